@@ -1,0 +1,3 @@
+from lamafd._cli.app import main
+
+main()

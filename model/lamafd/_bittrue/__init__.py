@@ -1,0 +1,1 @@
+"""The bit-true model: the specification that the HLS kernel and the RTL match."""

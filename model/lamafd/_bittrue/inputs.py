@@ -1,0 +1,54 @@
+"""From floats on the signal model's scale to the integers of the input ports."""
+
+import warnings
+
+import numpy as np
+
+from lamafd._arrays import Complexes, Reals
+from lamafd._bittrue.datapath import Datapath
+from lamafd._bittrue.fixed import Complex, Fixed, quantise
+from lamafd._errors import ScalingWarning
+
+
+def quantise_inputs(
+    path: Datapath, h: Complexes, y: Complexes, n0: Reals
+) -> tuple[Complex, Complex, Fixed]:
+    """The arguments of `top`. Values that clip are counted in the path's record."""
+
+    def part(name: str, values: Reals) -> Fixed:
+        signal, clipped = quantise(values, path.design._formats[name])
+        path.record.saturations[name] += int(np.count_nonzero(clipped))
+        return signal
+
+    clusters = len(path.design.cluster_sizes)
+    return (
+        path.traced("h", Complex(part("h", h.real), part("h", h.imag))),
+        path.traced("y", Complex(part("y", y.real), part("y", y.imag))),
+        path.traced("n0", part("n0", n0)).rearranged(
+            lambda raw: np.repeat(raw[..., None], clusters, axis=-1)
+        ),
+    )
+
+
+def warn_of_bad_scaling(path: Datapath, h: Complexes) -> None:
+    """Warns the caller of `equalize` of inputs that clipped, or of a channel that is too faint."""
+    formats = path.design._formats
+    for name in ("h", "y", "n0"):
+        if count := path.record.saturations[name]:
+            warnings.warn(
+                f"{count} values of {name} clip at {2.0 ** formats[name].integer:g}, the range of "
+                f"{formats[name]}. Scale the inputs down, or give formats.{name} more integer bits.",
+                ScalingWarning,
+                stacklevel=3,
+            )
+    if not h.any():
+        return
+    column_norm = np.sqrt(np.mean(np.abs(h) ** 2) * path.design.antennas)
+    gram_rounds_away = column_norm**2 < formats["gram"].lsb * len(path.design.cluster_sizes) / 2
+    if column_norm > 0 and (np.abs(h).max() < formats["h"].lsb / 2 or gram_rounds_away):
+        warnings.warn(
+            f"H is so small that it rounds to zero (h is {formats['h']}, gram {formats['gram']}). "
+            f"Multiply H and y by a gain of {1 / column_norm:.3g}, and n0 by its square.",
+            ScalingWarning,
+            stacklevel=3,
+        )

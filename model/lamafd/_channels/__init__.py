@@ -1,0 +1,1 @@
+"""Channels, and the stimulus that is sent through them."""

@@ -1,0 +1,35 @@
+"""What an observation z = s + CN(0, τ) says about the symbol s."""
+
+import numpy as np
+
+from lamafd._arrays import Complexes, Reals
+from lamafd._spec.constellation import Constellation
+
+
+def posterior_of_level(levels: Reals, part: Reals, rho: Reals) -> tuple[Reals, Reals]:
+    """Mean and variance of one real dimension, whose noise has the variance 1/(2ρ)."""
+    # Levels go on the first axis, over which NumPy reduces fastest.
+    levels = levels.reshape(-1, *[1] * max(part.ndim, rho.ndim))
+    exponent = rho * (2 * part - levels) * levels
+    weight = np.exp(exponent - exponent.max(axis=0))
+    weight /= weight.sum(axis=0)
+    mean = (weight * levels).sum(axis=0)
+    return mean, (weight * (levels - mean) ** 2).sum(axis=0)
+
+
+def denoise(constellation: Constellation, z: Complexes, rho: Reals) -> tuple[Complexes, Reals]:
+    """The posterior mean and variance, given the precision ρ = 1/τ."""
+    mean_re, var_re = posterior_of_level(constellation.levels, z.real, rho)
+    mean_im, var_im = posterior_of_level(constellation.levels, z.imag, rho)
+    return mean_re + 1j * mean_im, var_re + var_im
+
+
+def max_log_llr(constellation: Constellation, z: Complexes, rho: Reals) -> Reals:
+    """ln(P(bit = 0) / P(bit = 1)) from the nearest level on each side, (..., bits)."""
+    distance = (np.stack([z.real, z.imag], axis=-1)[..., None] - constellation.levels) ** 2
+    margins = [
+        distance[..., bit == 1].min(axis=-1) - distance[..., bit == 0].min(axis=-1)
+        for bit in constellation.level_bits.T
+    ]
+    llr: Reals = np.concatenate(margins, axis=-1) * rho[..., None]
+    return llr

@@ -1,0 +1,1 @@
+"""What is being built: the design, its constellation, formats and parallelism."""

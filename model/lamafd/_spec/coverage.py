@@ -1,0 +1,32 @@
+"""Which designs the bit-true model and the hardware cover."""
+
+from lamafd._errors import LamafdError
+from lamafd._spec.design import Design
+
+MAX_CLUSTERS = 32
+MAX_ITERATIONS = 32
+_COVERED: dict[str, tuple[object, ...]] = {
+    "equalizer": ("lama-tracked", "lama", "mrc"),
+    "modulation": ("qpsk",),
+    "architecture": ("fd",),
+    "damping": (1.0,),
+}
+
+
+def require_hardware(design: Design) -> None:
+    """Refuses a design that exists in floating point only."""
+    for key, covered in _COVERED.items():
+        if (value := getattr(design, key)) not in covered:
+            raise LamafdError(
+                f"{key} = {value} exists in floating point only. For the bit-true model and "
+                f"the hardware, set {key} to {' or '.join(map(str, covered))}."
+            )
+    for key, value, most in (
+        ("clusters", len(design.cluster_sizes), MAX_CLUSTERS),
+        ("iterations", design._stages, MAX_ITERATIONS),
+    ):
+        if value > most:
+            raise LamafdError(
+                f"the design has {value} {key}. For the bit-true model and the hardware, "
+                f"choose at most {most}."
+            )

@@ -1,0 +1,190 @@
+"""The description of an uplink and of the core that equalizes it."""
+
+import dataclasses
+import numbers
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from lamafd._errors import LamafdError, unknown
+from lamafd._spec.constellation import BITS_PER_SYMBOL, Constellation
+from lamafd._spec.design_file import PRESETS, assigned, read_settings
+from lamafd._spec.formats import Format
+from lamafd._spec.parallelism import Parallelism, resolve_parallelism
+from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, resolve_formats
+
+EQUALIZERS = ("lama-tracked", "lama", "mrc", "zf", "lmmse")
+ARCHITECTURES = ("fd", "pd")
+_LARGEST = {"antennas": 4096, "users": 128, "iterations": 1000, "vectors_per_channel": 65536}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """An uplink with B `antennas` and U `users`, and its equalizer.
+
+    `clusters` is a count, which splits the antennas as evenly as it can, or the sizes.
+    `formats` and `hardware` hold what was asked for; `resolved()` fills in the rest.
+    """
+
+    antennas: int = 96
+    users: int = 16
+    clusters: int | Sequence[int] = 3
+    modulation: str = "qpsk"
+    equalizer: str = "lama-tracked"
+    architecture: str = "fd"
+    iterations: int = 4
+    damping: float = 1.0
+    vectors_per_channel: int = 14
+    word_length: int | None = None
+    formats: Mapping[str, str | int] = field(default_factory=dict, hash=False)
+    hardware: Mapping[str, int] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        checked: dict[str, object] = {
+            name: _whole(name, getattr(self, name), 1, most) for name, most in _LARGEST.items()
+        }
+        checked["clusters"] = _clusters(self.clusters, self.antennas)
+        checked["modulation"] = _choice("modulation", self.modulation, BITS_PER_SYMBOL)
+        checked["equalizer"] = _choice("equalizer", self.equalizer, EQUALIZERS)
+        checked["architecture"] = _choice("architecture", self.architecture, ARCHITECTURES)
+        checked["damping"] = _damping(self.damping)
+        if self.word_length is not None:
+            checked["word_length"] = _whole("word_length", self.word_length, MIN_WIDTH, MAX_WIDTH)
+        checked["formats"] = _table("formats", self.formats)
+        checked["hardware"] = _table("hardware", self.hardware)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        _ = self._formats, self._parallelism  # a bad entry is refused now, not at first use
+
+    @classmethod
+    def load(cls, source: str | Path) -> "Design":
+        """The preset of this name, or the design in this TOML file."""
+        return load_design(source)
+
+    def replace(self, **changes: Any) -> "Design":
+        """A copy with some settings changed."""
+        return design_from({**dataclasses.asdict(self), **changes})
+
+    def resolved(self) -> Self:
+        """The same design with every format and all parallelism written out."""
+        return dataclasses.replace(
+            self,
+            formats={name: str(fmt) for name, fmt in self._formats.items()},
+            hardware=self._parallelism.knobs(),
+        )
+
+    @cached_property
+    def cluster_sizes(self) -> tuple[int, ...]:
+        """The antennas in each cluster."""
+        if not isinstance(self.clusters, int):
+            return tuple(self.clusters)
+        size, left_over = divmod(self.antennas, self.clusters)
+        return tuple(size + (cluster < left_over) for cluster in range(self.clusters))
+
+    # The rest is for the package's own use.
+
+    @property
+    def _beta(self) -> float:
+        return self.users / self.antennas
+
+    @property
+    def _cluster_rows(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise(accumulate(self.cluster_sizes, initial=0))]
+
+    @property
+    def _stages(self) -> int:
+        """T. MRC is the first z of lama-tracked."""
+        return 1 if self.equalizer == "mrc" else self.iterations
+
+    @property
+    def _tracked(self) -> bool:
+        return self.equalizer != "lama"
+
+    @cached_property
+    def _constellation(self) -> Constellation:
+        return Constellation(BITS_PER_SYMBOL[self.modulation])
+
+    @cached_property
+    def _formats(self) -> dict[str, Format]:
+        return resolve_formats(
+            self.users, self.cluster_sizes, self._tracked, self.word_length, self.formats
+        )
+
+    @cached_property
+    def _parallelism(self) -> Parallelism:
+        return resolve_parallelism(
+            self.users, self.cluster_sizes, self._stages, self.vectors_per_channel, self.hardware
+        )
+
+
+def design_from(settings: Mapping[str, Any]) -> Design:
+    keys = [entry.name for entry in dataclasses.fields(Design)]
+    for key in settings:
+        if key not in keys:
+            raise unknown("key", key, keys)
+    return Design(**settings)
+
+
+def load_design(source: str | Path, assignments: Sequence[str] = ()) -> Design:
+    settings = assigned(read_settings(source), assignments)
+    try:
+        return design_from(settings)
+    except LamafdError as error:
+        if source in PRESETS:
+            raise
+        raise LamafdError(f"{source}{' with --set' if assignments else ''}: {error}") from None
+
+
+def _whole(name: str, value: object, least: int, most: int) -> int:
+    whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    number = int(str(value)) if whole else least - 1
+    if not least <= number <= most:
+        raise LamafdError(f"{name} is {value!r}. Choose a whole number, {least} to {most}.")
+    return number
+
+
+def _clusters(clusters: object, antennas: int) -> int | tuple[int, ...]:
+    if isinstance(clusters, str) or not isinstance(clusters, Iterable):
+        if isinstance(clusters, int) and clusters > antennas:
+            raise LamafdError(
+                f"there are more clusters ({clusters}) than antennas ({antennas}). "
+                f"Each cluster needs an antenna: choose at most {antennas} clusters."
+            )
+        return _whole("clusters", clusters, 1, antennas)
+    sizes = tuple(_whole("a size in clusters", size, 1, _LARGEST["antennas"]) for size in clusters)
+    if sum(sizes) != antennas:
+        raise LamafdError(
+            f"clusters = {list(sizes)} hold {sum(sizes)} antennas, but antennas = {antennas}. "
+            "Make them agree, or give the number of clusters."
+        )
+    return sizes
+
+
+def _choice(name: str, value: object, valid: Collection[str]) -> str:
+    """Letter case and punctuation do not matter, and "QAM-16" is "16qam"."""
+
+    def plain(word: object) -> str:
+        return re.sub(r"^qam(\d+)$", r"\1qam", re.sub(r"[-_ ]", "", str(word).lower()))
+
+    for option in valid:
+        if plain(option) == plain(value):
+            return option
+    raise unknown(name, value, valid)
+
+
+def _damping(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) <= 1:
+        raise LamafdError(f"damping is {value!r}. Choose a number above 0, up to 1 (no damping).")
+    return float(value)
+
+
+def _table(name: str, table: object) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise LamafdError(f"{name} is {table!r}, but it is a table. Write {name}.KEY = VALUE.")
+    return {key: int(v) if isinstance(v, np.integer) else v for key, v in table.items()}

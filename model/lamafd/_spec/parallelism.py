@@ -1,0 +1,102 @@
+"""How many multipliers each block gets, and how deep its buffers are. No output bit depends on it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from lamafd._errors import LamafdError, unknown
+
+KNOBS = {
+    "antennas_per_beat": "samples in one beat of y, which the MRC block takes in one cycle",
+    "gram_rows": "rows of G that are accumulated at once: a power of two",
+    "normalise_lanes": "entries of G normalised in a cycle: a power of two, up to gram_rows",
+    "lama_lanes": "columns of A that an iteration multiplies in a cycle",
+}
+STAGE_LATENCY = 32  # an upper bound on the pipeline registers of any one block
+
+
+@dataclass(frozen=True)
+class Parallelism:
+    antennas_per_beat: int
+    gram_rows: int
+    normalise_lanes: int
+    lama_lanes: int
+    channel_banks: int  # channels that the MRC block holds
+    matrix_banks: int  # matrices A and W that an iteration holds
+
+    def knobs(self) -> dict[str, int]:
+        return {name: getattr(self, name) for name in KNOBS}
+
+
+def ceil_div(amount: int, step: int) -> int:
+    return -(-amount // step)
+
+
+def resolve_parallelism(
+    users: int,
+    sizes: Sequence[int],
+    iterations: int,
+    vectors_per_channel: int,
+    chosen: Mapping[str, int],
+) -> Parallelism:
+    """Knobs that `chosen` leaves open get the fewest multipliers that keep up with the ports."""
+    _check_chosen(chosen, users, sizes)
+    rows = max(sizes)
+    per_beat = chosen.get("antennas_per_beat", 1)
+    vector_cycles = max(rows // per_beat, users)
+    channel_cycles = max(vector_cycles * vectors_per_channel, rows)
+
+    def fewest_lanes(sweeps: int, budget: int) -> int:
+        return ceil_div(users, budget // sweeps)
+
+    lanes = chosen.get("normalise_lanes")
+    if lanes is None:
+        lanes = _power_of_two(fewest_lanes(users, channel_cycles))
+        lanes = min(lanes, chosen.get("gram_rows", lanes))
+        while chosen.get("lama_lanes", lanes) % lanes:
+            lanes //= 2
+    gram_rows = chosen.get(
+        "gram_rows", max(lanes, _power_of_two(fewest_lanes(rows, channel_cycles)))
+    )
+    lama_lanes = chosen.get(
+        "lama_lanes", lanes * ceil_div(fewest_lanes(users, vector_cycles), lanes)
+    )
+    if lanes > gram_rows or lama_lanes % lanes:
+        raise LamafdError(
+            f"hardware.normalise_lanes = {lanes} must divide gram_rows ({gram_rows}) and "
+            f"lama_lanes ({lama_lanes}). Lower it, or leave it out."
+        )
+
+    # A bank is held from its first write until the channel's last vector has used it.
+    loading = rows * ceil_div(users, gram_rows)
+    normalising = users * ceil_div(users, lanes)
+    sweep = users * ceil_div(users, lama_lanes)
+    period = max(channel_cycles, loading, normalising, sweep * vectors_per_channel)
+    to_last_iteration = (iterations - 1) * (max(sweep, vector_cycles) + STAGE_LATENCY)
+    return Parallelism(
+        per_beat,
+        gram_rows,
+        lanes,
+        lama_lanes,
+        channel_banks=1 + ceil_div(loading + normalising + STAGE_LATENCY, period),
+        matrix_banks=1 + ceil_div(normalising + to_last_iteration, period),
+    )
+
+
+def _power_of_two(at_least: int) -> int:
+    return 1 << (at_least - 1).bit_length()
+
+
+def _check_chosen(chosen: Mapping[str, int], users: int, sizes: Sequence[int]) -> None:
+    for name, value in chosen.items():
+        if name not in KNOBS:
+            raise unknown("key in [hardware]:", name, KNOBS)
+        most = min(sizes) if name == "antennas_per_beat" else _power_of_two(users)
+        if type(value) is not int or not 1 <= value <= most:
+            raise LamafdError(f"hardware.{name} is {value!r}. Choose a whole number, 1 to {most}.")
+        if name in ("gram_rows", "normalise_lanes") and value != _power_of_two(value):
+            raise LamafdError(f"hardware.{name} is {value}. Choose a power of two.")
+        if name == "antennas_per_beat" and any(size % value for size in sizes):
+            raise LamafdError(
+                f"hardware.{name} is {value}. Choose a number that divides every cluster's "
+                f"antennas, {list(sizes)}."
+            )
