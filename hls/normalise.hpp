@@ -1,0 +1,80 @@
+// What LAMA needs of a channel: the rows of A = I - G/d and of W for each later iteration, and for
+// each user gain = 1/d, noise = N0/d and interference = the sum of its row of W.
+#pragma once
+
+#include "reciprocal.hpp"
+#include "stage.hpp"
+#include "types.hpp"
+
+namespace lamafd {
+
+constexpr int kMatrixStreams = larger(kIterations - 1, 1);
+
+// kNominalGain and kNominalW are the bits of Algorithm 1's constants. lama-tracked measures both.
+template <int kId, int kNominalGain, int kNominalW>
+void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
+               hls::stream<MatrixWord> (&matrices)[kMatrixStreams]) {
+#pragma HLS pipeline II = 1 style = flp
+  constexpr int kBeats = ceil_div(kUsers, kNormaliseLanes);
+  constexpr int kSlots = kLamaLanes / kNormaliseLanes;
+  using row_sum_t = Sum<w_t, kUsers>;
+  static Index<kBeats> position = 0;
+  static Index<kSlots> slot = 0;
+  static Index<kUsers> row = 0;
+  static MatrixWord word;
+  static row_sum_t row_sum = 0;
+  static bool row_saturated = false;
+  bool room = has_room<kSkewDepth>(scales);
+  for (int t = 0; t < kIterations - 1; ++t) room &= has_room<kSkewDepth>(matrices[t]);
+  if (!room || in.empty()) return;
+  LAMAFD_COUNT_TRIP("normalise", kId, true);
+
+  const GramBeat beat = in.read();
+  bool saturated = beat.saturated;
+  const gain_t gain = kTracked
+                          ? narrow<gain_t>(Reciprocal<gram_t>(beat.diagonal).exact(), saturated)
+                          : from_bits<gain_t>(kNominalGain);
+
+  if (slot == 0) {
+    for (int lane = 0; lane < kLamaLanes; ++lane) {
+      word.a[lane] = {0, 0};
+      word.w[lane] = 0;
+    }
+  }
+  row_sum_t beat_sum = 0;
+  for (int lane = 0; lane < kNormaliseLanes; ++lane) {
+    const int column = position * kNormaliseLanes + lane;
+    // With a measured gain the diagonal is 0 by definition, not what is left of 1 - d (1/d).
+    if (column >= kUsers || (kTracked && column == row)) continue;
+    const ap_ufixed<1, 1> identity = column == row ? 1 : 0;
+    const Complex<a_t> a = {narrow<a_t>(identity - beat.gram[lane].re * gain, saturated),
+                            narrow<a_t>(-(beat.gram[lane].im * gain), saturated)};
+    const w_t w =
+        kTracked ? narrow<w_t>(a.re * a.re + a.im * a.im, saturated) : from_bits<w_t>(kNominalW);
+    word.a[slot * kNormaliseLanes + lane] = a;
+    word.w[slot * kNormaliseLanes + lane] = w;
+    beat_sum += w;
+  }
+  row_sum = (position == 0 ? row_sum_t(0) : row_sum) + beat_sum;
+  row_saturated = (position != 0 && row_saturated) || saturated;
+
+  const bool row_ends = step<kBeats>(position);
+  if (step<kSlots>(slot) || row_ends) {
+    for (int t = 0; t < kIterations - 1; ++t) matrices[t].write(word);
+    slot = 0;
+  }
+  if (row_ends) {
+    Scales user;
+    user.bad_frame = beat.bad_frame;
+    user.saturated = row_saturated;
+    user.gain = gain;
+    // Noise never rounds to 0, so that tau = 0 marks a silent user and nothing else.
+    const noise_t noise = narrow<noise_t>(at_least_one_lsb(beat.n0) * gain, user.saturated);
+    user.noise = is_zero(gain) ? noise : at_least_one_lsb(noise);
+    user.interference = narrow<interference_t>(row_sum, user.saturated);
+    scales.write(user);
+    step<kUsers>(row);
+  }
+}
+
+}  // namespace lamafd

@@ -1,0 +1,56 @@
+// What every stage shares. A stage is an endless flat loop at II = 1: one call is one trip, its
+// state is static, and it reads a stream only when that stream has a beat. The template argument
+// kId gives each instance its own state.
+#pragma once
+
+#include "axi.hpp"
+
+#ifndef __SYNTHESIS__
+#include <map>
+#include <string>
+#include <utility>
+#endif
+
+namespace lamafd {
+
+// The streams' depths. Data waits in the stages' own banks, so a stream needs one place to be
+// written while another is read.
+constexpr int kLinkDepth = 2;
+// normalise writes two streams at different cycles of its pipeline. Each must absorb that skew, or
+// it could block with the other's beat still inside. One shift-register LUT holds 16.
+constexpr int kSkewDepth = 16;
+
+#ifdef __SYNTHESIS__
+
+// In hardware, a write to a full stream stalls the stage.
+template <int kDepth = kLinkDepth, class Stream>
+bool has_room(Stream&) {
+#pragma HLS inline
+  return true;
+}
+
+#define LAMAFD_COUNT_TRIP(stage, id, worked) static_cast<void>(worked)
+
+#else
+
+// C simulation's streams never fill. Here a stage stalls whenever one of its outputs is at its
+// depth, so a depth that deadlocks in hardware stops the testbench too.
+template <int kDepth = kLinkDepth, class Stream>
+bool has_room(Stream& stream) {
+  return static_cast<int>(stream.size()) < kDepth;
+}
+
+// The trips in which each instance of a stage did some work.
+using Trips = std::map<std::pair<std::string, int>, long>;
+inline Trips& trips() {
+  static Trips counts;
+  return counts;
+}
+
+#define LAMAFD_COUNT_TRIP(stage, id, worked)      \
+  static long& trips_made = trips()[{stage, id}]; \
+  trips_made += (worked)
+
+#endif
+
+}  // namespace lamafd

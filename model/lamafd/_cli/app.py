@@ -1,0 +1,55 @@
+"""The `lamafd` program. Exit status: 0 done and passed, 1 a check failed, 2 bad input or tools."""
+
+import signal
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from lamafd._cli.console import complain
+from lamafd._cli.init import init
+from lamafd._cli.vectors import vectors
+from lamafd._cli.verify import verify
+from lamafd._errors import LamafdError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (init, vectors, verify):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"lamafd {version('lamafd')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _lamafd(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Decentralized LAMA massive-MIMO equalizer: one design, equal in Python, HLS and RTL."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # Being stopped must clean up as Ctrl-C does: tools are killed, and partial results removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        app(arguments, prog_name="lamafd")
+    except LamafdError as error:
+        complain(str(error))
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        complain(
+            f"{where}{error.strerror or error}. Check the path, its rights and the free space."
+        )
+    except MemoryError:
+        complain("out of memory. Use fewer --vectors, or a smaller design.")
+    sys.exit(2)

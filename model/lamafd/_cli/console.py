@@ -1,0 +1,64 @@
+"""Results go to standard output. Progress, warnings and errors go to standard error."""
+
+import json
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from rich import progress as bars
+from rich.console import Console
+from rich.text import Text
+
+from lamafd._progress import Progress
+
+
+def _console(stderr: bool = False) -> Console:
+    # Names from users are text, never markup, and a command must stay on one line to be copied.
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def say(*parts: str | tuple[str, str]) -> None:
+    """Each part is a text, or a text and its style."""
+    _console().print(Text.assemble(*parts))
+
+
+def verdict_word(passed: bool) -> tuple[str, str]:
+    return ("PASS", "bold green") if passed else ("FAIL", "bold red")
+
+
+def say_json(document: Mapping[str, object]) -> None:
+    print(json.dumps(document, indent=2))
+
+
+def warn(message: str) -> None:
+    _console(stderr=True).print(Text.assemble(("warning: ", "yellow"), message))
+
+
+def complain(message: str) -> None:
+    _console(stderr=True).print(Text.assemble(("error: ", "bold red"), message))
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """One bar for each task that reports, on a terminal only."""
+    console = _console(stderr=True)
+    display = bars.Progress(
+        bars.TextColumn("{task.description}"),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    tasks: dict[str, bars.TaskID] = {}
+    lock = threading.Lock()
+
+    def report(task: str, done: int, total: int | None) -> None:
+        with lock:
+            if task not in tasks:
+                tasks[task] = display.add_task(task, total=total)
+            display.update(tasks[task], completed=done, total=total)
+
+    with display:
+        yield report

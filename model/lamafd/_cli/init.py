@@ -1,0 +1,26 @@
+"""lamafd init"""
+
+import shlex
+from pathlib import Path
+
+from lamafd._cli import options
+from lamafd._cli.console import say, say_json
+from lamafd._flows.design_writer import write_design
+
+
+def init(
+    design: options.DesignName = None,
+    settings: options.Settings = None,
+    out: options.Out = Path(),
+    as_json: options.Json = False,
+) -> None:
+    """Write a commented design file, design.toml.
+
+    Example: lamafd init fpga2017 --set users=12
+    """
+    path = out / "design.toml"
+    write_design(options.chosen_design(design, settings), path)
+    if as_json:
+        say_json({"path": str(path)})
+    else:
+        say(f"Wrote {path}. Edit it, then run: lamafd verify {shlex.quote(str(path))}")

@@ -1,0 +1,131 @@
+"""The arguments that commands share."""
+
+import math
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lamafd._channels.files import load_channels
+from lamafd._channels.sources import ChannelSource, IidChannels
+from lamafd._errors import LamafdError
+from lamafd._spec.design import Design, load_design
+from lamafd._spec.design_file import PRESETS
+
+DEFAULT_VECTORS = 1000
+DEFAULT_SEED = 1
+_MOST_SNRS = 1000
+_STIMULUS = "Stimulus"
+
+DesignName = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[DESIGN]",
+        help=f"A TOML file, or a preset: {', '.join(PRESETS)}.",
+        show_default=False,
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key, such as users=8 or formats.h=10."
+    ),
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+Jobs = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Cores to use.", show_default="all")
+]
+Seed = Annotated[
+    int | None,
+    typer.Option(
+        min=0,
+        metavar="N",
+        help="The same seed gives the same bytes.",
+        show_default=str(DEFAULT_SEED),
+        rich_help_panel=_STIMULUS,
+    ),
+]
+Vectors = Annotated[
+    int | None,
+    typer.Option(
+        min=1,
+        metavar="N",
+        help="Receive vectors.",
+        show_default=str(DEFAULT_VECTORS),
+        rich_help_panel=_STIMULUS,
+    ),
+]
+Snr = Annotated[
+    str | None,
+    typer.Option(
+        metavar="DB",
+        help="A value, a list 0,2,4 or a range 0:6:2. The channels take them in turn.",
+        show_default="where the predicted SER is 1e-2",
+        rich_help_panel=_STIMULUS,
+    ),
+]
+Channel = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE[:VARIABLE]",
+        help="Channels from a .mat, .npy or .npz file.",
+        show_default="i.i.d.",
+        rich_help_panel=_STIMULUS,
+    ),
+]
+Axes = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ORDER",
+        help="The file's axes, where its sizes leave a doubt: bun is antennas, users, channels.",
+        rich_help_panel=_STIMULUS,
+    ),
+]
+NoPowerControl = Annotated[
+    bool,
+    typer.Option(
+        "--no-power-control",
+        help="Scale each of the file's matrices as a whole, not each user's column.",
+        rich_help_panel=_STIMULUS,
+    ),
+]
+
+
+def chosen_design(name: str | None, settings: list[str] | None) -> Design:
+    return load_design("default" if name is None else name, settings or ())
+
+
+def chosen_channels(
+    design: Design, channel: str | None, axes: str | None, no_power_control: bool
+) -> ChannelSource:
+    if channel is not None:
+        return load_channels(design, channel, axes, power_control=not no_power_control)
+    if axes or no_power_control:
+        raise LamafdError("--axes and --no-power-control describe a file. Add --channel FILE.")
+    return IidChannels(design.antennas, design.users)
+
+
+def chosen_jobs(jobs: int | None) -> int:
+    return jobs or os.cpu_count() or 1
+
+
+def parse_snr(text: str | None) -> list[float]:
+    """A range includes both of its ends."""
+    if text is None:
+        return []
+    try:
+        return [snr for part in text.split(",") for snr in _snr_range(*map(float, part.split(":")))]
+    except (TypeError, ValueError, OverflowError, ZeroDivisionError):
+        raise LamafdError(
+            f"--snr {text} is not understood. Give a value (4), a list (0,2,4) or a range (0:6:2) "
+            f"of at most {_MOST_SNRS} points."
+        ) from None
+
+
+def _snr_range(first: float, last: float | None = None, step: float = 1.0) -> list[float]:
+    count = 1 if last is None else math.floor((last - first) / step + 1e-9) + 1
+    if not 1 <= count <= _MOST_SNRS:
+        raise ValueError
+    return [round(first + index * step, 9) for index in range(count)]

@@ -1,0 +1,80 @@
+"""lamafd vectors"""
+
+from collections import Counter
+from pathlib import Path
+
+from lamafd._channels.sources import ChannelSource
+from lamafd._cli import options
+from lamafd._cli.console import progress_bars, say, say_json, warn
+from lamafd._flows.manifest import Manifest
+from lamafd._flows.sources import summary
+from lamafd._flows.vectors import plan_vectors, write_vectors
+from lamafd._spec.design import Design
+
+
+def vectors(
+    design: options.DesignName = None,
+    settings: options.Settings = None,
+    out: options.Out = Path("out/vectors"),
+    seed: options.Seed = None,
+    vectors: options.Vectors = None,
+    snr: options.Snr = None,
+    channel: options.Channel = None,
+    axes: options.Axes = None,
+    no_power_control: options.NoPowerControl = False,
+    as_json: options.Json = False,
+) -> None:
+    """Write golden vectors: stimulus, expected.hex and a manifest.
+
+    Example: lamafd vectors paper --snr 0:6:2 --vectors 200 --out golden
+    """
+    chosen = options.chosen_design(design, settings)
+    source = options.chosen_channels(chosen, channel, axes, no_power_control)
+    manifest = planned(chosen, source, vectors, seed, snr)
+    if not as_json:
+        describe(manifest)
+    saturations = generate(manifest, source, out)
+    if as_json:
+        say_json(
+            {
+                "out": str(out),
+                "vectors": manifest.vectors,
+                "channels": manifest.channels,
+                "seed": manifest.seed,
+                "snr_db": manifest.snr_db,
+                "channel": manifest.channel,
+                "saturations": saturations,
+            }
+        )
+    else:
+        say(f"Wrote    {out}")
+
+
+def planned(
+    design: Design, source: ChannelSource, vectors: int | None, seed: int | None, snr: str | None
+) -> Manifest:
+    seed = options.DEFAULT_SEED if seed is None else seed
+    return plan_vectors(
+        design, source, vectors or options.DEFAULT_VECTORS, seed, options.parse_snr(snr)
+    )
+
+
+def describe(manifest: Manifest) -> None:
+    snrs = ", ".join(f"{snr:g}" for snr in manifest.snr_db)
+    say(f"Design   {summary(manifest.design)}")
+    say(f"Channel  {manifest.channel}")
+    say(
+        f"Vectors  {manifest.vectors:,} on {manifest.channels:,} channels at {snrs} dB, seed {manifest.seed}"
+    )
+
+
+def generate(manifest: Manifest, source: ChannelSource, out: Path) -> Counter[str]:
+    with progress_bars() as progress:
+        saturations = write_vectors(manifest, source, out, progress)
+    for name in ("h", "y", "n0"):
+        if saturations[name]:
+            warn(
+                f"{saturations[name]:,} values of {name} clip in {manifest.design._formats[name]}. "
+                f"To avoid it, give formats.{name} more integer bits."
+            )
+    return saturations

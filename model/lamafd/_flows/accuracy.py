@@ -1,0 +1,34 @@
+"""The accuracy of a core's own outputs on golden vectors."""
+
+import numpy as np
+
+from lamafd._arrays import Ints, Reals
+from lamafd._flows.beats import estimates
+from lamafd._flows.golden import Golden
+from lamafd._reference.state_evolution import state_evolution
+from lamafd._studies.accuracy import Accuracy, judge_accuracy
+
+
+def snr_of_vector(golden: Golden) -> Reals:
+    snrs = np.array(golden.manifest.snr_db)
+    return snrs[golden.channel_of_vector % len(snrs)]
+
+
+def measure_accuracy(golden: Golden, outputs: Ints) -> list[Accuracy]:
+    """A verdict for each SNR. There is none unless every vector came out."""
+    if len(outputs) != len(golden.tables["sent"]):
+        return []
+    errors = np.abs(estimates(golden.design, outputs) - golden.symbols) ** 2
+    float_errors = np.abs(golden.float_z - golden.symbols) ** 2
+    snrs = snr_of_vector(golden)
+    return [
+        judge_accuracy(
+            snr,
+            float(state_evolution(golden.design, snr)),
+            errors[snrs == snr],
+            float_errors[snrs == snr],
+            golden.channel_of_vector[snrs == snr],
+            golden.manifest.iid,
+        )
+        for snr in np.unique(snrs).tolist()
+    ]

@@ -1,0 +1,111 @@
+"""Builds a simulation and runs a cocotb bench on it, in a process of its own.
+
+cocotb's runner reads the environment and exits on errors, so it is kept away from the caller.
+"""
+
+import json
+import os
+import sys
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+SETTINGS_VARIABLE = "LAMAFD_BENCH"
+
+
+@dataclass(frozen=True)
+class Job:
+    simulator: str
+    sources: list[str]
+    top: str
+    bench: str  # the path of a module of cocotb tests
+    work: str
+    settings: dict[str, Any]  # for the bench
+    parameters: dict[str, int] = field(default_factory=dict)
+    waves: bool = False
+    jobs: int = 1
+
+    def command(self) -> list[str | Path]:
+        path = Path(self.work) / "job.json"
+        path.write_text(json.dumps(asdict(self)))
+        return [sys.executable, "-P", __file__, path]
+
+    @property
+    def results_path(self) -> Path:
+        return Path(self.work) / "results.xml"
+
+    @property
+    def waves_path(self) -> Path:
+        return Path(self.work) / (
+            "dump.vcd" if self.simulator == "verilator" else f"{self.top}.fst"
+        )
+
+    def outcomes(self) -> dict[str, str | None]:
+        """For each test that ran to its end: None if it passed, or else why it did not."""
+        try:
+            cases = list(ElementTree.parse(self.results_path).iter("testcase"))
+        except (OSError, ElementTree.ParseError):
+            return {}
+        return {case.attrib["name"]: _failure(case) for case in cases}
+
+
+def _failure(case: ElementTree.Element) -> str | None:
+    for child in case:
+        if child.tag in ("failure", "error", "skipped"):
+            return child.get("message") or child.tag
+    return None
+
+
+def _verilator_arguments(job: Job) -> list[str]:
+    # cocotb makes every signal public, which slows Verilator severalfold. The ports are enough.
+    control = Path(job.work) / "ports.vlt"
+    control.write_text(f'`verilator_config\npublic_flat_rw -module "{job.top}" -port "*"\n')
+    return [
+        "--no-public-flat-rw",
+        str(control),
+        "-Wno-fatal",
+        # Registers start at random, so that a missing reset shows.
+        *("--x-initial", "unique"),
+        # VPI cuts values at 2,048 bits unless it is told otherwise.
+        *("-CFLAGS", "-DVL_VALUE_STRING_MAX_WORDS=1024"),
+    ]
+
+
+def _run(job: Job) -> None:
+    import cocotb_tools.runner
+
+    verilator = job.simulator == "verilator"
+    os.environ["MAKEFLAGS"] = "CFG_CXXFLAGS_PCH_I=-include OPT_FAST=-O1 OPT_GLOBAL=-O0"
+    cocotb_tools.runner.MAX_PARALLEL_BUILD_JOBS = job.jobs
+    os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
+    sys.path.insert(0, str(Path(job.bench).parent))
+    runner = cocotb_tools.runner.get_runner(job.simulator)
+    runner.build(
+        sources=job.sources,
+        hdl_toplevel=job.top,
+        parameters=job.parameters,
+        build_args=_verilator_arguments(job) if verilator else [],
+        build_dir=job.work,
+        always=True,
+        timescale=("1ns", "1ps"),
+        waves=job.waves,
+    )
+    runner.test(
+        test_module=Path(job.bench).stem,
+        hdl_toplevel=job.top,
+        results_xml=str(job.results_path),
+        plusargs=["+verilator+rand+reset+2", "+verilator+seed+1"] if verilator else [],
+        seed=1,
+        extra_env={
+            SETTINGS_VARIABLE: json.dumps({**job.settings, "parameters": job.parameters}),
+            "COCOTB_ANSI_OUTPUT": "0",
+            # cocotbext-axi still uses calls that cocotb 2 deprecates.
+            "PYTHONWARNINGS": "ignore::DeprecationWarning",
+        },
+        waves=job.waves,
+    )
+
+
+if __name__ == "__main__":
+    _run(Job(**json.loads(Path(sys.argv[1]).read_text())))

@@ -1,0 +1,62 @@
+"""Compiles the HLS kernel with its testbench, and runs golden vectors through it."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from lamafd._flows.comparison import Comparison, compare
+from lamafd._flows.frames import z_frame
+from lamafd._flows.golden import Golden
+from lamafd._flows.hexfile import read_table
+from lamafd._flows.tools import Processes, first_error, hls_headers
+from lamafd._progress import Progress
+
+NAME = "HLS kernel"
+
+
+@dataclass(frozen=True)
+class KernelRun:
+    comparison: Comparison
+    trips: dict[str, float]  # loop trips a vector, by stage: an estimate of its cycles
+
+
+def compile_command(sources: Path, program: Path) -> list[str | Path]:
+    flags = ["-std=c++14", "-O1", "-pthread", "-DHLS_NO_XIL_FPO_LIB", "-Wno-unknown-pragmas"]
+    files = [sources / "lamafd_top.cpp", sources / "testbench.cpp"]
+    return ["g++", *flags, "-isystem", hls_headers(), *files, "-o", program]
+
+
+def simulate_kernel(
+    golden: Golden, sources: Path, work: Path, logs: Path, processes: Processes, progress: Progress
+) -> KernelRun:
+    """One run at full rate, which counts the trips, and one with random stalls."""
+    log, dump, program = logs / "hls.log", logs / "hls_output.hex", work / "testbench"
+
+    def failed(fault: str) -> Comparison:
+        nothing = compare(NAME, golden, golden.expected[:0])
+        return nothing.with_faults(f"{fault} See {logs.name}/{log.name}.")
+
+    def run(stall_seed: int) -> Comparison:
+        dump.unlink(missing_ok=True)
+        status = processes.run([program, work, dump, str(stall_seed)], log)
+        if status not in (0, 1) or not dump.exists():
+            return failed(f"The testbench ended with status {status}: {first_error(log)}")
+        result = compare(NAME, golden, read_table(dump, z_frame(golden.design)))
+        if status and result.passed:
+            return failed("The outputs are right, but the testbench reports a failure.")
+        stalls = re.findall(r"^stream .* stalled .*$", log.read_text(), re.MULTILINE)
+        return result.with_faults(*stalls[:1])
+
+    progress(NAME, 0, 3)
+    if processes.run(compile_command(sources, program), log):
+        return KernelRun(failed(f"It does not compile: {first_error(log)}"), {})
+    # Written afresh, since the user's files may be in an encoding that C does not read.
+    golden.write_tables(work)
+    progress(NAME, 1, 3)
+    result = run(stall_seed=0)
+    trips = re.findall(r"^trips a vector: (\w+) (\S+)$", log.read_text(), re.MULTILINE)
+    progress(NAME, 2, 3)
+    if result.passed:
+        result = run(stall_seed=1 + golden.manifest.seed % 2**20)
+    progress(NAME, 3, 3)
+    return KernelRun(result, {stage: float(count) for stage, count in trips})

@@ -1,0 +1,117 @@
+"""manifest.json: all that is needed to read a folder of golden vectors."""
+
+import dataclasses
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lamafd._errors import LamafdError
+from lamafd._flows.frames import FLAG, Frame, frame_of, input_frames, z_frame
+from lamafd._reference.state_evolution import noise_power
+from lamafd._spec.coverage import require_hardware
+from lamafd._spec.design import Design, design_from
+from lamafd._spec.design_file import check_version
+from lamafd._spec.formats import Format
+from lamafd._spec.text import read_text
+
+VECTORS_FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+FLOAT_Z = Format(True, 32, 20)
+
+
+def sent_frame(design: Design) -> Frame:
+    """No stream of the core: for each user, the bits sent and floating point's z."""
+    bits = [(f"bit{bit}", FLAG) for bit in range(design._constellation.bits)]
+    return frame_of(none=[*bits, ("float_z_re", FLOAT_Z), ("float_z_im", FLOAT_Z)])
+
+
+@dataclass(frozen=True)
+class Manifest:
+    design: Design
+    seed: int
+    vectors: int
+    snr_db: tuple[float, ...]  # the channels take these in turn
+    channel: str
+    iid: bool
+
+    @property
+    def channels(self) -> int:
+        """The last one may have fewer vectors than the others."""
+        return -(-self.vectors // self.design.vectors_per_channel)
+
+    def frames(self) -> dict[str, Frame]:
+        """By file name, without its .hex."""
+        design = self.design
+        return {**input_frames(design), "expected": z_frame(design), "sent": sent_frame(design)}
+
+    def lines(self, name: str) -> int:
+        kind, _, cluster = name.partition("_")
+        if not cluster:
+            return self.vectors * self.design.users
+        antennas = self.design.cluster_sizes[int(cluster)]
+        if kind == "h":
+            return self.channels * antennas
+        return self.vectors * antennas // self.design._parallelism.antennas_per_beat
+
+    def to_json(self) -> str:
+        document = {
+            "format_version": VECTORS_FORMAT_VERSION,
+            "design": dataclasses.asdict(self.design.resolved()),
+            "seed": self.seed,
+            "vectors": self.vectors,
+            "channels": self.channels,
+            "snr_db": self.snr_db,
+            "channel": {"description": self.channel, "iid": self.iid},
+            "files": {
+                f"{name}.hex": self._file(name, frame) for name, frame in self.frames().items()
+            },
+        }
+        return json.dumps(document, indent=2) + "\n"
+
+    def _file(self, name: str, frame: Frame) -> dict[str, Any]:
+        fields = [
+            {"name": field.name, "column": column, "format": str(field.format)}
+            | dataclasses.asdict(field.format)
+            | ({} if name == "sent" else {"port": field.port, "lsb": field.lsb})
+            for column, field in enumerate(frame.fields)
+        ]
+        stream = {"stream": "z" if name == "expected" else name, "tdata_bits": 8 * frame.data_bytes}
+        return {**({} if name == "sent" else stream), "lines": self.lines(name), "fields": fields}
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    if not path.is_file():
+        hint = f"{folder / 'vectors'}" if (folder / "vectors" / MANIFEST).is_file() else None
+        raise LamafdError(
+            f"{folder} has no {MANIFEST}. Give {hint or 'a folder that `lamafd vectors` wrote'}."
+        )
+    text = read_text(path)
+    try:
+        document = json.loads(text)
+        version = document["format_version"]
+    except (KeyError, TypeError, ValueError) as error:
+        raise _damaged(path, error) from None
+    check_version(path, version, VECTORS_FORMAT_VERSION)
+    try:
+        manifest = Manifest(
+            design_from(document["design"]),
+            int(document["seed"]),
+            int(document["vectors"]),
+            tuple(float(snr) for snr in document["snr_db"]),
+            str(document["channel"]["description"]),
+            bool(document["channel"]["iid"]),
+        )
+        require_hardware(manifest.design)
+        noise_power(manifest.design, manifest.snr_db)
+        if manifest.vectors < 1 or manifest.seed < 0 or not manifest.snr_db:
+            raise ValueError("vectors, seed or snr_db is out of range")
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise _damaged(path, error) from None
+    return manifest
+
+
+def _damaged(path: Path, error: Exception) -> LamafdError:
+    cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+    return LamafdError(f"{path} is damaged ({cause}). Restore it, or generate the vectors again.")

@@ -1,0 +1,18 @@
+// Counts steps from 0 to COUNT - 1, and starts again.
+module lamafd_counter #(
+    parameter int COUNT = 2,
+    parameter int WIDTH = COUNT > 1 ? $clog2(COUNT) : 1
+) (
+    input logic clk_i,
+    input logic rst_i,
+    input logic step_i,
+    output logic [WIDTH-1:0] count_o,
+    output logic last_o
+);
+  assign last_o = COUNT == 1 || count_o == WIDTH'(COUNT - 1);
+
+  always_ff @(posedge clk_i) begin
+    if (rst_i) count_o <= '0;
+    else if (step_i) count_o <= last_o ? '0 : count_o + 1'b1;
+  end
+endmodule

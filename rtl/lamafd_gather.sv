@@ -1,0 +1,37 @@
+// Packs COUNT items into a word, the first one lowest. in_last_i ends a word early, filled with 0.
+module lamafd_gather #(
+    parameter int WIDTH = 8,
+    parameter int COUNT = 3
+) (
+    input logic clk_i,
+    input logic rst_i,
+    input logic in_valid_i,
+    output logic in_ready_o,
+    input logic in_last_i,
+    input logic [WIDTH-1:0] in_i,
+    output logic out_valid_o,
+    input logic out_ready_i,
+    output logic [COUNT*WIDTH-1:0] out_o
+);
+  logic [COUNT-1:0] slot_q;  // one-hot
+  logic take, word_ends;
+
+  assign in_ready_o = !out_valid_o || out_ready_i;
+  assign take = in_valid_i && in_ready_o;
+  assign word_ends = in_last_i || slot_q[COUNT-1];
+
+  always_ff @(posedge clk_i) begin
+    for (int slot = 0; slot < COUNT; slot++) begin
+      if (take && slot_q[slot]) out_o[slot*WIDTH+:WIDTH] <= in_i;
+      else if (take && slot_q[0]) out_o[slot*WIDTH+:WIDTH] <= '0;
+    end
+
+    if (rst_i) begin
+      slot_q <= COUNT'(1);
+      out_valid_o <= 1'b0;
+    end else begin
+      if (take) slot_q <= word_ends ? COUNT'(1) : slot_q << 1;
+      if (in_ready_o) out_valid_o <= take && word_ends;
+    end
+  end
+endmodule

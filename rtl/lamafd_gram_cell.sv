@@ -1,0 +1,47 @@
+// One multiplier of the Gram array. It serves PHASES sums in turn, and keeps the finished sums of
+// two channels for two readers.
+module lamafd_gram_cell #(
+    parameter int OPERAND_W = 8,
+    parameter int SUM_W = 20,
+    parameter int PHASES = 2,
+    parameter int ADDRESS_W = 2
+) (
+    input logic clk_i,
+    input logic signed [OPERAND_W-1:0] left_i,
+    input logic signed [OPERAND_W-1:0] right_i,
+    input logic add_i,  // two cycles after the operands
+    input logic first_i,  // with add_i
+    input logic store_i,  // three cycles after the operands
+    input logic [ADDRESS_W-1:0] store_address_i,
+    input logic [ADDRESS_W-1:0] row_address_i,
+    input logic [ADDRESS_W-1:0] column_address_i,
+    output logic [SUM_W-1:0] by_row_o,
+    output logic [SUM_W-1:0] by_column_o
+);
+  logic signed [OPERAND_W-1:0] left_q, right_q;
+  logic signed [2*OPERAND_W-1:0] product_q;
+  logic [SUM_W-1:0] sum_q, earlier_sum;
+  logic [SUM_W-1:0] finished[1<<ADDRESS_W];
+
+  // A phase's sum comes round again just as that phase's next product does.
+  lamafd_delay #(
+      .WIDTH(SUM_W),
+      .DEPTH(PHASES - 1)
+  ) u_ring (
+      .clk_i,
+      .advance_i(add_i),
+      .data_i(sum_q),
+      .data_o(earlier_sum)
+  );
+
+  always_ff @(posedge clk_i) begin
+    left_q <= left_i;
+    right_q <= right_i;
+    product_q <= left_q * right_q;
+    if (add_i) sum_q <= (first_i ? '0 : earlier_sum) + SUM_W'(product_q);
+    if (store_i) finished[store_address_i] <= sum_q;
+  end
+
+  assign by_row_o = finished[row_address_i];
+  assign by_column_o = finished[column_address_i];
+endmodule

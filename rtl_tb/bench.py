@@ -1,0 +1,43 @@
+"""What every bench shares: its settings, the clock and reset, and random pauses."""
+
+import json
+import os
+import random
+from collections.abc import Iterator
+from typing import Any
+
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles
+
+from lamafd._flows.cocotb_job import SETTINGS_VARIABLE
+
+SETTINGS: dict[str, Any] = json.loads(os.environ[SETTINGS_VARIABLE])
+LONGEST_PAUSE = 512
+
+
+def start_clock(clock: Any) -> None:
+    Clock(clock, 10, unit="ns", impl="gpi").start(start_high=False)
+
+
+async def reset(clock: Any, signal: Any, active: int) -> None:
+    """A single cycle of reset must be enough."""
+    signal.value = active
+    await ClockCycles(clock, 1)
+    signal.value = 1 - active
+    await ClockCycles(clock, 1)
+
+
+def pauses(seed: object, run: int = 16) -> Iterator[bool]:
+    """True where a stream idles: briefly and often, and now and then until every buffer is full."""
+    rng = random.Random(str(seed))
+    while True:
+        yield from [False] * rng.randint(1, run)
+        yield from [True] * rng.randint(1, LONGEST_PAUSE if rng.random() < 1 / 256 else 2)
+
+
+def known(signal: Any) -> int:
+    """The signal's value. X or Z is a failure, never a zero."""
+    bits = str(signal.value)
+    if bits.strip("01"):
+        raise AssertionError(f"{signal._name} is {bits} where it must be valid")
+    return int(bits, 2)

@@ -1,0 +1,84 @@
+"""The whole core against golden vectors. `lamafd verify` runs this bench."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import cocotb
+import numpy as np
+
+from bench import SETTINGS
+from lamafd._flows.accuracy import measure_accuracy
+from lamafd._flows.comparison import compare
+from lamafd._flows.golden import read_golden
+from lamafd._flows.hexfile import hex_lines, read_table
+from lamafd._flows.frames import z_frame
+from ports import Core
+
+GOLDEN = replace(read_golden(Path(SETTINGS["golden"])), first_vector=SETTINGS["first_vector"])
+DESIGN = GOLDEN.design
+DUMP = Path(SETTINGS["dump"])
+# Enough to fill every bank, so that the second half of the run is in its steady state.
+TIMED_VECTORS, LEAST_TIMED_CHANNELS = 96, 4
+
+
+def require_equal(outputs):
+    comparison = compare("RTL", GOLDEN, outputs)
+    if not comparison.passed:
+        raise AssertionError(comparison.findings[0])
+
+
+@cocotb.test()
+async def every_bit_matches_under_stalls(dut):
+    core = Core(dut, DESIGN)
+    await core.start()
+    inputs = {name: GOLDEN.frames_of(name) for name in core.sources}
+    with Path(SETTINGS["progress"]).open("ab", buffering=0) as progress:
+        try:
+            await core.run(
+                inputs, GOLDEN.manifest.vectors, GOLDEN.manifest.seed, lambda: progress.write(b".")
+            )
+        finally:
+            DUMP.write_text(hex_lines(core.z_frame, core.beats))
+    require_equal(core.outputs)
+
+
+@cocotb.test()
+async def every_bit_matches_at_full_rate(dut):
+    """Also measures the cycles. The first whole channels are sent, over again if they are few."""
+    per_channel = min(DESIGN.vectors_per_channel, GOLDEN.manifest.vectors)
+    whole = GOLDEN.manifest.vectors // per_channel
+    channels = np.arange(max(TIMED_VECTORS // per_channel, LEAST_TIMED_CHANNELS)) % whole
+    core = Core(dut, DESIGN)
+    await core.start()
+    frames = {name: GOLDEN.frames_of(name) for name in core.sources}
+    inputs = {name: [frames[name][channel] for channel in channels] for name in frames}
+    await core.run(inputs, len(channels) * per_channel)
+
+    beats = per_channel * DESIGN.users
+    assert len(core.beats) == len(channels) * beats, "the core gave beats that were not due"
+    ends = core.beat_cycles[beats - 1 :: beats]
+    settled = len(ends) // 2 - 1
+    timing = {
+        "cycles_per_vector": (ends[-1] - ends[settled]) / (len(ends) - 1 - settled) / per_channel,
+        "latency_cycles": core.beat_cycles[DESIGN.users - 1] - core.first_input_cycle,
+    }
+    Path(SETTINGS["timing"]).write_text(json.dumps(timing))
+
+    # Each channel's outputs take its place in the expected file, so that vectors keep their numbers.
+    for channel, outputs in zip(channels, np.split(core.outputs, len(channels)), strict=True):
+        expected = GOLDEN.expected
+        require_equal(
+            np.concatenate(
+                [expected[: channel * beats], outputs, expected[(channel + 1) * beats :]]
+            )
+        )
+
+
+@cocotb.test()
+async def error_meets_its_prediction(dut):
+    points = measure_accuracy(GOLDEN, read_table(DUMP, z_frame(DESIGN)))
+    assert points, "the outputs are incomplete"
+    for point in points:
+        cocotb.log.info(point)
+    assert all(point.passed for point in points)
