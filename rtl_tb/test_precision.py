@@ -1,0 +1,20 @@
+import cocotb
+
+from blocks import DESIGN, FORMATS, RNG, check_pipeline, flag, pack
+from hostile import any_values
+from lamafd._bittrue.datapath import Datapath
+from lamafd._bittrue.precision import precision
+
+
+@cocotb.test()
+async def inverts_the_sum_of_noise_and_interference(dut):
+    noise, interference = (
+        any_values(RNG, FORMATS[name], 1000) for name in ("noise", "interference")
+    )
+    path = Datapath(DESIGN)
+    rho = precision(path, noise, interference)
+    await check_pipeline(
+        dut,
+        {"noise_i": pack(noise), "interference_i": pack(interference)},
+        {"rho_o": (6, pack(rho)), "saturated_o": (6, pack(flag(path.record.saturated)))},
+    )

@@ -1,0 +1,47 @@
+"""Small designs that between them take every branch of the hardware's parameters."""
+
+from lamafd import Design
+
+SMALL = {
+    "odd": Design(antennas=18, users=5, clusters=3, iterations=3, vectors_per_channel=2),
+    "wide-lama": Design(
+        antennas=12,
+        users=3,
+        clusters=[8, 4],
+        equalizer="lama",
+        iterations=3,
+        word_length=8,
+        hardware={"antennas_per_beat": 2, "gram_rows": 4, "normalise_lanes": 2, "lama_lanes": 4},
+    ),
+    "folded-18-bit": Design(
+        antennas=7,
+        users=4,
+        clusters=1,
+        iterations=2,
+        word_length=18,
+        hardware={"gram_rows": 1, "lama_lanes": 1},
+    ),
+    "mrc": Design(antennas=10, users=3, clusters=5, equalizer="mrc", word_length=13),
+    "one-by-one": Design(antennas=1, users=1, clusters=1, iterations=3, vectors_per_channel=1),
+    "far-apart-formats": Design(
+        antennas=6,
+        users=2,
+        clusters=2,
+        iterations=2,
+        formats={
+            "gram": "s24/24",
+            "gain": "u6/-1",
+            "x": "s8/3",
+            "v": "s20/18",
+            "z": "s10/9",
+            "s": "s14/12",
+            "var": "u4/4",
+            "noise": "u24/22",
+            "tau": "u9/7",
+            "b": "u6/3",
+            "llr": "s3/-1",
+            "reciprocal_index": 10,
+            "evidence": "u3/0",
+        },
+    ),
+}

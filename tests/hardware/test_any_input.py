@@ -1,0 +1,37 @@
+"""The kernel and the RTL equal the model for every input, not only for likely ones."""
+
+import subprocess
+
+import pytest
+
+from designs import SMALL
+from hostile import hostile_run
+from lamafd._flows.frames import z_frame
+from simulation import run_bench, run_kernel_on_hostile_input
+
+
+@pytest.mark.parametrize(
+    ("simulator", "name"),
+    [("icarus", name) for name in SMALL]
+    + [("verilator", "wide-lama"), ("verilator", "far-apart-formats")],
+)
+def test_rtl_matches_on_extreme_values_and_broken_frames(simulator, name, tmp_path):
+    run_bench(simulator, SMALL[name], "lamafd_top", "test_top_hostile", tmp_path)
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
+    program = run_kernel_on_hostile_input(SMALL[name], tmp_path)
+
+    # The testbench checks for itself: with one channel's H only, it names the stream that waits.
+    h = tmp_path / "h_0.hex"
+    h.write_text("".join(h.read_text().splitlines(keepends=True)[: SMALL[name].cluster_sizes[0]]))
+    starved = subprocess.run([program, tmp_path], capture_output=True, text=True)
+    assert starved.returncode == 1
+    assert "stream y_0 stalled after" in starved.stdout
+
+
+def test_hostile_input_sets_and_clears_both_flags():
+    _, expected = hostile_run(SMALL["odd"])
+    for name in ("saturated", "bad_frame"):
+        assert 0.2 < expected[:, z_frame(SMALL["odd"]).columns[name]].mean() < 0.8
