@@ -39,16 +39,18 @@ module lamafd_denoise
     logic signed [S_W-1:0] cancelled;
     logic [Z_W-1:0] magnitude_q;  // unsigned, so the most negative z fits
     logic [S_W-1:0] mean, s_q;
-    logic [RESIDUAL_W-1:0] residual_q;
+    logic [RESIDUAL_W-1:0] aligned_z, aligned_s, residual_q;
     logic negative;
 
     assign z = in_z[part*Z_W+:Z_W];
     assign cancelled = in_s[part*S_W+:S_W];
+    assign aligned_z = RESIDUAL_W'(z) << (RESIDUAL_F - Z_F);
+    assign aligned_s = RESIDUAL_W'(cancelled) << (RESIDUAL_F - S_F);
 
     always_ff @(posedge clk_i) begin
       if (advance) begin
         magnitude_q <= z[Z_W-1] ? -z : z;
-        residual_q <= (RESIDUAL_W'(z) << (RESIDUAL_F - Z_F)) - (RESIDUAL_W'(cancelled) << (RESIDUAL_F - S_F));
+        residual_q <= aligned_z - aligned_s;
         s_q <= negative ? -mean : mean;
       end
     end

@@ -36,6 +36,7 @@ module lamafd_fusion
   for (genvar c = 0; c < CLUSTERS; c++) begin : g_cluster
     vote_t  vote;
     flags_t flags;
+    logic [WEIGHTED_W-1:0] re, im;
 
     // A cluster's pipeline moves only while it sees ready, so ready must not wait for its valid.
     lamafd_skid #(
@@ -53,7 +54,9 @@ module lamafd_fusion
 
     assign flags = vote.flags;
     assign identity[c] = {flags.last, flags.tag};
-    assign {weighted_im[c*WEIGHTED_W+:WEIGHTED_W], weighted_re[c*WEIGHTED_W+:WEIGHTED_W]} = vote.weighted;
+    assign {im, re} = vote.weighted;
+    assign weighted_re[c*WEIGHTED_W+:WEIGHTED_W] = re;
+    assign weighted_im[c*WEIGHTED_W+:WEIGHTED_W] = im;
     assign rho[c*RHO_W+:RHO_W] = vote.rho;
     assign saturated[c] = flags.saturated;
     assign bad_frame[c] = flags.bad_frame || identity[c] != identity[0];

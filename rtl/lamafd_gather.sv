@@ -30,7 +30,7 @@ module lamafd_gather #(
       slot_q <= COUNT'(1);
       out_valid_o <= 1'b0;
     end else begin
-      if (take) slot_q <= word_ends ? COUNT'(1) : slot_q << 1;
+      if (take) slot_q <= word_ends ? COUNT'(1) : COUNT'({slot_q, 1'b0});
       if (in_ready_o) out_valid_o <= take && word_ends;
     end
   end

@@ -99,14 +99,14 @@ module lamafd_gram
 
   logic [USER_W-1:0] row, first_column;
   logic [PHASE_W:0] row_address, column_address;
-  logic [USERS*2*H_W-1:0] h_row;
+  logic [SPAN*2*H_W-1:0] h_row;
   logic [2*H_W-1:0] h[SPAN];
   logic [SUM_W-1:0] m_by_row[SPAN*SPAN], m_by_column[SPAN*SPAN];  // M[i][j] at {i % GRAM_ROWS, j}
   logic [SUM_W-1:0] q_by_row[SPAN], q_by_column[SPAN];
 
-  assign h_row = in_i.h;
+  assign h_row = (SPAN * 2 * H_W)'(in_i.h);
   for (genvar j = 0; j < SPAN; j++) begin : g_unpack
-    assign h[j] = (2 * H_W)'(h_row >> (j * 2 * H_W));
+    assign h[j] = h_row[j*2*H_W+:2*H_W];
   end
 
   for (genvar r = 0; r < SPAN; r++) begin : g_row
@@ -187,8 +187,8 @@ module lamafd_gram
   assign read = advance && finished_q != 2'd0;
   assign read_ends = read && last_beat && last_row;
   assign first_column = USER_W'(32'(beat) * NORMALISE_LANES);
-  assign row_address = {read_bank_q, PHASE_W'(row >> $clog2(GRAM_ROWS))};
-  assign column_address = {read_bank_q, PHASE_W'(first_column >> $clog2(GRAM_ROWS))};
+  assign row_address = {read_bank_q, PHASE_W'(32'(row) >> $clog2(GRAM_ROWS))};
+  assign column_address = {read_bank_q, PHASE_W'(32'(first_column) >> $clog2(GRAM_ROWS))};
 
   lamafd_counter #(
       .COUNT(BEATS)
@@ -234,10 +234,12 @@ module lamafd_gram
 
   for (genvar lane = 0; lane < NORMALISE_LANES; lane++) begin : g_lane
     logic [USER_W-1:0] column;
-    logic [SUM_W-1:0] own_q, mirror_q, q_column_q, re_q, im_q;
+    logic [SUM_W-1:0] own_q, mirror_q, q_column_q, m_re, m_im, re_q, im_q;
     logic above_q, below_q, padding_q;
 
     assign column = first_column | USER_W'(lane);
+    assign m_re   = below_q ? mirror_q : own_q;
+    assign m_im   = below_q ? own_q : above_q ? -mirror_q : '0;
 
     always_ff @(posedge clk_i) begin
       if (advance) begin
@@ -248,8 +250,8 @@ module lamafd_gram
         below_q <= column < row;
         padding_q <= {1'b0, column} >= (USER_W + 1)'(USERS);
 
-        re_q <= padding_q ? '0 : (below_q ? mirror_q : own_q) - q_row_q - q_column_q;
-        im_q <= padding_q ? '0 : (below_q ? own_q : above_q ? -mirror_q : '0) - q_row_q + q_column_q;
+        re_q <= padding_q ? '0 : m_re - q_row_q - q_column_q;
+        im_q <= padding_q ? '0 : m_im - q_row_q + q_column_q;
       end
     end
 

@@ -28,14 +28,16 @@ module lamafd_narrow #(
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     logic [IN_W-1:0] exact;
     logic signed [WIDE-1:0] extended, rounded;
+    logic [OUT_W-1:0] limit;
     logic negative;
 
     assign exact = exact_i[lane*IN_W+:IN_W];
     assign extended = {{(WIDE - IN_W) {SIGNED != 0 && exact[IN_W-1]}}, exact};
     assign rounded = (((extended <<< LEFT) >>> RIGHT) + $signed(WIDE'(1))) >>> 1;
     assign negative = rounded[WIDE-1];
+    assign limit = LARGEST ^ {OUT_W{negative}};
     assign overflow[lane] = rounded[WIDE-1:MAGNITUDE_W] != {(WIDE - MAGNITUDE_W) {negative}};
-    assign value_d[lane*OUT_W+:OUT_W] = overflow[lane] ? LARGEST ^ {OUT_W{negative}} : rounded[OUT_W-1:0];
+    assign value_d[lane*OUT_W+:OUT_W] = overflow[lane] ? limit : rounded[OUT_W-1:0];
   end
 
   always_ff @(posedge clk_i) begin

@@ -272,7 +272,9 @@ module lamafd_normalise
   logic [ROW_SUM_W-1:0] row_sum_q;
   logic [INTERFERENCE_W-1:0] interference;
   logic sum_valid, sum_first, scale_saturated, entry_saturated;
-  logic row_saturated_q, row_saturated_2q, interference_saturated;
+  logic beat_saturated, row_saturated_q, row_saturated_2q, interference_saturated;
+
+  assign beat_saturated = gram_saturated || scale_saturated || entry_saturated;
 
   lamafd_sum #(
       .TERMS (LANES),
@@ -313,7 +315,7 @@ module lamafd_normalise
   always_ff @(posedge clk_i) begin
     if (advance && sum_valid) begin
       row_sum_q <= (sum_first ? '0 : row_sum_q) + ROW_SUM_W'(beat_sum);
-      row_saturated_q <= (!sum_first && row_saturated_q) || gram_saturated || scale_saturated || entry_saturated;
+      row_saturated_q <= (!sum_first && row_saturated_q) || beat_saturated;
     end
     if (advance) row_saturated_2q <= row_saturated_q;
   end

@@ -13,13 +13,14 @@ module lamafd_precision
   localparam int SUM_F = max(NOISE_F, INTERFERENCE_F);
   localparam int SUM_W = max(NOISE_W - NOISE_F, INTERFERENCE_W - INTERFERENCE_F) + 1 + SUM_F;
 
-  logic [SUM_W-1:0] sum;
+  logic [SUM_W-1:0] noise, interference;
   logic [TAU_W-1:0] tau;
   logic [RECIPROCAL_W-1:0] unused_mantissa;
   logic [$clog2(TAU_W)-1:0] unused_zeros;
   logic tau_saturated, unused_rho_saturated;
 
-  assign sum = (SUM_W'(noise_i) << (SUM_F - NOISE_F)) + (SUM_W'(interference_i) << (SUM_F - INTERFERENCE_F));
+  assign noise = SUM_W'(noise_i) << (SUM_F - NOISE_F);
+  assign interference = SUM_W'(interference_i) << (SUM_F - INTERFERENCE_F);
 
   lamafd_narrow #(
       .SIGNED(0),
@@ -30,7 +31,7 @@ module lamafd_precision
   ) u_tau (
       .clk_i,
       .advance_i,
-      .exact_i(sum),
+      .exact_i(noise + interference),
       .value_o(tau),
       .saturated_o(tau_saturated)
   );

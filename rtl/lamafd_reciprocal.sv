@@ -20,9 +20,9 @@ module lamafd_reciprocal
   localparam int ZEROS_W = $clog2(IN_W);
   localparam int EXACT_W = RECIPROCAL_W + IN_W - 1;
 
-  function automatic logic [ZEROS_W-1:0] leading_zeros(input logic [IN_W-1:0] x);
+  function automatic logic [ZEROS_W-1:0] leading_zeros(input logic [IN_W-1:0] bits);
     leading_zeros = ZEROS_W'(IN_W - 1);
-    for (int i = 1; i < IN_W; i++) if (x[i]) leading_zeros = ZEROS_W'(IN_W - 1 - i);
+    for (int i = 1; i < IN_W; i++) if (bits[i]) leading_zeros = ZEROS_W'(IN_W - 1 - i);
   endfunction
 
   logic [IN_W-1:0] x_q;

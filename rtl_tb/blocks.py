@@ -33,7 +33,7 @@ def any_tags(*shape: int) -> Fixed:
 
 
 def channels_of_vectors(channels: int) -> tuple[np.ndarray, Fixed]:
-    """For one to three vectors a channel: each vector's channel, and its `last` flag (vectors, 1)."""
+    """With 1 to 3 vectors a channel: each vector's channel, and its `last` flag (vectors, 1)."""
     channel = np.repeat(np.arange(channels), RNG.integers(1, 4, channels))
     return channel, flag(np.append(np.diff(channel), 1)[:, None])
 

@@ -19,7 +19,7 @@ FRAMES = ("whole", "short h", "whole", "long h", "short y", "wrong tag")
 
 
 def any_values(rng: np.random.Generator, fmt: Format, *shape: int) -> Fixed:
-    """Values of every magnitude, with the format's ends. Along the first axis, some are all small."""
+    """Values of every size, and the format's ends. Some rows of the first axis are all small."""
     quiet = rng.integers(0, fmt.width, (shape[0], *[1] * (len(shape) - 1)))
     raw = rng.integers(fmt.min_raw, fmt.max_raw + 1, shape) >> quiet
     ends = rng.choice([fmt.min_raw, fmt.max_raw, 0], shape)

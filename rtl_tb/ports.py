@@ -1,4 +1,4 @@
-"""Drives a core through the ports of `lamafd_top`, and watches its output for AXI4-Stream faults."""
+"""Drives a core through the ports of `lamafd_top`, and watches for AXI4-Stream faults."""
 
 import logging
 from collections import Counter

@@ -10,9 +10,9 @@ import numpy as np
 from bench import SETTINGS
 from lamafd._flows.accuracy import measure_accuracy
 from lamafd._flows.comparison import compare
+from lamafd._flows.frames import z_frame
 from lamafd._flows.golden import read_golden
 from lamafd._flows.hexfile import hex_lines, read_table
-from lamafd._flows.frames import z_frame
 from ports import Core
 
 GOLDEN = replace(read_golden(Path(SETTINGS["golden"])), first_vector=SETTINGS["first_vector"])
@@ -65,7 +65,7 @@ async def every_bit_matches_at_full_rate(dut):
     }
     Path(SETTINGS["timing"]).write_text(json.dumps(timing))
 
-    # Each channel's outputs take its place in the expected file, so that vectors keep their numbers.
+    # A channel's outputs take its place in the expected file, so vectors keep their numbers.
     for channel, outputs in zip(channels, np.split(core.outputs, len(channels)), strict=True):
         expected = GOLDEN.expected
         require_equal(

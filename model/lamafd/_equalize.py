@@ -18,7 +18,7 @@ from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design
 
 if TYPE_CHECKING:
-    from fxpmath import Fxp
+    from fxpmath.objects import Fxp
 
 ARITHMETICS = ("fixed", "float")
 
@@ -41,7 +41,7 @@ class Equalized:
 
     def as_fxp(self, name: str) -> "Fxp":
         """One of `signals`, such as "z" or "cluster0.gram", as an `fxpmath.Fxp`."""
-        from fxpmath import Fxp
+        from fxpmath.objects import Fxp
 
         if not self._signals:
             raise LamafdError('floating-point results have no format. Use arithmetic="fixed".')
@@ -97,7 +97,7 @@ def equalize(
 
 def _numbers(name: str, values: ArrayLike, kind: type) -> NDArray[Any]:
     try:
-        array = np.asarray(values).astype(kind, casting="same_kind", copy=False)
+        array: NDArray[Any] = np.asarray(values).astype(kind, casting="same_kind", copy=False)
     except (TypeError, ValueError):
         numbers = "real numbers" if kind is float else "numbers"
         raise LamafdError(f"{name} must be a rectangular array of {numbers}.") from None

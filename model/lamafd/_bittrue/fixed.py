@@ -27,7 +27,7 @@ class Fixed:
 
     @property
     def value(self) -> Reals:
-        return self.raw * self.format.lsb
+        return np.asarray(self.raw * self.format.lsb, dtype=np.float64)
 
     def __getitem__(self, index: Any) -> "Fixed":
         return Fixed(self.raw[index], self.format)

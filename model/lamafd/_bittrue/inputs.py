@@ -37,7 +37,7 @@ def warn_of_bad_scaling(path: Datapath, h: Complexes) -> None:
         if count := path.record.saturations[name]:
             warnings.warn(
                 f"{count} values of {name} clip at {2.0 ** formats[name].integer:g}, the range of "
-                f"{formats[name]}. Scale the inputs down, or give formats.{name} more integer bits.",
+                f"{formats[name]}. Scale them down, or give formats.{name} more integer bits.",
                 ScalingWarning,
                 stacklevel=3,
             )

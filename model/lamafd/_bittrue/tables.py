@@ -1,4 +1,4 @@
-"""Every table and constant of the datapath. The C++ header and the SV package are written from here."""
+"""Every table and constant of the datapath, for the model, the kernel and the RTL alike."""
 
 import numpy as np
 from numpy.typing import ArrayLike

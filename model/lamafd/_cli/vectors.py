@@ -64,7 +64,8 @@ def describe(manifest: Manifest) -> None:
     say(f"Design   {summary(manifest.design)}")
     say(f"Channel  {manifest.channel}")
     say(
-        f"Vectors  {manifest.vectors:,} on {manifest.channels:,} channels at {snrs} dB, seed {manifest.seed}"
+        f"Vectors  {manifest.vectors:,} on {manifest.channels:,} channels "
+        f"at {snrs} dB, seed {manifest.seed}"
     )
 
 

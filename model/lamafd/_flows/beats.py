@@ -48,11 +48,9 @@ def output_beats(path: Datapath, out: Fused, tags: Ints, bad_frame: Bools | bool
     """The output stream's table, from the results (..., U) of the run that `path` recorded."""
     llrs = np.moveaxis(out.llr.raw, -1, 0)
     flags = [path.record.saturated.astype(np.int64), np.asarray(bad_frame, np.int64)[..., None]]
-    return table_of(
-        z_frame(path.design),
-        [out.z.re.raw, out.z.im.raw, out.variance.raw, *llrs, tags[..., None], *flags]
-        + [_is_last(path.design.users)],
-    )
+    data = [out.z.re.raw, out.z.im.raw, out.variance.raw, *llrs]
+    last = _is_last(path.design.users)
+    return table_of(z_frame(path.design), [*data, tags[..., None], *flags, last])
 
 
 def channel_inputs(design: Design, tables: dict[str, Ints]) -> tuple[Complex, Fixed]:

@@ -101,7 +101,7 @@ def _run(job: Job) -> None:
             SETTINGS_VARIABLE: json.dumps({**job.settings, "parameters": job.parameters}),
             "COCOTB_ANSI_OUTPUT": "0",
             # By default cocotb recompiles all that a bench imports, NumPy and SciPy included.
-            "COCOTB_REWRITE_ASSERTION_FILES": "",
+            "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py blocks.py",
             # cocotbext-axi still uses calls that cocotb 2 deprecates.
             "PYTHONWARNINGS": "ignore::DeprecationWarning",
         },

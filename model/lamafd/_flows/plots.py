@@ -35,7 +35,8 @@ def constellation_plot(verdict: Verdict) -> Figure:
     alpha = float(np.clip(4000 / len(z), 0.2, 0.8))
     axes.scatter(z.real[~wrong], z.imag[~wrong], s=4, lw=0, alpha=alpha, label="decided right")
     axes.scatter(z.real[wrong], z.imag[wrong], s=6, lw=0, c="C3", label=f"wrong ({wrong.sum():,})")
-    axes.scatter(*np.meshgrid(*[constellation.levels] * 2), marker="+", c="k", label="sent")
+    points_re, points_im = np.meshgrid(constellation.levels, constellation.levels)
+    axes.scatter(points_re, points_im, marker="+", c="k", label="sent")
     reach = 1.05 * float(np.clip(np.abs([z.real, z.imag]).max(), 1.2, 4))
     axes.set(
         xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="Re z", ylabel="Im z"

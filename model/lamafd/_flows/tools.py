@@ -89,7 +89,7 @@ class Processes:
     def run(
         self, command: Sequence[str | Path], log: Path, tick: Callable[[], None] = lambda: None
     ) -> int:
-        """Appends the tool's output to `log`, calls `tick` while it runs, and returns its status."""
+        """Appends the tool's output to `log`, calls `tick` meanwhile, and returns its status."""
         with log.open("ab") as output:
             process = subprocess.Popen(
                 command,

@@ -31,7 +31,7 @@ def read_settings(source: str | Path) -> dict[str, Any]:
         settings = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise LamafdError(
-            f"{path} is not valid TOML: {error}. Write one key = value a line, with words in quotes."
+            f"{path} is not valid TOML: {error}. Write key = value, with words in quotes."
         ) from None
     check_version(path, settings.pop("format_version", 1), DESIGN_FORMAT_VERSION)
     return settings
@@ -46,7 +46,7 @@ def check_version(path: Path, version: object, newest: int) -> None:
 
 
 def assigned(settings: dict[str, Any], assignments: Iterable[str]) -> dict[str, Any]:
-    """Applies KEY=VALUE texts. A value is TOML or a bare word; a dotted key reaches into a table."""
+    """Applies KEY=VALUE texts. A value is TOML or a bare word; a dot reaches into a table."""
     settings = dict(settings)
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))

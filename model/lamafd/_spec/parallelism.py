@@ -1,4 +1,4 @@
-"""How many multipliers each block gets, and how deep its buffers are. No output bit depends on it."""
+"""Each block's multipliers and buffers. No output bit depends on them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
