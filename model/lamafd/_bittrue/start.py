@@ -25,4 +25,6 @@ def start(path: Datapath, channel: Normalised, mrc: Complex) -> Estimate:
     x = path.narrow("x", mrc * channel.gain)
     zero = Fixed(np.zeros_like(x.re.raw), path.design._formats["s"])
     z = path.narrow("z", x)
-    return Estimate(x, Complex(zero, zero), z, precision(path, channel.noise, channel.interference))
+    rho = precision(path, channel.noise, channel.interference)  # the same for a channel's vectors
+    rho = rho.rearranged(lambda raw: np.broadcast_to(raw, zero.raw.shape))
+    return Estimate(x, Complex(zero, zero), z, rho)
