@@ -26,7 +26,7 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<Mrc>& out
   static Index<kAntennasPerBeat> slot = 0;
   static Index<kUsers + 1> waiting = 0;
   static Flags waiting_flags;
-  if (!has_room(out)) return;
+  if (!has_room<kMrcDepth>(out)) return;
 
   const bool drains = waiting != 0;
   const bool accumulates =

@@ -3,7 +3,7 @@
 // kId gives each instance its own state.
 #pragma once
 
-#include "axi.hpp"
+#include "constants.hpp"
 
 #ifndef __SYNTHESIS__
 #include <map>
@@ -19,6 +19,9 @@ constexpr int kLinkDepth = 2;
 // normalise writes two streams at different cycles of its pipeline. Each must absorb that skew, or
 // it could block with the other's beat still inside. One shift-register LUT holds 16.
 constexpr int kSkewDepth = 16;
+// m waits for its channel to be normalised. If mrc stalled meanwhile, it would take no rows of H,
+// and so hold up the next channel's Gram matrix. This is one vector for each channel that it holds.
+constexpr int kMrcDepth = kUsers * kChannelBanks;
 
 #ifdef __SYNTHESIS__
 

@@ -116,6 +116,15 @@ struct Source {
   }
 };
 
+// The stages' trips leave out the cycles in which they wait for each other. This counts them too,
+// over the second half of the run.
+void report_pace(const std::vector<long>& calls_at_beat) {
+  const size_t vectors = calls_at_beat.size() / lamafd::kUsers / 2;
+  if (vectors == 0) return;
+  const long calls = calls_at_beat.back() - calls_at_beat.rbegin()[vectors * lamafd::kUsers];
+  std::cout << "trips a vector: whole_kernel " << static_cast<double>(calls) / vectors << "\n";
+}
+
 // What the kernel gives for the stimulus in `folder`, until it falls silent or passes `most` beats.
 std::vector<Line> simulate(const std::string& folder, unsigned seed, size_t most, bool& stalled) {
   std::vector<Source<lamafd::HBeat>> h_sources;
@@ -139,15 +148,21 @@ std::vector<Line> simulate(const std::string& folder, unsigned seed, size_t most
   hls::stream<lamafd::ZBeat> z;
   Pauses back_pressure(seed);
   std::vector<Line> results;
+  std::vector<long> calls_at_beat;
+  long calls = 0;
   for (long silence = 0; silence < kPatience && results.size() <= most; ++silence) {
     for (int c = 0; c < kClusters; ++c) {
       if (h_sources[c].feed(h[c])) silence = 0;
       if (y_sources[c].feed(y[c])) silence = 0;
     }
     call_lamafd_top(h, y, z);
+    ++calls;
     const bool paused = back_pressure.next();
     if (!z.empty()) {
-      if (!paused) results.push_back(unpack(kZWidths, z.read()));
+      if (!paused) {
+        results.push_back(unpack(kZWidths, z.read()));
+        calls_at_beat.push_back(calls);
+      }
       silence = 0;
     }
   }
@@ -155,6 +170,7 @@ std::vector<Line> simulate(const std::string& folder, unsigned seed, size_t most
     stalled |= h_sources[c].report_if_stalled();
     stalled |= y_sources[c].report_if_stalled();
   }
+  report_pace(calls_at_beat);
   return results;
 }
 
