@@ -7,7 +7,8 @@ from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.inputs import quantise_inputs
 from lamafd._bittrue.top import top
-from lamafd._channels.sources import IidChannels
+from lamafd._channels.model import ChannelModel
+from lamafd._channels.sources import IidChannels, StoredChannels
 from lamafd._channels.stimulus import transmit
 from lamafd._flows.beats import input_beats, output_beats
 from lamafd._flows.frames import h_frame, input_frames, y_frame
@@ -61,7 +62,8 @@ def _values(
         channel[:] = 0
     elif kind == "twins":
         channel[..., -1] = channel[..., 0]
-    sent = transmit(design, rng, channel, 10 ** rng.uniform(-7, 0, 1), vectors)
+    model = ChannelModel(StoredChannels(channel, design.users, False, kind))
+    sent = transmit(design, model, rng, range(1), 10 ** rng.uniform(-7, 0), vectors)
     h, y, n0 = quantise_inputs(Datapath(design), sent.h[:, 0], sent.y, sent.n0[:, 0])
 
     if kind == "any bits":

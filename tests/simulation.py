@@ -6,7 +6,7 @@ import numpy as np
 
 from hostile import hostile_run
 from lamafd._flows.cocotb_job import Job
-from lamafd._flows.csim import compile_command
+from lamafd._flows.csim import build_kernel
 from lamafd._flows.frames import input_frames, z_frame
 from lamafd._flows.hexfile import hex_lines
 from lamafd._flows.sources import source_root, write_hls, write_rtl
@@ -34,8 +34,8 @@ def run_kernel_on_hostile_input(design, work):
     (work / "expected.hex").write_text(hex_lines(z_frame(design), expected.tolist()))
     program, log = work / "testbench", work / "log"
     # Without optimisation it compiles faster, and these runs are short.
-    commands = [[*compile_command(work / "hls", program), "-O0"], [program, work]]
-    for command in [*commands, [program, work, work / "dump.hex", "7"]]:
+    assert build_kernel(work / "hls", program, log, Processes(), "-O0"), log.read_text()[:3000]
+    for command in [[program, work], [program, work, work / "dump.hex", "7"]]:
         assert Processes().run(command, log) == 0, log.read_text()[:3000]
     assert log.read_text().count(f"PASS: {len(expected)} of {len(expected)}") == 2
     return program

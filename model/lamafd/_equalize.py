@@ -72,18 +72,26 @@ def equalize(
         raise unknown("arithmetic", arithmetic, ARITHMETICS)
     h, y, n0 = _numbers("H", H, complex), _numbers("y", y, complex), _numbers("n0", n0, float)
     y = np.broadcast_to(y, (*_batch_shape(design, h, y, n0), design.antennas))
+    if trace and arithmetic == "float":
+        raise LamafdError('only the bit-true model has a trace. Use arithmetic="fixed".')
+    out = run_model(design, h, y, n0, arithmetic, trace)
+    if arithmetic == "fixed":
+        warn_of_bad_scaling(design, out.saturations, h)
+    return out
+
+
+def run_model(
+    design: Design, h: Complexes, y: Complexes, n0: Reals, arithmetic: str, trace: bool = False
+) -> Equalized:
+    """`equalize` without its checks and warnings, for inputs that the package made itself."""
     if arithmetic == "float":
-        if trace:
-            raise LamafdError('only the bit-true model has a trace. Use arithmetic="fixed".')
         z, variance, llr = equalizer(design, h, y, n0)
         return Equalized(z, variance, llr, np.zeros(z.shape, dtype=bool))
 
     require_hardware(design)
     record = Record(signals={} if trace else None)
     path = Datapath(design, record)
-    inputs = quantise_inputs(path, h, y, n0)
-    warn_of_bad_scaling(path, h)
-    out = top(path, *inputs)
+    out = top(path, *quantise_inputs(path, h, y, n0))
     z = out.z.value
     return Equalized(
         z,

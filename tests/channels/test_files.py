@@ -2,16 +2,15 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from lamafd import Design, LamafdError
+from lamafd import LamafdError
 from lamafd._channels.files import load_channels
 
-DESIGN = Design(antennas=8, users=2, clusters=2)
 STACK = np.random.default_rng(0).normal(size=(5, 8, 2, 2)) @ [1e-6, 1e-6j]
 UNIT = STACK / np.linalg.norm(STACK, axis=1, keepdims=True)
 
 
 def drawn(path, count=5, **options):
-    return load_channels(DESIGN, str(path), **options).draw(np.random.default_rng(0), 0, count)
+    return load_channels(str(path), 8, 2, **options).draw(np.random.default_rng(0), 0, count)
 
 
 @pytest.mark.parametrize("order", [(0, 1, 2), (1, 2, 0), (2, 1, 0)])
@@ -35,7 +34,7 @@ def test_a_pool_gives_each_channel_different_columns(tmp_path):
     h = drawn(tmp_path / "pool.npy", 60)
     pairs = {tuple(pair) for pair in np.abs(h).argmax(axis=1).tolist()}
     assert pairs == {(i, j) for i in range(3) for j in range(3) if i != j}
-    description = load_channels(DESIGN, str(tmp_path / "pool.npy")).description
+    description = load_channels(str(tmp_path / "pool.npy"), 8, 2).description
     assert "8 antennas × 3 user positions; each user's column scaled to unit norm" in description
 
 

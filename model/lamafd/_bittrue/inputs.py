@@ -1,6 +1,7 @@
 """From floats on the signal model's scale to the integers of the input ports."""
 
 import warnings
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from lamafd._arrays import Complexes, Reals
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed, quantise
 from lamafd._errors import ScalingWarning
+from lamafd._spec.design import Design
 
 
 def quantise_inputs(
@@ -30,11 +32,11 @@ def quantise_inputs(
     )
 
 
-def warn_of_bad_scaling(path: Datapath, h: Complexes) -> None:
+def warn_of_bad_scaling(design: Design, saturations: Mapping[str, int], h: Complexes) -> None:
     """Warns the caller of `equalize` of inputs that clipped, or of a channel that is too faint."""
-    formats = path.design._formats
+    formats = design._formats
     for name in ("h", "y", "n0"):
-        if count := path.record.saturations[name]:
+        if count := saturations[name]:
             warnings.warn(
                 f"{count} values of {name} clip at {2.0 ** formats[name].integer:g}, the range of "
                 f"{formats[name]}. Scale them down, or give formats.{name} more integer bits.",
@@ -43,8 +45,8 @@ def warn_of_bad_scaling(path: Datapath, h: Complexes) -> None:
             )
     if not h.any():
         return
-    column_norm = np.sqrt(np.mean(np.abs(h) ** 2) * path.design.antennas)
-    gram_rounds_away = column_norm**2 < formats["gram"].lsb * len(path.design.cluster_sizes) / 2
+    column_norm = np.sqrt(np.mean(np.abs(h) ** 2) * design.antennas)
+    gram_rounds_away = column_norm**2 < formats["gram"].lsb * len(design.cluster_sizes) / 2
     if column_norm > 0 and (np.abs(h).max() < formats["h"].lsb / 2 or gram_rounds_away):
         warnings.warn(
             f"H is so small that it rounds to zero (h is {formats['h']}, gram {formats['gram']}). "

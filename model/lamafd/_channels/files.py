@@ -2,7 +2,7 @@
 
 from itertools import permutations
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,22 +10,27 @@ from scipy.io import loadmat
 
 from lamafd._channels.sources import StoredChannels
 from lamafd._errors import LamafdError, unknown
-from lamafd._spec.design import Design
 
 _AXIS_NAMES = {"n": "channels", "b": "antennas", "u": "users"}
 
 
+class _Size(NamedTuple):
+    antennas: int
+    users: int
+
+
 def load_channels(
-    design: Design, spec: str, axes: str | None = None, power_control: bool = True
+    spec: str, antennas: int, users: int, axes: str | None = None, power_control: bool = True
 ) -> StoredChannels:
     """`spec` is FILE or FILE:VARIABLE. `axes` orders the letters b, u and n, as in "bun"."""
+    wanted = _Size(antennas, users)
     path, variable = _split(spec)
     arrays = _read_arrays(path)
     if variable is not None:
         if variable not in arrays:
             raise LamafdError(f"{path}: {unknown('variable', variable, arrays)}")
         arrays = {variable: arrays[variable]}
-    name, order = _the_one_that_fits(design, path, arrays, axes)
+    name, order = _the_one_that_fits(wanted, path, arrays, axes)
     array = arrays[name]
     if not np.isfinite(array).all():
         index = np.argwhere(~np.isfinite(array))[0].tolist()
@@ -37,7 +42,7 @@ def load_channels(
     stack = stack.reshape(-1, *stack.shape[-2:]).astype(complex)
     stack /= np.abs(stack).max()  # so that squares neither overflow nor vanish
     layout = " × ".join(
-        f"{size} {'user positions' if axis == 'u' and size > design.users else _AXIS_NAMES[axis]}"
+        f"{size} {'user positions' if axis == 'u' and size > wanted.users else _AXIS_NAMES[axis]}"
         for size, axis in zip(array.shape, order, strict=True)
     )
     scaling = (
@@ -46,7 +51,7 @@ def load_channels(
         else "one gain for each matrix, to a mean column energy of 1"
     )
     description = f"{path.name}:{name}, {layout}; {scaling}"
-    return StoredChannels(stack, design.users, power_control, description)
+    return StoredChannels(stack, wanted.users, power_control, description)
 
 
 def _split(spec: str) -> tuple[Path, str | None]:
@@ -85,7 +90,7 @@ def _read_arrays(path: Path) -> dict[str, NDArray[Any]]:
 
 
 def _the_one_that_fits(
-    design: Design, path: Path, arrays: dict[str, NDArray[Any]], axes: str | None
+    wanted: _Size, path: Path, arrays: dict[str, NDArray[Any]], axes: str | None
 ) -> tuple[str, str]:
     """The name of the only array that can be the design's channel, and its axis order."""
     if axes is not None and sorted(axes.lower()) not in (["b", "u"], ["b", "n", "u"]):
@@ -93,12 +98,12 @@ def _the_one_that_fits(
             f"--axes {axes} is not an axis order. Use b for antennas, u for users and n for "
             "channels, as in --axes bun."
         )
-    orders = {name: _orders(design, array.shape, axes) for name, array in arrays.items()}
+    orders = {name: _orders(wanted, array.shape, axes) for name, array in arrays.items()}
     fitting = [name for name in arrays if orders[name]]
     listed = ", ".join(f"{name} {arrays[name].shape}" for name in fitting or arrays)
     if not fitting:
         raise LamafdError(
-            f"{path} holds no channel with {design.antennas} antennas and at least {design.users} "
+            f"{path} holds no channel with {wanted.antennas} antennas and at least {wanted.users} "
             f"users{f' in the order {axes}' if axes else ''}. It holds: {listed or 'no numbers'}. "
             "Match the design to it with --set antennas=… --set users=…"
         )
@@ -114,7 +119,7 @@ def _the_one_that_fits(
     return name, orders[name][0]
 
 
-def _orders(design: Design, shape: tuple[int, ...], axes: str | None) -> list[str]:
+def _orders(wanted: _Size, shape: tuple[int, ...], axes: str | None) -> list[str]:
     """The axis orders that `shape` allows. Exactly U users beats a pool of positions."""
     letters = {2: "bu", 3: "nbu"}.get(len(shape), "")
     if not letters or 0 in shape:
@@ -123,7 +128,7 @@ def _orders(design: Design, shape: tuple[int, ...], axes: str | None) -> list[st
     columns = {
         order: shape[order.index("u")]
         for order in orders
-        if shape[order.index("b")] == design.antennas and (axes is None or order == axes.lower())
+        if shape[order.index("b")] == wanted.antennas and (axes is None or order == axes.lower())
     }
-    exact = [order for order, count in columns.items() if count == design.users]
-    return exact or [order for order, count in columns.items() if count > design.users]
+    exact = [order for order, count in columns.items() if count == wanted.users]
+    return exact or [order for order, count in columns.items() if count > wanted.users]

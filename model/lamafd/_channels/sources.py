@@ -1,24 +1,10 @@
 """Where channel matrices come from."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from lamafd._arrays import Complexes
-
-
-class ChannelSource(Protocol):
-    @property
-    def iid(self) -> bool:
-        """Whether the state evolution's assumption holds."""
-
-    @property
-    def description(self) -> str:
-        """One line for the user and for manifests."""
-
-    def draw(self, rng: np.random.Generator, first: int, count: int) -> Complexes:
-        """The channels numbered from `first`, (count, B, U)."""
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> Complexes:
@@ -32,8 +18,6 @@ class IidChannels:
 
     antennas: int
     users: int
-    iid: bool = True
-    description: str = "i.i.d. Rayleigh"
 
     def draw(self, rng: np.random.Generator, first: int, count: int) -> Complexes:
         return complex_normal(rng, count, self.antennas, self.users) / float(np.sqrt(self.antennas))
@@ -47,7 +31,6 @@ class StoredChannels:
     users: int
     power_control: bool
     description: str
-    iid: bool = False
 
     def draw(self, rng: np.random.Generator, first: int, count: int) -> Complexes:
         stored, _, positions = self.matrices.shape

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lamafd._arrays import Complexes, Ints, Reals
+from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import complex_normal
 from lamafd._spec.design import Design
 
@@ -13,7 +14,7 @@ from lamafd._spec.design import Design
 class Stimulus:
     """K channels with N vectors each, shaped for `equalize`."""
 
-    h: Complexes  # (K, 1, B, U)
+    h: Complexes  # (K, 1, B, U), as the equalizer is told it
     y: Complexes  # (K, N, B)
     n0: Reals  # (K, 1)
     bits: Ints  # (K, N, U, bits)
@@ -21,12 +22,20 @@ class Stimulus:
 
 
 def transmit(
-    design: Design, rng: np.random.Generator, h: Complexes, n0: Reals, vectors: int
+    design: Design,
+    channels: ChannelModel,
+    rng: np.random.Generator,
+    numbers: range,
+    n0: Reals,
+    vectors: int,
 ) -> Stimulus:
-    """y = H s + n for `vectors` vectors on each channel of h (K, B, U). n0 is one value or (K,)."""
-    channels = len(h)
-    n0 = np.broadcast_to(n0, channels)[:, None]
-    bits = rng.integers(0, 2, (channels, vectors, design.users, design._constellation.bits))
+    """y = H s + n, for `vectors` vectors on each of the channels with these numbers."""
+    count = len(numbers)
+    h = channels.draw(rng, numbers.start, count)
+    bits = rng.integers(0, 2, (count, vectors, design.users, design._constellation.bits))
     symbols = design._constellation.modulate(bits)
-    noise = complex_normal(rng, channels, vectors, design.antennas) * np.sqrt(n0)[..., None]
-    return Stimulus(h[:, None], symbols @ h.swapaxes(-1, -2) + noise, n0, bits, symbols)
+    y = symbols @ h.swapaxes(-1, -2) + complex_normal(
+        rng, count, vectors, design.antennas
+    ) * np.sqrt(n0)
+    # The estimate is drawn last, so that its error changes no other draw.
+    return Stimulus(channels.estimate(rng, h)[:, None], y, np.full((count, 1), n0), bits, symbols)

@@ -9,6 +9,9 @@ import typer
 
 from lamafd._cli.console import complain
 from lamafd._cli.init import init
+from lamafd._cli.paper import paper
+from lamafd._cli.se import se
+from lamafd._cli.ser import ser
 from lamafd._cli.vectors import vectors
 from lamafd._cli.verify import verify
 from lamafd._errors import LamafdError
@@ -19,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, vectors, verify):
+for command in (init, vectors, verify, se, ser, paper):
     app.command()(command)
 
 

@@ -2,11 +2,13 @@
 
 import json
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
+from rich import box
 from rich import progress as bars
 from rich.console import Console
+from rich.table import Table
 from rich.text import Text
 
 from lamafd._progress import Progress
@@ -27,7 +29,19 @@ def verdict_word(passed: bool) -> tuple[str, str]:
 
 
 def say_json(document: Mapping[str, object]) -> None:
-    print(json.dumps(document, indent=2))
+    # JSON has no infinity and no NaN, so they become null.
+    print(json.dumps(json.loads(json.dumps(document), parse_constant=lambda _: None), indent=2))
+
+
+def say_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column in columns:
+        table.add_column(column, justify="right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    say((title, "bold"))
+    _console().print(table, soft_wrap=False)
+    say()
 
 
 def warn(message: str) -> None:

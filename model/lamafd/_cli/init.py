@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lamafd._cli import options
 from lamafd._cli.console import say, say_json
+from lamafd._cli.curves import warn_of_floor
 from lamafd._flows.design_writer import write_design
 
 
@@ -19,7 +20,9 @@ def init(
     Example: lamafd init fpga2017 --set users=12
     """
     path = out / "design.toml"
-    write_design(options.chosen_design(design, settings), path)
+    chosen = options.chosen_design(design, settings)
+    write_design(chosen, path)
+    warn_of_floor(chosen)
     if as_json:
         say_json({"path": str(path)})
     else:

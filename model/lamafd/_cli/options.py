@@ -2,13 +2,15 @@
 
 import math
 import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from lamafd._channels.files import load_channels
-from lamafd._channels.sources import ChannelSource, IidChannels
+from lamafd._channels.model import ChannelModel
+from lamafd._channels.sources import IidChannels, StoredChannels
 from lamafd._errors import LamafdError
 from lamafd._spec.design import Design, load_design
 from lamafd._spec.design_file import PRESETS
@@ -42,7 +44,7 @@ Seed = Annotated[
     typer.Option(
         min=0,
         metavar="N",
-        help="The same seed gives the same bytes.",
+        help="The same seed gives the same result.",
         show_default=str(DEFAULT_SEED),
         rich_help_panel=_STIMULUS,
     ),
@@ -91,20 +93,54 @@ NoPowerControl = Annotated[
         rich_help_panel=_STIMULUS,
     ),
 ]
+Correlation = Annotated[
+    float | None,
+    typer.Option(
+        metavar="R", help="Correlate antennas i and j by R^|i−j|.", rich_help_panel=_STIMULUS
+    ),
+]
+PowerSpread = Annotated[
+    float | None,
+    typer.Option(
+        metavar="DB", help="Give each user a gain, uniform in ±DB.", rich_help_panel=_STIMULUS
+    ),
+]
+EstimationError = Annotated[
+    float | None,
+    typer.Option(
+        metavar="DB",
+        help="Add a Gaussian error this far below the channel to the H that the equalizer gets.",
+        rich_help_panel=_STIMULUS,
+    ),
+]
 
 
 def chosen_design(name: str | None, settings: list[str] | None) -> Design:
     return load_design("default" if name is None else name, settings or ())
 
 
-def chosen_channels(
-    design: Design, channel: str | None, axes: str | None, no_power_control: bool
-) -> ChannelSource:
-    if channel is not None:
-        return load_channels(design, channel, axes, power_control=not no_power_control)
-    if axes or no_power_control:
-        raise LamafdError("--axes and --no-power-control describe a file. Add --channel FILE.")
-    return IidChannels(design.antennas, design.users)
+@dataclass(frozen=True)
+class ChannelOptions:
+    file: str | None = None
+    axes: str | None = None
+    no_power_control: bool = False
+    correlation: float | None = None
+    power_spread: float | None = None
+    estimation_error: float | None = None
+
+    def model(self, antennas: int, users: int) -> ChannelModel:
+        source: IidChannels | StoredChannels = IidChannels(antennas, users)
+        if self.file is not None:
+            source = load_channels(self.file, antennas, users, self.axes, not self.no_power_control)
+        elif self.axes or self.no_power_control:
+            raise LamafdError("--axes and --no-power-control describe a file. Add --channel FILE.")
+        return ChannelModel(
+            source, self.correlation or 0, self.power_spread or 0, self.estimation_error
+        )
+
+
+def chosen_seed(seed: int | None) -> int:
+    return DEFAULT_SEED if seed is None else seed
 
 
 def chosen_jobs(jobs: int | None) -> int:

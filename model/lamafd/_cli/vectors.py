@@ -3,9 +3,10 @@
 from collections import Counter
 from pathlib import Path
 
-from lamafd._channels.sources import ChannelSource
+from lamafd._channels.model import ChannelModel
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json, warn
+from lamafd._cli.curves import warn_of_floor
 from lamafd._flows.manifest import Manifest
 from lamafd._flows.sources import summary
 from lamafd._flows.vectors import plan_vectors, write_vectors
@@ -22,6 +23,9 @@ def vectors(
     channel: options.Channel = None,
     axes: options.Axes = None,
     no_power_control: options.NoPowerControl = False,
+    correlation: options.Correlation = None,
+    power_spread: options.PowerSpread = None,
+    estimation_error: options.EstimationError = None,
     as_json: options.Json = False,
 ) -> None:
     """Write golden vectors: stimulus, expected.hex and a manifest.
@@ -29,10 +33,12 @@ def vectors(
     Example: lamafd vectors paper --snr 0:6:2 --vectors 200 --out golden
     """
     chosen = options.chosen_design(design, settings)
-    source = options.chosen_channels(chosen, channel, axes, no_power_control)
+    wanted = options.ChannelOptions(
+        channel, axes, no_power_control, correlation, power_spread, estimation_error
+    )
+    source = wanted.model(chosen.antennas, chosen.users)
     manifest = planned(chosen, source, vectors, seed, snr)
-    if not as_json:
-        describe(manifest)
+    introduce(manifest, as_json)
     saturations = generate(manifest, source, out)
     if as_json:
         say_json(
@@ -51,15 +57,21 @@ def vectors(
 
 
 def planned(
-    design: Design, source: ChannelSource, vectors: int | None, seed: int | None, snr: str | None
+    design: Design, source: ChannelModel, vectors: int | None, seed: int | None, snr: str | None
 ) -> Manifest:
-    seed = options.DEFAULT_SEED if seed is None else seed
     return plan_vectors(
-        design, source, vectors or options.DEFAULT_VECTORS, seed, options.parse_snr(snr)
+        design,
+        source,
+        vectors or options.DEFAULT_VECTORS,
+        options.chosen_seed(seed),
+        options.parse_snr(snr),
     )
 
 
-def describe(manifest: Manifest) -> None:
+def introduce(manifest: Manifest, as_json: bool) -> None:
+    warn_of_floor(manifest.design)
+    if as_json:
+        return
     snrs = ", ".join(f"{snr:g}" for snr in manifest.snr_db)
     say(f"Design   {summary(manifest.design)}")
     say(f"Channel  {manifest.channel}")
@@ -69,7 +81,7 @@ def describe(manifest: Manifest) -> None:
     )
 
 
-def generate(manifest: Manifest, source: ChannelSource, out: Path) -> Counter[str]:
+def generate(manifest: Manifest, source: ChannelModel, out: Path) -> Counter[str]:
     with progress_bars() as progress:
         saturations = write_vectors(manifest, source, out, progress)
     for name in ("h", "y", "n0"):

@@ -8,7 +8,7 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json, verdict_word
-from lamafd._cli.vectors import describe, generate, planned
+from lamafd._cli.vectors import generate, introduce, planned
 from lamafd._errors import LamafdError
 from lamafd._flows.manifest import read_manifest
 from lamafd._flows.rtlsim import Simulator
@@ -48,6 +48,9 @@ def verify(
     channel: options.Channel = None,
     axes: options.Axes = None,
     no_power_control: options.NoPowerControl = False,
+    correlation: options.Correlation = None,
+    power_spread: options.PowerSpread = None,
+    estimation_error: options.EstimationError = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
@@ -57,24 +60,25 @@ def verify(
     """
     from lamafd._flows.verify import REPORT, prepared  # matplotlib is slow to import
 
+    wanted = options.ChannelOptions(
+        channel, axes, no_power_control, correlation, power_spread, estimation_error
+    )
     source = None
     if golden is None:
         chosen = options.chosen_design(design, settings)
-        source = options.chosen_channels(chosen, channel, axes, no_power_control)
+        source = wanted.model(chosen.antennas, chosen.users)
         vectors = vectors or (WAVEFORM_VECTORS if waves and around is None else None)
         manifest = planned(chosen, source, vectors, seed, snr)
     else:
         manifest = read_manifest(golden)
-        stimulus = (seed, vectors, snr, channel, axes, no_power_control or None)
-        if any(option is not None for option in stimulus):
+        if (seed, vectors, snr, wanted) != (None, None, None, options.ChannelOptions()):
             raise LamafdError("--golden brings its own stimulus. Leave out the stimulus options.")
         named = options.chosen_design(design, settings) if design or settings else manifest.design
         if named.resolved() != manifest.design:
             raise LamafdError(f"{golden} is for another design. Leave out DESIGN and --set.")
 
     with prepared(manifest.design, Simulator(sim, waves, options.chosen_jobs(jobs)), out) as check:
-        if not as_json:
-            describe(manifest)
+        introduce(manifest, as_json)
         folder = golden or out / "vectors"
         clipping = generate(manifest, source, folder) if source else None
         with progress_bars() as progress:
@@ -112,7 +116,6 @@ def _print_verdict(verdict: Verdict) -> None:
             f"latency {verdict.rtl.latency_cycles} cycles"
         )
     if trips := verdict.kernel.trips:
-        stage = max(trips, key=trips.__getitem__)
-        say(f"Kernel   {trips[stage]:.1f} loop trips a vector in its busiest stage, {stage}")
+        say(f"Kernel   at most {max(trips.values()):.1f} loop trips a vector, in C simulation")
     if verdict.replay:
         say(f"Replay   {verdict.replay}")

@@ -8,7 +8,7 @@ from lamafd._flows.comparison import Comparison, compare
 from lamafd._flows.frames import z_frame
 from lamafd._flows.golden import Golden
 from lamafd._flows.hexfile import read_table
-from lamafd._flows.tools import Processes, first_error, hls_headers
+from lamafd._flows.tools import Processes, first_error, hls_headers, tool_environment
 from lamafd._progress import Progress
 
 NAME = "HLS kernel"
@@ -20,10 +20,22 @@ class KernelRun:
     trips: dict[str, float]  # loop trips a vector, by stage: an estimate of its cycles
 
 
-def compile_command(sources: Path, program: Path) -> list[str | Path]:
-    flags = ["-std=c++14", "-O1", "-pthread", "-DHLS_NO_XIL_FPO_LIB", "-Wno-unknown-pragmas"]
-    files = [sources / "lamafd_top.cpp", sources / "testbench.cpp"]
-    return ["g++", *flags, "-isystem", hls_headers(), *files, "-o", program]
+def build_kernel(
+    sources: Path, program: Path, log: Path, processes: Processes, optimisation: str = "-O1"
+) -> bool:
+    """Compiles the kernel with its testbench. False if that fails."""
+    cache = tool_environment().get("OBJCACHE", "").split()
+    flags = ["-std=c++14", optimisation, "-pthread", "-DHLS_NO_XIL_FPO_LIB", "-Wno-unknown-pragmas"]
+    compiler = [*cache, "g++", *flags, "-isystem", str(hls_headers().absolute()), "-c"]
+    units = ("lamafd_top", "testbench")
+    objects = [str(program.with_name(f"{unit}.o")) for unit in units]
+    commands = [
+        [*compiler, f"{unit}.cpp", "-o", target]
+        for unit, target in zip(units, objects, strict=True)
+    ]
+    commands.append(["g++", "-pthread", *objects, "-o", str(program)])
+    # From the sources' folder, so that messages name files as the user will find them.
+    return all(processes.run(command, log, cwd=sources) == 0 for command in commands)
 
 
 def simulate_kernel(
@@ -48,7 +60,7 @@ def simulate_kernel(
         return result.with_faults(*stalls[:1])
 
     progress(NAME, 0, 3)
-    if processes.run(compile_command(sources, program), log):
+    if not build_kernel(sources, program, log, processes):
         return KernelRun(failed(f"It does not compile: {first_error(log)}"), {})
     # Written afresh, since the user's files may be in an encoding that C does not read.
     golden.write_tables(work)

@@ -7,7 +7,8 @@ from lamafd._flows.sources import summary
 from lamafd._flows.templating import render
 from lamafd._flows.verdict import Verdict
 from lamafd._spec.signals import SIGNALS
-from lamafd._studies.accuracy import CONFIDENCE, TOLERANCE_DB
+from lamafd._studies.accuracy import TOLERANCE_DB
+from lamafd._studies.intervals import CONFIDENCE
 
 
 def render_report(verdict: Verdict) -> str:

@@ -11,7 +11,7 @@ from lamafd._bittrue.datapath import Datapath, Record
 from lamafd._bittrue.fixed import quantise
 from lamafd._bittrue.inputs import quantise_inputs
 from lamafd._bittrue.top import top
-from lamafd._channels.sources import ChannelSource
+from lamafd._channels.model import ChannelModel
 from lamafd._channels.stimulus import Stimulus, transmit
 from lamafd._flows.beats import input_beats, output_beats
 from lamafd._flows.hexfile import hex_lines, table_of
@@ -19,24 +19,25 @@ from lamafd._flows.manifest import FLOAT_Z, MANIFEST, Manifest, sent_frame
 from lamafd._flows.output import OutputFolder
 from lamafd._progress import SILENT, Progress
 from lamafd._reference.equalizer import equalizer
-from lamafd._reference.state_evolution import default_snr_db, noise_power
+from lamafd._reference.state_evolution import noise_power
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design
+from lamafd._studies.analysis import snr_for_ser
 
 _BATCH_VECTORS = 256
 
 
 def plan_vectors(
-    design: Design, source: ChannelSource, vectors: int, seed: int, snr_db: Sequence[float] = ()
+    design: Design, source: ChannelModel, vectors: int, seed: int, snr_db: Sequence[float] = ()
 ) -> Manifest:
     require_hardware(design)
-    snr_db = tuple(snr_db) or (default_snr_db(design),)
+    snr_db = tuple(snr_db) or (snr_for_ser(design, 1e-2),)
     noise_power(design, snr_db)  # refuses an SNR out of range before anything is written
     return Manifest(design, seed, vectors, snr_db, source.description, source.iid)
 
 
 def write_vectors(
-    manifest: Manifest, source: ChannelSource, out: Path, progress: Progress = SILENT
+    manifest: Manifest, source: ChannelModel, out: Path, progress: Progress = SILENT
 ) -> Counter[str]:
     """Returns how many values of each signal saturated."""
     frames = manifest.frames()
@@ -56,7 +57,7 @@ def write_vectors(
     return saturations
 
 
-def _stimulus(manifest: Manifest, source: ChannelSource) -> Iterator[Stimulus]:
+def _stimulus(manifest: Manifest, source: ChannelModel) -> Iterator[Stimulus]:
     """Batches of channels. Each channel has its own seed, so batching changes no byte."""
     design, per_channel = manifest.design, manifest.design.vectors_per_channel
     n0 = noise_power(design, manifest.snr_db)
@@ -64,7 +65,9 @@ def _stimulus(manifest: Manifest, source: ChannelSource) -> Iterator[Stimulus]:
     def drawn(channel: int) -> Stimulus:
         rng = np.random.default_rng([manifest.seed, channel])
         vectors = min(per_channel, manifest.vectors - channel * per_channel)
-        return transmit(design, rng, source.draw(rng, channel, 1), n0[channel % len(n0)], vectors)
+        return transmit(
+            design, source, rng, range(channel, channel + 1), n0[channel % len(n0)], vectors
+        )
 
     whole, step = manifest.vectors // per_channel, max(_BATCH_VECTORS // per_channel, 1)
     for first in range(0, whole, step):

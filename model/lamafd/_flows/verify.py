@@ -90,7 +90,7 @@ class Verification:
 def prepared(design: Design, simulator: Simulator, out: Path) -> Iterator[Verification]:
     """Everything that can be refused is refused here, before the long work starts.
 
-    Each run builds from nothing, so it can never use an old binary.
+    Each run builds in a new folder, so it can never use an old binary.
     """
     with tempfile.TemporaryDirectory(prefix="lamafd-") as scratch:
         work = Path(scratch)

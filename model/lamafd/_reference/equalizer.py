@@ -3,30 +3,36 @@
 import numpy as np
 
 from lamafd._arrays import Complexes, Reals
-from lamafd._errors import LamafdError
 from lamafd._reference.denoise import max_log_llr
 from lamafd._reference.lama import lama, reciprocal
+from lamafd._reference.linear import lmmse, zf
 from lamafd._spec.design import Design
 
 SMALLEST_N0 = 1e-12
 LARGEST_VARIANCE = 1e12  # reported for a user whom no cluster hears
+_LINEAR = {"zf": zf, "lmmse": lmmse}
 
 
 def equalizer(
     design: Design, h: Complexes, y: Complexes, n0: Reals
 ) -> tuple[Complexes, Reals, Reals]:
     """z, variance and LLRs, from h (..., B, U), y (..., B) and n0 (...)."""
-    if design.equalizer in ("zf", "lmmse"):
-        raise LamafdError(f"{design.equalizer} is not available. Use lama-tracked, lama or mrc.")
     n0 = np.maximum(n0, SMALLEST_N0)[..., None]
-    # PD adds up the clusters' G and m, which gives those of the whole array.
-    groups = design._cluster_rows if design.architecture == "fd" else [slice(0, design.antennas)]
-    votes, precisions = [], []
-    for rows in groups:
+    grams, mrcs, sizes = [], [], design.cluster_sizes
+    for rows in design._cluster_rows:
         h_hermitian = h[..., rows, :].conj().swapaxes(-1, -2)
-        gram = h_hermitian @ h[..., rows, :]
-        mrc = (h_hermitian @ y[..., rows, None])[..., 0]
-        z, rho = lama(design, gram, mrc, n0, rows.stop - rows.start)
+        grams.append(h_hermitian @ h[..., rows, :])
+        mrcs.append((h_hermitian @ y[..., rows, None])[..., 0])
+    if design.architecture == "pd":
+        grams, mrcs = [np.sum(grams, axis=0)], [np.sum(mrcs, axis=0)]
+        sizes = (design.antennas,)
+
+    votes, precisions = [], []
+    for gram, mrc, antennas in zip(grams, mrcs, sizes, strict=True):
+        if design.equalizer in _LINEAR:
+            z, rho = _LINEAR[design.equalizer](gram, mrc, n0)
+        else:
+            z, rho = lama(design, gram, mrc, n0, antennas)
         votes.append(rho * z)
         precisions.append(np.broadcast_to(rho, votes[-1].shape))
     precision = np.sum(precisions, axis=0)

@@ -1,41 +1,95 @@
 """The error variance that the large-system limit predicts."""
 
+import math
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-from scipy.special import ndtr
 
 from lamafd._arrays import Reals
 from lamafd._errors import LamafdError
-from lamafd._reference.denoise import posterior_of_level
+from lamafd._reference.awgn import denoiser_mse
 from lamafd._spec.constellation import Constellation
 from lamafd._spec.design import Design
 
-# An even grid integrates smooth functions against a Gaussian to near machine precision.
-_NODES = np.linspace(-10, 10, 801)
-_WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
-_MOST_STEPS = 10_000
 SNR_RANGE_DB = (-100.0, 200.0)
+_SCAN_POINTS = 1000
+
+
+@dataclass(frozen=True)
+class LargeSystem:
+    """A design in the limit of many antennas and users, at a fixed ratio β = U/B."""
+
+    equalizer: str
+    constellation: Constellation
+    beta: float
+    shares: tuple[float, ...]  # w_c of each equalizer: PD has one, with w = 1
+    iterations: int | None  # of LAMA; None for its fixed point
+
+    @classmethod
+    def of(cls, design: Design, converged: bool = False) -> Self:
+        sizes = design.cluster_sizes if design.architecture == "fd" else (design.antennas,)
+        shares = tuple(size / design.antennas for size in sizes)
+        iterations = None if converged else design.iterations
+        return cls(design.equalizer, design._constellation, design._beta, shares, iterations)
+
+    def variance(self, n0: float) -> float:
+        """Of the fused z: the clusters' precisions add."""
+        precision = sum(1 / variance for variance in self.cluster_variances(n0))
+        return 1 / precision if precision else math.inf
+
+    def fusion_weights(self, n0: float) -> list[float]:
+        """The weights of the clusters' z that give the least variance."""
+        fused = self.variance(n0)
+        return [fused / variance for variance in self.cluster_variances(n0)]
+
+    def cluster_variances(self, n0: float) -> list[float]:
+        by_share = {
+            share: self._variance(n0 / share, self.beta / share) for share in {*self.shares}
+        }
+        return [by_share[share] for share in self.shares]
+
+    def _variance(self, n0: float, beta: float) -> float:
+        """Solves σ² = N0 + β Ψ(σ²), for one equalizer with its own N0 and β."""
+        if self.equalizer == "mrc":  # Ψ = 1
+            return n0 + beta
+        if self.equalizer == "zf":  # Ψ = σ²
+            return n0 / (1 - beta) if beta < 1 - 1e-12 else math.inf
+        if self.equalizer == "lmmse":  # Ψ = σ²/(1 + σ²); each form of the root avoids cancellation
+            half = (n0 + beta - 1) / 2
+            root = math.sqrt(half**2 + n0)
+            return half + root if half > 0 else n0 / (root - half)
+        if self.iterations is None:
+            return self._largest_fixed_point(n0, beta)
+        variance = n0 + beta
+        for _ in range(self.iterations - 1):
+            variance = n0 + beta * float(denoiser_mse(self.constellation, variance))
+        return variance
+
+    def _largest_fixed_point(self, n0: float, beta: float) -> float:
+        """Where LAMA stops. Iterating to it takes without bound near a phase transition."""
+
+        def growth(variance: Reals) -> Reals:
+            return (n0 + beta * denoiser_mse(self.constellation, variance)) / variance - 1
+
+        grid = np.geomspace(0.999 * n0, 1.001 * (n0 + beta), _SCAN_POINTS)
+        last = np.flatnonzero(growth(grid) >= 0)[-1]
+        return float(brentq(growth, grid[last], grid[last + 1], xtol=1e-13 * grid[last]))
 
 
 def state_evolution(design: Design, snr_db: ArrayLike, *, converged: bool = False) -> float | Reals:
     """The variance of the fused z after the design's T iterations, or at the fixed point.
 
-    Each cluster starts at σ² = (N0 + β)/w and takes T − 1 steps σ² ← (N0 + β Ψ(σ²))/w. Their
-    precisions add. This holds for large i.i.d. channels without damping. The result is a number
-    for one SNR, and an array of the same shape for several.
+    For LAMA, each cluster starts at σ² = (N0 + β)/w and takes T − 1 steps σ² ← (N0 + β Ψ(σ²))/w.
+    Where there are several fixed points, it reaches the largest. Linear equalizers do not iterate.
+    This holds for large i.i.d. channels without damping. The result is a number for one SNR, and
+    an array of the same shape for several.
     """
-    if design.equalizer in ("zf", "lmmse"):
-        raise LamafdError(f"{design.equalizer} is not available. Use lama-tracked, lama or mrc.")
-    n0 = noise_power(design, snr_db)
-    steps = _MOST_STEPS if converged and design.equalizer != "mrc" else design._stages - 1
-    sizes = design.cluster_sizes if design.architecture == "fd" else (design.antennas,)
-    precision = np.zeros(n0.shape)
-    for size in set(sizes):
-        for index in np.ndindex(n0.shape):
-            variance = _cluster_variance(design, float(n0[index]), size / design.antennas, steps)
-            precision[index] += sizes.count(size) / variance
-    return 1 / precision if precision.ndim else 1 / float(precision)
+    system, n0 = LargeSystem.of(design, converged), noise_power(design, snr_db)
+    variances = np.reshape([system.variance(each) for each in n0.ravel().tolist()], n0.shape)
+    return variances if variances.ndim else float(variances)
 
 
 def noise_power(design: Design, snr_db: ArrayLike) -> Reals:
@@ -48,47 +102,3 @@ def noise_power(design: Design, snr_db: ArrayLike) -> Reals:
     if not np.all((snr >= lowest) & (snr <= highest)):
         raise LamafdError(f"the SNR is {snr_db!r}. Give numbers from {lowest:g} to {highest:g} dB.")
     return np.asarray(design._beta * 10 ** (-snr / 10))
-
-
-def _cluster_variance(design: Design, n0: float, share: float, steps: int) -> float:
-    variance = (n0 + design._beta) / share
-    for _ in range(steps):
-        previous = variance
-        variance = (n0 + design._beta * denoiser_mse(design._constellation, variance)) / share
-        if previous - variance < 1e-12 * variance:
-            break
-    return variance
-
-
-def denoiser_mse(constellation: Constellation, variance: float) -> float:
-    """Ψ(σ²): the mean squared error of the posterior mean in CN(0, σ²) noise."""
-    levels = constellation.levels
-    seen = levels[levels > 0, None] + np.sqrt(variance / 2) * _NODES
-    _, posterior_variance = posterior_of_level(levels, seen, np.asarray(1 / variance))
-    return float(2 * (posterior_variance @ _WEIGHTS).mean())
-
-
-def symbol_error_rate(constellation: Constellation, variance: ArrayLike) -> Reals:
-    """The SER of nearest-symbol decisions in CN(0, variance) noise."""
-    levels = constellation.levels
-    beyond_threshold = ndtr(-np.abs(levels).min() / np.sqrt(np.asarray(variance) / 2))
-    per_dimension = 2 * (1 - 1 / len(levels)) * beyond_threshold
-    return np.asarray(per_dimension * (2 - per_dimension))
-
-
-def default_snr_db(design: Design, ser: float = 1e-2) -> float:
-    """The SNR at which the SE predicts `ser`, or 1 dB above the error floor if it never does."""
-    lowest, highest = -40.0, 60.0
-
-    def excess_ser(snr_db: float) -> float:
-        return (
-            float(symbol_error_rate(design._constellation, state_evolution(design, snr_db))) - ser
-        )
-
-    floor = float(state_evolution(design, highest))
-
-    def excess_variance(snr_db: float) -> float:
-        return float(state_evolution(design, snr_db)) - floor * 10**0.1
-
-    excess = excess_ser if excess_ser(highest) < 0 else excess_variance
-    return round(float(brentq(excess, lowest, highest, xtol=1e-4)), 2)

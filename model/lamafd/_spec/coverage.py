@@ -13,11 +13,20 @@ _COVERED: dict[str, tuple[object, ...]] = {
 }
 
 
+def has_hardware(design: Design) -> bool:
+    return _obstacle(design) is None
+
+
 def require_hardware(design: Design) -> None:
     """Refuses a design that exists in floating point only."""
+    if obstacle := _obstacle(design):
+        raise LamafdError(obstacle)
+
+
+def _obstacle(design: Design) -> str | None:
     for key, covered in _COVERED.items():
         if (value := getattr(design, key)) not in covered:
-            raise LamafdError(
+            return (
                 f"{key} = {value} exists in floating point only. For the bit-true model and "
                 f"the hardware, set {key} to {' or '.join(map(str, covered))}."
             )
@@ -26,7 +35,8 @@ def require_hardware(design: Design) -> None:
         ("iterations", design._stages, MAX_ITERATIONS),
     ):
         if value > most:
-            raise LamafdError(
+            return (
                 f"the design has {value} {key}. For the bit-true model and the hardware, "
                 f"choose at most {most}."
             )
+    return None

@@ -60,6 +60,12 @@ class Design:
         checked["hardware"] = _table("hardware", self.hardware)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        fewest = min(self.cluster_sizes) if self.architecture == "fd" else self.antennas
+        if self.equalizer == "zf" and fewest < self.users:
+            raise LamafdError(
+                f"zf cannot separate {self.users} users with {fewest} antennas: G has no inverse. "
+                "Use lmmse, or give zf as many antennas as users: fewer clusters, or pd."
+            )
         _ = self._formats, self._parallelism  # a bad entry is refused now, not at first use
 
     @classmethod

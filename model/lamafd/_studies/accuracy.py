@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from lamafd._arrays import Ints, Reals
+from lamafd._studies.intervals import GroupedMean
 
 TOLERANCE_DB = 0.3
-CONFIDENCE = 0.95
 
 
 def decibels(power: float) -> float:
@@ -21,17 +20,13 @@ def half_width(samples: Reals, channel_of_vector: Ints) -> float:
     Errors that share a channel are not independent, so whole channels are the unit. With a single
     channel, its vectors are; with a single vector, its users.
     """
-    channels, group = np.unique(channel_of_vector, return_inverse=True)
-    deviation = samples - samples.mean()
+    channels, group, sizes = np.unique(channel_of_vector, return_inverse=True, return_counts=True)
+    users = samples.shape[1]
     if len(channels) > 1:
-        sums = np.bincount(group, weights=deviation.sum(axis=1))
-    else:
-        sums = deviation.sum(axis=1) if len(samples) > 1 else deviation[0]
-    count = len(sums)
-    if count == 1:
-        return 0.0
-    error = np.sqrt(count / (count - 1) * np.sum(sums**2)) / samples.size
-    return float(stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error)
+        return GroupedMean.of(np.bincount(group, samples.sum(axis=1)), sizes * users).half_width
+    if len(samples) > 1:
+        return GroupedMean.of(samples.sum(axis=1), users).half_width
+    return GroupedMean.of(samples[0], 1).half_width
 
 
 @dataclass(frozen=True)
@@ -78,7 +73,7 @@ def judge_accuracy(
     interval = interval_db(errors, mse)
     waiver = None
     if not iid:
-        waiver = "the channel is not i.i.d."
+        waiver = "the channel is not i.i.d. and exactly known, as it assumes."
     elif abs(float_db - se_db) > TOLERANCE_DB + interval_db(float_errors, float_mse):
         waiver = (
             f"floating point is itself {float_db - se_db:+.2f} dB from it on these vectors, "

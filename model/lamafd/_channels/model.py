@@ -1,0 +1,71 @@
+"""A source of channels, with the ways in which real ones differ from the paper's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamafd._arrays import Complexes
+from lamafd._channels.sources import IidChannels, StoredChannels, complex_normal
+from lamafd._errors import LamafdError
+
+
+@dataclass(frozen=True)
+class ChannelModel:
+    source: IidChannels | StoredChannels
+    correlation: float = 0.0  # ρ in R[i, j] = ρ^|i−j|, over the antennas
+    power_spread_db: float = 0.0  # each user's gain is uniform in ± this, anew for each channel
+    estimation_error_db: float | None = None  # how far the error lies below the nominal channel
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.correlation < 1:
+            raise LamafdError(f"--correlation is {self.correlation:g}. Choose 0 to below 1.")
+        if self.correlation and isinstance(self.source, StoredChannels):
+            raise LamafdError("a channel file has its own correlation. Leave out --correlation.")
+        if not 0 <= self.power_spread_db <= 60:
+            raise LamafdError(f"--power-spread is {self.power_spread_db:g}. Choose 0 to 60 dB.")
+        if not 0 <= (self.estimation_error_db or 0) <= 200:
+            raise LamafdError(
+                f"--estimation-error is {self.estimation_error_db:g}. Choose 0 to 200: "
+                "20 puts the error 20 dB below the channel."
+            )
+
+    @property
+    def iid(self) -> bool:
+        """Whether the state evolution's assumptions hold."""
+        return isinstance(self.source, IidChannels) and not self._impairments()
+
+    @property
+    def description(self) -> str:
+        plain = "Rayleigh" if self.correlation or self.power_spread_db else "i.i.d. Rayleigh"
+        origin = self.source.description if isinstance(self.source, StoredChannels) else plain
+        return "; ".join([origin, *self._impairments()])
+
+    def draw(self, rng: np.random.Generator, first: int, count: int) -> Complexes:
+        """The true channels numbered from `first`, (count, B, U)."""
+        h = self.source.draw(rng, first, count)
+        if self.correlation:
+            # This recursion gives Gaussian rows the covariance R, as R^½ H would.
+            for antenna in range(1, h.shape[1]):
+                h[:, antenna] *= np.sqrt(1 - self.correlation**2)
+                h[:, antenna] += self.correlation * h[:, antenna - 1]
+        if self.power_spread_db:
+            gain_db = self.power_spread_db * rng.uniform(-1, 1, (count, 1, h.shape[2]))
+            h *= 10 ** (gain_db / 20)
+        return h
+
+    def estimate(self, rng: np.random.Generator, h: Complexes) -> Complexes:
+        """What the equalizer is told. Like pilot noise, the error is the same for every user."""
+        if self.estimation_error_db is None:
+            return h
+        power = 10 ** (-self.estimation_error_db / 10) / h.shape[-2]
+        return h + complex_normal(rng, *h.shape) * np.sqrt(power)
+
+    def _impairments(self) -> list[str]:
+        notes = []
+        if self.correlation:
+            notes.append(f"antenna correlation {self.correlation:g}")
+        if self.power_spread_db:
+            notes.append(f"user powers ±{self.power_spread_db:g} dB")
+        if self.estimation_error_db is not None:
+            notes.append(f"estimation error {self.estimation_error_db:g} dB down")
+        return notes

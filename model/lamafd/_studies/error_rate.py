@@ -1,0 +1,208 @@
+"""Monte Carlo error rates. A result depends on the seed, and not on how the work is shared out."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import astuple, dataclass, field, fields
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from lamafd._arrays import Reals
+from lamafd._channels.model import ChannelModel
+from lamafd._channels.stimulus import Stimulus, transmit
+from lamafd._equalize import run_model
+from lamafd._progress import SILENT, Progress
+from lamafd._reference.state_evolution import noise_power
+from lamafd._studies.analysis import predict
+from lamafd._studies.curves import Curve
+from lamafd._studies.intervals import GroupedMean
+
+_BATCH_VALUES = 400_000  # of H and y together: large enough for NumPy, small enough for the cache
+_LEAST_CHANNELS = 100  # before a point may stop, so that its interval means something
+
+
+@dataclass(frozen=True)
+class Experiment:
+    curve: Curve
+    channels: ChannelModel
+    snr_db: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Effort:
+    """A point stops at `errors` symbol errors, or at `vectors` vectors."""
+
+    errors: int
+    vectors: int
+    seed: int
+    jobs: int = 1
+
+
+@dataclass(frozen=True)
+class Point:
+    """Each `low` and `high` bounds a confidence interval that counts channels as the samples."""
+
+    curve: str
+    arithmetic: str
+    snr_db: float
+    ser: float
+    ser_low: float
+    ser_high: float
+    ber: float
+    ber_low: float
+    ber_high: float
+    mse: float
+    mse_low: float
+    mse_high: float
+    variance: float  # the mean of what the equalizer reported
+    predicted_ser: float  # by the state evolution, for i.i.d. channels
+    predicted_variance: float
+    vectors: int
+    channels: int
+    symbol_errors: int
+    clipped_inputs: int
+
+    def row(self) -> tuple[object, ...]:
+        return astuple(self)
+
+
+POINT_COLUMNS = [each.name for each in fields(Point)]
+
+
+@dataclass(frozen=True)
+class _Tally:
+    symbol_errors: GroupedMean = field(default_factory=GroupedMean)
+    bit_errors: GroupedMean = field(default_factory=GroupedMean)
+    squared_error: GroupedMean = field(default_factory=GroupedMean)
+    variance: GroupedMean = field(default_factory=GroupedMean)
+    clipped_inputs: int = 0
+
+    def __add__(self, other: "_Tally") -> "_Tally":
+        return _Tally(*(value + getattr(other, name) for name, value in vars(self).items()))
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Channels `first` onward. The draws are the same at every SNR, and for every curve."""
+
+    seed: int
+    first: int
+    channels: int
+    vectors_per_channel: int
+
+
+def measure_error_rates(
+    experiments: Sequence[Experiment], effort: Effort, progress: Progress = SILENT
+) -> list[Point]:
+    """Experiments of one size and modulation see the same channels, symbols and noise."""
+    per_channel = min(each.curve.design.vectors_per_channel for each in experiments)
+    together: dict[tuple[float, object], list[Experiment]] = {}
+    for each in experiments:
+        design = each.curve.design
+        noise_power(design, each.snr_db)  # refuses an SNR out of range before the long work
+        for snr_db in dict.fromkeys(each.snr_db):
+            draws = (design.antennas, design.users, design.modulation, each.channels)
+            together.setdefault((float(snr_db), draws), []).append(each)
+
+    points: list[Point] = []
+    # BLAS threads gain nothing on such small matrices, and would fight with ours.
+    with threadpool_limits(1), ThreadPoolExecutor(effort.jobs) as workers:
+        for done, ((snr_db, _), group) in enumerate(together.items()):
+            for vectors, tallies in _run(group, snr_db, per_channel, effort, workers):
+                progress(
+                    "Error rate", done * effort.vectors + vectors, len(together) * effort.vectors
+                )
+                latest = tallies
+            points += [_point(each.curve, snr_db, latest[i]) for i, each in enumerate(group)]
+    order = [(each.curve.label, each.curve.arithmetic) for each in experiments]
+    return sorted(points, key=lambda p: (order.index((p.curve, p.arithmetic)), p.snr_db))
+
+
+def _run(
+    group: list[Experiment], snr_db: float, per_channel: int, effort: Effort, workers: Executor
+) -> Iterator[tuple[int, list[_Tally]]]:
+    """After each batch: the vectors so far, and each curve's tally.
+
+    Workers run ahead, but batches are counted in order, and only for curves that still need them.
+    """
+    tallies = [_Tally() for _ in group]
+    running = dict(enumerate(each.curve for each in group))
+    batches = _batches(group[0].curve, per_channel, effort)
+    queue: deque[tuple[_Batch, Future[dict[int, _Tally]]]] = deque()
+    while running:
+        while len(queue) <= effort.jobs and (batch := next(batches, None)):
+            queue.append(
+                (batch, workers.submit(_tally, dict(running), group[0].channels, snr_db, batch))
+            )
+        if not queue:
+            return
+        batch, result = queue.popleft()
+        for index in list(running):
+            tallies[index] += result.result()[index]
+            errors = tallies[index].symbol_errors
+            if errors.total >= effort.errors and errors.groups >= _LEAST_CHANNELS:
+                del running[index]
+        yield batch.first * per_channel + batch.channels * batch.vectors_per_channel, tallies
+    for _, result in queue:
+        result.cancel()
+
+
+def _batches(curve: Curve, per_channel: int, effort: Effort) -> Iterator[_Batch]:
+    antennas, users = curve.design.antennas, curve.design.users
+    step = max(_BATCH_VALUES // ((antennas + users) * (users + 2 * per_channel)), 1)
+    whole, left_over = divmod(effort.vectors, per_channel)
+    for first in range(0, whole, step):
+        yield _Batch(effort.seed, first, min(step, whole - first), per_channel)
+    if left_over:
+        yield _Batch(effort.seed, whole, 1, left_over)
+
+
+def _tally(
+    curves: dict[int, Curve], channels: ChannelModel, snr_db: float, batch: _Batch
+) -> dict[int, _Tally]:
+    design = next(iter(curves.values())).design
+    rng = np.random.default_rng([batch.seed, batch.first])
+    numbers = range(batch.first, batch.first + batch.channels)
+    n0 = noise_power(design, snr_db)
+    sent = transmit(design, channels, rng, numbers, n0, batch.vectors_per_channel)
+    return {index: _score(curve, sent) for index, curve in curves.items()}
+
+
+def _score(curve: Curve, sent: Stimulus) -> _Tally:
+    def by_channel(values: Reals) -> GroupedMean:
+        return GroupedMean.of(values.reshape(len(values), -1).sum(axis=1), values[0].size)
+
+    out = run_model(curve.design, sent.h, sent.y, sent.n0, curve.arithmetic)
+    wrong = curve.design._constellation.decide(out.z) != sent.bits
+    return _Tally(
+        by_channel(wrong.any(axis=-1)),
+        by_channel(wrong),
+        by_channel(np.abs(out.z - sent.symbols) ** 2),
+        by_channel(out.variance),
+        sum(out.saturations.get(name, 0) for name in ("h", "y", "n0")),
+    )
+
+
+def _point(curve: Curve, snr_db: float, tally: _Tally) -> Point:
+    symbols, bits, error = tally.symbol_errors, tally.bit_errors, tally.squared_error
+    predicted = predict(curve.design, snr_db)
+    return Point(
+        curve.label,
+        curve.arithmetic,
+        snr_db,
+        symbols.mean,
+        *symbols.rate_interval,
+        bits.mean,
+        *bits.rate_interval,
+        error.mean,
+        max(error.mean - error.half_width, 0),
+        error.mean + error.half_width,
+        tally.variance.mean,
+        predicted.ser,
+        predicted.variance,
+        round(symbols.samples / curve.design.users),
+        symbols.groups,
+        round(symbols.total),
+        tally.clipped_inputs,
+    )
