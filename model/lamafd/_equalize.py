@@ -1,5 +1,6 @@
 """The public entry to both models."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -9,13 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from lamafd._arrays import Bools, Complexes, Reals
 from lamafd._bittrue.datapath import Datapath, Record
-from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.inputs import quantise_inputs, warn_of_bad_scaling
 from lamafd._bittrue.top import top
+from lamafd._engine.build import load_engine
+from lamafd._engine.run import Results, run_engine
 from lamafd._errors import LamafdError, unknown
 from lamafd._reference.equalizer import equalizer
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design
+from lamafd._spec.formats import Format
 
 if TYPE_CHECKING:
     from fxpmath.objects import Fxp
@@ -32,12 +35,14 @@ class Equalized:
     llr: Reals  # (..., U, bits), ln(P(bit = 0) / P(bit = 1))
     saturated: Bools  # (..., U), the core's flag
     saturations: Mapping[str, int] = field(default_factory=dict)  # clipped values, by signal
-    _signals: Mapping[str, Fixed | Complex] = field(default_factory=dict, repr=False)
+    _signals: Mapping[str, tuple[Reals | Complexes, Format]] = field(
+        default_factory=dict, repr=False
+    )
 
     @property
     def signals(self) -> dict[str, Reals | Complexes]:
         """The bit-true outputs and, after `trace=True`, every named signal in the order made."""
-        return {name: signal.value for name, signal in self._signals.items()}
+        return {name: values for name, (values, _) in self._signals.items()}
 
     def as_fxp(self, name: str) -> "Fxp":
         """One of `signals`, such as "z" or "cluster0.gram", as an `fxpmath.Fxp`."""
@@ -47,8 +52,8 @@ class Equalized:
             raise LamafdError('floating-point results have no format. Use arithmetic="fixed".')
         if name not in self._signals:
             raise LamafdError(f"{unknown('signal', name, self._signals)} trace=True keeps all.")
-        fmt = self._signals[name].format
-        return Fxp(self._signals[name].value, fmt.signed, fmt.width, fmt.fraction)
+        values, fmt = self._signals[name]
+        return Fxp(values, fmt.signed, fmt.width, fmt.fraction)
 
 
 def equalize(
@@ -59,63 +64,101 @@ def equalize(
     *,
     arithmetic: str = "fixed",
     trace: bool = False,
+    jobs: int | None = None,
 ) -> Equalized:
     """Estimates s from y = H s + n, where Es = 1, H is CN(0, 1/B) and n is CN(0, n0).
 
     H is (..., B, U), y is (..., B) and n0 a number or (...). Leading axes broadcast, so H of shape
     (K, 1, B, U) with y of shape (K, 14, B) reuses each channel. `arithmetic` is "fixed" for the
-    bit-true model or "float" for the reference. `trace` keeps every bit-true signal.
+    bit-true model or "float" for the reference. `trace` keeps every bit-true signal, and is slow.
+    The bit-true model uses `jobs` cores, or all of them.
     """
     if not isinstance(design, Design):
         raise LamafdError(f"design is {design!r}, not a Design. Use Design.load(name_or_path).")
     if arithmetic not in ARITHMETICS:
         raise unknown("arithmetic", arithmetic, ARITHMETICS)
-    h, y, n0 = _numbers("H", H, complex), _numbers("y", y, complex), _numbers("n0", n0, float)
-    y = np.broadcast_to(y, (*_batch_shape(design, h, y, n0), design.antennas))
     if trace and arithmetic == "float":
         raise LamafdError('only the bit-true model has a trace. Use arithmetic="fixed".')
-    out = run_model(design, h, y, n0, arithmetic, trace)
-    if arithmetic == "fixed":
-        warn_of_bad_scaling(design, out.saturations, h)
+    if jobs is not None and not (isinstance(jobs, int) and jobs > 0):
+        raise LamafdError(f"jobs is {jobs!r}. Choose a whole number from 1, or None for all cores.")
+    h, y, n0 = _numbers("H", H, complex), _numbers("y", y, complex), _numbers("n0", n0, float)
+    every_y = np.broadcast_to(y, (*_batch_shape(design, h, y, n0), design.antennas))
+    _refuse("n0", n0, ~np.isfinite(n0) | (n0 < 0), "finite and not negative")
+
+    # The engine counts NaN and infinity as clipped, which spares clean inputs a search for them.
+    fast = arithmetic == "fixed" and not trace
+    out = _compiled(design, h, every_y, n0, jobs or usable_cores()) if fast else None
+    if out is None or out.saturations["h"] or out.saturations["y"]:
+        for name, values in (("H", h), ("y", y)):
+            _refuse(name, values, ~np.isfinite(values), "finite")
+    if arithmetic == "float":
+        return _floating(design, h, every_y, n0)
+    out = out or readable_model(design, h, every_y, n0, trace)
+    warn_of_bad_scaling(design, out.saturations, h)
     return out
 
 
-def run_model(
-    design: Design, h: Complexes, y: Complexes, n0: Reals, arithmetic: str, trace: bool = False
-) -> Equalized:
-    """`equalize` without its checks and warnings, for inputs that the package made itself."""
+def run_model(design: Design, h: Complexes, y: Complexes, n0: Reals, arithmetic: str) -> Equalized:
+    """`equalize` on one core, without checks or warnings, for inputs that the package made."""
     if arithmetic == "float":
-        z, variance, llr = equalizer(design, h, y, n0)
-        return Equalized(z, variance, llr, np.zeros(z.shape, dtype=bool))
+        return _floating(design, h, y, n0)
+    return _compiled(design, h, y, n0, jobs=1) or readable_model(design, h, y, n0)
 
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def readable_model(
+    design: Design, h: Complexes, y: Complexes, n0: Reals, trace: bool = False
+) -> Equalized:
     require_hardware(design)
     record = Record(signals={} if trace else None)
     path = Datapath(design, record)
     out = top(path, *quantise_inputs(path, h, y, n0))
     z = out.z.value
+    saturated = np.broadcast_to(record.saturated, z.shape).copy()
+    results = Results(z, out.variance.value, out.llr.value, saturated, record.saturations)
+    traced = {name: (each.value, each.format) for name, each in (record.signals or {}).items()}
+    return _bit_true(design, results, traced)
+
+
+def _compiled(design: Design, h: Complexes, y: Complexes, n0: Reals, jobs: int) -> Equalized | None:
+    require_hardware(design)
+    engine = load_engine()
+    results = run_engine(engine, design, h, y, n0, jobs) if engine else None
+    return _bit_true(design, results, {}) if results else None
+
+
+def _bit_true(
+    design: Design, results: Results, traced: Mapping[str, tuple[Reals | Complexes, Format]]
+) -> Equalized:
+    formats = design._formats
+    outputs = {name: (getattr(results, name), formats[name]) for name in ("z", "variance", "llr")}
+    counts = {name: results.saturations.get(name, 0) for name in formats}
     return Equalized(
-        z,
-        out.variance.value,
-        out.llr.value,
-        np.broadcast_to(record.saturated, z.shape).copy(),
-        dict(record.saturations),
-        record.signals or {"z": out.z, "variance": out.variance, "llr": out.llr},
+        results.z, results.variance, results.llr, results.saturated, counts, traced or outputs
     )
+
+
+def _floating(design: Design, h: Complexes, y: Complexes, n0: Reals) -> Equalized:
+    z, variance, llr = equalizer(design, h, y, n0)
+    return Equalized(z, variance, llr, np.zeros(z.shape, dtype=bool))
 
 
 def _numbers(name: str, values: ArrayLike, kind: type) -> NDArray[Any]:
     try:
-        array: NDArray[Any] = np.asarray(values).astype(kind, casting="same_kind", copy=False)
+        return np.asarray(values).astype(kind, casting="same_kind", copy=False)
     except (TypeError, ValueError):
         numbers = "real numbers" if kind is float else "numbers"
         raise LamafdError(f"{name} must be a rectangular array of {numbers}.") from None
-    bad = ~np.isfinite(array) | (kind is float and array < 0)
+
+
+def _refuse(name: str, array: NDArray[Any], bad: Bools, rule: str) -> None:
     if bad.any():
         index = tuple(int(i) for i in np.argwhere(bad)[0])
         where = f"{name}[{', '.join(map(str, index))}]" if index else name
-        rule = "finite and not negative" if kind is float else "finite"
         raise LamafdError(f"{where} is {array[index]}. Every value of {name} must be {rule}.")
-    return array
 
 
 def _batch_shape(design: Design, h: Complexes, y: Complexes, n0: Reals) -> tuple[int, ...]:

@@ -11,6 +11,8 @@ from lamafd._bittrue.fixed import Complex, Fixed, quantise
 from lamafd._errors import ScalingWarning
 from lamafd._spec.design import Design
 
+_SAMPLED_CHANNELS = 4  # to judge the scale of all of them would take as long as equalizing
+
 
 def quantise_inputs(
     path: Datapath, h: Complexes, y: Complexes, n0: Reals
@@ -43,6 +45,7 @@ def warn_of_bad_scaling(design: Design, saturations: Mapping[str, int], h: Compl
                 ScalingWarning,
                 stacklevel=3,
             )
+    h = h[(slice(_SAMPLED_CHANNELS), *[0] * (h.ndim - 3))] if h.ndim > 2 and h.size else h
     if not h.any():
         return
     column_norm = np.sqrt(np.mean(np.abs(h) ** 2) * design.antennas)

@@ -38,7 +38,7 @@ def normalise(path: Datapath, gram: Complex, n0: Fixed, antennas: int) -> Normal
         gain = path.traced("gain", _filled(nominal_gain(design, antennas), design.users))
         scaled = gram * gain[..., None]
         a = path.narrow("a", Complex(identity - scaled.re, -scaled.im))
-        w = path.traced("w", _filled(nominal_w(design, antennas), design.users, design.users))
+        w = path.traced("w", _filled(nominal_w(design, antennas), *gram.re.raw.shape))
 
     # Noise never rounds to 0, so that τ = 0 marks a silent user and nothing else.
     noise = path.narrow("noise", n0.rearranged(lambda raw: np.maximum(raw, 1))[..., None] * gain)
@@ -47,4 +47,4 @@ def normalise(path: Datapath, gram: Complex, n0: Fixed, antennas: int) -> Normal
 
 
 def _filled(constant: Fixed, *shape: int) -> Fixed:
-    return constant.rearranged(lambda raw: np.full(shape, raw))
+    return constant.rearranged(lambda raw: np.broadcast_to(raw, shape))

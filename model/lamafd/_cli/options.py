@@ -1,7 +1,6 @@
 """The arguments that commands share."""
 
 import math
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -11,6 +10,7 @@ import typer
 from lamafd._channels.files import load_channels
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels, StoredChannels
+from lamafd._equalize import usable_cores
 from lamafd._errors import LamafdError
 from lamafd._spec.design import Design, load_design
 from lamafd._spec.design_file import PRESETS
@@ -144,7 +144,7 @@ def chosen_seed(seed: int | None) -> int:
 
 
 def chosen_jobs(jobs: int | None) -> int:
-    return jobs or os.cpu_count() or 1
+    return jobs or usable_cores()
 
 
 def parse_snr(text: str | None) -> list[float]:

@@ -166,16 +166,19 @@ def _chosen_format(name: str, choice: object, span: _Range) -> Format:
     return fmt
 
 
-def _check_exact_widths(formats: Mapping[str, Format], users: int) -> None:
-    """Only a sum whose terms have far-apart binary points can outgrow the model's integers."""
+def aligned_sums(formats: Mapping[str, Format], users: int) -> dict[str, Format]:
+    """The exact values that grow wide when their terms' binary points lie far apart."""
     f, one = formats, Format(False, 1, 0)
-    sums = {
+    return {
         "I − gain × gram": one - f["gain"] * f["gram"],
         "x + a × s + v": f["x"] + (f["a"] * f["s"]).summed(2 * users) + f["v"],
         "noise + interference": f["noise"] + f["interference"],
         "b × (z − s)": f["b"] * (f["z"] - f["s"]),
     }
-    for expression, fmt in sums.items():
+
+
+def _check_exact_widths(formats: Mapping[str, Format], users: int) -> None:
+    for expression, fmt in aligned_sums(formats, users).items():
         if fmt.width > MAX_EXACT_WIDTH:
             raise LamafdError(
                 f"with these formats, {expression} needs {fmt.width} bits to be exact, and the "

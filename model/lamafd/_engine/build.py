@@ -1,0 +1,83 @@
+"""Compiles the engine for this processor at its first use, and keeps it in the user's cache."""
+
+import ctypes
+import hashlib
+import os
+import platform
+import re
+import shutil
+import subprocess
+import tempfile
+import threading
+import warnings
+from functools import cache
+from pathlib import Path
+
+_FOLDER = Path(__file__).parent
+# Every sum is exact, so fusing a multiplication with an addition changes no result.
+_FLAGS = (
+    "-std=c++17",
+    "-O3",
+    "-ffp-contract=fast",
+    "-fno-semantic-interposition",
+    "-fPIC",
+    "-shared",
+)
+NATIVE = "-march=native" if platform.machine() in ("x86_64", "AMD64") else "-O2"
+_LOCK = threading.Lock()
+
+
+def load_engine(target: str = NATIVE) -> ctypes.CDLL | None:
+    """None, with one warning, where it cannot be compiled: the readable model then does the work."""
+    with _LOCK:
+        return _load(target)
+
+
+@cache
+def _load(target: str) -> ctypes.CDLL | None:
+    try:
+        try:
+            return _library_in(_cache_folder(), target)
+        except (OSError, RuntimeError):  # no home to cache in, or a damaged file there
+            with tempfile.TemporaryDirectory(prefix="lamafd-") as scratch:
+                return _library_in(Path(scratch), target)
+    except (OSError, subprocess.CalledProcessError) as error:
+        cause = getattr(error, "stderr", b"").decode(errors="replace").strip()[-200:] or error
+        warnings.warn(
+            f"the fast engine could not be compiled ({cause}). Results are the same, but far "
+            "slower. Install g++ to get it.",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+        return None
+
+
+def _cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lamafd"
+
+
+def _library_in(folder: Path, target: str) -> ctypes.CDLL:
+    library = folder / f"engine-{_fingerprint(target)}.so"
+    if not library.exists():
+        compiler = shutil.which("g++") or "clang++"
+        folder.mkdir(parents=True, exist_ok=True)
+        # Built aside and then renamed, since several processes may get here at once.
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            built = Path(scratch) / library.name
+            command = [compiler, *_FLAGS, target, str(_FOLDER / "engine.cpp"), "-o", str(built)]
+            subprocess.run(command, check=True, capture_output=True)
+            built.replace(library)
+    engine = ctypes.CDLL(str(library))
+    engine.lamafd_signals.restype = ctypes.c_char_p
+    engine.lamafd_run.restype = ctypes.c_bool
+    engine.lamafd_run.argtypes = [ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p]
+    return engine
+
+
+def _fingerprint(target: str) -> str:
+    """Of the sources and the processor: machines that differ may share a home folder."""
+    cpuinfo = Path("/proc/cpuinfo")
+    features = re.search(r"^flags.*", cpuinfo.read_text(), re.M) if cpuinfo.exists() else None
+    machine = (platform.platform(), features[0] if features else platform.node(), target, _FLAGS)
+    sources = b"".join(path.read_bytes() for path in sorted(_FOLDER.glob("*.?pp")))
+    return hashlib.sha256(repr(machine).encode() + sources).hexdigest()[:16]

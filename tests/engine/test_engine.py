@@ -1,0 +1,109 @@
+"""The compiled engine equals the readable model in every output, flag and count."""
+
+import platform
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import assume, example, given, settings
+from hypothesis import strategies as st
+
+from draws import draw
+from lamafd import Design, LamafdError, equalize
+from lamafd._engine import build, run
+from lamafd._equalize import readable_model
+from lamafd._spec.signals import SIGNALS
+
+TARGETS = [build.NATIVE]
+if platform.machine() == "x86_64":  # each width of register has its own code
+    TARGETS += ["-march=x86-64", *["-mavx2"] * ("avx2" in Path("/proc/cpuinfo").read_text())]
+
+
+@st.composite
+def designs(choose):
+    sizes = choose(st.lists(st.integers(1, 20), min_size=1, max_size=3))
+    design = Design(
+        antennas=sum(sizes),
+        clusters=sizes,
+        users=choose(st.integers(1, 19)),
+        equalizer=choose(st.sampled_from(["lama-tracked", "lama", "mrc"])),
+        iterations=choose(st.integers(1, 4)),
+        word_length=choose(st.none() | st.integers(3, 20)),
+    )
+    formats = {}
+    for name in choose(st.sets(st.sampled_from(list(SIGNALS)), max_size=8)):
+        usual = design._formats[name]
+        width = choose(st.integers(2, 10 if SIGNALS[name].table_address else 22))
+        integer = 0 if name.startswith("reciprocal") else usual.integer + choose(st.integers(-3, 2))
+        formats[name] = f"{'us'[usual.signed]}{width}/{width - usual.signed - integer}"
+    try:
+        return design.replace(formats=formats)
+    except LamafdError:
+        assume(False)
+
+
+def assert_equal(results, model):
+    for name in ("z", "variance", "llr", "saturated"):
+        np.testing.assert_array_equal(getattr(results, name), getattr(model, name), strict=True)
+    assert {name: results.saturations.get(name, 0) for name in SIGNALS} == model.saturations
+
+
+@pytest.mark.parametrize("target", TARGETS)
+@settings(max_examples=150)
+@given(designs(), st.integers(1, 35), st.integers(-10, 60), st.integers(0, 1000))
+@example(Design(), 14, 3, 0)
+@example(Design(antennas=1, users=1, clusters=1, word_length=15), 3, 0, 0)
+def test_random_designs_on_saturating_inputs(target, design, vectors, snr_db, seed):
+    sent = draw(design, snr_db, channels=6, vectors=vectors, seed=seed)
+    sent.h[1] *= 8
+    sent.y[1] *= 8
+    sent.h[2] /= 30
+    sent.h[3, ..., 0] = sent.n0[3] = 0
+    sent.h[4] = sent.y[4] = -1e30 - 1e30j
+    sent.y[5, 0, 0] = 0.49999999999999994 * design._formats["y"].lsb
+    results = run.run_engine(build.load_engine(target), design, sent.h, sent.y, sent.n0, jobs=1)
+    assume(results is not None)
+    assert_equal(results, readable_model(design, sent.h, sent.y, sent.n0))
+
+
+@pytest.mark.parametrize(("channels", "vectors"), [(1, 50), (7, 3), (20, 1)])
+def test_threads_change_nothing(monkeypatch, channels, vectors):
+    monkeypatch.setattr(run, "_LEAST_SHARE", 1)
+    design = Design(antennas=12, users=5, word_length=5)
+    sent = draw(design, 0, channels, vectors)
+    results = run.run_engine(build.load_engine(), design, 2 * sent.h, sent.y, sent.n0, jobs=3)
+    assert results.saturations["gram"]
+    assert_equal(results, readable_model(design, 2 * sent.h, sent.y, sent.n0))
+
+
+@pytest.mark.filterwarnings("ignore::lamafd.ScalingWarning")
+@pytest.mark.parametrize(
+    ("h_shape", "y_shape", "n0_shape"),
+    [
+        ((), (), ()),
+        ((), (3, 2), ()),
+        ((3, 2), (), (2,)),
+        ((2,), (3, 2), ()),
+        ((3, 1), (3, 2), (3, 2)),
+    ],
+)
+@pytest.mark.parametrize("word_length", [8, 24])
+def test_equalize_gives_the_models_results_for_any_layout(h_shape, y_shape, n0_shape, word_length):
+    design, rng = (
+        Design(antennas=40, users=3, clusters=2, word_length=word_length),
+        np.random.default_rng(0),
+    )
+    h = (rng.normal(size=(*h_shape, 3, 40, 2)) @ [0.1, 0.1j]).mT  # not contiguous
+    y, n0 = rng.normal(size=(*y_shape, 80))[..., ::2], rng.random(n0_shape)
+    assert_equal(equalize(design, h, y, n0), equalize(design, h, y, n0, trace=True))
+
+
+def test_without_a_compiler_the_readable_model_steps_in(monkeypatch, tmp_path):
+    sent = draw(Design(), 3, channels=2)
+    compiled = equalize(Design(), sent.h, sent.y, sent.n0)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(shutil, "which", lambda tool: str(tmp_path / "none"))
+    monkeypatch.setattr(build, "_load", build._load.__wrapped__)
+    with pytest.warns(RuntimeWarning, match="Install g"):
+        assert_equal(equalize(Design(), sent.h, sent.y, sent.n0), compiled)
