@@ -10,6 +10,7 @@ import argparse
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from apytypes import APyCFixedArray, OverflowMode, QuantizationMode
@@ -59,8 +60,8 @@ def fxpmath_gram(h: Array) -> Array:
     return real.get_val() + 1j * imaginary.get_val()
 
 
-def apytypes_gram(h: Array, h_bits: dict[str, int], gram_bits: dict[str, int]) -> Array:
-    def rounded(exact: APyCFixedArray, bits: dict[str, int]) -> APyCFixedArray:
+def apytypes_gram(h: Array, h_bits: dict[str, Any], gram_bits: dict[str, Any]) -> Array:
+    def rounded(exact: Array, bits: dict[str, Any]) -> Array:
         return exact.cast(**bits, quantization=QuantizationMode.RND, overflow=OverflowMode.SAT)
 
     fixed = rounded(APyCFixedArray.from_complex(h, int_bits=8, frac_bits=50), h_bits)
@@ -91,8 +92,8 @@ def compare_equalizers(per_channel: int, vectors: int, rounds: int) -> float:
     batch, micro = min(times, key=times.__getitem__), 1e6 / (len(h) * per_channel)
     print(
         f"{per_channel:2} vectors a channel: lamafd {one * micro:.2f} µs a vector, NumPy "
-        f"{times[batch] * micro:.2f} µs at {batch} channels a batch: {times[batch] / one:.1f} times. "
-        f"Two cores: {one / two:.2f} times one."
+        f"{times[batch] * micro:.2f} µs at {batch} channels a batch: "
+        f"{times[batch] / one:.1f} times. Two cores: {one / two:.2f} times one."
     )
     return one / len(h)
 

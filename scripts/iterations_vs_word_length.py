@@ -1,4 +1,4 @@
-"""Is area better spent on iterations or on bits? The SNR in dB that each pair needs for SER 1e-3."""
+"""Iterations or bits? The SNR in dB that each pair of them needs for an SER of 1e-3."""
 
 import lamafd
 from study import arguments, snr_for_target

@@ -7,6 +7,7 @@ from lamafd._channels.sources import IidChannels
 from lamafd._studies import error_rate
 from lamafd._studies.curves import Curve
 from lamafd._studies.error_rate import Effort, Experiment, measure_error_rates
+from lamafd._studies.workers import local_workers
 
 TINY = Design.load("tiny")
 # SER and MSE at 96×16 with C = 3, from a separate implementation and 30,000 vectors or more.
@@ -24,10 +25,13 @@ KNOWN = [
 ]
 
 
-def measured(designs, snrs, effort, **impairments):
+def measured(designs, snrs, effort, jobs=1, **impairments):
     channels = ChannelModel(IidChannels(designs[0].antennas, designs[0].users), **impairments)
     curves = [Curve(str(index), design) for index, design in enumerate(designs)]
-    return measure_error_rates([Experiment(curve, channels, snrs) for curve in curves], effort)
+    with local_workers(jobs) as workers:
+        return measure_error_rates(
+            [Experiment(c, channels, snrs) for c in curves], effort, workers, {}
+        )
 
 
 @pytest.mark.parametrize(("settings", "impairments", "snr_db", "ser", "mse"), KNOWN)
@@ -51,7 +55,7 @@ def test_results_depend_on_the_seed_and_not_on_the_workers_or_the_other_curves(m
     monkeypatch.setattr(error_rate, "_BATCH_VALUES", 6000)
     alone = measured([TINY], [0, 5], Effort(200, 4000, seed=3))
     together = measured(
-        [TINY, TINY.replace(equalizer="mrc")], [0, 5], Effort(200, 4000, seed=3, jobs=3)
+        [TINY, TINY.replace(equalizer="mrc")], [0, 5], Effort(200, 4000, seed=3), jobs=3
     )
     assert alone == together[:2]
     assert alone != measured([TINY], [0, 5], Effort(200, 4000, seed=4))

@@ -45,7 +45,7 @@ def warn_of_bad_scaling(design: Design, saturations: Mapping[str, int], h: Compl
                 ScalingWarning,
                 stacklevel=3,
             )
-    h = h[(slice(_SAMPLED_CHANNELS), *[0] * (h.ndim - 3))] if h.ndim > 2 and h.size else h
+    h = h.flat[: _SAMPLED_CHANNELS * design.antennas * design.users]
     if not h.any():
         return
     column_norm = np.sqrt(np.mean(np.abs(h) ** 2) * design.antennas)

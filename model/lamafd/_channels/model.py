@@ -1,6 +1,8 @@
 """A source of channels, with the ways in which real ones differ from the paper's."""
 
+import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -39,6 +41,18 @@ class ChannelModel:
         plain = "Rayleigh" if self.correlation or self.power_spread_db else "i.i.d. Rayleigh"
         origin = self.source.description if isinstance(self.source, StoredChannels) else plain
         return "; ".join([origin, *self._impairments()])
+
+    @cached_property
+    def identity(self) -> str:
+        """Equal for models that give equal draws, in any process."""
+        contents = (
+            self.source.matrices.tobytes() if isinstance(self.source, StoredChannels) else b""
+        )
+        impairments = (self.correlation, self.power_spread_db, self.estimation_error_db)
+        return hashlib.sha256(repr((self.source, impairments)).encode() + contents).hexdigest()
+
+    def __repr__(self) -> str:
+        return f"ChannelModel({self.identity})"
 
     def draw(self, rng: np.random.Generator, first: int, count: int) -> Complexes:
         """The true channels numbered from `first`, (count, B, U)."""

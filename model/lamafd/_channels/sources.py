@@ -1,6 +1,6 @@
 """Where channel matrices come from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class IidChannels:
 class StoredChannels:
     """Matrices (N, B, K) that are used in turn. Where K > U, each channel draws U columns."""
 
-    matrices: Complexes
+    matrices: Complexes = field(repr=False)
     users: int
     power_control: bool
     description: str

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from lamafd._cli.console import complain
+from lamafd._cli.explore import explore
 from lamafd._cli.init import init
 from lamafd._cli.paper import paper
 from lamafd._cli.se import se
@@ -22,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, vectors, verify, se, ser, paper):
+for command in (init, vectors, verify, se, ser, paper, explore):
     app.command()(command)
 
 

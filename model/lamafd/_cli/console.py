@@ -44,6 +44,10 @@ def say_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]])
     say()
 
 
+def note(message: str) -> None:
+    _console(stderr=True).print(message)
+
+
 def warn(message: str) -> None:
     _console(stderr=True).print(Text.assemble(("warning: ", "yellow"), message))
 

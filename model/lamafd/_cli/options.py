@@ -1,6 +1,7 @@
 """The arguments that commands share."""
 
 import math
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +15,7 @@ from lamafd._equalize import usable_cores
 from lamafd._errors import LamafdError
 from lamafd._spec.design import Design, load_design
 from lamafd._spec.design_file import PRESETS
+from lamafd._studies.workers import Workers, cluster_workers, local_workers
 
 DEFAULT_VECTORS = 1000
 DEFAULT_SEED = 1
@@ -38,6 +40,10 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to."
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Jobs = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Cores to use.", show_default="all")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, such as tcp://HOST:8786."),
 ]
 Seed = Annotated[
     int | None,
@@ -145,6 +151,12 @@ def chosen_seed(seed: int | None) -> int:
 
 def chosen_jobs(jobs: int | None) -> int:
     return jobs or usable_cores()
+
+
+def chosen_workers(
+    jobs: int | None, scheduler: str | None = None
+) -> AbstractContextManager[Workers]:
+    return local_workers(chosen_jobs(jobs)) if scheduler is None else cluster_workers(scheduler)
 
 
 def parse_snr(text: str | None) -> list[float]:

@@ -24,9 +24,9 @@ def paper(
     """
     from lamafd._flows.paper import FIGURES, write_paper_figures  # matplotlib is slow to import
 
-    effort = Effort(errors, vectors, options.chosen_seed(seed), options.chosen_jobs(jobs))
-    with progress_bars() as progress:
-        files = write_paper_figures(out, effort, progress)
+    effort = Effort(errors, vectors, options.chosen_seed(seed))
+    with options.chosen_workers(jobs) as workers, progress_bars() as progress:
+        files = write_paper_figures(out, effort, workers, progress)
     betas = max_beta()
     if as_json:
         say_json({"max_beta": betas, "out": str(out), "files": files})

@@ -10,7 +10,7 @@ import typer
 
 from lamafd._channels.model import ChannelModel
 from lamafd._cli import options
-from lamafd._cli.console import progress_bars, say, say_json, say_table, warn
+from lamafd._cli.console import note, progress_bars, say, say_json, say_table, warn
 from lamafd._cli.curves import (
     DesignNames,
     SnrSweep,
@@ -21,6 +21,7 @@ from lamafd._cli.curves import (
 )
 from lamafd._equalize import ARITHMETICS
 from lamafd._errors import unknown
+from lamafd._flows.journal import journal
 from lamafd._flows.output import OutputFolder
 from lamafd._spec.coverage import has_hardware, require_hardware
 from lamafd._spec.design import Design
@@ -58,6 +59,7 @@ def ser(
     estimation_error: options.EstimationError = None,
     out: options.Out = Path("out/ser"),
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
     """Measure SER, BER and MSE by Monte Carlo, and plot them with the prediction.
@@ -80,13 +82,16 @@ def ser(
     warn_of_limits(chosen)
 
     experiments = [Experiment(*pair, snrs) for pair in zip(curves, models, strict=True)]
-    effort = Effort(errors, vectors, options.chosen_seed(seed), options.chosen_jobs(jobs))
-    with progress_bars() as progress:
-        points = measure_error_rates(experiments, effort, progress)
+    effort = Effort(errors, vectors, options.chosen_seed(seed))
     title = f"{title_of(list(chosen.values()))}. Channel: {description}"
-    with folder.staged(last="ser.csv") as stage:
-        figure = charts.error_rate_chart(title, curves, points)
-        charts.save_chart(stage / "ser", figure, POINT_COLUMNS, [point.row() for point in points])
+    with journal(out, "ser", (experiments, effort), note) as finished:
+        with options.chosen_workers(jobs, scheduler) as workers, progress_bars() as progress:
+            points = measure_error_rates(experiments, effort, workers, finished, progress)
+        with folder.staged(last="ser.csv") as stage:
+            figure = charts.error_rate_chart(title, curves, points)
+            charts.save_chart(
+                stage / "ser", figure, POINT_COLUMNS, [point.row() for point in points]
+            )
 
     if clipped := sum(point.clipped_inputs for point in points):
         warn(f"{clipped:,} input values clipped. More integer bits in formats.h, y or n0 avoid it.")

@@ -28,7 +28,7 @@ _LOCK = threading.Lock()
 
 
 def load_engine(target: str = NATIVE) -> ctypes.CDLL | None:
-    """None, with one warning, where it cannot be compiled: the readable model then does the work."""
+    """None, with one warning, where it cannot be compiled. The readable model then steps in."""
     with _LOCK:
         return _load(target)
 

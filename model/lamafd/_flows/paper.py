@@ -18,13 +18,16 @@ from lamafd._flows.output import OutputFolder
 from lamafd._progress import SILENT, Progress
 from lamafd._studies import paper
 from lamafd._studies.error_rate import POINT_COLUMNS, Effort, measure_error_rates
+from lamafd._studies.workers import Workers
 
 FIGURES = ("rate_vs_snr", "ratio_vs_loss", "ratio_vs_rate", "ser")
 _RATIO_LABEL = "smallest B/U"
 _COLOURS = {"MRC": "C7", "ZF": "C2", "L-MMSE": "C0", "LAMA": "C3"}
 
 
-def write_paper_figures(out: Path, effort: Effort, progress: Progress = SILENT) -> list[str]:
+def write_paper_figures(
+    out: Path, effort: Effort, workers: Workers, progress: Progress = SILENT
+) -> list[str]:
     """Returns the names of the files."""
     names = [name for figure in FIGURES for name in chart_files(figure)]
     folder = OutputFolder(out, "paper")
@@ -57,7 +60,7 @@ def write_paper_figures(out: Path, effort: Effort, progress: Progress = SILENT) 
         progress("Analysis", 3, 3)
 
         experiments = paper.error_rate_experiments()
-        points = measure_error_rates(experiments, effort, progress)
+        points = measure_error_rates(experiments, effort, workers, {}, progress)
         title = f"QPSK at 96×16 with C = 3 and T = {paper.PAPER.iterations}"
         figure = error_rate_chart(
             title, [each.curve for each in experiments], points, only_ser=True

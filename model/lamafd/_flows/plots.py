@@ -28,7 +28,7 @@ def constellation_plot(verdict: Verdict) -> Figure:
     chosen = snr_of_vector(golden) == snr_db
     z = estimates(golden.design, verdict.rtl.outputs)[chosen].ravel()[:_MOST_POINTS]
     sent = golden.symbols[chosen].ravel()[:_MOST_POINTS]
-    wrong = (constellation.decide(z) != constellation.decide(sent)).any(axis=-1)
+    wrong = constellation.is_wrong(z, sent)
 
     figure = Figure(_SIZE, layout="constrained")
     axes = figure.subplots()

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lamafd._arrays import Complexes, Ints, Reals
+from lamafd._arrays import Bools, Complexes, Ints, Reals
 
 BITS_PER_SYMBOL = {"qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 
@@ -33,9 +34,21 @@ class Constellation:
 
     def decide(self, z: Complexes) -> Ints:
         """The bits (..., bits) of the symbol nearest to each z."""
-        parts = np.stack([z.real, z.imag], axis=-1)
-        nearest = np.abs(parts[..., None] - self.levels).argmin(axis=-1)
-        return self.level_bits[nearest].swapaxes(-1, -2).reshape(*z.shape, self.bits)
+        by_position = self.level_bits[np.argsort(self.levels)]
+        return by_position[self._positions(z)].swapaxes(-1, -2).reshape(*z.shape, self.bits)
+
+    def is_wrong(self, z: Complexes, sent: Complexes) -> Bools:
+        """Whether the symbol nearest to z is not the one that was sent."""
+        differs = self._positions(z) != self._positions(sent)
+        return differs[..., 0] | differs[..., 1]
+
+    def _positions(self, z: Complexes) -> NDArray[np.int8]:
+        """Each dimension's nearest level, counted from the lowest, (..., 2). A tie goes up."""
+        parts, levels = np.ascontiguousarray(z)[..., None].view(float), np.sort(self.levels)
+        positions = np.zeros(parts.shape, np.int8)
+        for threshold in (levels[1:] + levels[:-1]) / 2:
+            positions += parts >= threshold
+        return positions
 
     def _amplitude(self, bits: Ints) -> Reals:
         signs = 1.0 - 2.0 * bits

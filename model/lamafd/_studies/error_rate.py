@@ -2,21 +2,21 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import astuple, dataclass, field, fields
+from concurrent.futures import Future
+from dataclasses import asdict, astuple, dataclass, field, fields
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from lamafd._arrays import Reals
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.stimulus import Stimulus, transmit
 from lamafd._equalize import run_model
-from lamafd._progress import SILENT, Progress
+from lamafd._progress import SILENT, Finished, Progress
 from lamafd._reference.state_evolution import noise_power
 from lamafd._studies.analysis import predict
 from lamafd._studies.curves import Curve
 from lamafd._studies.intervals import GroupedMean
+from lamafd._studies.workers import Workers
 
 _BATCH_VALUES = 400_000  # of H and y together: large enough for NumPy, small enough for the cache
 _LEAST_CHANNELS = 100  # before a point may stop, so that its interval means something
@@ -36,7 +36,6 @@ class Effort:
     errors: int
     vectors: int
     seed: int
-    jobs: int = 1
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,11 @@ class _Batch:
 
 
 def measure_error_rates(
-    experiments: Sequence[Experiment], effort: Effort, progress: Progress = SILENT
+    experiments: Sequence[Experiment],
+    effort: Effort,
+    workers: Workers,
+    finished: Finished,
+    progress: Progress = SILENT,
 ) -> list[Point]:
     """Experiments of one size and modulation see the same channels, symbols and noise."""
     per_channel = min(each.curve.design.vectors_per_channel for each in experiments)
@@ -106,21 +109,24 @@ def measure_error_rates(
             together.setdefault((float(snr_db), draws), []).append(each)
 
     points: list[Point] = []
-    # BLAS threads gain nothing on such small matrices, and would fight with ours.
-    with threadpool_limits(1), ThreadPoolExecutor(effort.jobs) as workers:
-        for done, ((snr_db, _), group) in enumerate(together.items()):
+    for done, ((snr_db, _), group) in enumerate(together.items()):
+        key = f"{snr_db} dB: {'; '.join(each.curve.label for each in group)}"
+        if key not in finished:
             for vectors, tallies in _run(group, snr_db, per_channel, effort, workers):
                 progress(
                     "Error rate", done * effort.vectors + vectors, len(together) * effort.vectors
                 )
                 latest = tallies
-            points += [_point(each.curve, snr_db, latest[i]) for i, each in enumerate(group)]
+            finished[key] = [
+                asdict(_point(each.curve, snr_db, latest[i])) for i, each in enumerate(group)
+            ]
+        points += [Point(**point) for point in finished[key]]
     order = [(each.curve.label, each.curve.arithmetic) for each in experiments]
     return sorted(points, key=lambda p: (order.index((p.curve, p.arithmetic)), p.snr_db))
 
 
 def _run(
-    group: list[Experiment], snr_db: float, per_channel: int, effort: Effort, workers: Executor
+    group: list[Experiment], snr_db: float, per_channel: int, effort: Effort, workers: Workers
 ) -> Iterator[tuple[int, list[_Tally]]]:
     """After each batch: the vectors so far, and each curve's tally.
 
@@ -131,9 +137,14 @@ def _run(
     batches = _batches(group[0].curve, per_channel, effort)
     queue: deque[tuple[_Batch, Future[dict[int, _Tally]]]] = deque()
     while running:
-        while len(queue) <= effort.jobs and (batch := next(batches, None)):
+        while len(queue) <= workers.count and (batch := next(batches, None)):
             queue.append(
-                (batch, workers.submit(_tally, dict(running), group[0].channels, snr_db, batch))
+                (
+                    batch,
+                    workers.executor.submit(
+                        _tally, dict(running), group[0].channels, snr_db, batch
+                    ),
+                )
             )
         if not queue:
             return

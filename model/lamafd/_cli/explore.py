@@ -1,0 +1,124 @@
+"""lamafd explore"""
+
+import shlex
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from lamafd._cli import options
+from lamafd._cli.console import note, progress_bars, say, say_json, verdict_word
+from lamafd._cli.curves import warn_of_floor
+from lamafd._errors import LamafdError
+from lamafd._studies.explore import Exploration, Request
+
+
+def explore(
+    design: options.DesignName = None,
+    settings: options.Settings = None,
+    budget: Annotated[
+        float, typer.Option(metavar="DB", help="The SNR that fixed point may cost.")
+    ] = 0.1,
+    ser: Annotated[float, typer.Option(metavar="RATE", help="The SER at which it counts.")] = 1e-3,
+    snr: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LOW:HIGH",
+            help="The SNRs that the design must serve, in dB.",
+            show_default="8 dB below the SER's, up to 30",
+        ),
+    ] = None,
+    symbols: Annotated[
+        int, typer.Option(min=1000, metavar="N", help="Symbols for each trial.")
+    ] = 10**6,
+    seed: options.Seed = None,
+    channel: options.Channel = None,
+    axes: options.Axes = None,
+    no_power_control: options.NoPowerControl = False,
+    correlation: options.Correlation = None,
+    power_spread: options.PowerSpread = None,
+    estimation_error: options.EstimationError = None,
+    out: options.Out = Path("out/explore"),
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+) -> None:
+    """Search for the cheapest formats that keep a loss budget, and write design.toml.
+
+    Formats that the design names stay as they are.
+
+    Example: lamafd explore --budget 0.05 --snr -5:20 --power-spread 3
+    """
+    from lamafd._flows.explore import (  # matplotlib is slow to import
+        DESIGN,
+        REPORT,
+        run_exploration,
+    )
+
+    chosen = options.chosen_design(design, settings)
+    wanted = options.ChannelOptions(
+        channel, axes, no_power_control, correlation, power_spread, estimation_error
+    )
+    channels = wanted.model(chosen.antennas, chosen.users)
+    request = Request(
+        chosen, channels, budget, ser, _snr_range(snr), symbols, options.chosen_seed(seed)
+    )
+    warn_of_floor(chosen)
+    with options.chosen_workers(jobs, scheduler) as workers, progress_bars() as progress:
+        result = run_exploration(request, out, workers, progress, note)
+
+    if as_json:
+        files = {} if result.failure else {"design": str(out / DESIGN), "report": str(out / REPORT)}
+        say_json({**_summary(result), **files})
+    else:
+        _print_result(result)
+        if not result.failure:
+            say(f"Report   {out / REPORT}")
+            say(f"Next     lamafd verify {shlex.quote(str(out / DESIGN))}")
+    raise typer.Exit(1 if result.failure else 0)
+
+
+def _snr_range(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    snrs = options.parse_snr(text.replace(":", ",") if text.count(":") == 1 else text)
+    if min(snrs) == max(snrs):
+        raise LamafdError(f"--snr {text} is a single SNR. Give a range, such as -5:30.")
+    return min(snrs), max(snrs)
+
+
+def _summary(result: Exploration) -> dict[str, Any]:
+    winner, width = result.winner, result.uniform_width
+    return {
+        "passed": not result.failure,
+        "reason": result.failure,
+        "loss_db": winner and winner.assessment.loss_db,
+        "loss_interval_db": winner and winner.assessment.losses[0].interval,
+        "cost": winner and winner.cost,
+        "uniform_cost": result.uniform[width].cost if width else None,
+        "uniform_word_length": width,
+        "formats": winner and winner.design.resolved().formats,
+        "checks": [asdict(check) for check in winner.assessment.checks] if winner else [],
+    }
+
+
+def _print_result(result: Exploration) -> None:
+    winner = result.winner
+    if result.failure:
+        say(verdict_word(False), f"  The budget cannot be met: {result.failure}")
+        if winner:
+            say(f"      The best loss reached is {winner.assessment.loss_db:.3f} dB.")
+        return
+    assert winner
+    say("Formats  " + " ".join(f"{name}={fmt}" for name, fmt in winner.design._formats.items()))
+    for check in winner.assessment.losses:
+        say(verdict_word(True), f"     On fresh draws, {check}.")
+    say(verdict_word(True), "     It adds no error floor.")
+    against = ""
+    if width := result.uniform_width:
+        saving = 1 - winner.cost / result.uniform[width].cost
+        against = (
+            f": {abs(saving):.0%} {'less' if saving > 0 else 'more'} than {width} bits throughout"
+        )
+    say(f"Cost     {winner.cost:,.0f} LUT equivalents{against}")

@@ -1,0 +1,171 @@
+"""Scores designs on common random draws: errors, MSE, and the rate that the LLRs allow."""
+
+import threading
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+
+import numpy as np
+
+from lamafd._arrays import Reals, Singles
+from lamafd._channels.model import ChannelModel
+from lamafd._channels.stimulus import Stimulus, transmit
+from lamafd._equalize import Equalized, run_model
+from lamafd._reference.state_evolution import noise_power
+from lamafd._spec.design import Design
+from lamafd._studies.workers import Workers
+
+_VECTORS_PER_CHANNEL = 14  # whatever the design's: sharing a channel is faster, and changes no mean
+_BATCH_VALUES = 1_000_000  # of H and y together
+_CACHE_BYTES = 600_000_000
+_FIXED_POINT_KEYS = ("word_length", "formats", "hardware")
+_SURE = 60.0  # an LLR beyond this is as good as certain
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Channels, symbols and noise. The same seed gives the same ones at every SNR."""
+
+    channels: ChannelModel
+    seed: tuple[int, ...]
+    snr_db: float
+    symbols: int
+    reused: bool = False  # by many designs, so a worker should keep them
+
+    def at(self, snr_db: float, symbols: int | None = None) -> "Draws":
+        return replace(self, snr_db=snr_db, symbols=symbols or self.symbols)
+
+
+@dataclass(frozen=True)
+class Quality:
+    """Sums over each channel's symbols, so that intervals can take channels as their samples."""
+
+    symbols: int
+    errors: Reals
+    missing_bits: Reals  # what the LLRs' generalized mutual information lacks of the full rate
+    squared_error: float
+    variance_error: float  # the sum of squares, in dB, against floating point's variance
+    saturations: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def ser(self) -> float:
+        return float(self.errors.sum()) / self.symbols
+
+    @property
+    def rate_gap(self) -> float:
+        return float(self.missing_bits.sum()) / self.symbols
+
+    @property
+    def mse(self) -> float:
+        return self.squared_error / self.symbols
+
+    @property
+    def variance_rms_db(self) -> float:
+        return float(np.sqrt(self.variance_error / self.symbols))
+
+
+def measure(
+    design: Design, draws: Sequence[Draws], workers: Workers
+) -> list[tuple[Quality, Quality]]:
+    """For each set of draws: the design's quality in fixed point, and in floating point."""
+    futures = [
+        [workers.executor.submit(_score, design, each, batch) for batch in _batches(design, each)]
+        for each in draws
+    ]
+    scores = [[future.result() for future in batches] for batches in futures]
+    return [
+        (_joined([s[0] for s in batches]), _joined([s[1] for s in batches])) for batches in scores
+    ]
+
+
+def _batches(design: Design, draws: Draws) -> list[range]:
+    """The channels' numbers. At least two batches, so that two cores share even a small run."""
+    channels = -(-draws.symbols // (design.users * _VECTORS_PER_CHANNEL))
+    values = channels * design.antennas * (design.users + _VECTORS_PER_CHANNEL)
+    size = -(-channels // (2 * -(-values // (2 * _BATCH_VALUES))))
+    return [range(first, min(first + size, channels)) for first in range(0, channels, size)]
+
+
+def _joined(parts: list[Quality]) -> Quality:
+    return Quality(
+        sum(part.symbols for part in parts),
+        np.concatenate([part.errors for part in parts]),
+        np.concatenate([part.missing_bits for part in parts]),
+        sum(part.squared_error for part in parts),
+        sum(part.variance_error for part in parts),
+        sum((part.saturations for part in parts), Counter()),
+    )
+
+
+@dataclass(frozen=True)
+class _Batch:
+    sent: Stimulus
+    signs: Singles  # +1 for a 0 bit, −1 for a 1 bit
+    ideal: Quality
+    ideal_variance_db: Singles
+
+    @property
+    def size(self) -> int:
+        return 2 * (self.sent.h.nbytes + self.sent.y.nbytes)
+
+
+class _Cache:
+    """A worker's batches for one run. Once it is full, further ones are drawn anew each time."""
+
+    def __init__(self) -> None:
+        self._lock, self._run, self._size = threading.Lock(), object(), 0
+        self._batches: dict[object, _Batch] = {}
+
+    def batch(self, design: Design, draws: Draws, numbers: range) -> _Batch:
+        system = {
+            key: value for key, value in asdict(design).items() if key not in _FIXED_POINT_KEYS
+        }
+        run, key = (system, draws.channels.identity), (draws.seed, draws.snr_db, numbers)
+        with self._lock:
+            if run != self._run:
+                self._run, self._size, self._batches = run, 0, {}
+            if key in self._batches:
+                return self._batches[key]
+        batch = _drawn(design, draws, numbers)
+        with self._lock:
+            if draws.reused and run == self._run and self._size + batch.size <= _CACHE_BYTES:
+                self._batches[key], self._size = batch, self._size + batch.size
+        return batch
+
+
+_CACHE = _Cache()
+
+
+def _drawn(design: Design, draws: Draws, numbers: range) -> _Batch:
+    rng = np.random.default_rng([*draws.seed, numbers.start])
+    n0 = noise_power(design, draws.snr_db)
+    sent = transmit(design, draws.channels, rng, numbers, n0, _VECTORS_PER_CHANNEL)
+    signs = (1 - 2 * sent.bits).astype(np.float32)
+    out = run_model(design, sent.h, sent.y, sent.n0, "float")
+    variance_db = 10 * np.log10(out.variance.astype(np.float32))
+    return _Batch(sent, signs, _quality(design, sent, signs, out, variance_db), variance_db)
+
+
+def _score(design: Design, draws: Draws, numbers: range) -> tuple[Quality, Quality]:
+    batch = _CACHE.batch(design, draws, numbers)
+    sent = batch.sent
+    out = run_model(design, sent.h, sent.y, sent.n0, "fixed")
+    return _quality(design, sent, batch.signs, out, batch.ideal_variance_db), batch.ideal
+
+
+def _quality(
+    design: Design, sent: Stimulus, signs: Singles, out: Equalized, ideal_variance_db: Singles
+) -> Quality:
+    channels = len(signs)
+    wrong = design._constellation.is_wrong(out.z, sent.symbols)
+    margins = np.clip(signs * out.llr.astype(np.float32), -_SURE, _SURE).reshape(channels, -1)
+    error = (out.z - sent.symbols).view(float).ravel()
+    variance_error = 10 * np.log10(out.variance.astype(np.float32)) - ideal_variance_db
+    return Quality(
+        wrong.size,
+        wrong.reshape(channels, -1).sum(axis=1, dtype=float),
+        np.log1p(np.exp(-margins)).sum(axis=1).astype(float) / np.log(2),
+        float(np.einsum("i,i", error, error)),
+        float(np.square(variance_error).sum()),
+        Counter(out.saturations),
+    )

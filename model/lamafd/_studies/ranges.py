@@ -1,0 +1,51 @@
+"""Where a word-length search starts: formats that hold every value that was seen."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from lamafd._channels.model import ChannelModel
+from lamafd._channels.stimulus import transmit
+from lamafd._equalize import readable_model
+from lamafd._reference.state_evolution import noise_power
+from lamafd._spec.design import Design
+from lamafd._spec.formats import Format
+from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, SIGNALS
+
+_VALUES = 500_000  # of H, at each SNR: every signal is kept, which takes memory
+
+
+def measured_formats(
+    design: Design, channels: ChannelModel, snrs_db: Sequence[float], seed: int
+) -> dict[str, Format]:
+    """The design's formats, with the integer bits that its signals' peaks need."""
+    roomy = {name: _with_headroom(name, fmt) for name, fmt in design._formats.items()}
+    probe = design.replace(formats={name: str(fmt) for name, fmt in roomy.items()})
+    numbers = range(min(max(_VALUES // (design.antennas * design.users), 4), 2000))
+    peaks = dict.fromkeys(SIGNALS, 0.0)
+    for snr_db in snrs_db:
+        sent = transmit(
+            design, channels, np.random.default_rng(seed), numbers, noise_power(design, snr_db), 2
+        )
+        for path, values in readable_model(
+            probe, sent.h, sent.y, sent.n0, trace=True
+        ).signals.items():
+            name = path.rpartition(".")[2]
+            peaks[name] = max(peaks[name], np.abs(values.real).max(), np.abs(values.imag).max())
+
+    formats = {}
+    for name, fmt in design._formats.items():
+        integer = math.floor(math.log2(peaks[name])) + 1 if peaks[name] else fmt.integer
+        if not SIGNALS[name].flagged and name not in ("h", "y", "n0"):  # saturates by design
+            integer = min(integer, fmt.integer)
+        width = int(np.clip(fmt.signed + integer + fmt.fraction, MIN_WIDTH, MAX_WIDTH))
+        formats[name] = Format(fmt.signed, width, width - fmt.signed - integer)
+    return formats
+
+
+def _with_headroom(name: str, fmt: Format) -> Format:
+    if SIGNALS[name].table_address or name == "reciprocal":
+        return fmt
+    width = min(fmt.width + 3, MAX_WIDTH)
+    return Format(fmt.signed, width, fmt.fraction + width - fmt.width - 3)

@@ -1,0 +1,58 @@
+"""Where a study's batches run: on this machine's cores, or on a Dask cluster."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from threadpoolctl import threadpool_limits
+
+from lamafd._errors import LamafdError
+
+CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Workers:
+    """A batch is a pure function of its arguments, so it may run anywhere, and more than once."""
+
+    executor: Executor
+    count: int
+
+
+@contextmanager
+def local_workers(jobs: int) -> Iterator[Workers]:
+    executor = ThreadPoolExecutor(jobs)
+    try:
+        with threadpool_limits(1):  # BLAS threads gain nothing here, and would fight with ours
+            yield Workers(executor, jobs)
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """Dask runs a dead worker's batches again elsewhere."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise LamafdError("--scheduler needs Dask. Install lamafd's extra `cluster`.") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, RuntimeError, ValueError) as error:
+        raise LamafdError(
+            f"cannot reach a Dask scheduler at {address} ({error}). Start one with "
+            "`dask scheduler`, and give the address that it prints."
+        ) from None
+    with client:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            raise LamafdError(f"{address} has no workers. Start some with: dask worker {address}")
+        try:
+            # Twice the threads, so that none idles while a result crosses the network.
+            yield Workers(client.get_executor(pure=False), 2 * threads)
+        except KilledWorker as error:
+            raise LamafdError(
+                f"one batch killed several workers ({error}). Give them more memory, and this "
+                "version of lamafd."
+            ) from None

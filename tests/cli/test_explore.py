@@ -1,0 +1,85 @@
+import pytest
+
+import fixed_point_loss
+from lamafd import Design
+from lamafd._studies import budget
+from lamafd._studies.cost import cost
+
+SYSTEM = [
+    "--set",
+    "antennas=32",
+    "--set",
+    "users=4",
+    "--set",
+    "clusters=2",
+    "--set",
+    "iterations=3",
+]
+QUICK = [*SYSTEM, "--symbols", 60_000, "--budget", 0.4]
+
+
+def test_the_design_that_it_finds_keeps_the_budget_and_beats_a_uniform_one(
+    lamafd_command, tmp_path
+):
+    run = lamafd_command("explore", *QUICK, "--set", "formats.llr=s7/2", "--json")
+    result, design = run.json, Design.load(tmp_path / "out/explore/design.toml")
+    assert run.status == 0
+    assert design.formats["llr"] == "s7/2"
+    assert result["cost"] == cost(design) < 0.9 * result["uniform_cost"]
+
+    # The script has its own draws and its own way to the loss.
+    loss_db, floor = fixed_point_loss.main(design, symbols=400_000)
+    assert loss_db == pytest.approx(result["loss_db"], abs=0.15)
+    assert 0.05 < loss_db <= 0.4
+    assert not floor
+    assert (tmp_path / result["report"]).read_text().count('src="data:image/png') == 2
+    assert not list(tmp_path.glob("out/explore/*unfinished*"))
+
+
+def test_a_budget_that_cannot_be_met_ends_with_the_best_loss_and_the_reason(
+    lamafd_command, tmp_path
+):
+    run = lamafd_command("explore", *QUICK, "--set", "formats.h=s3/3")
+    assert run.status == 1
+    assert "The design fixes h" in run.out
+    assert float(run.out.split("best loss reached is ")[1].split()[0]) > 0.4
+    assert not list(tmp_path.rglob("design.toml"))
+
+
+def test_an_ser_that_floating_point_misses_is_told_as_such(lamafd_command):
+    run = lamafd_command("explore", "--set", "equalizer=mrc", "--symbols", 20_000, "--json")
+    assert (run.status, run.json["loss_db"]) == (1, None)
+    assert "floating point itself only reaches an SER of" in run.json["reason"]
+
+
+def test_an_interrupted_search_does_not_repeat_its_trials(lamafd_command, monkeypatch):
+    assess, seen = budget.Judge.assess, []
+
+    def interrupted_at_every_fourth(judge, design):
+        if len(seen) % 4 == 3:
+            seen.append(None)
+            raise KeyboardInterrupt
+        seen.append(str(design.formats))
+        return assess(judge, design)
+
+    monkeypatch.setattr(budget.Judge, "assess", interrupted_at_every_fourth)
+    first, second = (lamafd_command("explore", *QUICK) for _ in range(2))
+    assert (first.status, second.status) == (130, 130)
+    assert "Going on from 3 finished results" in second.err
+    assert len(set(filter(None, seen))) == 6
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--budget", -1], "--budget is -1"),
+        (["--ser", 0], "--ser is 0"),
+        (["--ser", 1e-6], "--symbols 20000000"),
+        (["--snr", 5], "a single SNR"),
+        (["nr40"], "floating point only"),
+    ],
+)
+def test_bad_input_exits_with_2(lamafd_command, arguments, message):
+    run = lamafd_command("explore", *arguments)
+    assert run.status == 2
+    assert message in run.err

@@ -1,0 +1,72 @@
+import math
+
+import pytest
+
+from lamafd import Design
+from lamafd._channels.model import ChannelModel
+from lamafd._channels.sources import IidChannels
+from lamafd._spec.signals import SIGNALS
+from lamafd._studies.budget import Assessment, Check, Goal, Judge
+from lamafd._studies.cost import cost
+from lamafd._studies.quality import Draws
+from lamafd._studies.ranges import measured_formats
+from lamafd._studies.search import Candidate, Move, descend
+from lamafd._studies.workers import local_workers
+
+DESIGN = Design().resolved()
+CHANNELS = ChannelModel(IidChannels(96, 16))
+
+
+@pytest.mark.parametrize("signal", SIGNALS)
+def test_a_bit_less_in_any_signal_costs_less(signal):
+    assert cost(Move(signal, fraction=1).applied(DESIGN)) < cost(DESIGN)
+
+
+def test_the_search_spends_the_budget_where_it_saves_most():
+    def assess(design):  # each fraction bit less quadruples a signal's harm
+        loss = sum(4.0 ** -design._formats[name].fraction for name in ("h", "n0"))
+        sound = all(design._formats[name].integer >= 0 for name in ("h", "n0"))
+        return Candidate(
+            design, Assessment([Check("loss", loss if sound else 1, 0.02, "dB")], [], [])
+        )
+
+    *_, last = descend(assess(DESIGN), ["h", "n0"], assess, share=1)
+    # 4^-3 + 4^-4 is the most that fits, and h, which feeds every multiplier, gets the larger part.
+    assert (last.design.formats["h"], last.design.formats["n0"]) == ("s4/3", "u4/4")
+
+
+def test_integer_bits_follow_the_measured_peaks():
+    equal, spread = (
+        measured_formats(
+            Design(), ChannelModel(IidChannels(96, 16), power_spread_db=db), [4], seed=1
+        )
+        for db in (0, 10)
+    )
+    # Half a million entries reach about 5σ = 0.36, and diag(G) about twice its mean of 1/3.
+    assert (equal["h"].integer, equal["gram"].integer) == (-1, 0)
+    assert spread["w"].integer > equal["w"].integer + 3
+
+
+def assessed(**formats):
+    with local_workers(1) as workers:
+        judge = Judge(
+            Goal(0.1, 1e-3, -5, 30, 3.6), Draws(CHANNELS, (1,), 0, 200_000), 20_000, workers
+        )
+        return judge.assess(Design(formats=formats))
+
+
+def test_rounding_y_loses_what_its_noise_predicts():
+    n0, step = 10**-0.37 / 6, 2.0**-3
+    predicted = 10 * math.log10(1 + step**2 / 6 / n0)  # 0.16 dB
+    for loss in assessed(y="s6/3").losses[:2]:
+        assert abs(loss.value - predicted) < 2 * loss.interval < 0.15
+
+
+@pytest.mark.parametrize(
+    ("formats", "failing"),
+    [({"llr": "s3/0"}, "the LLRs'"), ({"variance": "u2/2"}, "the variance's error")],
+)
+def test_outputs_that_no_symbol_error_shows_are_checked_too(formats, failing):
+    assessment = assessed(**formats)
+    assert abs(assessment.loss_db) < 0.03
+    assert assessment.failures()[0].name.startswith(failing)
