@@ -77,6 +77,19 @@ ap_uint<T::width> to_bits(const T& value) {
   return ap_uint<T::width>(value.range(T::width - 1, 0));
 }
 
+template <class T, int kBits>
+T field_at(const ap_uint<kBits>& data, int lsb) {
+#pragma HLS inline
+  return from_bits<T>(ap_uint<T::width>(data.range(lsb + T::width - 1, lsb)));
+}
+
+template <int kBits, class T>
+void append(ap_uint<kBits>& data, int& lsb, const T& field) {
+#pragma HLS inline
+  data.range(lsb + T::width - 1, lsb) = to_bits(field);
+  lsb += T::width;
+}
+
 template <class T>
 bool is_zero(const T& value) {
 #pragma HLS inline

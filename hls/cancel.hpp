@@ -3,6 +3,7 @@
 // sweeps the matrix for the vector before, one row for each user, kLamaLanes columns a trip.
 #pragma once
 
+#include "damp.hpp"
 #include "precision.hpp"
 #include "replay.hpp"
 #include "stage.hpp"
@@ -19,10 +20,13 @@ inline Estimate finish_row(const Belief& own, const Complex<a_s_t>& a_s, const w
   bool& saturated = estimate.flags.saturated;
   const interference_t interference = narrow<interference_t>(w_var, saturated);
   const b_t b = narrow<b_t>(interference * own.rho), cap = from_bits<b_t>(kBCap);
-  const Complex<v_t> v = scale<v_t>(own.residual, b < cap ? b : cap, saturated);
+  const Complex<v_t> v =
+      damp(scale<v_t>(own.residual, b < cap ? b : cap, saturated), own.history.v);
+  // W is linear, so damping W var does the job of damping var.
+  estimate.history = {v, damp(interference, own.history.interference)};
   estimate.z = {narrow<z_t>(own.x.re + a_s.re + v.re, saturated),
                 narrow<z_t>(own.x.im + a_s.im + v.im, saturated)};
-  estimate.rho = precision(own.noise, interference, saturated);
+  estimate.rho = precision(own.noise, estimate.history.interference, saturated);
   estimate.s = own.s;
   estimate.x = own.x;
   estimate.noise = own.noise;
@@ -73,7 +77,7 @@ void cancel(hls::stream<MatrixWord>& new_matrix, hls::stream<Belief>& in,
       const Complex<s_t> mean = s[lane][read_bank][beat];
       beat_a_s.re += a.re * mean.re - a.im * mean.im;
       beat_a_s.im += a.re * mean.im + a.im * mean.re;
-      const w_t w = kTracked ? word.w[lane] : from_bits<w_t>(kNominalW);
+      const w_t w = kTracked || kPooled ? word.w[lane] : from_bits<w_t>(kNominalW);
       beat_w_var += w * var[lane][read_bank][beat];
     }
     a_s.re = (beat == 0 ? a_s_t(0) : a_s.re) + beat_a_s.re;

@@ -8,12 +8,6 @@
 
 namespace lamafd {
 
-template <class T, int kBits>
-T field_at(const ap_uint<kBits>& data, int lsb) {
-#pragma HLS inline
-  return from_bits<T>(ap_uint<T::width>(data.range(lsb + T::width - 1, lsb)));
-}
-
 template <class T, int kCount, int kBits>
 void unpack(const ap_uint<kBits>& data, Complex<T> (&values)[kCount]) {
 #pragma HLS inline
@@ -27,7 +21,7 @@ void h_framer(hls::stream<HBeat>& in, hls::stream<Row>& to_gram, hls::stream<Row
 #pragma HLS pipeline II = 1 style = flp
   static Index<kAntennas> antenna = 0;
   static bool filling = false, dropping = false;
-  static n0_t n0 = 0;
+  static Header header;
   if (!has_room(to_gram) || !has_room(to_mrc) || (!filling && in.empty())) return;
   LAMAFD_COUNT_TRIP("h_framer", kId, true);
 
@@ -43,12 +37,18 @@ void h_framer(hls::stream<HBeat>& in, hls::stream<Row>& to_gram, hls::stream<Row
     return;
   }
 
-  if (antenna == 0) n0 = field_at<n0_t>(data, 2 * kUsers * h_t::width);
+  if (antenna == 0) {
+    constexpr int kN0At = 2 * kUsers * h_t::width, kModulationsAt = kN0At + n0_t::width;
+    constexpr int kModulationsBits = kModulation > 0 ? 2 * kUsers : 0;  // QPSK leaves no choice
+    header.n0 = field_at<n0_t>(data, kN0At);
+    header.modulations = data >> kModulationsAt;
+    header.sequence = data >> (kModulationsAt + kModulationsBits);
+  }
   const bool ends = step<kAntennas>(antenna);
   dropping = ends && !last;
   Row row;
   unpack(data, row.h);
-  row.n0 = n0;
+  row.header = header;
   row.bad_frame = filling || dropping;
   filling = !ends && last;
   to_gram.write(row);
@@ -76,7 +76,7 @@ void y_framer(hls::stream<YBeat>& in, hls::stream<Samples>& out) {
 
   Samples samples;
   unpack(data, samples.y);
-  samples.flags = {tag, last, filling, false};
+  samples.flags = {tag, last, filling, false, {0, 0}};
   filling = !step<kBeats>(position) && last;
   out.write(samples);
 }

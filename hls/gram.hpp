@@ -66,7 +66,7 @@ void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
 #pragma HLS bind_storage variable = finished type = ram_1wnr
 #pragma HLS reset variable = finished off
   static Row row;
-  static n0_t n0[2];
+  static Header headers[2];
   static bool bad_frame[2];
   static Index<kPhases> phase = 0;
   static Index<kAntennas> antenna = 0;
@@ -97,7 +97,12 @@ void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
     }
     GramBeat beat;
     gram_entries(by_row, by_column, out_row, first_column, beat);
-    beat.n0 = n0[read_bank];
+    // A row takes its own user's modulation along. A code above the design's means the design's.
+    const Header& header = headers[read_bank];
+    const modulation_t asked = header.modulations >> (2 * out_row.to_int());
+    beat.label = {header.sequence, smaller(asked.to_int(), kModulation)};
+    beat.n0 = header.n0;
+    beat.antennas = kAntennas;
     beat.bad_frame = bad_frame[read_bank];
     out.write(beat);
     if (step<kGramBeats>(out_beat) && step<kUsers>(out_row)) {
@@ -121,7 +126,7 @@ void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
       }
     }
     if (step<kPhases>(phase) && step<kAntennas>(antenna)) {
-      n0[write_bank] = row.n0;
+      headers[write_bank] = row.header;
       bad_frame[write_bank] = row.bad_frame;
       step<2>(write_bank);
       ++full_banks;

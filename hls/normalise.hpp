@@ -10,7 +10,8 @@ namespace lamafd {
 
 constexpr int kMatrixStreams = larger(kIterations - 1, 1);
 
-// kNominalGain and kNominalW are the bits of Algorithm 1's constants. lama-tracked measures both.
+// kNominalGain and kNominalW are the bits of Algorithm 1's constants in FD. lama-tracked measures
+// both, and PD looks them up, since they follow the clusters that are active.
 template <int kId, int kNominalGain, int kNominalW>
 void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
                hls::stream<MatrixWord> (&matrices)[kMatrixStreams]) {
@@ -31,9 +32,11 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
 
   const GramBeat beat = in.read();
   bool saturated = beat.saturated;
+  const unsigned long long nominal = kNominalTable[beat.antennas.to_int()];
+  const w_t nominal_w = from_bits<w_t>(kPooled ? nominal >> gain_t::width : kNominalW);
   const gain_t gain = kTracked
                           ? narrow<gain_t>(Reciprocal<gram_t>(beat.diagonal).exact(), saturated)
-                          : from_bits<gain_t>(kNominalGain);
+                          : from_bits<gain_t>(kPooled ? nominal : kNominalGain);
 
   if (slot == 0) {
     for (int lane = 0; lane < kLamaLanes; ++lane) {
@@ -49,8 +52,7 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
     const ap_ufixed<1, 1> identity = column == row ? 1 : 0;
     const Complex<a_t> a = {narrow<a_t>(identity - beat.gram[lane].re * gain, saturated),
                             narrow<a_t>(-(beat.gram[lane].im * gain), saturated)};
-    const w_t w =
-        kTracked ? narrow<w_t>(a.re * a.re + a.im * a.im, saturated) : from_bits<w_t>(kNominalW);
+    const w_t w = kTracked ? narrow<w_t>(a.re * a.re + a.im * a.im, saturated) : nominal_w;
     word.a[slot * kNormaliseLanes + lane] = a;
     word.w[slot * kNormaliseLanes + lane] = w;
     beat_sum += w;
@@ -65,6 +67,7 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
   }
   if (row_ends) {
     Scales user;
+    user.label = beat.label;
     user.bad_frame = beat.bad_frame;
     user.saturated = row_saturated;
     user.gain = gain;

@@ -15,18 +15,19 @@ namespace lamafd {
 
 // The streams' depths. Data waits in the stages' own banks, so a stream needs one place to be
 // written while another is read.
-constexpr int kLinkDepth = 2;
+constexpr int kStreamDepth = 2;
 // normalise writes two streams at different cycles of its pipeline. Each must absorb that skew, or
 // it could block with the other's beat still inside. One shift-register LUT holds 16.
 constexpr int kSkewDepth = 16;
 // m waits for its channel to be normalised. If mrc stalled meanwhile, it would take no rows of H,
 // and so hold up the next channel's Gram matrix. This is one vector for each channel that it holds.
-constexpr int kMrcDepth = kUsers * kChannelBanks;
+// In PD, m also waits at each end of the link while G passes.
+constexpr int kMrcDepth = kUsers * (kChannelBanks + (kPooled ? kWaitingVectors : 0));
 
 #ifdef __SYNTHESIS__
 
 // In hardware, a write to a full stream stalls the stage.
-template <int kDepth = kLinkDepth, class Stream>
+template <int kDepth = kStreamDepth, class Stream>
 bool has_room(Stream&) {
 #pragma HLS inline
   return true;
@@ -38,7 +39,7 @@ bool has_room(Stream&) {
 
 // C simulation's streams never fill. Here a stage stalls whenever one of its outputs is at its
 // depth, so a depth that deadlocks in hardware stops the testbench too.
-template <int kDepth = kLinkDepth, class Stream>
+template <int kDepth = kStreamDepth, class Stream>
 bool has_room(Stream& stream) {
   return static_cast<int>(stream.size()) < kDepth;
 }

@@ -26,6 +26,7 @@ void start(hls::stream<Scales>& new_scales, hls::stream<Mrc>& in, hls::stream<Es
     const Scales scales = stored[channels.read(user.flags.last)];
     Estimate estimate;
     estimate.flags = user.flags;
+    estimate.flags.label = scales.label;
     estimate.flags.bad_frame |= scales.bad_frame;
     bool& saturated = estimate.flags.saturated;
     saturated |= scales.saturated;
@@ -33,6 +34,7 @@ void start(hls::stream<Scales>& new_scales, hls::stream<Mrc>& in, hls::stream<Es
     estimate.z = {narrow<z_t>(estimate.x.re, saturated), narrow<z_t>(estimate.x.im, saturated)};
     estimate.rho = precision(scales.noise, scales.interference, saturated);
     estimate.s = {0, 0};
+    estimate.history = {{0, 0}, scales.interference};
     estimate.noise = scales.noise;
     out.write(estimate);
   }

@@ -1,4 +1,4 @@
-// A cluster's vote for each user: (rho z, rho).
+// An equalizer's vote for each user: (rho z, rho).
 #pragma once
 
 #include "stage.hpp"

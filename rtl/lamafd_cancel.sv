@@ -5,7 +5,7 @@ module lamafd_cancel
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 #(
-    parameter int NOMINAL_W = 1  // Algorithm 1's entry of W
+    parameter int NOMINAL_W = 1  // Algorithm 1's entry of W, in FD
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -22,8 +22,8 @@ module lamafd_cancel
   localparam int LANES = LAMA_LANES;
   localparam int BEATS = ceil_div(USERS, LANES);
   localparam int ITEM_W = VAR_W + 2 * S_W;  // {var, s}
-  localparam int PASSED_ON_W = FLAGS_W - 1 + NOISE_W + 2 * X_W + 2 * S_W;
-  localparam int OWN_W = 1 + PASSED_ON_W + 2 * RESIDUAL_W + RHO_W;
+  localparam int PASSED_ON_W = FLAGS_W - 1 + NOISE_W + 2 * X_W;
+  localparam int OWN_W = 1 + PASSED_ON_W + HISTORY_W + 2 * RESIDUAL_W + RHO_W + 2 * S_W;
   localparam int AS_W = A_W + S_W + $clog2(2 * LANES * BEATS);
   localparam int AS_F = A_F + S_F;
   localparam int W_VAR_W = W_W + VAR_W + 2 + $clog2(LANES * BEATS);
@@ -34,7 +34,8 @@ module lamafd_cancel
   localparam int W_VAR_AT = 1 + dot_latency(LANES);
   localparam int ROW_AT = W_VAR_AT + 1;
   localparam int B_AT = ROW_AT + MULTIPLY_LATENCY + 2;
-  localparam int V_AT = B_AT + MULTIPLY_LATENCY + 1;
+  localparam int FRESH_V_AT = B_AT + MULTIPLY_LATENCY + 1;
+  localparam int V_AT = FRESH_V_AT + DAMP_LATENCY;
   localparam int OUT_AT = V_AT + 1;
 
   // Collect.
@@ -143,7 +144,7 @@ module lamafd_cancel
     assign a[lane*2*A_W+:2*A_W] = entries[lane*ENTRY_W+:2*A_W];
     assign s[lane*2*S_W+:2*S_W] = items[lane*ITEM_W+:2*S_W];
     assign w[lane*(W_W+1)+:W_W+1] = {
-      1'b0, TRACKED ? entries[lane*ENTRY_W+2*A_W+:W_W] : W_W'(NOMINAL_W)
+      1'b0, TRACKED || POOLED ? entries[lane*ENTRY_W+2*A_W+:W_W] : W_W'(NOMINAL_W)
     };
     assign variance[lane*(VAR_W+1)+:VAR_W+1] = {1'b0, items[lane*ITEM_W+2*S_W+:VAR_W]};
   end
@@ -207,6 +208,7 @@ module lamafd_cancel
   logic [2*X_W-1:0] x;
   logic [2*RESIDUAL_W-1:0] residual;
   logic [RHO_W-1:0] last_rho;
+  logic [HISTORY_W-1:0] history;
   logic [2*S_W-1:0] own_s;
   logic in_saturated;
   logic [2:0] unused_own_status;
@@ -220,21 +222,21 @@ module lamafd_cancel
       .rst_i,
       .in_valid_i(take),
       .in_ready_o(own_ready),
-      .in_i({in_flags, in_i.noise, in_i.x, in_i.residual, in_i.rho, in_i.s}),
+      .in_i({in_flags, in_i.noise, in_i.x, in_i.history, in_i.residual, in_i.rho, in_i.s}),
       .available_o(unused_own_status[0]),
       .first_o(unused_own_status[1]),
       .last_o(unused_own_status[2]),
       .read_i(advance && w_var_valid),
       .release_i(1'b1),
-      .data_o({in_saturated, flags, noise, x, residual, last_rho, own_s})
+      .data_o({in_saturated, flags, noise, x, history, residual, last_rho, own_s})
   );
 
   // The Onsager term.
 
   logic [B_W-1:0] b, b_q;
   logic [2*RESIDUAL_W-1:0] residual_at_b;
-  logic [2*V_W-1:0] v;
-  logic v_saturated, v_saturated_q, unused_b_saturated;
+  logic [2*V_W-1:0] fresh_v;
+  logic v_saturated, unused_b_saturated;
 
   lamafd_scale #(
       .LANES(1),
@@ -272,15 +274,66 @@ module lamafd_cancel
       .advance_i(advance),
       .value_i(residual_at_b),
       .factor_i(b_q),
-      .value_o(v),
+      .value_o(fresh_v),
       .saturated_o(v_saturated)
   );
 
-  always_ff @(posedge clk_i) begin
-    if (advance) begin
-      b_q <= b < B_CAP ? b : B_CAP;
-      v_saturated_q <= v_saturated;
-    end
+  always_ff @(posedge clk_i) if (advance) b_q <= b < B_CAP ? b : B_CAP;
+
+  // Damping. W is linear, so damping W var does the job of damping var.
+
+  logic [2*V_W-1:0] v;
+  logic [INTERFERENCE_W-1:0] damped_interference;
+  logic [HISTORY_W-1:0] history_out;
+
+  if (DAMPED) begin : g_damped
+    logic [2*V_W-1:0] old_v, v_q;
+    logic [INTERFERENCE_W-1:0] interference_out;
+
+    lamafd_delay #(
+        .WIDTH(2 * V_W),
+        .DEPTH(FRESH_V_AT - ROW_AT)
+    ) u_old_v (
+        .clk_i,
+        .advance_i(advance),
+        .data_i(history[0+:2*V_W]),
+        .data_o(old_v)
+    );
+    lamafd_damp #(
+        .WIDTH(V_W)
+    ) u_v (
+        .clk_i,
+        .advance_i(advance),
+        .new_i(fresh_v),
+        .old_i(old_v),
+        .value_o(v)
+    );
+    lamafd_damp #(
+        .LANES (1),
+        .SIGNED(0),
+        .WIDTH (INTERFERENCE_W)
+    ) u_interference (
+        .clk_i,
+        .advance_i(advance),
+        .new_i(interference),
+        .old_i(history[2*V_W+:INTERFERENCE_W]),
+        .value_o(damped_interference)
+    );
+    lamafd_delay #(
+        .WIDTH(INTERFERENCE_W),
+        .DEPTH(OUT_AT - ROW_AT - DAMP_LATENCY)
+    ) u_interference_out (
+        .clk_i,
+        .advance_i(advance),
+        .data_i(damped_interference),
+        .data_o(interference_out)
+    );
+    always_ff @(posedge clk_i) if (advance) v_q <= v;
+    assign history_out = {interference_out, v_q};
+  end else begin : g_undamped
+    logic unused_history;
+    assign unused_history = history;
+    assign {damped_interference, v, history_out} = {interference, fresh_v, 1'b0};
   end
 
   // The new estimate.
@@ -289,8 +342,10 @@ module lamafd_cancel
   logic [  2*Z_W-1:0] z;
   logic [RHO_W-1:0] rho, rho_out;
   logic [PASSED_ON_W-1:0] passed_on;
+  logic [2*S_W-1:0] s_out;
+  logic [NOISE_W-1:0] noise_at_tau;
   logic z_saturated, tau_saturated;
-  logic [1:0] saturated;
+  logic [2:0] saturated;
 
   for (genvar part = 0; part < 2; part++) begin : g_part
     logic signed [ X_W-1:0] x_part;
@@ -327,18 +382,27 @@ module lamafd_cancel
       .value_o(z),
       .saturated_o(z_saturated)
   );
+  lamafd_delay #(
+      .WIDTH(NOISE_W),
+      .DEPTH(DAMP_LATENCY)
+  ) u_await_damping (
+      .clk_i,
+      .advance_i(advance),
+      .data_i(noise),
+      .data_o(noise_at_tau)
+  );
   lamafd_precision u_precision (
       .clk_i,
       .advance_i(advance),
-      .noise_i(noise),
-      .interference_i(interference),
+      .noise_i(noise_at_tau),
+      .interference_i(damped_interference),
       .rho_o(rho),
       .saturated_o(tau_saturated)
   );
 
   lamafd_delay #(
       .WIDTH(1 + RHO_W),
-      .DEPTH(OUT_AT - ROW_AT - PRECISION_LATENCY)
+      .DEPTH(OUT_AT - ROW_AT - DAMP_LATENCY - PRECISION_LATENCY)
   ) u_rho_out (
       .clk_i,
       .advance_i(advance),
@@ -346,13 +410,21 @@ module lamafd_cancel
       .data_o({saturated[0], rho_out})
   );
   lamafd_delay #(
-      .WIDTH(1 + PASSED_ON_W),
+      .WIDTH(1 + PASSED_ON_W + 2 * S_W),
       .DEPTH(OUT_AT - ROW_AT)
   ) u_passed_on (
       .clk_i,
       .advance_i(advance),
       .data_i({in_saturated || interference_saturated, flags, noise, x, own_s}),
-      .data_o({saturated[1], passed_on})
+      .data_o({saturated[1], passed_on, s_out})
+  );
+  lamafd_delay #(
+      .DEPTH(OUT_AT - FRESH_V_AT)
+  ) u_v_saturated (
+      .clk_i,
+      .advance_i(advance),
+      .data_i(v_saturated),
+      .data_o(saturated[2])
   );
   lamafd_valid #(
       .DEPTH(OUT_AT - W_VAR_AT)
@@ -364,5 +436,5 @@ module lamafd_cancel
       .valid_o  (out_valid_o)
   );
 
-  assign out_o = {|saturated || v_saturated_q || z_saturated, passed_on, rho_out, z};
+  assign out_o = {|saturated || z_saturated, passed_on, history_out, s_out, rho_out, z};
 endmodule

@@ -1,4 +1,4 @@
-// The posterior mean and variance of a QPSK symbol, from two tables on rho |z| for each real
+// The posterior mean and variance of a symbol, from two tables on {log2 rho, |z|} for each real
 // dimension. Also forms the residual z - s for the next iteration's Onsager term.
 module lamafd_denoise
   import lamafd_pkg::*;
@@ -13,31 +13,63 @@ module lamafd_denoise
     input logic out_ready_i,
     output belief_t out_o
 );
-  localparam int PASSED_ON_W = FLAGS_W + NOISE_W + 2 * X_W;
-  localparam int TABLES_AT = 1 + (MULTIPLY_LATENCY + 1) + 1;  // |z|, evidence, tables
-  localparam int OUT_AT = TABLES_AT + 1;
+  localparam int PASSED_ON_W = FLAGS_W + NOISE_W + 2 * X_W + HISTORY_W;
+  localparam int CELL_W = LOG_RHO_W + MAGNITUDE_W;
+  localparam int ADDRESS_W = CELL_W + (MODULATION > 0 ? 1 : 0);
+  localparam int ENTRIES = (2 << CELL_W) - (1 << (CELL_W - MODULATION));
+  localparam int SIZE_W = Z_W + max(MAGNITUDE_F - Z_F, 0) + MAGNITUDE_W;
+  localparam int TABLES_AT = 3;  // |z| and log2 rho, the address, the entry
+  localparam int FRESH_AT = TABLES_AT + 1;
+  localparam int OUT_AT = FRESH_AT + DAMP_LATENCY;
 
-  logic [2*Z_W-1:0] in_z, magnitude;
-  logic [2*S_W-1:0] in_s, s;
+  // log2(16 rho): the position of the leading one, and the bits after it as the fraction.
+  function automatic logic [LOG_RHO_W-1:0] logarithm(input logic [RHO_W-1:0] rho);
+    int octave;
+    logarithm = '0;
+    for (int i = 0; i < RHO_W; i++) begin
+      octave = i - RHO_F + LOG_RHO_OFFSET;
+      if (rho[i] && octave >= 1 << (LOG_RHO_W - LOG_RHO_F)) logarithm = '1;
+      else if (rho[i] && octave >= 0) begin
+        logarithm = LOG_RHO_W'(octave << LOG_RHO_F) |
+            LOG_RHO_W'({rho, LOG_RHO_W'(0)} >> (i + LOG_RHO_W - LOG_RHO_F)) &
+            LOG_RHO_W'((1 << LOG_RHO_F) - 1);
+      end
+    end
+  endfunction
+
+  flags_t in_flags;
+  logic [2*Z_W-1:0] in_z;
+  logic [2*S_W-1:0] in_s, means, fresh_s, old_s, s;
   logic [2*RESIDUAL_W-1:0] residual, residual_out;
-  logic [2*EVIDENCE_W-1:0] evidence;
+  logic [2*ADDRESS_W-1:0] addresses;
   logic [2*VAR_W-1:0] variances;
-  logic [VAR_W-1:0] variance;
-  logic [RHO_W-1:0] rho_q, rho_out;
+  logic [VAR_W-1:0] variance, variance_out;
+  logic [RHO_W-1:0] rho_out;
+  logic [LOG_RHO_W-1:0] log_rho_q;
+  logic [1:0] shift_q;
   logic [PASSED_ON_W-1:0] passed_on;
-  logic advance, unused_evidence_saturated, unused_variance_saturated;
+  logic advance, unused_variance_saturated;
 
   assign advance = out_ready_i;
   assign in_ready_o = advance;
+  assign in_flags = in_i.flags;
   assign in_z = in_i.z;
   assign in_s = in_i.s;
 
-  always_ff @(posedge clk_i) if (advance) rho_q <= in_i.rho;
+  always_ff @(posedge clk_i) begin
+    if (advance) begin
+      log_rho_q <= logarithm(in_i.rho);
+      shift_q   <= MODULATION > 0 ? 2'(MODULATION) - in_flags.modulation : '0;
+    end
+  end
 
   for (genvar part = 0; part < 2; part++) begin : g_part
     logic signed [Z_W-1:0] z;
     logic signed [S_W-1:0] cancelled;
-    logic [Z_W-1:0] magnitude_q;  // unsigned, so the most negative z fits
+    logic [Z_W-1:0] size_q;  // unsigned, so the most negative z fits
+    logic [SIZE_W-1:0] steps;
+    logic [MAGNITUDE_W-1:0] magnitude;
+    logic [ADDRESS_W-1:0] address_q;
     logic [S_W-1:0] mean, s_q;
     logic [RESIDUAL_W-1:0] aligned_z, aligned_s, residual_q;
     logic negative;
@@ -46,11 +78,16 @@ module lamafd_denoise
     assign cancelled = in_s[part*S_W+:S_W];
     assign aligned_z = RESIDUAL_W'(z) << (RESIDUAL_F - Z_F);
     assign aligned_s = RESIDUAL_W'(cancelled) << (RESIDUAL_F - S_F);
+    assign steps = SIZE_W'(size_q) << max(MAGNITUDE_F - Z_F, 0) >> max(Z_F - MAGNITUDE_F, 0);
+    assign magnitude = steps >> MAGNITUDE_W != '0 ? '1 : MAGNITUDE_W'(steps);
+    assign mean = means[part*S_W+:S_W];
 
     always_ff @(posedge clk_i) begin
       if (advance) begin
-        magnitude_q <= z[Z_W-1] ? -z : z;
+        size_q <= z[Z_W-1] ? -z : z;
         residual_q <= aligned_z - aligned_s;
+        // A smaller modulation's entries follow the larger one's, and are half as many.
+        address_q <= ADDRESS_W'({4'b1110, log_rho_q, magnitude} >> shift_q);
         s_q <= negative ? -mean : mean;
       end
     end
@@ -63,46 +100,35 @@ module lamafd_denoise
         .data_i(z[Z_W-1]),
         .data_o(negative)
     );
-    lamafd_rom #(
-        .WIDTH(S_W),
-        .ADDRESS_W(EVIDENCE_W),
-        .CONTENTS(MEAN_TABLE)
-    ) u_mean (
-        .clk_i,
-        .advance_i(advance),
-        .address_i(evidence[part*EVIDENCE_W+:EVIDENCE_W]),
-        .data_o(mean)
-    );
-    lamafd_rom #(
-        .WIDTH(VAR_W),
-        .ADDRESS_W(EVIDENCE_W),
-        .CONTENTS(VAR_TABLE)
-    ) u_variance (
-        .clk_i,
-        .advance_i(advance),
-        .address_i(evidence[part*EVIDENCE_W+:EVIDENCE_W]),
-        .data_o(variances[part*VAR_W+:VAR_W])
-    );
 
-    assign magnitude[part*Z_W+:Z_W] = magnitude_q;
+    assign addresses[part*ADDRESS_W+:ADDRESS_W] = address_q;
     assign residual[part*RESIDUAL_W+:RESIDUAL_W] = residual_q;
-    assign s[part*S_W+:S_W] = s_q;
+    assign fresh_s[part*S_W+:S_W] = s_q;
   end
 
-  lamafd_scale #(
-      .SIGNED(0),
-      .IN_W(Z_W),
-      .FACTOR_W(RHO_W),
-      .PRODUCT_F(Z_F + RHO_F),
-      .OUT_W(EVIDENCE_W),
-      .OUT_F(EVIDENCE_F)
-  ) u_evidence (
+  lamafd_rom #(
+      .WIDTH(S_W),
+      .ADDRESS_W(ADDRESS_W),
+      .ENTRIES(ENTRIES),
+      .PORTS(2),
+      .CONTENTS(MEAN_TABLE)
+  ) u_means (
       .clk_i,
       .advance_i(advance),
-      .value_i(magnitude),
-      .factor_i(rho_q),
-      .value_o(evidence),
-      .saturated_o(unused_evidence_saturated)
+      .address_i(addresses),
+      .data_o(means)
+  );
+  lamafd_rom #(
+      .WIDTH(VAR_W),
+      .ADDRESS_W(ADDRESS_W),
+      .ENTRIES(ENTRIES),
+      .PORTS(2),
+      .CONTENTS(VAR_TABLE)
+  ) u_variances (
+      .clk_i,
+      .advance_i(advance),
+      .address_i(addresses),
+      .data_o(variances)
   );
   lamafd_narrow #(
       .SIGNED(0),
@@ -119,22 +145,49 @@ module lamafd_denoise
   );
 
   lamafd_delay #(
-      .WIDTH(2 * RESIDUAL_W + RHO_W),
-      .DEPTH(OUT_AT - 1)
-  ) u_onsager (
+      .WIDTH(2 * S_W),
+      .DEPTH(DAMPED ? FRESH_AT : 0)
+  ) u_old_s (
       .clk_i,
       .advance_i(advance),
-      .data_i({residual, rho_q}),
-      .data_o({residual_out, rho_out})
+      .data_i(in_s),
+      .data_o(old_s)
+  );
+  lamafd_damp #(
+      .WIDTH(S_W)
+  ) u_s (
+      .clk_i,
+      .advance_i(advance),
+      .new_i(fresh_s),
+      .old_i(old_s),
+      .value_o(s)
   );
   lamafd_delay #(
-      .WIDTH(PASSED_ON_W),
+      .WIDTH(VAR_W),
+      .DEPTH(DAMP_LATENCY)
+  ) u_variance_out (
+      .clk_i,
+      .advance_i(advance),
+      .data_i(variance),
+      .data_o(variance_out)
+  );
+  lamafd_delay #(
+      .WIDTH(2 * RESIDUAL_W),
+      .DEPTH(OUT_AT - 1)
+  ) u_residual (
+      .clk_i,
+      .advance_i(advance),
+      .data_i(residual),
+      .data_o(residual_out)
+  );
+  lamafd_delay #(
+      .WIDTH(PASSED_ON_W + RHO_W),
       .DEPTH(OUT_AT)
   ) u_passed_on (
       .clk_i,
       .advance_i(advance),
-      .data_i({in_i.flags, in_i.noise, in_i.x}),
-      .data_o(passed_on)
+      .data_i({in_flags, in_i.noise, in_i.x, in_i.history, in_i.rho}),
+      .data_o({passed_on, rho_out})
   );
   lamafd_valid #(
       .DEPTH(OUT_AT)
@@ -146,5 +199,5 @@ module lamafd_denoise
       .valid_o  (out_valid_o)
   );
 
-  assign out_o = {passed_on, residual_out, rho_out, variance, s};
+  assign out_o = {passed_on, residual_out, rho_out, variance_out, s};
 endmodule

@@ -34,7 +34,7 @@ module lamafd_gram
   logic [PHASE_W-1:0] phase, store_phase;
   logic [index_width(ANTENNAS)-1:0] antenna;
   logic [1:0] reserved_q, finished_q;  // of the two banks
-  logic [N0_W:0] header_q[2];  // {bad_frame, n0}
+  logic [HEADER_W:0] header_q[2];  // with bad_frame on top
   logic last_phase, last_antenna, room, issue, reserve, write_bank_q;
   logic add, first, store, store_bank, store_ends;
 
@@ -210,7 +210,7 @@ module lamafd_gram
   );
 
   always_ff @(posedge clk_i) begin
-    if (reserve) header_q[write_bank_q] <= {in_i.bad_frame, in_i.n0};
+    if (reserve) header_q[write_bank_q] <= {in_i.bad_frame, in_i.header};
     if (rst_i) begin
       {reserved_q, finished_q, write_bank_q, read_bank_q} <= '0;
     end else begin
@@ -260,7 +260,7 @@ module lamafd_gram
 
   logic [NORMALISE_LANES*2*GRAM_W-1:0] gram;
   logic [GRAM_W-1:0] diagonal;
-  logic [N0_W:0] header;
+  logic [LABEL_W+N0_W:0] header;
   logic saturated, unused_diagonal_saturated;  // the diagonal also passes through a lane
 
   lamafd_narrow #(
@@ -288,13 +288,25 @@ module lamafd_gram
       .value_o(diagonal),
       .saturated_o(unused_diagonal_saturated)
   );
+
+  // A row takes its own user's modulation along. A code above the design's means the design's.
+  logic [SEQUENCE_W-1:0] number;
+  logic [2*USERS-1:0] modulations;
+  logic [1:0] asked, modulation;
+  logic [N0_W-1:0] n0;
+  logic bad_frame;
+
+  assign {bad_frame, number, modulations, n0} = header_q[read_bank_q];
+  assign asked = 2'(modulations >> {row, 1'b0});
+  assign modulation = {1'b0, asked} > 3'(MODULATION) ? 2'(MODULATION) : asked;
+
   lamafd_delay #(
-      .WIDTH(N0_W + 1),
+      .WIDTH(LABEL_W + 1 + N0_W),
       .DEPTH(READ_LATENCY)
   ) u_header (
       .clk_i,
       .advance_i(advance),
-      .data_i(header_q[read_bank_q]),
+      .data_i({number, modulation, bad_frame, n0}),
       .data_o(header)
   );
   lamafd_valid #(

@@ -63,7 +63,7 @@ module lamafd_mrc
 
   logic [ANTENNAS_PER_BEAT*2*Y_W-1:0] y_q;
   logic [USERS*2*SUM_W-1:0] sums;
-  logic [FLAGS_W-2:0] flags;
+  logic [TAG_W+1:0] flags;
   logic valid_q, first_q, sums_valid;
 
   always_ff @(posedge clk_i) if (advance) {valid_q, first_q, y_q} <= {issue, first_beat, y_i.y};
@@ -102,7 +102,7 @@ module lamafd_mrc
       .valid_o  (sums_valid)
   );
   lamafd_delay #(
-      .WIDTH(FLAGS_W - 1),
+      .WIDTH(TAG_W + 2),
       .DEPTH(SUMS_AT)
   ) u_flags (
       .clk_i,
@@ -115,7 +115,7 @@ module lamafd_mrc
 
   logic [USERS*2*SUM_W-1:0] waiting_sums_q;
   logic [WAITING_W-1:0] waiting_q;
-  logic [FLAGS_W-2:0] waiting_flags_q, flags_q;
+  logic [TAG_W+1:0] waiting_flags_q, flags_q;
   logic [2*MRC_W-1:0] mrc;
   logic drain, can_load, load, mrc_valid, saturated;
 
@@ -160,7 +160,7 @@ module lamafd_mrc
       .rst_i,
       .in_valid_i(mrc_valid),
       .in_ready_o(drain),
-      .in_i({saturated, flags_q, mrc}),
+      .in_i({saturated, LABEL_W'(0), flags_q, mrc}),
       .out_valid_o,
       .out_ready_i,
       .out_o

@@ -4,7 +4,7 @@ module lamafd_normalise
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 #(
-    // Algorithm 1's constants. lama-tracked measures both.
+    // Algorithm 1's constants in FD. lama-tracked measures both, and PD looks them up.
     parameter int NOMINAL_GAIN = 1,
     parameter int NOMINAL_W = 1
 ) (
@@ -13,6 +13,7 @@ module lamafd_normalise
     input logic in_valid_i,
     output logic in_ready_o,
     input gram_t in_i,
+    input logic [ANTENNAS_W-1:0] antennas_i,  // with in_i: how many G was summed over
     output logic scales_valid_o,
     input logic scales_ready_i,
     output scales_t scales_o,
@@ -29,7 +30,7 @@ module lamafd_normalise
   localparam int ROW_SUM_W = W_W + $clog2(LANES * BEATS);
 
   // Cycles after the input.
-  localparam int GAIN_AT = TRACKED ? RECIPROCAL_LATENCY : 0;
+  localparam int GAIN_AT = TRACKED ? RECIPROCAL_LATENCY : POOLED ? 1 : 0;
   localparam int NOISE_AT = GAIN_AT + MULTIPLY_LATENCY + 1;
   localparam int A_AT = NOISE_AT;
   localparam int W_AT = A_AT + (TRACKED ? MULTIPLY_LATENCY + 1 : 0);
@@ -67,11 +68,16 @@ module lamafd_normalise
   logic [GAIN_W-1:0] gain;
   logic [LANES*2*GRAM_W-1:0] gram;
   logic [N0_W-1:0] n0;
+  logic [W_W-1:0] nominal_w;  // at W_AT
   logic gain_saturated;
 
   if (TRACKED) begin : g_measured_gain
-    logic [  RECIPROCAL_W-1:0] unused_mantissa;
+    logic [RECIPROCAL_W-1:0] unused_mantissa;
     logic [$clog2(GRAM_W)-1:0] unused_zeros;
+    logic unused_nominal;
+
+    assign nominal_w = '0;
+    assign unused_nominal = ^{antennas_i, nominal_w};
 
     lamafd_reciprocal #(
         .IN_W (GRAM_W),
@@ -87,9 +93,36 @@ module lamafd_normalise
         .value_o(gain),
         .saturated_o(gain_saturated)
     );
-  end else begin : g_nominal_gain
+  end else if (POOLED) begin : g_pooled_gain  // it follows the clusters that are active
+    logic [W_W-1:0] w;
     logic unused_diagonal;
+
     assign unused_diagonal = ^in_i.diagonal;
+    assign gain_saturated  = 1'b0;
+
+    lamafd_rom #(
+        .WIDTH(W_W + GAIN_W),
+        .ADDRESS_W(ANTENNAS_W),
+        .CONTENTS(NOMINAL_TABLE)
+    ) u_nominal (
+        .clk_i,
+        .advance_i(advance),
+        .address_i(antennas_i),
+        .data_o({w, gain})
+    );
+    lamafd_delay #(
+        .WIDTH(W_W),
+        .DEPTH(W_AT - GAIN_AT)
+    ) u_await_a (
+        .clk_i,
+        .advance_i(advance),
+        .data_i(w),
+        .data_o(nominal_w)
+    );
+  end else begin : g_nominal_gain
+    logic unused_measures;
+    assign unused_measures = ^{antennas_i, in_i.diagonal};
+    assign nominal_w = W_W'(NOMINAL_W);
     assign gain = GAIN_W'(NOMINAL_GAIN);
     assign gain_saturated = 1'b0;
   end
@@ -216,7 +249,7 @@ module lamafd_normalise
           .data_i({1'b0, column} >= (USER_W + 1)'(USERS)),
           .data_o(padding)
       );
-      assign w = padding ? '0 : W_W'(NOMINAL_W);
+      assign w = padding ? '0 : nominal_w;
       assign w_saturated = 1'b0;
     end
 
@@ -335,6 +368,7 @@ module lamafd_normalise
   );
 
   logic [LANES*ENTRY_W-1:0] entries_out;
+  logic [LABEL_W-1:0] label;
   logic out_valid, row_ends, bad_frame;
 
   lamafd_valid #(
@@ -347,13 +381,13 @@ module lamafd_normalise
       .valid_o  (out_valid)
   );
   lamafd_delay #(
-      .WIDTH(2),
+      .WIDTH(2 + LABEL_W),
       .DEPTH(OUT_AT)
   ) u_out_control (
       .clk_i,
       .advance_i(advance),
-      .data_i({last_beat, in_i.bad_frame}),
-      .data_o({row_ends, bad_frame})
+      .data_i({last_beat, in_i.label, in_i.bad_frame}),
+      .data_o({row_ends, label, bad_frame})
   );
   lamafd_delay #(
       .WIDTH(LANES * ENTRY_W),
@@ -381,6 +415,6 @@ module lamafd_normalise
 
   assign scales_valid_o = out_valid && row_ends && gather_ready;
   assign scales_o = {
-    row_saturated_2q || interference_saturated, bad_frame, interference, noise_out, gain_out
+    row_saturated_2q || interference_saturated, label, bad_frame, interference, noise_out, gain_out
   };
 endmodule

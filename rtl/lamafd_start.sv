@@ -23,12 +23,13 @@ module lamafd_start
   scales_t scales;
   flags_t in_flags, flags_q;
   logic [2*MRC_W-1:0] mrc_q;
-  logic advance, available, issue, unused_first, unused_last;
+  logic advance, available, issue, unused_first, unused_last, unused_label;
 
   assign advance = out_ready_i;
   assign in_ready_o = available && advance;
   assign issue = in_valid_i && in_ready_o;
   assign in_flags = in_i.flags;
+  assign unused_label = ^{flags_q.number, flags_q.modulation};  // it comes with the channel
 
   // Two banks: the next channel is normalised while this one is in use.
   lamafd_replay #(
@@ -53,9 +54,10 @@ module lamafd_start
 
   logic [2*X_W-1:0] x, x_out;
   logic [2*Z_W-1:0] z, z_out;
-  logic [  RHO_W-1:0] rho;
+  logic [RHO_W-1:0] rho;
   logic [NOISE_W-1:0] noise;
   logic [FLAGS_W-2:0] flags;
+  logic [HISTORY_W-1:0] history;
   logic x_saturated, z_saturated, tau_saturated;
   logic [2:0] saturated;
 
@@ -121,12 +123,22 @@ module lamafd_start
       .advance_i(advance),
       .data_i({
         flags_q.saturated || scales.saturated,
+        scales.label,
         flags_q.bad_frame || scales.bad_frame,
         flags_q.last,
         flags_q.tag,
         scales.noise
       }),
       .data_o({saturated[2], flags, noise})
+  );
+  lamafd_delay #(
+      .WIDTH(HISTORY_W),
+      .DEPTH(DAMPED ? OUT_AT : 0)
+  ) u_history (
+      .clk_i,
+      .advance_i(advance),
+      .data_i(HISTORY_W'({scales.interference, (2 * V_W)'(0)})),
+      .data_o(history)
   );
   lamafd_valid #(
       .DEPTH(1 + OUT_AT)
@@ -138,5 +150,7 @@ module lamafd_start
       .valid_o  (out_valid_o)
   );
 
-  assign out_o = {|saturated || tau_saturated, flags, noise, x_out, (2 * S_W)'(0), rho, z_out};
+  assign out_o = {
+    |saturated || tau_saturated, flags, noise, x_out, history, (2 * S_W)'(0), rho, z_out
+  };
 endmodule

@@ -17,6 +17,8 @@ package lamafd_types_pkg;
   endfunction
 
   localparam int MULTIPLY_LATENCY = 2;
+  localparam int DAMP_LATENCY = DAMPED ? 2 : 0;
+  localparam int LLR_LATENCY = MULTIPLY_LATENCY + MODULATION + 3;
   localparam int MANTISSA_LATENCY = 3;
   localparam int RECIPROCAL_LATENCY = MANTISSA_LATENCY + 2;
   localparam int PRECISION_LATENCY = RECIPROCAL_LATENCY + 1;
@@ -29,19 +31,32 @@ package lamafd_types_pkg;
   localparam int RESIDUAL_F = Z_F > S_F ? Z_F : S_F;
   localparam int RESIDUAL_W = (Z_W - Z_F > S_W - S_F ? Z_W - Z_F : S_W - S_F) + 1 + RESIDUAL_F;
 
-  localparam int ENTRY_W = W_W + 2 * A_W;  // {w, a}; Algorithm 1 never reads its constant w
+  localparam int ENTRY_W = W_W + 2 * A_W;  // {w, a}; Algorithm 1 in FD never reads its constant w
+  localparam int HISTORY_W = DAMPED ? INTERFERENCE_W + 2 * V_W : 1;  // {interference, v}
+  localparam int GRAM_BEATS = USERS * ceil_div(USERS, NORMALISE_LANES);
+  localparam int LLRS = 2 * (MODULATION + 1);
+
+  // Sums of all the votes. PD has only one.
+  localparam int VOTES_W = WEIGHTED_W + (POOLED ? 0 : $clog2(CLUSTERS));
+  localparam int PRECISION_W = RHO_W + (POOLED ? 0 : $clog2(CLUSTERS));
+
+  // What a channel's first beat says of it, for one user.
+  localparam int LABEL_W = SEQUENCE_W + 2;  // {sequence, modulation}
+  localparam int HEADER_W = SEQUENCE_W + 2 * USERS + N0_W;  // {sequence, modulations, n0}
 
   typedef struct packed {
     logic saturated;
+    logic [SEQUENCE_W-1:0] number;  // the channel's sequence number
+    logic [1:0] modulation;
     logic bad_frame;
     logic last;  // the channel's last vector
     logic [TAG_W-1:0] tag;
   } flags_t;
 
-  // One antenna's row of H. n0 and bad_frame count on a channel's last row.
+  // One antenna's row of H. The header and bad_frame count on a channel's last row.
   typedef struct packed {
     logic bad_frame;
-    logic [N0_W-1:0] n0;
+    logic [HEADER_W-1:0] header;
     logic [USERS*2*H_W-1:0] h;
   } row_t;
 
@@ -56,6 +71,7 @@ package lamafd_types_pkg;
   // Part of a row of G, beside the row's diagonal entry. Lanes past the row's end are 0.
   typedef struct packed {
     logic saturated;
+    logic [LABEL_W-1:0] label;
     logic bad_frame;
     logic [N0_W-1:0] n0;
     logic [GRAM_W-1:0] diagonal;
@@ -71,6 +87,7 @@ package lamafd_types_pkg;
 
   typedef struct packed {
     logic saturated;
+    logic [LABEL_W-1:0] label;
     logic bad_frame;
     logic [INTERFERENCE_W-1:0] interference;
     logic [NOISE_W-1:0] noise;
@@ -81,6 +98,7 @@ package lamafd_types_pkg;
     flags_t flags;
     logic [NOISE_W-1:0] noise;
     logic [2*X_W-1:0] x;
+    logic [HISTORY_W-1:0] history;
     logic [2*S_W-1:0] s;  // the mean that was cancelled to get z
     logic [RHO_W-1:0] rho;
     logic [2*Z_W-1:0] z;
@@ -90,6 +108,7 @@ package lamafd_types_pkg;
     flags_t flags;
     logic [NOISE_W-1:0] noise;
     logic [2*X_W-1:0] x;
+    logic [HISTORY_W-1:0] history;
     logic [2*RESIDUAL_W-1:0] residual;
     logic [RHO_W-1:0] rho;
     logic [VAR_W-1:0] variance;
@@ -102,20 +121,42 @@ package lamafd_types_pkg;
     logic [2*WEIGHTED_W-1:0] weighted;
   } vote_t;
 
+  typedef struct packed {
+    flags_t flags;
+    logic [PRECISION_W-1:0] rho;
+    logic [2*VOTES_W-1:0] weighted;
+  } votes_t;
+
+  // A beat between a cluster and fusion, as TLAST, TUSER and TDATA. Nodes add its signed lanes.
+  // FD: {rho, weighted}. PD: a channel's beats of G as {d, gram}, then {0, mrc} for its vectors.
+  typedef struct packed {
+    logic frame_ends;
+    logic [SEQUENCE_W-1:0] number;
+    logic [POSITION_W-1:0] position;  // the beats of this channel before this one
+    logic last;
+    logic bad_frame;
+    logic saturated;
+    logic [TAG_W-1:0] tag;
+    logic [N0_W-1:0] n0;
+    logic [1:0] modulation;
+    logic [LINK_LANES*LINK_LANE_W-1:0] lanes;
+  } link_t;
+
   // TLAST, TUSER and TDATA of the output port.
   typedef struct packed {
     logic last_user;
     logic bad_frame;
     logic saturated;
     logic [TAG_W-1:0] tag;
-    logic [2*LLR_W-1:0] llr;
+    logic [LLRS*LLR_W-1:0] llr;
     logic [VARIANCE_W-1:0] variance;
     logic [2*Z_W-1:0] z;
   } fused_t;
 
   // The records' widths, since $bits is no constant in Icarus 11.
-  localparam int FLAGS_W = 3 + TAG_W;
-  localparam int SCALES_W = 2 + INTERFERENCE_W + NOISE_W + GAIN_W;
-  localparam int VOTE_W = FLAGS_W + RHO_W + 2 * WEIGHTED_W;
-  localparam int FUSED_W = 3 + TAG_W + 2 * LLR_W + VARIANCE_W + 2 * Z_W;
+  localparam int FLAGS_W = 3 + LABEL_W + TAG_W;
+  localparam int SCALES_W = 2 + LABEL_W + INTERFERENCE_W + NOISE_W + GAIN_W;
+  localparam int LINK_USER_W = SEQUENCE_W + POSITION_W + 3 + TAG_W;
+  localparam int LINK_W = 1 + LINK_USER_W + N0_W + 2 + LINK_LANES * LINK_LANE_W;
+  localparam int FUSED_W = 3 + TAG_W + LLRS * LLR_W + VARIANCE_W + 2 * Z_W;
 endpackage

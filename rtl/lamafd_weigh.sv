@@ -1,4 +1,4 @@
-// A cluster's vote for each user: (rho z, rho).
+// An equalizer's vote for each user: (rho z, rho).
 module lamafd_weigh
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -20,7 +20,7 @@ module lamafd_weigh
 
   assign advance = out_ready_i;
   assign in_ready_o = advance;
-  assign unused_iteration_state = ^{in_i.noise, in_i.x, in_i.s};
+  assign unused_iteration_state = ^{in_i.noise, in_i.x, in_i.history, in_i.s};
 
   lamafd_scale #(
       .IN_W(Z_W),

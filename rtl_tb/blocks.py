@@ -8,8 +8,11 @@ import numpy as np
 from cocotb.triggers import RisingEdge
 
 from bench import LONGEST_PAUSE, SETTINGS, known, pauses, reset, start_clock
+from hostile import any_complex, any_values
 from lamafd._bittrue.fixed import Complex, Fixed
-from lamafd._flows.frames import FLAG, TAG
+from lamafd._bittrue.tables import damping
+from lamafd._bittrue.weigh import Vote
+from lamafd._flows.frames import FLAG, MODULATION, SEQUENCE, TAG
 from lamafd._spec.design import design_from
 
 DESIGN = design_from(SETTINGS["design"])
@@ -30,6 +33,34 @@ def any_flags(*shape: int) -> Fixed:
 
 def any_tags(*shape: int) -> Fixed:
     return Fixed(RNG.integers(0, 256, shape), TAG)
+
+
+def any_label(*shape: int) -> tuple[Fixed, Fixed]:
+    """A modulation up to the design's, and a sequence number."""
+    codes = RNG.integers(0, DESIGN._constellation.code + 1, shape)
+    return Fixed(codes, MODULATION), Fixed(RNG.integers(0, 256, shape), SEQUENCE)
+
+
+def any_history(*shape: int) -> tuple[Complex, Fixed]:
+    """v and interference."""
+    v = any_complex(RNG, FORMATS["v"], *shape)
+    return v, any_values(RNG, FORMATS["interference"], *shape)
+
+
+def any_votes(*shape: int) -> Vote:
+    """Sums over all the votes."""
+    weighted, rho = (
+        FORMATS[name].summed(len(DESIGN._equalizer_sizes)) for name in ("weighted", "rho")
+    )
+    return Vote(any_complex(RNG, weighted, *shape), any_values(RNG, rho, *shape))
+
+
+def history(v: Complex, interference: Fixed) -> tuple[Complex | Fixed, ...]:
+    """The field as it travels: without damping, one bit of 0."""
+    return (v, interference) if damping(DESIGN) else (flag(0),)
+
+
+NO_LABEL = (Fixed(np.array(0), MODULATION), Fixed(np.array(0), SEQUENCE))
 
 
 def channels_of_vectors(channels: int) -> tuple[np.ndarray, Fixed]:

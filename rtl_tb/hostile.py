@@ -87,12 +87,14 @@ def _framed(
     c, rows = len(design.cluster_sizes) - 1, design._cluster_rows[-1]
     antennas, per_beat = design.cluster_sizes[c], design._parallelism.antennas_per_beat
     tags = rng.integers(0, 256, y.re.raw.shape[:2])
-    frames = input_beats(design, h, y, n0, tags)
+    asked = rng.integers(0, 4, (1, design.users))  # a code above the design's means the design's
+    codes = np.minimum(asked, design._constellation.code)
+    frames = input_beats(design, h, y, n0, asked, tags)
     h_beats, y_beats = frames[f"h_{c}"], frames[f"y_{c}"]
     bad = np.zeros(tags.shape, dtype=bool)
 
-    # n0 and the tag count in a first beat only.
-    h_beats[1:, h_frame(design).columns["n0"]] = 1
+    # The header and the tag count in a first beat only.
+    h_beats[1:, h_frame(design).columns["n0"] : -1] = 1
     later_beats = np.arange(len(y_beats)) % (antennas // per_beat) != 0
     y_beats[later_beats, y_frame(design).columns["tag"]] ^= 0x55
 
@@ -115,5 +117,5 @@ def _framed(
         beats[:, -1] = np.arange(len(beats)) == len(beats) - 1
 
     path = Datapath(design)
-    out = top(path, h[:, None], y, n0[:, None])
+    out = top(path, h[:, None], y, n0[:, None], codes, range(c + 1))
     return frames | {f"h_{c}": h_beats, f"y_{c}": y_beats}, output_beats(path, out, tags, bad)

@@ -12,8 +12,8 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSource
 
 from bench import LONGEST_PAUSE, known, pauses, reset, start_clock
 from lamafd._arrays import Ints
+from lamafd._flows.constants import patience
 from lamafd._flows.frames import input_frames, z_frame
-from lamafd._flows.sources import patience
 from lamafd._spec.design import Design
 
 TAIL_CYCLES = 200  # watched after the last beat that is due, for any that are not
@@ -39,8 +39,9 @@ class Core:
     def outputs(self) -> Ints:
         return np.array(self.beats, dtype=np.int64).reshape(-1, len(self.z_frame.fields))
 
-    async def start(self) -> None:
+    async def start(self, mask: int | None = None) -> None:
         dut = self.dut
+        dut.active_clusters.value = mask or (1 << len(self.design.cluster_sizes)) - 1
         dut.z_TREADY.value = 0
         for name, frame in self.frames.items():
             logging.getLogger(f"cocotb.{dut._name}.{name}").setLevel(logging.WARNING)

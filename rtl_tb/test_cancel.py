@@ -9,10 +9,13 @@ from blocks import (
     RNG,
     USERS,
     any_flags,
+    any_history,
+    any_label,
     any_tags,
     channels_of_vectors,
     check_streams,
     flag,
+    history,
     lanes,
     pack,
 )
@@ -31,26 +34,31 @@ async def cancels_with_each_vectors_own_matrix(dut):
     channel, last = channels_of_vectors(CHANNELS)
     a = any_complex(RNG, FORMATS["a"], CHANNELS, USERS, USERS)
     w = any_values(RNG, FORMATS["w"], CHANNELS, USERS, USERS)
-    if not DESIGN._tracked:
+    if not DESIGN._tracked and not DESIGN._pooled:
         w = w.rearranged(lambda raw: np.full_like(raw, PARAMETERS["NOMINAL_W"]))
     shape = (len(channel), USERS)
     x, old_s, z, s = (any_complex(RNG, FORMATS[name], *shape) for name in ("x", "s", "z", "s"))
     rho, var, noise = (any_values(RNG, FORMATS[name], *shape) for name in ("rho", "var", "noise"))
-    passed_on = (x, noise, any_tags(len(channel), 1), last, any_flags(*shape))
-    saturated = any_flags(*shape)
+    passed_on = (x, noise, any_tags(len(channel), 1), last, any_flags(*shape), *any_label(*shape))
+    saturated, old = any_flags(*shape), any_history(*shape)
 
     path = Datapath(DESIGN)
     normalised = Normalised(None, noise, None, a[channel], w[channel])
-    out = cancel(path, normalised, Estimate(x, old_s, z, rho), Belief(s, var))
+    out = cancel(path, normalised, Estimate(x, old_s, z, rho, *old), Belief(s, var))
     await check_streams(
         dut,
         {
             "matrix": pack(*lanes(PARALLELISM.lama_lanes, a, w)),
-            "in": pack(s, var, rho, z - old_s, *passed_on, saturated),
+            "in": pack(s, var, rho, z - old_s, *history(*old), *passed_on, saturated),
         },
         {
             "out": pack(
-                out.z, out.rho, out.s, *passed_on, flag(saturated.raw | path.record.saturated)
+                out.z,
+                out.rho,
+                out.s,
+                *history(out.v, out.interference),
+                *passed_on,
+                flag(saturated.raw | path.record.saturated),
             )
         },
     )

@@ -9,6 +9,7 @@ from blocks import (
     RNG,
     USERS,
     any_flags,
+    any_label,
     check_streams,
     flag,
     lanes,
@@ -16,8 +17,9 @@ from blocks import (
 )
 from hostile import any_complex, any_values
 from lamafd._bittrue.datapath import Datapath
-from lamafd._bittrue.fixed import narrow
+from lamafd._bittrue.fixed import Fixed, narrow
 from lamafd._bittrue.gram import gram
+from lamafd._flows.frames import MODULATION
 
 CHANNELS = 30
 
@@ -31,8 +33,17 @@ async def gives_the_rows_of_the_gram_matrix(dut):
     count = PARALLELISM.normalise_lanes
     saturated = np.any([lane.raw for lane in lanes(count, flag(clipped))], axis=0)
     diagonal = g.re.rearranged(lambda raw: np.einsum("kuu->ku", raw)[..., None])
+    asked, (_, number) = (
+        Fixed(RNG.integers(0, 4, (CHANNELS, USERS)), MODULATION),
+        any_label(CHANNELS, 1, 1),
+    )
+    modulation = asked.rearranged(lambda raw: np.minimum(raw, DESIGN._constellation.code))
     await check_streams(
         dut,
-        {"in": pack(*lanes(USERS, h), n0, bad)},
-        {"out": pack(*lanes(count, g), diagonal, n0, bad, flag(saturated))},
+        {"in": pack(*lanes(USERS, h), n0, *lanes(USERS, asked[:, None]), number, bad)},
+        {
+            "out": pack(
+                *lanes(count, g), diagonal, n0, bad, modulation[..., None], number, flag(saturated)
+            )
+        },
     )

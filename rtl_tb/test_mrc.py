@@ -3,6 +3,7 @@ import cocotb
 from blocks import (
     DESIGN,
     FORMATS,
+    NO_LABEL,
     PARALLELISM,
     PARAMETERS,
     RNG,
@@ -34,5 +35,5 @@ async def combines_each_vector_with_its_own_channel(dut):
     await check_streams(
         dut,
         {"h": pack(*lanes(USERS, h)), "y": pack(*lanes(PARALLELISM.antennas_per_beat, y), *flags)},
-        {"out": pack(m, *flags, flag(path.record.saturated))},
+        {"out": pack(m, *flags, *NO_LABEL, flag(path.record.saturated))},
     )

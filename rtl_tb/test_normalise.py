@@ -8,6 +8,7 @@ from blocks import (
     RNG,
     USERS,
     any_flags,
+    any_label,
     check_streams,
     flag,
     lanes,
@@ -29,18 +30,18 @@ async def gives_the_matrices_and_each_users_scales(dut):
     count = PARALLELISM.normalise_lanes
     clipped = any_flags(CHANNELS, USERS, -(-USERS // count))
 
+    label, antennas = any_label(CHANNELS, USERS), DESIGN.cluster_sizes[0]
+
     path = Datapath(DESIGN)
-    out = normalise(path, gram, n0, DESIGN.cluster_sizes[0])
+    out = normalise(path, gram, n0, antennas)
     saturated = flag(path.record.saturated | clipped.raw.any(axis=-1))
+    by_row = (field[..., None] for field in (diagonal, n0[:, None], bad, *label))
+    dut.antennas_i.value = antennas % (1 << len(dut.antennas_i))
     await check_streams(
         dut,
+        {"in": pack(*lanes(count, gram), *by_row, clipped)},
         {
-            "in": pack(
-                *lanes(count, gram), diagonal[..., None], n0[:, None, None], bad[..., None], clipped
-            )
-        },
-        {
-            "scales": pack(out.gain, out.noise, out.interference, bad, saturated),
+            "scales": pack(out.gain, out.noise, out.interference, bad, *label, saturated),
             "matrix": pack(*lanes(PARALLELISM.lama_lanes, out.a, out.w)),
         },
     )

@@ -31,7 +31,7 @@ def require_equal(outputs):
 @cocotb.test()
 async def every_bit_matches_under_stalls(dut):
     core = Core(dut, DESIGN)
-    await core.start()
+    await core.start(GOLDEN.manifest.schedule.mask)
     inputs = {name: GOLDEN.frames_of(name) for name in core.sources}
     with Path(SETTINGS["progress"]).open("ab", buffering=0) as progress:
         try:
@@ -50,7 +50,7 @@ async def every_bit_matches_at_full_rate(dut):
     whole = GOLDEN.manifest.vectors // per_channel
     channels = np.arange(max(TIMED_VECTORS // per_channel, LEAST_TIMED_CHANNELS)) % whole
     core = Core(dut, DESIGN)
-    await core.start()
+    await core.start(GOLDEN.manifest.schedule.mask)
     frames = {name: GOLDEN.frames_of(name) for name in core.sources}
     inputs = {name: [frames[name][channel] for channel in channels] for name in frames}
     await core.run(inputs, len(channels) * per_channel)

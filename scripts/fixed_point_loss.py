@@ -1,21 +1,24 @@
 """What a design's formats cost against floating point, and whether they add an error floor."""
 
 import numpy as np
+from scipy.io import loadmat
 
 import lamafd
-from study import arguments, simulate, snr_for_target
+from study import PLAIN, Radio, arguments, simulate, snr_for_target
 
 
-def main(design: lamafd.Design, symbols: int) -> tuple[float, bool]:
+def main(design: lamafd.Design, symbols: int, radio: Radio = PLAIN) -> tuple[float, bool]:
     """Returns the loss in dB at an SER of 1e-3, and whether fixed point adds a floor."""
-    snr, ideal_snr = (snr_for_target(design, symbols, kind) for kind in ("fixed", "float"))
+    snr, ideal_snr = (snr_for_target(design, symbols, kind, radio) for kind in ("fixed", "float"))
     if np.isinf(snr):
         raise SystemExit("The SER stays above 1e-3. Add iterations or bits.")
     print(f"SER 1e-3 at {ideal_snr:.3f} dB in floating point; loss {snr - ideal_snr:.3f} dB")
 
-    mse_at_target, floor = simulate(design, snr, symbols).mse, False
+    mse_at_target, floor = simulate(design, snr, symbols, radio=radio).mse, False
     for snr_db in (snr + 10, 30):
-        fixed, ideal = (simulate(design, snr_db, symbols, kind) for kind in ("fixed", "float"))
+        fixed, ideal = (
+            simulate(design, snr_db, symbols, kind, radio) for kind in ("fixed", "float")
+        )
         floor |= fixed.errors > 1.5 * ideal.errors + 10 or fixed.mse > mse_at_target
         floor |= abs(fixed.rate - ideal.rate) > 0.01
         for kind, score in (("fixed", fixed), ("float", ideal)):
@@ -28,4 +31,9 @@ def main(design: lamafd.Design, symbols: int) -> tuple[float, bool]:
 
 
 if __name__ == "__main__":
-    main(**vars(arguments(__doc__).parse_args()))
+    parser = arguments(__doc__)
+    parser.add_argument("--power-spread", type=float, default=0, help="users' gains, in ±dB")
+    parser.add_argument("--pool", help="a MAT file whose H holds antennas × user positions")
+    given = parser.parse_args()
+    pool = loadmat(given.pool)["H"] if given.pool else None
+    main(given.design, given.symbols, Radio(given.power_spread, pool))

@@ -1,4 +1,4 @@
-"""What the studies in this folder share: QPSK on i.i.d. channels, and the SNR for an error rate."""
+"""What the studies in this folder share: stimulus, scores, and the SNR for an error rate."""
 
 import argparse
 import warnings
@@ -10,8 +10,20 @@ import numpy as np
 import lamafd
 
 Array = Any  # of NumPy
-TARGET_SER = 1e-3
+TARGET_SER, HIGHEST_SNR_DB = 1e-3, 35
 CHANNELS, VECTORS = 100, 14  # in a batch; sharing a channel saves time, and changes no mean
+
+
+@dataclass(frozen=True)
+class Radio:
+    """By default: i.i.d. channels of equal power, at the level of the signal model."""
+
+    power_spread_db: float = 0.0
+    pool: Array = None  # (B, positions), from which each channel draws its users' columns
+    level_db: float = 0.0  # a gain on H and y, and on n0 with them
+
+
+PLAIN = Radio()
 
 
 @dataclass
@@ -22,51 +34,92 @@ class Score:
     rate: float = 0.0  # generalized mutual information of the LLRs, in bits a symbol
 
 
+def _bits_of_levels(design: lamafd.Design) -> Array:
+    count = 1 if design.modulation == "qpsk" else int(design.modulation[:-3]).bit_length() // 2
+    return np.arange(2**count)[:, None] >> np.arange(count) & 1
+
+
+def levels_of(design: lamafd.Design) -> Array:
+    """One real dimension of TS 38.211. A level's index holds its bits, the first one lowest."""
+    signs = 1 - 2 * _bits_of_levels(design)
+    levels = (np.cumprod(-signs, axis=1) * -(2.0 ** np.arange(signs.shape[1])[::-1])).sum(axis=1)
+    return levels / np.sqrt(2 * np.mean(levels**2))
+
+
 def draw(
-    design: lamafd.Design, rng: np.random.Generator, channels: int, vectors: int, n0: float
+    design: lamafd.Design,
+    rng: np.random.Generator,
+    channels: int,
+    vectors: int,
+    n0: float,
+    radio: Radio = PLAIN,
 ) -> tuple[Array, Array, Array]:
-    """H (channels, 1, B, U), y (channels, vectors, B) and the symbols (channels, vectors, U)."""
+    """H (channels, 1, B, U), y (channels, vectors, B), and the levels' indices (..., U, 2)."""
 
     def gaussian(power: float, *shape: int) -> Array:
         return rng.normal(0, np.sqrt(power / 2), (*shape, 2)).view(complex)[..., 0]
 
     h = gaussian(1 / design.antennas, channels, design.antennas, design.users)
-    signs = rng.choice([1.0, -1.0], (channels, vectors, 2 * design.users))  # bit 0 is sent as +1
-    s = signs.view(complex) / np.sqrt(2)
-    return h[:, None], s @ h.swapaxes(-1, -2) + gaussian(n0, channels, vectors, design.antennas), s
+    if radio.pool is not None:
+        h = np.array([rng.choice(radio.pool.T, design.users, replace=False).T for _ in h])
+        h /= np.linalg.norm(h, axis=1, keepdims=True)
+    h *= 10 ** (radio.power_spread_db * rng.uniform(-1, 1, (channels, 1, design.users)) / 20)
+    levels = levels_of(design)
+    sent = rng.integers(len(levels), size=(channels, vectors, design.users, 2))
+    y = (levels[sent] @ [1, 1j]) @ h.swapaxes(-1, -2)
+    return h[:, None], y + gaussian(n0, channels, vectors, design.antennas), sent
 
 
 def simulate(
-    design: lamafd.Design, snr_db: float, symbols: int, arithmetic: str = "fixed"
+    design: lamafd.Design,
+    snr_db: float,
+    symbols: int,
+    arithmetic: str = "fixed",
+    radio: Radio = PLAIN,
 ) -> Score:
     """Every call for a system of one size gets the same channels, symbols and noise."""
-    rng, score = np.random.default_rng(1), Score()
+    rng, score, levels = np.random.default_rng(1), Score(), levels_of(design)
     batches = -(-symbols // (CHANNELS * VECTORS * design.users))
-    n0 = design.users / design.antennas * 10 ** (-snr_db / 10)
+    n0, gain = design.users / design.antennas * 10 ** (-snr_db / 10), 10 ** (radio.level_db / 20)
+    order = np.argsort(levels)
+    thresholds = (levels[order][1:] + levels[order][:-1]) / 2
     for _ in range(batches):
-        h, y, s = draw(design, rng, CHANNELS, VECTORS, n0)
-        with warnings.catch_warnings(action="ignore", category=lamafd.ScalingWarning):
-            out = lamafd.equalize(design, h, y, n0, arithmetic=arithmetic)  # short words do clip
-        margins = np.sign(np.stack([s.real, s.imag], axis=-1)) * out.llr
-        score.symbols += s.size
-        score.errors += int(
-            np.sum(((out.z.real < 0) != (s.real < 0)) | ((out.z.imag < 0) != (s.imag < 0)))
-        )
-        score.mse += float(np.mean(np.abs(out.z - s) ** 2)) / batches
-        score.rate += 2 * float(1 - np.logaddexp(0, -margins).mean() / np.log(2)) / batches
+        h, y, sent = draw(design, rng, CHANNELS, VECTORS, n0, radio)
+        with warnings.catch_warnings(action="ignore", category=lamafd.ScalingWarning):  # may clip
+            out = lamafd.equalize(design, gain * h, gain * y, gain**2 * n0, arithmetic=arithmetic)
+        parts = np.stack([out.z.real, out.z.imag], axis=-1)
+        wrong = order[np.searchsorted(thresholds, parts, side="right")] != sent
+        bits = _bits_of_levels(design)[sent].swapaxes(-1, -2).reshape(out.llr.shape)
+        missing = np.logaddexp(0, (2 * bits - 1) * out.llr).mean() / np.log(2)
+        score.symbols += out.z.size
+        score.errors += int(wrong.any(axis=-1).sum())
+        score.mse += 2 * float(np.mean((parts - levels[sent]) ** 2)) / batches
+        score.rate += bits.shape[-1] * float(1 - missing) / batches
     return score
 
 
-def snr_for_target(design: lamafd.Design, symbols: int, arithmetic: str = "fixed") -> float:
+def snr_for_target(
+    design: lamafd.Design, symbols: int, arithmetic: str = "fixed", radio: Radio = PLAIN
+) -> float:
     """The SNR for an SER of 1e-3, between whole decibels. Infinite at an error floor."""
-    lowest = round(10 * np.log10(design.users / design.antennas) + 9)  # too low for any equalizer
-    before = None
-    for snr_db in range(lowest, lowest + 15):
-        score = simulate(design, snr_db, symbols, arithmetic)
-        excess = np.log(max(score.errors, 0.5) / (TARGET_SER * score.symbols))
-        if before is not None and excess <= 0:
-            return float(snr_db + excess / (before - excess))
-        before = excess
+
+    def excess(snr_db: int, symbols: int) -> float:
+        score = simulate(design, snr_db, symbols, arithmetic, radio)
+        return float(np.log(max(score.errors, 0.5) / (TARGET_SER * score.symbols)))
+
+    # Too low for any equalizer, even without interference. A few symbols find the way up.
+    nearest = np.abs(levels_of(design)).min()
+    snr_db = round(10 * np.log10(design.users / design.antennas / nearest**2) + 6)
+    while snr_db < HIGHEST_SNR_DB and excess(snr_db + 1, symbols // 10) > 0.5:
+        snr_db += 1
+    before = excess(snr_db, symbols)
+    while before <= 0:
+        snr_db, before = snr_db - 1, excess(snr_db - 1, symbols)
+    for higher in range(snr_db + 1, HIGHEST_SNR_DB):
+        after = excess(higher, symbols)
+        if after <= 0:
+            return higher + after / (before - after)
+        before = after
     return np.inf
 
 

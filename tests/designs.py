@@ -3,7 +3,15 @@
 from lamafd import Design
 
 SMALL = {
-    "odd": Design(antennas=18, users=5, clusters=3, iterations=3, vectors_per_channel=2),
+    "odd": Design(
+        antennas=18,
+        users=5,
+        clusters=3,
+        iterations=3,
+        vectors_per_channel=2,
+        modulation="256qam",
+        damping=0.7,
+    ),
     "wide-lama": Design(
         antennas=12,
         users=3,
@@ -11,6 +19,8 @@ SMALL = {
         equalizer="lama",
         iterations=3,
         word_length=8,
+        architecture="pd",
+        modulation="16qam",
         hardware={"antennas_per_beat": 2, "gram_rows": 4, "normalise_lanes": 2, "lama_lanes": 4},
     ),
     "folded-18-bit": Design(
@@ -19,15 +29,20 @@ SMALL = {
         clusters=1,
         iterations=2,
         word_length=18,
+        equalizer="lama",
         hardware={"gram_rows": 1, "lama_lanes": 1},
     ),
-    "mrc": Design(antennas=10, users=3, clusters=5, equalizer="mrc", word_length=13),
+    "mrc": Design(
+        antennas=10, users=3, clusters=5, equalizer="mrc", word_length=13, architecture="pd"
+    ),
     "one-by-one": Design(antennas=1, users=1, clusters=1, iterations=3, vectors_per_channel=1),
     "far-apart-formats": Design(
         antennas=6,
         users=2,
         clusters=2,
         iterations=2,
+        modulation="64qam",
+        damping=0.004,
         formats={
             "gram": "s24/24",
             "gain": "u6/-1",
@@ -41,7 +56,8 @@ SMALL = {
             "b": "u6/3",
             "llr": "s3/-1",
             "reciprocal_index": 10,
-            "evidence": "u3/0",
+            "magnitude": "u3/10",
+            "log_rho": "u6/3",
         },
     ),
 }

@@ -4,18 +4,19 @@ import dataclasses
 
 import numpy as np
 
-from hostile import hostile_run
 from lamafd._flows.cocotb_job import Job
 from lamafd._flows.csim import build_kernel
 from lamafd._flows.frames import input_frames, z_frame
 from lamafd._flows.hexfile import hex_lines
 from lamafd._flows.sources import source_root, write_hls, write_rtl
+from lamafd._flows.target import USUAL_TARGET
 from lamafd._flows.tools import Processes, require_tools
 
 
-def run_bench(simulator, design, top, bench, work, parameters=None):
+def run_bench(simulator, design, top, bench, work, parameters=None, target=USUAL_TARGET):
+    """Any SystemVerilog file in `work` is compiled too."""
     require_tools(simulator)
-    sources = [str(path) for path in write_rtl(design, work / "rtl")]
+    sources = [str(path) for path in (*write_rtl(design, work / "rtl", target), *work.glob("*.sv"))]
     module = source_root() / "rtl_tb" / f"{bench}.py"
     settings = {"design": dataclasses.asdict(design)}
     job = Job(simulator, sources, top, str(module), str(work), settings, parameters or {})
@@ -25,17 +26,20 @@ def run_bench(simulator, design, top, bench, work, parameters=None):
     assert not any(outcomes.values()), outcomes
 
 
-def run_kernel_on_hostile_input(design, work):
-    """Returns the testbench's program. It has passed at full rate and with stalls."""
+def built_kernel(design, work, units):
     write_hls(design, work / "hls")
-    inputs, expected = hostile_run(design)
-    for name, frame in input_frames(design).items():
-        (work / f"{name}.hex").write_text(hex_lines(frame, np.concatenate(inputs[name]).tolist()))
-    (work / "expected.hex").write_text(hex_lines(z_frame(design), expected.tolist()))
     program, log = work / "testbench", work / "log"
     # Without optimisation it compiles faster, and these runs are short.
-    assert build_kernel(work / "hls", program, log, Processes(), "-O0"), log.read_text()[:3000]
-    for command in [[program, work], [program, work, work / "dump.hex", "7"]]:
-        assert Processes().run(command, log) == 0, log.read_text()[:3000]
-    assert log.read_text().count(f"PASS: {len(expected)} of {len(expected)}") == 2
+    assert build_kernel(work / "hls", program, log, Processes(), "-O0", units), log.read_text()[
+        :3000
+    ]
     return program
+
+
+def write_stimulus(design, folder, inputs, expected, mask):
+    folder.mkdir(exist_ok=True)
+    for name, frame in input_frames(design).items():
+        beats = np.concatenate(inputs[name]).tolist() if inputs[name] else []
+        (folder / f"{name}.hex").write_text(hex_lines(frame, beats))
+    (folder / "expected.hex").write_text(hex_lines(z_frame(design), expected.tolist()))
+    (folder / "active_clusters.hex").write_text(f"{mask:x}\n")

@@ -1,11 +1,15 @@
 import re
 
+import pytest
+
 import benchmark
 import fixed_point_loss
+import input_level
 import iterations_vs_word_length
 import sweep_signal
 import sweep_uniform
 from lamafd import Design
+from study import Radio
 
 SMALL = Design(antennas=32, users=4, clusters=2, iterations=3)
 
@@ -14,6 +18,27 @@ def test_the_default_formats_lose_at_most_a_twentieth_of_a_db_and_add_no_floor()
     loss_db, floor = fixed_point_loss.main(Design(), symbols=10**6)
     assert loss_db <= 0.05
     assert not floor
+
+
+@pytest.mark.parametrize(
+    ("changes", "radio"),
+    [
+        ({"modulation": "16qam", "architecture": "pd", "damping": 0.75}, Radio()),
+        ({"modulation": "256qam"}, Radio()),
+        ({"modulation": "qpsk"}, Radio(power_spread_db=6)),
+    ],
+    ids=str,
+)
+def test_other_default_formats_lose_at_most_a_tenth_of_a_db(changes, radio):
+    design = Design.load("nr40").replace(**changes)
+    loss_db, floor = fixed_point_loss.main(design, symbols=200_000, radio=radio)
+    assert loss_db <= 0.1
+    assert not floor
+
+
+def test_inputs_that_clip_lose_more_than_those_at_the_nominal_level():
+    nominal, loud = input_level.main(SMALL, 50_000, [0, 15])
+    assert abs(nominal) < 0.05 < loud
 
 
 def test_coarse_formats_show_a_loss_and_a_floor():

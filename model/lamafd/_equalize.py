@@ -1,14 +1,14 @@
 """The public entry to both models."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lamafd._arrays import Bools, Complexes, Reals
+from lamafd._arrays import Bools, Complexes, Ints, Reals
 from lamafd._bittrue.datapath import Datapath, Record
 from lamafd._bittrue.inputs import quantise_inputs, warn_of_bad_scaling
 from lamafd._bittrue.top import top
@@ -19,6 +19,8 @@ from lamafd._reference.equalizer import equalizer
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design
 from lamafd._spec.formats import Format
+from lamafd._spec.schedule import active_numbers, modulation_codes
+from lamafd._spec.uplink import Uplink
 
 if TYPE_CHECKING:
     from fxpmath.objects import Fxp
@@ -63,6 +65,8 @@ def equalize(
     n0: ArrayLike,
     *,
     arithmetic: str = "fixed",
+    modulations: ArrayLike | None = None,
+    active_clusters: Iterable[int] | Iterable[bool] | None = None,
     trace: bool = False,
     jobs: int | None = None,
 ) -> Equalized:
@@ -72,6 +76,10 @@ def equalize(
     (K, 1, B, U) with y of shape (K, 14, B) reuses each channel. `arithmetic` is "fixed" for the
     bit-true model or "float" for the reference. `trace` keeps every bit-true signal, and is slow.
     The bit-true model uses `jobs` cores, or all of them.
+
+    `modulations` names each user's, up to the design's own: a list of U, or (..., U). Bits that a
+    user lacks get the LLR 0. `active_clusters` lists the numbers of the clusters that count, or
+    has a boolean for each. The other clusters' rows of H and y are ignored.
     """
     if not isinstance(design, Design):
         raise LamafdError(f"design is {design!r}, not a Design. Use Design.load(name_or_path).")
@@ -82,40 +90,44 @@ def equalize(
     if jobs is not None and not (isinstance(jobs, int) and jobs > 0):
         raise LamafdError(f"jobs is {jobs!r}. Choose a whole number from 1, or None for all cores.")
     h, y, n0 = _numbers("H", H, complex), _numbers("y", y, complex), _numbers("n0", n0, float)
-    every_y = np.broadcast_to(y, (*_batch_shape(design, h, y, n0), design.antennas))
+    codes, active = modulation_codes(design, modulations), active_numbers(design, active_clusters)
+    batch = _batch_shape(design, h, y, n0, codes)
+    if len(active) < len(design.cluster_sizes):
+        heard = np.isin(np.repeat(range(len(design.cluster_sizes)), design.cluster_sizes), active)
+        h, y = np.where(heard[:, None], h, 0), np.where(heard, y, 0)
+    uplink = Uplink(h, np.broadcast_to(y, (*batch, design.antennas)), n0, codes, active)
     _refuse("n0", n0, ~np.isfinite(n0) | (n0 < 0), "finite and not negative")
 
     # The engine counts NaN and infinity as clipped, which spares clean inputs a search for them.
     fast = arithmetic == "fixed" and not trace
-    out = _compiled(design, h, every_y, n0, jobs or usable_cores()) if fast else None
+    out = _compiled(design, uplink, jobs or usable_cores()) if fast else None
     if out is None or out.saturations["h"] or out.saturations["y"]:
         for name, values in (("H", h), ("y", y)):
             _refuse(name, values, ~np.isfinite(values), "finite")
     if arithmetic == "float":
-        return _floating(design, h, every_y, n0)
-    out = out or readable_model(design, h, every_y, n0, trace)
+        return _floating(design, uplink)
+    out = out or readable_model(design, uplink, trace)
     warn_of_bad_scaling(design, out.saturations, h)
     return out
 
 
-def run_model(design: Design, h: Complexes, y: Complexes, n0: Reals, arithmetic: str) -> Equalized:
+def run_model(design: Design, uplink: Uplink, arithmetic: str) -> Equalized:
     """`equalize` on one core, without checks or warnings, for inputs that the package made."""
     if arithmetic == "float":
-        return _floating(design, h, y, n0)
-    return _compiled(design, h, y, n0, jobs=1) or readable_model(design, h, y, n0)
+        return _floating(design, uplink)
+    return _compiled(design, uplink, jobs=1) or readable_model(design, uplink)
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def readable_model(
-    design: Design, h: Complexes, y: Complexes, n0: Reals, trace: bool = False
-) -> Equalized:
+def readable_model(design: Design, uplink: Uplink, trace: bool = False) -> Equalized:
     require_hardware(design)
     record = Record(signals={} if trace else None)
     path = Datapath(design, record)
-    out = top(path, *quantise_inputs(path, h, y, n0))
+    inputs = quantise_inputs(path, uplink.h, uplink.y, uplink.n0)
+    out = top(path, *inputs, uplink.modulation, uplink.active)
     z = out.z.value
     saturated = np.broadcast_to(record.saturated, z.shape).copy()
     results = Results(z, out.variance.value, out.llr.value, saturated, record.saturations)
@@ -123,10 +135,10 @@ def readable_model(
     return _bit_true(design, results, traced)
 
 
-def _compiled(design: Design, h: Complexes, y: Complexes, n0: Reals, jobs: int) -> Equalized | None:
+def _compiled(design: Design, uplink: Uplink, jobs: int) -> Equalized | None:
     require_hardware(design)
     engine = load_engine()
-    results = run_engine(engine, design, h, y, n0, jobs) if engine else None
+    results = run_engine(engine, design, uplink, jobs) if engine else None
     return _bit_true(design, results, {}) if results else None
 
 
@@ -141,8 +153,8 @@ def _bit_true(
     )
 
 
-def _floating(design: Design, h: Complexes, y: Complexes, n0: Reals) -> Equalized:
-    z, variance, llr = equalizer(design, h, y, n0)
+def _floating(design: Design, uplink: Uplink) -> Equalized:
+    z, variance, llr = equalizer(design, uplink)
     return Equalized(z, variance, llr, np.zeros(z.shape, dtype=bool))
 
 
@@ -161,7 +173,9 @@ def _refuse(name: str, array: NDArray[Any], bad: Bools, rule: str) -> None:
         raise LamafdError(f"{where} is {array[index]}. Every value of {name} must be {rule}.")
 
 
-def _batch_shape(design: Design, h: Complexes, y: Complexes, n0: Reals) -> tuple[int, ...]:
+def _batch_shape(
+    design: Design, h: Complexes, y: Complexes, n0: Reals, codes: Ints
+) -> tuple[int, ...]:
     antennas, users = design.antennas, design.users
     if h.shape[-2:] != (antennas, users):
         raise LamafdError(
@@ -171,9 +185,10 @@ def _batch_shape(design: Design, h: Complexes, y: Complexes, n0: Reals) -> tuple
     if y.shape[-1:] != (antennas,):
         raise LamafdError(f"y has shape {y.shape}, but the design needs (..., {antennas}).")
     try:
-        return np.broadcast_shapes(h.shape[:-2], y.shape[:-1], n0.shape)
+        return np.broadcast_shapes(h.shape[:-2], y.shape[:-1], n0.shape, codes.shape[:-1])
     except ValueError:
+        also = f", modulations {codes.shape[:-1]}" if codes.ndim > 1 else ""
         raise LamafdError(
-            f"the leading axes of H {h.shape[:-2]}, y {y.shape[:-1]} and n0 {n0.shape} do not "
-            "broadcast. To reuse each channel, give H as (K, 1, B, U) and y as (K, N, B)."
+            f"the leading axes of H {h.shape[:-2]}, y {y.shape[:-1]}{also} and n0 {n0.shape} "
+            "do not broadcast. To reuse each channel, give H as (K, 1, B, U) and y as (K, N, B)."
         ) from None

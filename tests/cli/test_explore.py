@@ -76,7 +76,7 @@ def test_an_interrupted_search_does_not_repeat_its_trials(lamafd_command, monkey
         (["--ser", 0], "--ser is 0"),
         (["--ser", 1e-6], "--symbols 20000000"),
         (["--snr", 5], "a single SNR"),
-        (["nr40"], "floating point only"),
+        (["--set", "equalizer=lmmse"], "floating point only"),
     ],
 )
 def test_bad_input_exits_with_2(lamafd_command, arguments, message):

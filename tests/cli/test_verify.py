@@ -104,7 +104,7 @@ def test_a_flipped_sign_in_the_kernel_fails(lamafd_command, tmp_path, monkeypatc
             ("rtl/lamafd_mrc.sv", "(y_i.last)", "(1'b0)"),
             r"Time-out: h_0 stalled after \d+ of 80 beats",
         ),
-        (("rtl/lamafd_fusion.sv", "llr_scale = LLR_SCALE", "llr_scale = 'x"), "z_TDATA is [01]*X"),
+        (("rtl/lamafd_fusion.sv", "unheard ? '1 :", "!unheard ? 'x :"), "z_TDATA is [01]*X"),
         (("rtl/lamafd_skid.sv", "if (out_free) out_o", "out_o"), "changed while it waited"),
         (("rtl/lamafd_skid.sv", "endmodule", ""), "did not finish.*error"),
     ],

@@ -28,6 +28,9 @@ def designs(choose):
         clusters=sizes,
         users=choose(st.integers(1, 19)),
         equalizer=choose(st.sampled_from(["lama-tracked", "lama", "mrc"])),
+        architecture=choose(st.sampled_from(["fd", "pd"])),
+        modulation=choose(st.sampled_from(["qpsk", "16qam", "64qam", "256qam"])),
+        damping=choose(st.just(1.0) | st.floats(0.001, 1)),
         iterations=choose(st.integers(1, 4)),
         word_length=choose(st.none() | st.integers(3, 20)),
     )
@@ -62,9 +65,15 @@ def test_random_designs_on_saturating_inputs(target, design, vectors, snr_db, se
     sent.h[3, ..., 0] = sent.n0[3] = 0
     sent.h[4] = sent.y[4] = -1e30 - 1e30j
     sent.y[5, 0, 0] = 0.49999999999999994 * design._formats["y"].lsb
-    results = run.run_engine(build.load_engine(target), design, sent.h, sent.y, sent.n0, jobs=1)
+    rng, count = np.random.default_rng(seed), len(design.cluster_sizes)
+    sent.modulation[:] = rng.integers(0, design._constellation.code + 1, sent.modulation.shape)
+    active = sorted({*rng.integers(0, count, count + 1).tolist()})
+    for rows in (design._cluster_rows[c] for c in range(count) if c not in active):
+        sent.h[..., rows, :] = sent.y[..., rows] = 0  # as equalize does
+    uplink = sent.uplink(design, active)
+    results = run.run_engine(build.load_engine(target), design, uplink, jobs=1)
     assume(results is not None)
-    assert_equal(results, readable_model(design, sent.h, sent.y, sent.n0))
+    assert_equal(results, readable_model(design, uplink))
 
 
 @pytest.mark.parametrize(("channels", "vectors"), [(1, 50), (7, 3), (20, 1)])
@@ -72,9 +81,10 @@ def test_threads_change_nothing(monkeypatch, channels, vectors):
     monkeypatch.setattr(run, "_LEAST_SHARE", 1)
     design = Design(antennas=12, users=5, word_length=5)
     sent = draw(design, 0, channels, vectors)
-    results = run.run_engine(build.load_engine(), design, 2 * sent.h, sent.y, sent.n0, jobs=3)
+    sent.h[:] *= 2
+    results = run.run_engine(build.load_engine(), design, sent.uplink(design), jobs=3)
     assert results.saturations["gram"]
-    assert_equal(results, readable_model(design, 2 * sent.h, sent.y, sent.n0))
+    assert_equal(results, readable_model(design, sent.uplink(design)))
 
 
 @pytest.mark.filterwarnings("ignore::lamafd.ScalingWarning")

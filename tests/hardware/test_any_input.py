@@ -7,21 +7,24 @@ import pytest
 from designs import SMALL
 from hostile import hostile_run
 from lamafd._flows.frames import z_frame
-from simulation import run_bench, run_kernel_on_hostile_input
+from simulation import built_kernel, run_bench, write_stimulus
 
 
-@pytest.mark.parametrize(
-    ("simulator", "name"),
-    [("icarus", name) for name in SMALL]
-    + [("verilator", "wide-lama"), ("verilator", "far-apart-formats")],
-)
-def test_rtl_matches_on_extreme_values_and_broken_frames(simulator, name, tmp_path):
-    run_bench(simulator, SMALL[name], "lamafd_top", "test_top_hostile", tmp_path)
+@pytest.mark.parametrize("name", SMALL)
+def test_rtl_matches_on_extreme_values_and_broken_frames(name, tmp_path):
+    run_bench("icarus", SMALL[name], "lamafd_top", "test_top_hostile", tmp_path)
 
 
 @pytest.mark.parametrize("name", SMALL)
 def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
-    program = run_kernel_on_hostile_input(SMALL[name], tmp_path)
+    design = SMALL[name]
+    program = built_kernel(design, tmp_path, ("lamafd_top", "testbench"))
+    inputs, expected = hostile_run(design)
+    write_stimulus(design, tmp_path, inputs, expected, (1 << len(design.cluster_sizes)) - 1)
+    for stalls in ([], [tmp_path / "dump.hex", "7"]):
+        run = subprocess.run([program, tmp_path, *stalls], capture_output=True, text=True)
+        assert run.returncode == 0, run.stdout
+        assert f"PASS: {len(expected)} of {len(expected)}" in run.stdout
 
     # The testbench checks for itself: with one channel's H only, it names the stream that waits.
     h = tmp_path / "h_0.hex"

@@ -3,7 +3,7 @@
 import pytest
 
 from designs import SMALL
-from lamafd._flows.sources import cluster_constants
+from lamafd._flows.constants import cluster_constants
 from simulation import run_bench
 
 # The constants that each block of the datapath takes as parameters.
@@ -17,7 +17,8 @@ DATAPATH = {
     "weigh": [],
     "fusion": [],
     "precision": [],
-    "cluster": ["antennas", "nominal_gain", "nominal_w"],
+    "llr": [],
+    "lama": ["nominal_gain", "nominal_w"],
 }
 # Verilator's builds are slow, so it takes the first of each block's cases and Icarus takes all.
 GENERIC = {
@@ -29,6 +30,8 @@ GENERIC = {
         {"IN_W": 11, "IN_F": 6, "OUT_W": 12, "OUT_F": 8},
         {"IN_W": 4, "IN_F": -1, "OUT_W": 8, "OUT_F": 10},
     ],
+    "damp": [{"LANES": 1, "SIGNED": signed, "WIDTH": 5} for signed in (1, 0)],
+    "fifo": [{"DEPTH": 3}, {"DEPTH": 1}],
     "skid": [{"WIDTH": 8}],
     "gather": [{"COUNT": 3}, {"COUNT": 1}],
     "framer": [{"BEATS": beats, "ONE_BLOCK": one} for beats in (3, 1) for one in (1, 0)],

@@ -62,7 +62,7 @@ def test_numpy_integers_are_taken_as_sizes():
         ("formats.h=Q1.11", "formats.h: 'Q1.11' is not a format"),
         ("formats.h=u12/11", 'h is signed. Write "s12/11"'),
         ("formats.h=s40/11", "2 to 24 bits"),
-        ("formats.evidence=11", "2 to 10 bits"),
+        ("formats.magnitude=11", "2 to 10 bits"),
         ("formats.reciprocal=u10/8", "fraction bits only"),
         ("hardware.lanes=2", "unknown key in .hardware."),
         ("hardware.gram_rows=3", "power of two"),

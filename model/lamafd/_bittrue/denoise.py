@@ -1,12 +1,16 @@
-"""The posterior of a QPSK symbol, one real dimension at a time."""
+"""The posterior of a symbol, one real dimension at a time, from tables alone."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from lamafd._arrays import Ints
+from lamafd._bittrue.damp import damp
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
-from lamafd._bittrue.tables import denoiser_tables
+from lamafd._bittrue.start import Estimate
+from lamafd._bittrue.tables import LOG_RHO_OFFSET, denoiser_tables
+from lamafd._spec.formats import Format
 
 
 @dataclass(frozen=True)
@@ -17,13 +21,33 @@ class Belief:
     var: Fixed
 
 
-def denoise(path: Datapath, z: Complex, rho: Fixed) -> Belief:
-    """s = tanh(√2 ρ z)/√2 in each dimension, and var = 1 − |s|²."""
+def denoise(path: Datapath, last: Estimate, modulation: Ints) -> Belief:
+    """Looks up the mean and the variance of each dimension by log2 ρ and |z|."""
+    formats, z = path.design._formats, last.z
     means, variances = denoiser_tables(path.design)
-    evidence = path.narrow("evidence", Complex(abs(z.re), abs(z.im)) * rho)
+    log_rho = path.traced("log_rho", _logarithm(last.rho, formats["log_rho"]))
+    sizes = [_truncated(abs(part), formats["magnitude"]) for part in (z.re, z.im)]
+    path.traced("magnitude", Complex(*sizes))
 
-    def mean(part: Fixed, address: Fixed) -> Fixed:
-        return means[address.raw].rearranged(lambda raw: np.where(part.raw < 0, -raw, raw))
+    shift = path.design._constellation.code - modulation
+    own_entries = 1 << (log_rho.format.width + sizes[0].format.width)
+    first = 2 * own_entries - (2 * own_entries >> shift)
+    re, im = (first + ((log_rho.raw << size.format.width | size.raw) >> shift) for size in sizes)
 
-    s = path.traced("s", Complex(mean(z.re, evidence.re), mean(z.im, evidence.im)))
-    return Belief(s, path.narrow("var", variances[evidence.re.raw] + variances[evidence.im.raw]))
+    def mean(part: Fixed, address: Ints) -> Fixed:
+        return means[address].rearranged(lambda raw: np.where(part.raw < 0, -raw, raw))
+
+    s = path.traced("s", Complex(mean(z.re, re), mean(z.im, im)))
+    return Belief(damp(path, "s", s, last.s), path.narrow("var", variances[re] + variances[im]))
+
+
+def _truncated(size: Fixed, fmt: Format) -> Fixed:
+    steps = np.floor(size.value / fmt.lsb)
+    return Fixed(np.minimum(steps, fmt.max_raw).astype(np.int64), fmt)
+
+
+def _logarithm(rho: Fixed, fmt: Format) -> Fixed:
+    """log2(16 ρ): the position of the leading one, and the bits after it as the fraction."""
+    half_mantissa, exponent = np.frexp(rho.value)
+    steps = np.floor((exponent - 1 + LOG_RHO_OFFSET + 2 * half_mantissa - 1) / fmt.lsb)
+    return Fixed(np.clip(steps * (rho.raw != 0), 0, fmt.max_raw).astype(np.int64), fmt)

@@ -1,14 +1,14 @@
-"""The adder tree over the clusters' votes, with one reciprocal at its root."""
+"""The root of the tree: from the sum of the votes to the outputs, with one reciprocal."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from lamafd._arrays import Ints
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
+from lamafd._bittrue.llr import llr
 from lamafd._bittrue.reciprocal import reciprocal
-from lamafd._bittrue.tables import LLR_SCALE
 from lamafd._bittrue.weigh import Vote
 
 
@@ -19,13 +19,9 @@ class Fused:
     llr: Fixed  # (..., U, bits)
 
 
-def fusion(path: Datapath, votes: Sequence[Vote]) -> Fused:
-    """z = Σ ρz / Σ ρ, variance = 1 / Σ ρ and, for QPSK, LLR = 2√2 Σ ρz."""
-    weighted = Complex(
-        _stacked([vote.weighted.re for vote in votes]),
-        _stacked([vote.weighted.im for vote in votes]),
-    ).sum(axis=-1)
-    rho = _stacked([vote.rho for vote in votes]).sum(axis=-1)
+def fusion(path: Datapath, votes: Vote, modulation: Ints) -> Fused:
+    """z = Σ ρz / Σ ρ and variance = 1 / Σ ρ."""
+    weighted, rho = votes.weighted, votes.rho
 
     # Shifting before multiplying keeps the multiplier as narrow as z, whatever the size of ρ.
     inverse = reciprocal(path.design, rho)
@@ -35,13 +31,4 @@ def fusion(path: Datapath, votes: Sequence[Vote]) -> Fused:
     variance = path.narrow("variance", inverse.exact)
     largest = variance.format.max_raw
     variance = variance.rearranged(lambda raw: np.where(rho.raw == 0, largest, np.maximum(raw, 1)))
-
-    # Decoders negate LLRs, so the most negative value is left out.
-    llr = path.narrow("llr", _stacked([weighted.re, weighted.im]) * LLR_SCALE)
-    llr = llr.rearranged(lambda raw: np.maximum(raw, -llr.format.max_raw))
-    return Fused(z, path.traced("variance", variance), path.traced("llr", llr))
-
-
-def _stacked(parts: Sequence[Fixed]) -> Fixed:
-    raws = np.broadcast_arrays(*(part.raw for part in parts))
-    return Fixed(np.stack(raws, axis=-1), parts[0].format)
+    return Fused(z, path.traced("variance", variance), llr(path, votes, modulation))

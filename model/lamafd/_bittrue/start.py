@@ -18,13 +18,15 @@ class Estimate:
     s: Complex  # the mean that was cancelled to get z
     z: Complex
     rho: Fixed
+    v: Complex  # this and the next are kept for damping alone
+    interference: Fixed
 
 
 def start(path: Datapath, channel: Normalised, mrc: Complex) -> Estimate:
     """z = x = m/d."""
     x = path.narrow("x", mrc * channel.gain)
-    zero = Fixed(np.zeros_like(x.re.raw), path.design._formats["s"])
+    s, v = (Fixed(np.zeros_like(x.re.raw), path.design._formats[name]) for name in ("s", "v"))
     z = path.narrow("z", x)
     rho = precision(path, channel.noise, channel.interference)  # the same for a channel's vectors
-    rho = rho.rearranged(lambda raw: np.broadcast_to(raw, zero.raw.shape))
-    return Estimate(x, Complex(zero, zero), z, rho)
+    rho = rho.rearranged(lambda raw: np.broadcast_to(raw, s.raw.shape))
+    return Estimate(x, Complex(s, s), z, rho, Complex(v, v), channel.interference)

@@ -1,14 +1,20 @@
 """Every table and constant of the datapath, for the model, the kernel and the RTL alike."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import log_ndtr, softmax
 
+from lamafd._arrays import Ints, Reals
 from lamafd._bittrue.fixed import Fixed, quantise
+from lamafd._spec.constellation import CONSTELLATIONS, Constellation
 from lamafd._spec.design import Design
 from lamafd._spec.formats import Format
+from lamafd._spec.signals import DAMPING, LLR_CONSTANT
 
-# 2√2 to one part in 10⁴, with few enough bits to multiply in logic.
-LLR_SCALE, _ = quantise(2 * np.sqrt(2), Format(False, 8, 6))
+LOG_RHO_OFFSET = 4  # the denoiser's tables start at ρ = 2^-4
+_HARD_OCTAVE = 30  # by this ρ, every posterior is a hard decision
 
 
 def _as_signal(design: Design, name: str, values: ArrayLike) -> Fixed:
@@ -22,22 +28,62 @@ def reciprocal_table(design: Design) -> Fixed:
 
 
 def denoiser_tables(design: Design) -> tuple[Fixed, Fixed]:
-    """|mean| and variance of one real dimension of QPSK, for each value of ρ|z|."""
-    evidence = design._formats["evidence"]
-    certainty = np.tanh(np.sqrt(2) * np.arange(1 << evidence.width) * evidence.lsb)
-    return (
-        _as_signal(design, "s", certainty / np.sqrt(2)),
-        _as_signal(design, "var", (1 - certainty**2) / 2),
+    """|mean| and variance of one real dimension, by {log_rho, magnitude}.
+
+    The design's own modulation comes first. Each smaller one follows with half as many entries,
+    since it does without one more of the magnitude's bits.
+    """
+    magnitude, log_rho = design._formats["magnitude"], design._formats["log_rho"]
+    most = design._constellation.code
+    parts = [
+        _posterior_by_cell(CONSTELLATIONS[most - shift], magnitude, log_rho, shift)
+        for shift in range(most + 1)
+    ]
+    means, variances = np.concatenate(parts, axis=1)
+    return _as_signal(design, "s", means), _as_signal(design, "var", variances)
+
+
+@cache
+def _posterior_by_cell(own: Constellation, magnitude: Format, log_rho: Format, shift: int) -> Reals:
+    """The exact posterior, given only the cell that z fell into and the middle of ρ's step."""
+    edges = np.append(np.arange(0, magnitude.max_raw + 1, 1 << shift) * magnitude.lsb, np.inf)
+    octave, step = np.divmod(np.arange(log_rho.max_raw + 1), 1 << log_rho.fraction)
+    rho = 2.0 ** np.minimum(octave - LOG_RHO_OFFSET, _HARD_OCTAVE) * (
+        1 + (step + 0.5) * log_rho.lsb
     )
+    levels = own.levels[:, None, None]
+    distances = (edges - levels) * np.sqrt(2 * rho)[:, None]
+    # Mirrored into the lower tail, where the Gaussian's logarithm keeps its precision.
+    low, high = distances[..., :-1], distances[..., 1:]
+    far, near = log_ndtr(np.where(low > 0, [-high, -low], [low, high]))
+    weight = softmax(near + np.log(np.maximum(-np.expm1(far - near), 1e-300)), axis=0)
+    mean = (weight * levels).sum(axis=0)
+    return np.stack([mean, (weight * (levels - mean) ** 2).sum(axis=0)]).reshape(2, -1)
 
 
-def nominal_gain(design: Design, antennas: int) -> Fixed:
-    """Algorithm 1's 1/d for a cluster of this size."""
+def llr_constants(design: Design) -> tuple[Fixed, Fixed]:
+    """4 d and 4 d² by modulation, where the levels are odd multiples of d.
+
+    Their ratio places the thresholds, so the first is rounded to fit the second.
+    """
+    units = np.array([own.unit for own in CONSTELLATIONS[: design._constellation.code + 1]])
+    spacing, _ = quantise(4 * units**2, LLR_CONSTANT)
+    return quantise(spacing.value / units, LLR_CONSTANT)[0], spacing
+
+
+def damping(design: Design) -> Fixed | None:
+    """θ, or None for a design that has no damping in hardware."""
+    theta, _ = quantise(max(design.damping, DAMPING.lsb), DAMPING)
+    return theta if theta.value < 1 and design._stages > 1 else None
+
+
+def nominal_gain(design: Design, antennas: int | Ints) -> Fixed:
+    """Algorithm 1's 1/d, from this many antennas."""
     return _as_signal(design, "gain", design.antennas / antennas)
 
 
-def nominal_w(design: Design, antennas: int) -> Fixed:
-    """Algorithm 1's entry of W for a cluster of this size."""
+def nominal_w(design: Design, antennas: int | Ints) -> Fixed:
+    """Algorithm 1's entry of W, from this many antennas."""
     return _as_signal(design, "w", 1 / antennas)
 
 

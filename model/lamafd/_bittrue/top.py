@@ -1,15 +1,37 @@
 """The whole core, on the integers of its ports."""
 
-from lamafd._bittrue.cluster import cluster
+from collections.abc import Sequence
+
+from lamafd._arrays import Ints
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.fusion import Fused, fusion
+from lamafd._bittrue.gram import gram
+from lamafd._bittrue.lama import lama
+from lamafd._bittrue.mrc import mrc
+from lamafd._bittrue.node import node
+from lamafd._bittrue.weigh import Vote
 
 
-def top(path: Datapath, h: Complex, y: Complex, n0: Fixed) -> Fused:
-    """h is (..., B, U), y is (..., B) and n0 is (..., C): each cluster is told its own."""
-    votes = [
-        cluster(path.inside(f"cluster{c}"), h[..., rows, :], y[..., rows], n0[..., c])
-        for c, rows in enumerate(path.design._cluster_rows)
-    ]
-    return fusion(path, votes)
+def top(
+    path: Datapath, h: Complex, y: Complex, n0: Fixed, modulation: Ints, active: Sequence[int]
+) -> Fused:
+    """h is (..., B, U), y is (..., B), and n0 is (..., C): each cluster is told its own.
+
+    The modulations' codes are (..., U). Only the `active` clusters count.
+    """
+    design = path.design
+    grams, mrcs, votes = [], [], []
+    for c in active:
+        inside, rows = path.inside(f"cluster{c}"), design._cluster_rows[c]
+        grams.append(gram(inside, h[..., rows, :]))
+        mrcs.append(mrc(inside, h[..., rows, :], y[..., rows]))
+        if not design._pooled:
+            antennas = design.cluster_sizes[c]
+            votes.append(lama(inside, grams[-1], mrcs[-1], n0[..., c], modulation, antennas))
+    if design._pooled:
+        root, antennas = path.inside("root"), sum(design.cluster_sizes[c] for c in active)
+        sums = root.narrow("gram", node(grams)), root.narrow("mrc", node(mrcs))
+        votes.append(lama(root, *sums, n0[..., active[0]], modulation, antennas))
+    total = Vote(node([vote.weighted for vote in votes]), node([vote.rho for vote in votes]))
+    return fusion(path, total, modulation)

@@ -1,4 +1,4 @@
-"""What a cluster sends to the fusion tree."""
+"""An equalizer's estimates, weighted so that fusion only has to add them."""
 
 from dataclasses import dataclass
 

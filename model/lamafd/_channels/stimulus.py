@@ -7,7 +7,10 @@ import numpy as np
 from lamafd._arrays import Complexes, Ints, Reals
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import complex_normal
+from lamafd._spec.constellation import modulate
 from lamafd._spec.design import Design
+from lamafd._spec.schedule import active_numbers, modulation_codes
+from lamafd._spec.uplink import Uplink
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,10 @@ class Stimulus:
     n0: Reals  # (K, 1)
     bits: Ints  # (K, N, U, bits)
     symbols: Complexes  # (K, N, U)
+    modulation: Ints  # (K, 1, U), as codes
+
+    def uplink(self, design: Design, active: tuple[int, ...] | None = None) -> Uplink:
+        return Uplink(self.h, self.y, self.n0, self.modulation, active_numbers(design, active))
 
 
 def transmit(
@@ -28,14 +35,21 @@ def transmit(
     numbers: range,
     n0: Reals,
     vectors: int,
+    modulation: Ints | None = None,
 ) -> Stimulus:
-    """y = H s + n, for `vectors` vectors on each of the channels with these numbers."""
+    """y = H s + n, for `vectors` vectors on each of the channels with these numbers.
+
+    `modulation` holds the users' codes, (U,). Without it, they all have the design's.
+    """
     count = len(numbers)
     h = channels.draw(rng, numbers.start, count)
     bits = rng.integers(0, 2, (count, vectors, design.users, design._constellation.bits))
-    symbols = design._constellation.modulate(bits)
+    codes = modulation_codes(design, None) if modulation is None else modulation
+    bits *= np.arange(bits.shape[-1]) // 2 <= codes[:, None]
+    symbols = modulate(codes, bits)
     y = symbols @ h.swapaxes(-1, -2) + complex_normal(
         rng, count, vectors, design.antennas
     ) * np.sqrt(n0)
     # The estimate is drawn last, so that its error changes no other draw.
-    return Stimulus(channels.estimate(rng, h)[:, None], y, np.full((count, 1), n0), bits, symbols)
+    told = channels.estimate(rng, h)[:, None]
+    return Stimulus(told, y, np.full((count, 1), n0), bits, symbols, np.tile(codes, (count, 1, 1)))

@@ -9,6 +9,7 @@ import typer
 
 from lamafd._cli.console import complain
 from lamafd._cli.explore import explore
+from lamafd._cli.export import export
 from lamafd._cli.init import init
 from lamafd._cli.paper import paper
 from lamafd._cli.se import se
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, vectors, verify, se, ser, paper, explore):
+for command in (init, vectors, verify, se, ser, paper, explore, export):
     app.command()(command)
 
 

@@ -15,6 +15,7 @@ from lamafd._equalize import usable_cores
 from lamafd._errors import LamafdError
 from lamafd._spec.design import Design, load_design
 from lamafd._spec.design_file import PRESETS
+from lamafd._spec.schedule import MIXED, Schedule
 from lamafd._studies.workers import Workers, cluster_workers, local_workers
 
 DEFAULT_VECTORS = 1000
@@ -119,6 +120,33 @@ EstimationError = Annotated[
         rich_help_panel=_STIMULUS,
     ),
 ]
+Modulations = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAMES",
+        help="One for each user, as in qpsk,16qam; or mixed, which draws them for each channel.",
+        show_default="the design's",
+        rich_help_panel=_STIMULUS,
+    ),
+]
+ActiveClusters = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NUMBERS",
+        help="The clusters that count, as in 0,2.",
+        show_default="all",
+        rich_help_panel=_STIMULUS,
+    ),
+]
+
+
+def chosen_schedule(design: Design, modulations: str | None, active: str | None) -> Schedule:
+    """One name alone is every user's."""
+    names: list[str] | str | None = modulations
+    if modulations is not None and modulations != MIXED:
+        names = modulations.split(",") * (1 if "," in modulations else design.users)
+    words = None if active is None else [word.strip() for word in active.split(",")]
+    return Schedule.of(design, names, words and [int(w) if w.isdecimal() else w for w in words])
 
 
 def chosen_design(name: str | None, settings: list[str] | None) -> Design:

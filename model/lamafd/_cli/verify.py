@@ -45,6 +45,8 @@ def verify(
     seed: options.Seed = None,
     vectors: options.Vectors = None,
     snr: options.Snr = None,
+    modulations: options.Modulations = None,
+    active_clusters: options.ActiveClusters = None,
     channel: options.Channel = None,
     axes: options.Axes = None,
     no_power_control: options.NoPowerControl = False,
@@ -68,10 +70,12 @@ def verify(
         chosen = options.chosen_design(design, settings)
         source = wanted.model(chosen.antennas, chosen.users)
         vectors = vectors or (WAVEFORM_VECTORS if waves and around is None else None)
-        manifest = planned(chosen, source, vectors, seed, snr)
+        schedule = options.chosen_schedule(chosen, modulations, active_clusters)
+        manifest = planned(chosen, source, vectors, seed, snr, schedule)
     else:
         manifest = read_manifest(golden)
-        if (seed, vectors, snr, wanted) != (None, None, None, options.ChannelOptions()):
+        given = {seed, vectors, snr, modulations, active_clusters}
+        if given != {None} or wanted != options.ChannelOptions():
             raise LamafdError("--golden brings its own stimulus. Leave out the stimulus options.")
         named = options.chosen_design(design, settings) if design or settings else manifest.design
         if named.resolved() != manifest.design:

@@ -4,9 +4,9 @@
 #include "simd.hpp"
 
 // run.py reads the order from here.
-#define LAMAFD_SIGNALS                                                                      \
-  h, y, gram, mrc, gain, a, w, noise, x, interference, b, v, z, tau, rho, evidence, s, var, \
-      weighted, numerator, variance, llr
+#define LAMAFD_SIGNALS                                                                           \
+  h, y, gram, mrc, gain, a, w, noise, x, interference, b, v, z, tau, rho, magnitude, log_rho, s, \
+      var, weighted, numerator, variance, llr
 
 enum class Signal { LAMAFD_SIGNALS, count };
 constexpr int kSignals = int(Signal::count);
@@ -18,12 +18,15 @@ struct Format {
 // Mirrored by _Job in run.py.
 struct Job {
   int64_t antennas, users, clusters, iterations, tracked, short_pairs, index_bits;
-  int64_t evidence_bits, vectors_per_channel;
-  double b_cap, llr_scale;
+  int64_t pooled, most_code, denoiser_entries, log_rho_fraction, log_rho_offset;
+  int64_t vectors_per_channel;
+  double b_cap, damping;
   const Format* formats;
-  const int64_t* cluster_sizes;
-  const double *nominal_gains, *nominal_ws, *reciprocal_table, *mean_table, *var_table;
+  const int64_t *first_antennas, *cluster_sizes;  // of the active clusters
+  const double *nominal_gains, *nominal_ws;       // by equalizer
+  const double *reciprocal_table, *mean_table, *var_table, *evidence_scales, *spacing_scales;
   const double *h, *y, *n0;  // n0 is already in its format
+  const int8_t* modulation;
   double *z, *variance, *llr;
   bool* saturated;
 };
@@ -40,7 +43,7 @@ struct Users {
 class Datapath {
  public:
   explicit Datapath(const Job& job)
-      : job_(job), reciprocals_(job.reciprocal_table, job.index_bits) {
+      : job_(job), reciprocals_(job.reciprocal_table, 1 << job.index_bits) {
     for (int i = 0; i < kSignals; ++i) formats_[i] = job.formats[i];
   }
 
@@ -50,8 +53,8 @@ class Datapath {
   Reals narrow(Reals exact, Users& users) {
     const Format& f = format(kSignal);
     const Reals rounded = round_to(exact, f.lsb, f.half_lsb, f.huge);
-    // Most signals seldom saturate. For these two, a branch would often be mispredicted.
-    constexpr bool kSeldom = kSignal != Signal::evidence && kSignal != Signal::llr;
+    // Most signals seldom saturate. For the LLRs, a branch would often be mispredicted.
+    constexpr bool kSeldom = kSignal != Signal::llr;
     if (kSeldom && __builtin_expect(all_within(rounded, f.most), 1)) return rounded;
     const Reals value = at_most(at_least(rounded, all(f.least)), all(f.most));
     const Bits clipped = (value != rounded) & users.live;
@@ -69,6 +72,34 @@ class Datapath {
   template <Signal kSignal, bool kFlagged = true>
   Reals raw(Reals exact, Users& users) {
     return narrow<kSignal, kFlagged>(exact, users) * format(kSignal).per_lsb;
+  }
+
+  // A blend lies between its two values, so it cannot saturate.
+  template <Signal kSignal>
+  Reals damp(Reals fresh, Reals old) const {
+    const Format& f = format(kSignal);
+    return round_to(old + (fresh - old) * job_.damping, f.lsb, f.half_lsb, f.huge);
+  }
+
+  template <Signal kSignal>
+  Complexes damp(Complexes fresh, Complexes old) const {
+    return {damp<kSignal>(fresh.re, old.re), damp<kSignal>(fresh.im, old.im)};
+  }
+
+  // The integers of the denoiser's two addresses. A double's top bits are its logarithm.
+  Address log_rho(Reals rho) const {
+    const Format& f = format(Signal::log_rho);
+    const Reals within = at_least(rho, all(1.0 / (1 << job_.log_rho_offset)));
+    const Bits steps = (Bits(within) >> (52 - job_.log_rho_fraction)) -
+                       ((1023 - job_.log_rho_offset) << job_.log_rho_fraction);
+    const Address found = __builtin_convertvector(steps, Address);
+    const int most = f.most * f.per_lsb;
+    return found < most ? found : most;
+  }
+
+  Address truncated_magnitude(Reals z) const {
+    const Format& f = format(Signal::magnitude);
+    return address_of(at_most(magnitude(z), all(f.most)) * f.per_lsb);
   }
 
   // An input's integers. NaN and infinity count as saturated, which tells the caller to look.

@@ -33,8 +33,8 @@ class Engine {
  public:
   explicit Engine(const Job& job)
       : job_(job),
-        means_(job.mean_table, job.evidence_bits),
-        vars_(job.var_table, job.evidence_bits),
+        means_(job.mean_table, job.denoiser_entries),
+        vars_(job.var_table, job.denoiser_entries),
         users_(job.users),
         width_(padded(users_)),
         groups_((users_ + kLanes - 1) / kLanes),
@@ -44,14 +44,17 @@ class Engine {
         var_(kChunk * width_),
         sums_(std::max(kChunk, users_) * 2 * width_),
         gram_(users_ * groups_),
+        gram_users_(groups_),
+        modulations_(groups_),
         states_(kChunk * groups_),
         users_of_states_(kChunk * groups_),
         votes_(kChunk * groups_) {
-    for (int c = 0, first = 0; c < job.clusters; first += job.cluster_sizes[c++]) {
+    for (int c = 0; c < job.clusters; ++c) {
       const int antennas = job.cluster_sizes[c];
-      clusters_.push_back({first, antennas, Pairs(antennas * 2 * width_),
-                           Pairs(users_ * 2 * width_), Pairs(users_ * width_),
-                           std::vector<Scales>(groups_)});
+      clusters_.push_back({int(job.first_antennas[c]), antennas, Pairs(antennas * 2 * width_)});
+      if (job.pooled && c > 0) continue;
+      equalizers_.push_back(
+          {Pairs(users_ * 2 * width_), Pairs(users_ * width_), std::vector<Scales>(groups_)});
     }
   }
 
@@ -62,21 +65,24 @@ class Engine {
       const int64_t channel = vector / job_.vectors_per_channel;
       const int64_t stop = std::min(end, (channel + 1) * job_.vectors_per_channel);
       next_h_ = Prefetcher(job_.h, 2 * job_.antennas * users_ * (channel + 1));
-      for (int c = 0; c < job_.clusters; ++c) {
+      const int equalizers = equalizers_.size(), sharing = job_.clusters / equalizers;
+      read_modulations(channel);
+      for (int e = 0; e < equalizers; ++e) {
         Datapath& channel_path = vector % job_.vectors_per_channel == 0 ? path : uncounted;
-        gram(channel_path, clusters_[c], channel);
-        normalise(channel_path, c, job_.n0[channel]);
+        for (int c = 0; c < sharing; ++c) gram(channel_path, clusters_[e + c], channel, c > 0);
+        normalise(channel_path, e, job_.n0[channel]);
       }
       for (; vector < stop; vector += count_) {
         count_ = std::min<int64_t>(kChunk, stop - vector);
         next_y_ = Prefetcher(job_.y, 2 * job_.antennas * (vector + count_));
         std::fill_n(votes_.begin(), count_ * groups_, Vote{});
         std::fill_n(users_of_states_.begin(), count_ * groups_, Users{});
-        for (const Cluster& cluster : clusters_) {
-          start(path, cluster, vector);
+        for (int e = 0; e < equalizers; ++e) {
+          for (int c = 0; c < sharing; ++c) mrc(path, clusters_[e + c], vector, c > 0);
+          start(path, equalizers_[e]);
           for (int t = 1; t < job_.iterations; ++t) {
             denoise(path);
-            cancel(path, cluster);
+            cancel(path, equalizers_[e]);
           }
           weigh(path);
         }
@@ -88,21 +94,33 @@ class Engine {
 
  private:
   struct Scales {
-    Reals gain, noise, first_rho;
+    Reals gain, noise, first_interference, first_rho;
     Users users;
   };
 
   // A matrix has a row for each term of its product: the real parts' pairs, then the imaginary's.
   struct Cluster {
     int first_antenna, antennas;
-    Pairs h, a, w;
+    Pairs h;
+  };
+
+  struct Equalizer {
+    Pairs a, w;
     std::vector<Scales> scales;
+  };
+
+  struct Modulations {
+    Reals code, evidence_scale, spacing_scale;
+    Address shift, first_entry;  // in the denoiser's tables
   };
 
   struct State {
     Complexes x, z, s;
-    Complexes spare;  // between two passes: the evidence, or the residual z - s, then v
+    Complexes spare;  // between two passes: the residual z - s, then v
     Reals interference, rho;
+    Address re_entry, im_entry;
+    Complexes damped_v;
+    Reals damped_interference;
   };
 
   struct Vote {
@@ -132,8 +150,25 @@ class Engine {
     }
   }
 
-  // Column j of G is the MRC of column j of H.
-  void gram(Datapath& path, Cluster& cluster, int64_t channel) {
+  int magnitude_steps(const Datapath& path) const {
+    return path.format(Signal::magnitude).most * path.format(Signal::magnitude).per_lsb + 1;
+  }
+
+  void read_modulations(int64_t channel) {
+    const int both = job_.denoiser_entries + job_.denoiser_entries / ((2 << job_.most_code) - 1);
+    for (int u = 0; u < users_; ++u) {
+      const int code = job_.modulation[channel * users_ + u], shift = job_.most_code - code;
+      Modulations& group = modulations_[u / kLanes];
+      group.code[u % kLanes] = code;
+      group.evidence_scale[u % kLanes] = job_.evidence_scales[code];
+      group.spacing_scale[u % kLanes] = job_.spacing_scales[code];
+      group.shift[u % kLanes] = shift;
+      group.first_entry[u % kLanes] = both - (both >> shift);
+    }
+  }
+
+  // Column j of G is the MRC of column j of H. `adds` pools it with the cluster before.
+  void gram(Datapath& path, Cluster& cluster, int64_t channel, bool adds) {
     const double* row = job_.h + 2 * (channel * job_.antennas + cluster.first_antenna) * users_;
     for (int antenna = 0; antenna < cluster.antennas; ++antenna, row += 2 * users_) {
       for (int u = 0; u < users_; u += kLanes) {
@@ -146,21 +181,25 @@ class Engine {
         sums_.data(), users_);
     const double lsb = path.format(Signal::h).lsb * path.format(Signal::h).lsb;
     for (int group = 0; group < groups_; ++group) {
-      Users users = {user_numbers(group) < double(users_), Bits{}};
+      Users users = adds ? gram_users_[group] : Users{user_numbers(group) < double(users_), Bits{}};
       for (int j = 0; j < users_; ++j) {
-        gram_[j * groups_ + group] = path.narrow<Signal::gram>(sum_at(j, group, lsb), users);
+        const Complexes own = path.narrow<Signal::gram>(sum_at(j, group, lsb), users);
+        gram_[j * groups_ + group] = adds ? gram_[j * groups_ + group] + own : own;
       }
-      cluster.scales[group].users = users;
+      gram_users_[group] = users;
     }
   }
 
-  void normalise(Datapath& path, int c, double n0) {
-    Cluster& cluster = clusters_[c];
+  void normalise(Datapath& path, int e, double n0) {
+    Equalizer& equalizer = equalizers_[e];
     const double a_lsb = path.format(Signal::a).lsb, w_lsb = path.format(Signal::w).lsb;
     for (int group = 0; group < groups_; ++group) {
-      Users users = cluster.scales[group].users;
+      Users users = gram_users_[group];
+      for (int j = 0; job_.pooled && j < users_; ++j) {
+        gram_[j * groups_ + group] = path.narrow<Signal::gram>(gram_[j * groups_ + group], users);
+      }
       const Reals row = user_numbers(group);
-      Reals gain = all(job_.nominal_gains[c]), w = all(job_.nominal_ws[c] / w_lsb), even_w = {},
+      Reals gain = all(job_.nominal_gains[e]), w = all(job_.nominal_ws[e] / w_lsb), even_w = {},
             row_sum = {};
       if (job_.tracked) {
         Reals d = {};
@@ -177,9 +216,9 @@ class Engine {
         const Reals im = path.raw<Signal::a>(-scaled.im, users);
         if (job_.tracked) w = path.raw<Signal::w>((re * re + im * im) * (a_lsb * a_lsb), users);
         const size_t at = j * 2 * width_ + group * kLanes;
-        cluster.a.put_turned(at, at + width_, {re, -im});
+        equalizer.a.put_turned(at, at + width_, {re, -im});
         if (j % 2 == 0) even_w = w;
-        cluster.w.put(j / 2 * width_ + group * kLanes, even_w, j % 2 ? w : Reals{});
+        equalizer.w.put(j / 2 * width_ + group * kLanes, even_w, j % 2 ? w : Reals{});
         row_sum += w;
         for (int line = 0; line < 4; ++line) next_h_.step();
       }
@@ -187,12 +226,12 @@ class Engine {
       const Reals noise = at_least(path.narrow<Signal::noise>(n0 * gain, users), least);
       const Reals interference = path.narrow<Signal::interference>(row_sum * w_lsb, users);
       const Reals rho = path.precision(noise, interference, users);
-      cluster.scales[group] = {gain, noise, rho, users};
+      equalizer.scales[group] = {gain, noise, interference, rho, users};
     }
   }
 
-  // With the MRC.
-  void start(Datapath& path, const Cluster& cluster, int64_t vector) {
+  // Leaves m in the state's x.
+  void mrc(Datapath& path, const Cluster& cluster, int64_t vector, bool adds) {
     for (int n = 0; n < count_; ++n) {
       const double* samples = job_.y + 2 * ((vector + n) * job_.antennas + cluster.first_antenna);
       for (int i = 0; i < cluster.antennas; i += kLanes) {
@@ -205,28 +244,51 @@ class Engine {
                                                                                    count_);
     const double lsb = path.format(Signal::h).lsb * path.format(Signal::y).lsb;
     pass([&](int n, int group, State& state, Users& users) {
-      const Scales& scales = cluster.scales[group];
-      users = {scales.users.live, users.saturated | scales.users.saturated};
-      state.x = path.narrow<Signal::mrc>(sum_at(n, group, lsb), users) * scales.gain;
+      users.live = gram_users_[group].live;
+      const Complexes own = path.narrow<Signal::mrc>(sum_at(n, group, lsb), users);
+      state.x = adds ? state.x + own : own;
+    });
+  }
+
+  void start(Datapath& path, const Equalizer& equalizer) {
+    if (job_.pooled) {
+      pass([&](int, int, State& state, Users& users) {
+        state.x = path.narrow<Signal::mrc>(state.x, users);
+      });
+    }
+    pass([&](int, int group, State& state, Users& users) {
+      const Scales& scales = equalizer.scales[group];
+      users.saturated |= scales.users.saturated;
+      state.x = path.narrow<Signal::x>(state.x * scales.gain, users);
+      state.z = path.narrow<Signal::z>(state.x, users);
       state.s = Complexes{};
       state.rho = scales.first_rho;
-    });
-    pass([&](int, int, State& state, Users& users) {
-      state.x = path.narrow<Signal::x>(state.x, users);
-      state.z = path.narrow<Signal::z>(state.x, users);
+      if (damped()) {
+        state.damped_v = Complexes{};
+        state.damped_interference = scales.first_interference;
+      }
       next_y_.step();
     });
   }
 
+  bool damped() const { return job_.damping < 1; }
+
   void denoise(Datapath& path) {
-    pass([&](int, int, State& state, Users& users) {
-      state.spare = {path.raw<Signal::evidence, false>(magnitude(state.z.re) * state.rho, users),
-                     path.raw<Signal::evidence, false>(magnitude(state.z.im) * state.rho, users)};
+    const int steps = magnitude_steps(path);
+    pass([&](int, int group, State& state, Users&) {
+      const Modulations& own = modulations_[group];
+      const Address row = path.log_rho(state.rho) * steps;
+      state.re_entry =
+          own.first_entry + ((row + path.truncated_magnitude(state.z.re)) >> own.shift);
+      state.im_entry =
+          own.first_entry + ((row + path.truncated_magnitude(state.z.im)) >> own.shift);
     });
     pass([&](int, int, State& state, Users&) {
-      const Address re = address_of(state.spare.re), im = address_of(state.spare.im);
+      const Address re = state.re_entry, im = state.im_entry;
+      const Complexes s = {with_sign_of(state.z.re, means_[re]),
+                           with_sign_of(state.z.im, means_[im])};
       state.spare = state.z - state.s;
-      state.s = {with_sign_of(state.z.re, means_[re]), with_sign_of(state.z.im, means_[im])};
+      state.s = damped() ? path.damp<Signal::s>(s, state.s) : s;
       state.interference = vars_[re] + vars_[im];
     });
     const double per_s = path.format(Signal::s).per_lsb;
@@ -237,10 +299,10 @@ class Engine {
     });
   }
 
-  void cancel(Datapath& path, const Cluster& cluster) {
+  void cancel(Datapath& path, const Equalizer& equalizer) {
     const size_t stride = width_;
-    Product<Pairs, 1>{cluster.w, (users_ + 1) / 2, width_, var_, stride / 2, 1}.into(sums_.data(),
-                                                                                     count_);
+    Product<Pairs, 1>{equalizer.w, (users_ + 1) / 2, width_, var_, stride / 2, 1}.into(sums_.data(),
+                                                                                       count_);
     const double w_var_lsb = path.format(Signal::w).lsb * path.format(Signal::var).lsb;
     pass([&](int n, int group, State& state, Users& users) {
       const Reals w_var = Pairs::get(&sums_[n * width_ + group * kLanes]) * w_var_lsb;
@@ -250,15 +312,21 @@ class Engine {
     pass([&](int, int group, State& state, Users& users) {
       const Reals b = path.narrow<Signal::b, false>(state.interference * state.rho, users);
       state.spare = state.spare * at_most(b, all(job_.b_cap));
-      state.rho = path.narrow<Signal::tau>(cluster.scales[group].noise + state.interference, users);
+      if (damped()) {
+        state.interference = state.damped_interference =
+            path.damp<Signal::interference>(state.interference, state.damped_interference);
+      }
+      const Reals noise = equalizer.scales[group].noise;
+      state.rho = path.narrow<Signal::tau>(noise + state.interference, users);
     });
     pass([&](int, int, State& state, Users& users) {
       state.rho = path.inverse<Signal::rho, false>(state.rho, users);
     });
-    Product<Pairs>{cluster.a, users_, 2 * width_, s_, stride, 1}.into(sums_.data(), count_);
+    Product<Pairs>{equalizer.a, users_, 2 * width_, s_, stride, 1}.into(sums_.data(), count_);
     const double a_s_lsb = path.format(Signal::a).lsb * path.format(Signal::s).lsb;
     pass([&](int n, int group, State& state, Users& users) {
-      const Complexes v = path.narrow<Signal::v>(state.spare, users);
+      Complexes v = path.narrow<Signal::v>(state.spare, users);
+      if (damped()) v = state.damped_v = path.damp<Signal::v>(v, state.damped_v);
       state.z = path.narrow<Signal::z>(state.x + sum_at(n, group, a_s_lsb) + v, users);
     });
   }
@@ -272,7 +340,7 @@ class Engine {
   }
 
   void fusion(Datapath& path, int64_t vector) {
-    const Format variances = path.format(Signal::variance), llrs = path.format(Signal::llr);
+    const Format variances = path.format(Signal::variance);
     pass([&](int n, int group, State&, Users& users) {
       const Vote& vote = votes_[n * groups_ + group];
       const Reciprocal inverse = path.reciprocal(vote.rho);
@@ -283,20 +351,41 @@ class Engine {
           path.narrow<Signal::variance, false>(inverse.mantissa * inverse.power, users);
       const Reals variance =
           vote.rho == 0 ? all(variances.most) : at_least(narrowed, all(variances.lsb));
-      const auto llr_of = [&](Reals weighted) {
-        return at_least(path.narrow<Signal::llr, false>(weighted * job_.llr_scale, users),
-                        all(-llrs.most));
-      };
-      const Complexes llr = {llr_of(vote.weighted.re), llr_of(vote.weighted.im)};
 
       const int64_t first = (vector + n) * users_ + group * kLanes;
       const int count = std::min(kLanes, users_ - group * kLanes);
       store_complexes(job_.z + 2 * first, z, count);
-      store_complexes(job_.llr + 2 * first, llr, count);
+      llr(path, vote, modulations_[group], users, first, count);
       copy_lanes(job_.variance + first, variance, count);
       copy_lanes(job_.saturated + first, __builtin_convertvector(users.saturated & 1, Bytes),
                  count);
     });
+  }
+
+  void llr(Datapath& path, const Vote& vote, const Modulations& own, Users& users, int64_t first,
+           int count) const {
+    const int most = job_.most_code;
+    const Reals r = vote.rho * own.spacing_scale, least = all(-path.format(Signal::llr).most);
+    Complexes u = vote.weighted * own.evidence_scale;
+    Reals levels = Reals((__builtin_convertvector(own.code, Bits) + 1023) << 52);  // 2^code
+    for (int bit = 0; bit <= most; ++bit, levels *= 0.5) {
+      const auto llr_of = [&](Reals part) {
+        Reals excess = magnitude(part);
+        for (int j = 1; j < 1 << (most - bit); ++j) {
+          excess += levels > double(j) ? at_least(magnitude(part) - 2.0 * j * r, Reals{}) : Reals{};
+        }
+        const Reals exact = levels >= 1 ? with_sign_of(part, excess) : Reals{};
+        return at_least(path.narrow<Signal::llr, false>(exact, users), least);
+      };
+      const Complexes pair = {llr_of(u.re), llr_of(u.im)};
+      if (most == 0) return store_complexes(job_.llr + 2 * first, pair, count);
+      for (int lane = 0; lane < count; ++lane) {
+        double* to = job_.llr + 2 * ((first + lane) * (most + 1) + bit);
+        to[0] = pair.re[lane];
+        to[1] = pair.im[lane];
+      }
+      u = {levels * r - magnitude(u.re), levels * r - magnitude(u.im)};
+    }
   }
 
   const Job job_;
@@ -306,9 +395,12 @@ class Engine {
   Prefetcher next_h_, next_y_;
   int count_ = 0;  // vectors in the present chunk
   std::vector<Cluster> clusters_;
+  std::vector<Equalizer> equalizers_;  // one for each cluster, or one for all
   Pairs y_, s_, var_;
   Buffer<typename Pairs::Sum> sums_;
   std::vector<Complexes> gram_;
+  std::vector<Users> gram_users_;
+  std::vector<Modulations> modulations_;
   std::vector<State> states_;
   std::vector<Users> users_of_states_;
   std::vector<Vote> votes_;

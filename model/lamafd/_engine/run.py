@@ -17,6 +17,7 @@ from lamafd._bittrue.fixed import quantise
 from lamafd._spec.design import Design
 from lamafd._spec.formats import Format
 from lamafd._spec.signals import aligned_sums
+from lamafd._spec.uplink import Uplink
 
 _DOUBLE_BITS = 52  # one less than a double holds, which leaves room to add a half
 _SHORT_OPERAND_BITS, _SHORT_SUM_BITS = 15, 32
@@ -31,11 +32,15 @@ class _Job(ctypes.Structure):
         (name, kind)
         for kind, names in (
             (ctypes.c_int64, "antennas users clusters iterations tracked short_pairs index_bits"),
-            (ctypes.c_int64, "evidence_bits vectors_per_channel"),
-            (ctypes.c_double, "b_cap llr_scale"),
-            (ctypes.c_void_p, "formats cluster_sizes nominal_gains nominal_ws"),
-            (ctypes.c_void_p, "reciprocal_table mean_table var_table"),
-            (ctypes.c_void_p, "h y n0 z variance llr saturated"),
+            (ctypes.c_int64, "pooled most_code denoiser_entries log_rho_fraction log_rho_offset"),
+            (ctypes.c_int64, "vectors_per_channel"),
+            (ctypes.c_double, "b_cap damping"),
+            (ctypes.c_void_p, "formats first_antennas cluster_sizes nominal_gains nominal_ws"),
+            (
+                ctypes.c_void_p,
+                "reciprocal_table mean_table var_table evidence_scales spacing_scales",
+            ),
+            (ctypes.c_void_p, "h y n0 modulation z variance llr saturated"),
         )
         for name in names.split()
     ]
@@ -50,27 +55,27 @@ class Results:
     saturations: dict[str, int]
 
 
-def run_engine(
-    engine: ctypes.CDLL, design: Design, h: Complexes, y: Complexes, n0: Reals, jobs: int
-) -> Results | None:
-    """The bit-true results for y (..., B), or None for what the engine leaves to the model.
+def run_engine(engine: ctypes.CDLL, design: Design, uplink: Uplink, jobs: int) -> Results | None:
+    """The bit-true results, or None for what the engine leaves to the model.
 
     That is sums too wide for a double, and vectors that do not follow their channel in memory.
     """
     signals = tuple(engine.lamafd_signals().decode().split(", "))
+    h, y, n0, codes = uplink.h, uplink.y, uplink.n0, uplink.modulation
     batch = y.shape[:-1]
     channels = (1,) * (len(batch) - h.ndim + 2) + h.shape[:-2]
-    per_channel = _vectors_per_channel(batch, channels, n0.shape)
-    constants = _constants(design, signals)
+    per_channel = _vectors_per_channel(batch, channels, n0.shape, codes.shape[:-1])
+    constants = _constants(design, signals, uplink.active)
     if constants is None or not per_channel:
         return None
 
     rounded_n0, n0_clipped = quantise(n0, design._formats["n0"])
     least_n0 = np.maximum(rounded_n0.value, rounded_n0.format.lsb)
     shape = (*batch, design.users)
-    z, variance, llr = np.empty(shape, complex), np.empty(shape), np.empty((*shape, 2))
-    saturated = np.empty(shape, bool)
+    z, variance, saturated = np.empty(shape, complex), np.empty(shape), np.empty(shape, bool)
+    llr = np.empty((*shape, design._constellation.bits))
     inputs = {"h": h, "y": y, "n0": np.broadcast_to(least_n0, channels)}
+    inputs["modulation"] = np.broadcast_to(codes.astype(np.int8), (*channels, design.users))
     values = {
         **constants,
         **{name: np.ascontiguousarray(array) for name, array in inputs.items()},
@@ -102,11 +107,11 @@ def run_engine(
 
 
 def _vectors_per_channel(
-    batch: tuple[int, ...], channels: tuple[int, ...], n0: tuple[int, ...]
+    batch: tuple[int, ...], channels: tuple[int, ...], *settings: tuple[int, ...]
 ) -> int:
-    """0 unless H and n0 are shared along the last axes only."""
+    """0 unless H and its `settings` are shared along the last axes only."""
     own = max((axis + 1 for axis, size in enumerate(channels) if size != 1), default=0)
-    regular = channels[:own] == batch[:own] and np.broadcast_shapes(n0, channels) == channels
+    regular = channels[:own] == batch[:own] and np.broadcast_shapes(*settings, channels) == channels
     return math.prod(batch[own:]) if regular and all(batch) else 0
 
 
@@ -117,22 +122,27 @@ def _limits(fmt: Format) -> list[float]:
 
 
 @lru_cache(maxsize=64)
-def _constants(design: Design, signals: tuple[str, ...]) -> dict[str, Any] | None:
-    f, sizes = design._formats, design.cluster_sizes
+def _constants(
+    design: Design, signals: tuple[str, ...], active: tuple[int, ...]
+) -> dict[str, Any] | None:
+    f, sizes = design._formats, np.array([design.cluster_sizes[c] for c in active], np.int64)
     terms = {
-        ("h", "h"): 2 * max(sizes),
-        ("h", "y"): 2 * max(sizes),
+        ("h", "h"): 2 * int(sizes.max()),
+        ("h", "y"): 2 * int(sizes.max()),
         ("a", "s"): 2 * design.users,
         ("w", "var"): design.users,
     }
     widest_sum = max((f[a] * f[b]).summed(count).width for (a, b), count in terms.items())
     widest_operand = max(f[name].width for pair in terms for name in pair)
-    if (
-        max(widest_sum, *(fmt.width for fmt in aligned_sums(f, design.users).values()))
-        > _DOUBLE_BITS
-    ):
+    aligned = aligned_sums(f, design.users, len(design._equalizer_sizes))
+    if max(widest_sum, *(fmt.width for fmt in aligned.values())) > _DOUBLE_BITS:
         return None
     mean, var = tables.denoiser_tables(design)
+    evidence_scales, spacing_scales = tables.llr_constants(design)
+    equalizer_sizes, theta = (
+        sizes.sum(keepdims=True) if design._pooled else sizes,
+        tables.damping(design),
+    )
     return {
         "antennas": design.antennas,
         "users": design.users,
@@ -141,14 +151,21 @@ def _constants(design: Design, signals: tuple[str, ...]) -> dict[str, Any] | Non
         "tracked": design._tracked,
         "short_pairs": widest_operand <= _SHORT_OPERAND_BITS and widest_sum < _SHORT_SUM_BITS,
         "index_bits": f["reciprocal_index"].width,
-        "evidence_bits": f["evidence"].width,
+        "pooled": design._pooled,
+        "most_code": design._constellation.code,
+        "denoiser_entries": mean.raw.size,
+        "log_rho_fraction": f["log_rho"].fraction,
+        "log_rho_offset": tables.LOG_RHO_OFFSET,
         "b_cap": float(tables.b_cap(design).value),
-        "llr_scale": float(tables.LLR_SCALE.value),
+        "damping": float(theta.value) if theta else 1.0,
         "formats": np.array([_limits(f[name]) for name in signals]),
-        "cluster_sizes": np.array(sizes, np.int64),
-        "nominal_gains": np.array([tables.nominal_gain(design, size).value for size in sizes]),
-        "nominal_ws": np.array([tables.nominal_w(design, size).value for size in sizes]),
+        "first_antennas": np.array([design._cluster_rows[c].start for c in active], np.int64),
+        "cluster_sizes": sizes,
+        "nominal_gains": tables.nominal_gain(design, equalizer_sizes).value,
+        "nominal_ws": tables.nominal_w(design, equalizer_sizes).value,
         "reciprocal_table": tables.reciprocal_table(design).value,
         "mean_table": mean.value,
         "var_table": var.value,
+        "evidence_scales": evidence_scales.value,
+        "spacing_scales": spacing_scales.value,
     }

@@ -127,8 +127,7 @@ inline Address address_of(Reals whole) { return __builtin_convertvector(whole, A
 // Entries of up to 24 bits, which floats hold exactly.
 class Table {
  public:
-  Table(const double* entries, int64_t address_bits)
-      : entries_(std::max(1 << address_bits, 64)), size_(1 << address_bits) {
+  Table(const double* entries, int size) : entries_(std::max(size, 256)), size_(size) {
     std::copy_n(entries, size_, entries_.data());
   }
 

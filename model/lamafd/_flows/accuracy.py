@@ -5,8 +5,14 @@ import numpy as np
 from lamafd._arrays import Ints, Reals
 from lamafd._flows.beats import estimates
 from lamafd._flows.golden import Golden
-from lamafd._reference.state_evolution import state_evolution
+from lamafd._reference.state_evolution import LargeSystem, noise_power
 from lamafd._studies.accuracy import Accuracy, judge_accuracy
+
+
+def predicted_variance(golden: Golden, snr_db: float) -> float:
+    """By the state evolution, for the run's modulations and active clusters."""
+    system = LargeSystem.scheduled(golden.design, golden.manifest.schedule)
+    return system.variance(float(noise_power(golden.design, snr_db)))
 
 
 def snr_of_vector(golden: Golden) -> Reals:
@@ -24,7 +30,7 @@ def measure_accuracy(golden: Golden, outputs: Ints) -> list[Accuracy]:
     return [
         judge_accuracy(
             snr,
-            float(state_evolution(golden.design, snr)),
+            predicted_variance(golden, snr),
             errors[snrs == snr],
             float_errors[snrs == snr],
             golden.channel_of_vector[snrs == snr],

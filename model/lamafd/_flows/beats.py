@@ -26,15 +26,21 @@ def _paired(parts: Fixed) -> Complex:
     return Complex(parts[..., 0::2], parts[..., 1::2])
 
 
-def input_beats(design: Design, h: Complex, y: Complex, n0: Fixed, tags: Ints) -> dict[str, Ints]:
-    """Each input stream's table, from h (K, B, U), y (K, N, B), n0 (K, C) and tags (K, N)."""
+def input_beats(
+    design: Design, h: Complex, y: Complex, n0: Fixed, modulation: Ints, tags: Ints
+) -> dict[str, Ints]:
+    """Each input stream's table. The sequence numbers are 0, so the clusters count for themselves.
+
+    h is (K, B, U), y (K, N, B), n0 (K, C), the modulations' codes (K, U) and tags (K, N).
+    """
+    codes = list(modulation.T) if design._constellation.code else []
     per_beat = design._parallelism.antennas_per_beat
     tables = {}
     for c, rows in enumerate(design._cluster_rows):
         antennas = design.cluster_sizes[c]
-        n0_field = n0.raw[:, c, None] * (np.arange(antennas) == 0)
+        header = [np.outer(field, np.arange(antennas) == 0) for field in (n0.raw[:, c], *codes, 0)]
         tables[f"h_{c}"] = table_of(
-            h_frame(design), [*_interleaved(h[:, rows]), n0_field, _is_last(antennas)]
+            h_frame(design), [*_interleaved(h[:, rows]), *header, _is_last(antennas)]
         )
         samples = y[..., rows].rearranged(lambda raw: raw.reshape(*tags.shape, -1, per_beat))
         last = np.outer(_is_last(tags.shape[1]), _is_last(antennas // per_beat))
@@ -53,15 +59,19 @@ def output_beats(path: Datapath, out: Fused, tags: Ints, bad_frame: Bools | bool
     return table_of(z_frame(path.design), [*data, tags[..., None], *flags, last])
 
 
-def channel_inputs(design: Design, tables: dict[str, Ints]) -> tuple[Complex, Fixed]:
-    """h (K, B, U) and n0 (K, C), from well-framed input tables."""
+def channel_inputs(design: Design, tables: dict[str, Ints]) -> tuple[Complex, Fixed, Ints]:
+    """h (K, B, U), n0 (K, C) and the modulations' codes (K, C, U), from well-framed tables."""
     frame = h_frame(design)
     blocks = [
         tables[f"h_{c}"].reshape(-1, antennas, len(frame.fields))
         for c, antennas in enumerate(design.cluster_sizes)
     ]
     h = _paired(column_of(frame, np.concatenate(blocks, axis=1), "h0_re", 2 * design.users))
-    return h, column_of(frame, np.stack([block[:, 0] for block in blocks], axis=1), "n0")
+    firsts = np.stack([block[:, 0] for block in blocks], axis=1)
+    codes = np.zeros((*firsts.shape[:2], design.users), np.int64)
+    if most := design._constellation.code:
+        codes = np.minimum(column_of(frame, firsts, "modulation0", design.users).raw, most)
+    return h, column_of(frame, firsts, "n0"), codes
 
 
 def vector_inputs(design: Design, tables: dict[str, Ints]) -> tuple[Complex, Ints]:

@@ -21,13 +21,17 @@ class KernelRun:
 
 
 def build_kernel(
-    sources: Path, program: Path, log: Path, processes: Processes, optimisation: str = "-O1"
+    sources: Path,
+    program: Path,
+    log: Path,
+    processes: Processes,
+    optimisation: str = "-O1",
+    units: tuple[str, ...] = ("lamafd_top", "testbench"),
 ) -> bool:
     """Compiles the kernel with its testbench. False if that fails."""
     cache = tool_environment().get("OBJCACHE", "").split()
     flags = ["-std=c++14", optimisation, "-pthread", "-DHLS_NO_XIL_FPO_LIB", "-Wno-unknown-pragmas"]
     compiler = [*cache, "g++", *flags, "-isystem", str(hls_headers().absolute()), "-c"]
-    units = ("lamafd_top", "testbench")
     objects = [str(program.with_name(f"{unit}.o")) for unit in units]
     commands = [
         [*compiler, f"{unit}.cpp", "-o", target]

@@ -14,11 +14,11 @@ _COMMENTS = {
     "antennas": "B",
     "users": "U",
     "clusters": "C, or their sizes: [48, 24, 24]",
-    "modulation": '"qpsk"; floating point also has "16qam", "64qam", "256qam"',
+    "modulation": '"qpsk", "16qam", "64qam", "256qam"',
     "equalizer": '"lama-tracked", "lama", "mrc"; floating point also has "zf", "lmmse"',
-    "architecture": '"fd"; floating point also has "pd"',
+    "architecture": '"fd", "pd"',
     "iterations": "T",
-    "damping": "1 for none; less in floating point only",
+    "damping": "1 for none; hardware takes it in steps of 1/256",
     "vectors_per_channel": "what stimulus uses, and the hardware is sized for",
 }
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from lamafd._flows.charts import add_legend, error_rate_chart, panels
+from lamafd._flows.constants import summary
 from lamafd._flows.plots import data_uri
-from lamafd._flows.sources import summary
 from lamafd._flows.templating import render
 from lamafd._spec.signals import SIGNALS
 from lamafd._studies.cost import cost_by_part

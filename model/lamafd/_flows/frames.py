@@ -6,10 +6,14 @@ from functools import cached_property
 
 from lamafd._spec.design import Design
 from lamafd._spec.formats import Format
+from lamafd._spec.link import POSITION_WIDTH, SEQUENCE_WIDTH, Link
 
 TAG_WIDTH = 8
 TAG = Format(False, TAG_WIDTH, 0)
 FLAG = Format(False, 1, 0)
+MODULATION = Format(False, 2, 0)
+SEQUENCE = Format(False, SEQUENCE_WIDTH, 0)
+POSITION = Format(False, POSITION_WIDTH, 0)
 
 
 @dataclass(frozen=True)
@@ -70,8 +74,11 @@ def _complex(name: str, fmt: Format, labels: Iterable[object] = ("",)) -> list[t
 
 def h_frame(design: Design) -> Frame:
     formats = design._formats
+    users = range(design.users if design._constellation.code else 0)  # QPSK leaves no choice
+    modulations = [(f"modulation{user}", MODULATION) for user in users]
+    header = [("n0", formats["n0"]), *modulations, ("sequence", SEQUENCE)]
     return frame_of(
-        TDATA=[*_complex("h", formats["h"], range(design.users)), ("n0", formats["n0"])],
+        TDATA=[*_complex("h", formats["h"], range(design.users)), *header],
         TLAST=[("last", FLAG)],
     )
 
@@ -92,6 +99,28 @@ def z_frame(design: Design) -> Frame:
         TUSER=[("tag", TAG), ("saturated", FLAG), ("bad_frame", FLAG)],
         TLAST=[("last", FLAG)],
     )
+
+
+def link_frame(design: Design) -> Frame:
+    link = Link.of(design)
+    data = [(f"lane{lane}", Format(True, link.lane_width, 0)) for lane in range(link.lanes)]
+    if design._constellation.code:
+        data.append(("modulation", MODULATION))
+    if design._pooled:
+        data.append(("n0", design._formats["n0"]))
+    flags = [(name, FLAG) for name in ("saturated", "bad_frame", "last_vector")]
+    return frame_of(
+        TDATA=data,
+        TUSER=[("tag", TAG), *flags, ("position", POSITION), ("sequence", SEQUENCE)],
+        TLAST=[("last", FLAG)],
+    )
+
+
+def link_bits_per_vector(design: Design) -> float:
+    """Of one cluster's link, with TUSER and without padding."""
+    frame = link_frame(design)
+    beats = design.users + Link.of(design).gram_beats / design.vectors_per_channel
+    return beats * (frame.used_bits("TDATA") + frame.used_bits("TUSER"))
 
 
 def input_frames(design: Design) -> dict[str, Frame]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,8 @@ from lamafd._errors import LamafdError
 from lamafd._flows.beats import channel_inputs, output_beats, vector_inputs
 from lamafd._flows.frames import input_frames
 from lamafd._flows.hexfile import column_of, field_masks, hex_lines, read_table
-from lamafd._flows.manifest import Manifest, read_manifest, sent_frame
+from lamafd._flows.manifest import MASK, Manifest, read_manifest, sent_frame
+from lamafd._spec.constellation import modulate
 from lamafd._spec.design import Design
 
 _BATCH_VECTORS = 128
@@ -40,9 +42,13 @@ class Golden:
     @property
     def symbols(self) -> Complexes:
         """What was sent, (vectors, U)."""
-        constellation = self.design._constellation
-        bits = self.tables["sent"][:, : constellation.bits]
-        return constellation.modulate(bits).reshape(-1, self.design.users)
+        bits = self.tables["sent"][:, : self.design._constellation.bits]
+        return modulate(self.modulation, bits.reshape(*self.modulation.shape, -1))
+
+    @cached_property
+    def modulation(self) -> Ints:
+        """The users' codes, (vectors, U)."""
+        return channel_inputs(self.design, self.tables)[2][self.channel_of_vector, 0]
 
     @property
     def float_z(self) -> Complexes:
@@ -74,7 +80,7 @@ class Golden:
             name: table[before.lines(name) : through.lines(name)]
             for name, table in self.tables.items()
         }
-        return Golden(excerpt, tables, before.vectors)
+        return Golden(excerpt, tables | {MASK: self.tables[MASK]}, before.vectors)
 
     def write_tables(self, folder: Path) -> None:
         for name, frame in self.manifest.frames().items():
@@ -83,8 +89,10 @@ class Golden:
 
     def run_model(self) -> tuple[Ints, Counter[str]]:
         """The output beats that the model gives today, and its saturation counts."""
-        h, n0 = channel_inputs(self.design, self.tables)
+        h, n0, codes = channel_inputs(self.design, self.tables)
         y, tags = vector_inputs(self.design, self.tables)
+        active = self.manifest.schedule.active_clusters
+        tags = tags[:, active]
         per_channel = self.design.vectors_per_channel
         whole, step = self.manifest.vectors // per_channel, max(_BATCH_VECTORS // per_channel, 1)
         batches = [np.arange(first, min(first + step, whole)) for first in range(0, whole, step)]
@@ -96,7 +104,9 @@ class Golden:
             count = min(per_channel, self.manifest.vectors - channels[0] * per_channel)
             vectors = channels[:, None] * per_channel + np.arange(count)
             path = Datapath(self.design, Record(saturations=saturations))
-            out = top(path, h[channels, None], y[vectors], n0[channels, None])
+            out = top(
+                path, h[channels, None], y[vectors], n0[channels, None], codes[channels, :1], active
+            )
             disagree = (tags[vectors] != tags[vectors, :1]).any(axis=-1)
             beats.append(output_beats(path, out, tags[vectors, 0], disagree))
         return np.concatenate(beats), saturations
@@ -121,6 +131,13 @@ def read_golden(folder: Path) -> Golden:
             raise _damaged(path, f"has a {field.name} wider than {field.format} in beat {beat}")
         if name in input_frames(manifest.design):
             _check_framing(path, manifest, name, table[:, -1])
+    if tables[MASK][0, 0] != manifest.schedule.mask:
+        raise _damaged(folder / f"{MASK}.hex", "differs from the manifest")
+    codes = channel_inputs(manifest.design, tables)[2]
+    if (differing := np.argwhere(codes != codes[:, :1])).size:
+        channel, cluster, _ = differing[0]
+        fault = f"has other modulations than h_0.hex in channel {channel}"
+        raise _damaged(folder / f"h_{cluster}.hex", fault)
     return Golden(manifest, tables)
 
 

@@ -13,10 +13,12 @@ from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design, design_from
 from lamafd._spec.design_file import check_version
 from lamafd._spec.formats import Format
+from lamafd._spec.schedule import Schedule
 from lamafd._spec.text import read_text
 
 VECTORS_FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+MASK = "active_clusters"
 FLOAT_Z = Format(True, 32, 20)
 
 
@@ -34,6 +36,7 @@ class Manifest:
     snr_db: tuple[float, ...]  # the channels take these in turn
     channel: str
     iid: bool
+    schedule: Schedule
 
     @property
     def channels(self) -> int:
@@ -43,9 +46,13 @@ class Manifest:
     def frames(self) -> dict[str, Frame]:
         """By file name, without its .hex."""
         design = self.design
-        return {**input_frames(design), "expected": z_frame(design), "sent": sent_frame(design)}
+        mask = frame_of(none=[("mask", Format(False, len(design.cluster_sizes), 0))])
+        results = {"expected": z_frame(design), "sent": sent_frame(design)}
+        return {**input_frames(design), MASK: mask, **results}
 
     def lines(self, name: str) -> int:
+        if name == MASK:
+            return 1
         kind, _, cluster = name.partition("_")
         if not cluster:
             return self.vectors * self.design.users
@@ -63,6 +70,7 @@ class Manifest:
             "channels": self.channels,
             "snr_db": self.snr_db,
             "channel": {"description": self.channel, "iid": self.iid},
+            **dataclasses.asdict(self.schedule),
             "files": {
                 f"{name}.hex": self._file(name, frame) for name, frame in self.frames().items()
             },
@@ -70,14 +78,15 @@ class Manifest:
         return json.dumps(document, indent=2) + "\n"
 
     def _file(self, name: str, frame: Frame) -> dict[str, Any]:
+        is_stream = name not in ("sent", MASK)
         fields = [
             {"name": field.name, "column": column, "format": str(field.format)}
             | dataclasses.asdict(field.format)
-            | ({} if name == "sent" else {"port": field.port, "lsb": field.lsb})
+            | ({"port": field.port, "lsb": field.lsb} if is_stream else {})
             for column, field in enumerate(frame.fields)
         ]
         stream = {"stream": "z" if name == "expected" else name, "tdata_bits": 8 * frame.data_bytes}
-        return {**({} if name == "sent" else stream), "lines": self.lines(name), "fields": fields}
+        return {**(stream if is_stream else {}), "lines": self.lines(name), "fields": fields}
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -95,13 +104,15 @@ def read_manifest(folder: Path) -> Manifest:
         raise _damaged(path, error) from None
     check_version(path, version, VECTORS_FORMAT_VERSION)
     try:
+        design = design_from(document["design"])
         manifest = Manifest(
-            design_from(document["design"]),
+            design,
             int(document["seed"]),
             int(document["vectors"]),
             tuple(float(snr) for snr in document["snr_db"]),
             str(document["channel"]["description"]),
             bool(document["channel"]["iid"]),
+            Schedule.of(design, document["modulations"], document["active_clusters"]),
         )
         require_hardware(manifest.design)
         noise_power(manifest.design, manifest.snr_db)

@@ -6,10 +6,11 @@ import io
 import numpy as np
 from matplotlib.figure import Figure
 
-from lamafd._flows.accuracy import snr_of_vector
+from lamafd._flows.accuracy import predicted_variance, snr_of_vector
 from lamafd._flows.beats import estimates
 from lamafd._flows.verdict import Verdict
-from lamafd._reference.state_evolution import SNR_RANGE_DB, state_evolution
+from lamafd._reference.state_evolution import SNR_RANGE_DB
+from lamafd._spec.constellation import CONSTELLATIONS
 
 _MOST_POINTS = 20_000
 _SIZE = (4.8, 4.2)
@@ -22,10 +23,11 @@ def data_uri(figure: Figure) -> str:
 
 
 def constellation_plot(verdict: Verdict) -> Figure:
-    """The RTL's z at the run's highest SNR."""
+    """The RTL's z at the run's highest SNR, for the users with its largest modulation."""
     golden, snr_db = verdict.golden, verdict.accuracy[-1].snr_db
-    constellation = golden.design._constellation
-    chosen = snr_of_vector(golden) == snr_db
+    at_snr = snr_of_vector(golden) == snr_db
+    constellation = CONSTELLATIONS[golden.modulation[at_snr].max()]
+    chosen = at_snr[:, None] & (golden.modulation == constellation.code)
     z = estimates(golden.design, verdict.rtl.outputs)[chosen].ravel()[:_MOST_POINTS]
     sent = golden.symbols[chosen].ravel()[:_MOST_POINTS]
     wrong = constellation.is_wrong(z, sent)
@@ -36,7 +38,9 @@ def constellation_plot(verdict: Verdict) -> Figure:
     axes.scatter(z.real[~wrong], z.imag[~wrong], s=4, lw=0, alpha=alpha, label="decided right")
     axes.scatter(z.real[wrong], z.imag[wrong], s=6, lw=0, c="C3", label=f"wrong ({wrong.sum():,})")
     points_re, points_im = np.meshgrid(constellation.levels, constellation.levels)
-    axes.scatter(points_re, points_im, marker="+", c="k", label="sent")
+    axes.scatter(
+        points_re, points_im, marker="+", c="k", s=50 / constellation.bits, lw=0.8, label="sent"
+    )
     reach = 1.05 * float(np.clip(np.abs([z.real, z.imag]).max(), 1.2, 4))
     axes.set(
         xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="Re z", ylabel="Im z"
@@ -54,9 +58,8 @@ def mse_plot(verdict: Verdict) -> Figure:
 
     figure = Figure(_SIZE, layout="constrained")
     axes = figure.subplots()
-    axes.plot(
-        span, 10 * np.log10(state_evolution(design, span)), "k--", lw=1, label="state evolution"
-    )
+    predicted = [predicted_variance(verdict.golden, snr) for snr in span]
+    axes.plot(span, 10 * np.log10(predicted), "k--", lw=1, label="state evolution")
     floats = [point.float_mse_db for point in points]
     axes.plot(snrs, floats, "s", c="C1", mfc="none", ms=10, label="floating point")
     intervals = [point.interval_db for point in points]

@@ -2,12 +2,14 @@
 
 from importlib.metadata import version
 
+from lamafd._flows.constants import summary
+from lamafd._flows.frames import link_bits_per_vector
 from lamafd._flows.plots import constellation_plot, data_uri, mse_plot
-from lamafd._flows.sources import summary
 from lamafd._flows.templating import render
 from lamafd._flows.verdict import Verdict
 from lamafd._spec.signals import SIGNALS
 from lamafd._studies.accuracy import TOLERANCE_DB
+from lamafd._studies.interconnect import interconnect_traffic
 from lamafd._studies.intervals import CONFIDENCE
 
 
@@ -24,6 +26,9 @@ def render_report(verdict: Verdict) -> str:
         formats=design._formats,
         signals=SIGNALS,
         knobs=design._parallelism.knobs(),
+        link_bits=link_bits_per_vector(design),
+        traffic=interconnect_traffic(design),
+        schedule=verdict.golden.manifest.schedule.description(design),
         tolerance_db=TOLERANCE_DB,
         confidence=CONFIDENCE,
         version=version("lamafd"),

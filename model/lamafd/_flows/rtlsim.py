@@ -12,8 +12,9 @@ from lamafd._flows.frames import z_frame
 from lamafd._flows.golden import Golden
 from lamafd._flows.hexfile import read_table
 from lamafd._flows.manifest import MANIFEST
-from lamafd._flows.sources import TOP, source_root
+from lamafd._flows.sources import source_root
 from lamafd._flows.tools import Processes, first_error
+from lamafd._flows.tops import TOP
 from lamafd._progress import Progress
 
 # The bench's tests of bit-exactness. Its test of accuracy is a separate verdict.

@@ -17,6 +17,6 @@ def render(name: str, /, **values: object) -> str:
     return _TEMPLATES.get_template(f"{name}.j2").render(values)
 
 
-def write_rendered(path: Path, /, **values: object) -> None:
-    """Writes `path` from the template of the same name."""
-    path.write_text(render(path.name, **values), encoding="utf-8", newline="\n")
+def write_rendered(path: Path, template: str | None = None, /, **values: object) -> None:
+    """Writes `path` from this template, or from the one of the same name."""
+    path.write_text(render(template or path.name, **values), encoding="utf-8", newline="\n")

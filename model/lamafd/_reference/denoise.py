@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lamafd._arrays import Complexes, Reals
-from lamafd._spec.constellation import Constellation
+from lamafd._arrays import Complexes, Ints, Reals
+from lamafd._spec.constellation import Constellation, by_modulation
 
 
 def posterior_of_level(levels: Reals, part: Reals, rho: Reals) -> tuple[Reals, Reals]:
@@ -17,10 +17,15 @@ def posterior_of_level(levels: Reals, part: Reals, rho: Reals) -> tuple[Reals, R
     return mean, (weight * (levels - mean) ** 2).sum(axis=0)
 
 
-def denoise(constellation: Constellation, z: Complexes, rho: Reals) -> tuple[Complexes, Reals]:
-    """The posterior mean and variance, given the precision ρ = 1/τ."""
-    mean_re, var_re = posterior_of_level(constellation.levels, z.real, rho)
-    mean_im, var_im = posterior_of_level(constellation.levels, z.imag, rho)
+def denoise(modulation: Ints, z: Complexes, rho: Reals) -> tuple[Complexes, Reals]:
+    """The posterior mean and variance, given each user's code and the precision ρ = 1/τ."""
+
+    def posterior(part: Reals) -> Reals:
+        return by_modulation(
+            modulation, lambda own: np.stack(posterior_of_level(own.levels, part, rho))
+        )
+
+    (mean_re, var_re), (mean_im, var_im) = posterior(z.real), posterior(z.imag)
     return mean_re + 1j * mean_im, var_re + var_im
 
 

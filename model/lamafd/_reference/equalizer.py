@@ -6,37 +6,43 @@ from lamafd._arrays import Complexes, Reals
 from lamafd._reference.denoise import max_log_llr
 from lamafd._reference.lama import lama, reciprocal
 from lamafd._reference.linear import lmmse, zf
+from lamafd._spec.constellation import Constellation, by_modulation
 from lamafd._spec.design import Design
+from lamafd._spec.uplink import Uplink
 
 SMALLEST_N0 = 1e-12
 LARGEST_VARIANCE = 1e12  # reported for a user whom no cluster hears
 _LINEAR = {"zf": zf, "lmmse": lmmse}
 
 
-def equalizer(
-    design: Design, h: Complexes, y: Complexes, n0: Reals
-) -> tuple[Complexes, Reals, Reals]:
-    """z, variance and LLRs, from h (..., B, U), y (..., B) and n0 (...)."""
-    n0 = np.maximum(n0, SMALLEST_N0)[..., None]
-    grams, mrcs, sizes = [], [], design.cluster_sizes
-    for rows in design._cluster_rows:
+def equalizer(design: Design, uplink: Uplink) -> tuple[Complexes, Reals, Reals]:
+    """z, variance and LLRs."""
+    h, y, modulation, active = uplink.h, uplink.y, uplink.modulation, uplink.active
+    n0 = np.maximum(uplink.n0, SMALLEST_N0)[..., None]
+    grams, mrcs, sizes = [], [], [design.cluster_sizes[c] for c in active]
+    for rows in (design._cluster_rows[c] for c in active):
         h_hermitian = h[..., rows, :].conj().swapaxes(-1, -2)
         grams.append(h_hermitian @ h[..., rows, :])
         mrcs.append((h_hermitian @ y[..., rows, None])[..., 0])
-    if design.architecture == "pd":
-        grams, mrcs = [np.sum(grams, axis=0)], [np.sum(mrcs, axis=0)]
-        sizes = (design.antennas,)
+    if design._pooled:
+        grams, mrcs, sizes = [np.sum(grams, axis=0)], [np.sum(mrcs, axis=0)], [sum(sizes)]
 
     votes, precisions = [], []
     for gram, mrc, antennas in zip(grams, mrcs, sizes, strict=True):
         if design.equalizer in _LINEAR:
             z, rho = _LINEAR[design.equalizer](gram, mrc, n0)
         else:
-            z, rho = lama(design, gram, mrc, n0, antennas)
+            z, rho = lama(design, gram, mrc, n0, modulation, antennas)
         votes.append(rho * z)
         precisions.append(np.broadcast_to(rho, votes[-1].shape))
     precision = np.sum(precisions, axis=0)
     variance = reciprocal(precision)
     z = np.sum(votes, axis=0) * variance
-    llr = max_log_llr(design._constellation, z, precision)
+
+    def padded_llr(own: Constellation) -> Reals:
+        llr = np.zeros((*z.shape, design._constellation.bits))
+        llr[..., : own.bits] = max_log_llr(own, z, precision)
+        return llr
+
+    llr = by_modulation(modulation[..., None], padded_llr)
     return z, np.where(variance > 0, variance, LARGEST_VARIANCE), llr

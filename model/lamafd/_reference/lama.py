@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lamafd._arrays import Complexes, Reals
+from lamafd._arrays import Complexes, Ints, Reals
 from lamafd._reference.denoise import denoise
 from lamafd._spec.design import Design
 
@@ -14,11 +14,11 @@ def reciprocal(value: Reals) -> Reals:
 
 
 def lama(
-    design: Design, gram: Complexes, mrc: Complexes, n0: Reals, antennas: int
+    design: Design, gram: Complexes, mrc: Complexes, n0: Reals, modulation: Ints, antennas: int
 ) -> tuple[Complexes, Reals]:
     """The T-th z and its precision ρ = 1/τ, from `antennas` of the design's antennas.
 
-    gram is (..., U, U), mrc is (..., U) and n0 is (..., 1).
+    gram is (..., U, U), mrc and the modulations' codes are (..., U), and n0 is (..., 1).
     """
     identity = np.eye(design.users)
     if design._tracked:
@@ -35,7 +35,7 @@ def lama(
     s, v, var = np.zeros_like(x), np.zeros_like(x), np.ones(x.shape)
     z, rho = x, reciprocal(noise + w.sum(axis=-1))
     for _ in range(design._stages - 1):
-        new_s, new_var = denoise(design._constellation, z, rho)
+        new_s, new_var = denoise(modulation, z, rho)
         b = (w @ new_var[..., None])[..., 0] * rho
         if design._tracked:
             b = np.minimum(b, 1)  # without the cap, rare vectors diverge

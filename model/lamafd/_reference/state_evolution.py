@@ -1,7 +1,8 @@
 """The error variance that the large-system limit predicts."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -11,8 +12,9 @@ from scipy.optimize import brentq
 from lamafd._arrays import Reals
 from lamafd._errors import LamafdError
 from lamafd._reference.awgn import denoiser_mse
-from lamafd._spec.constellation import Constellation
+from lamafd._spec.constellation import CONSTELLATIONS, Constellation
 from lamafd._spec.design import Design
+from lamafd._spec.schedule import Schedule
 
 SNR_RANGE_DB = (-100.0, 200.0)
 _SCAN_POINTS = 1000
@@ -27,13 +29,22 @@ class LargeSystem:
     beta: float
     shares: tuple[float, ...]  # w_c of each equalizer: PD has one, with w = 1
     iterations: int | None  # of LAMA; None for its fixed point
+    mix: tuple[Constellation, ...] = ()  # where the users' differ: each is equally common
 
     @classmethod
     def of(cls, design: Design, converged: bool = False) -> Self:
-        sizes = design.cluster_sizes if design.architecture == "fd" else (design.antennas,)
-        shares = tuple(size / design.antennas for size in sizes)
+        shares = tuple(size / design.antennas for size in design._equalizer_sizes)
         iterations = None if converged else design.iterations
         return cls(design.equalizer, design._constellation, design._beta, shares, iterations)
+
+    @classmethod
+    def scheduled(cls, design: Design, schedule: Schedule) -> Self:
+        shares = [design.cluster_sizes[c] / design.antennas for c in schedule.active_clusters]
+        return replace(
+            cls.of(design),
+            shares=(sum(shares),) if design._pooled else tuple(shares),
+            mix=tuple(CONSTELLATIONS[code] for code in schedule.likely_codes(design)),
+        )
 
     def variance(self, n0: float) -> float:
         """Of the fused z: the clusters' precisions add."""
@@ -65,14 +76,20 @@ class LargeSystem:
             return self._largest_fixed_point(n0, beta)
         variance = n0 + beta
         for _ in range(self.iterations - 1):
-            variance = n0 + beta * float(denoiser_mse(self.constellation, variance))
+            variance = n0 + beta * float(self._psi(variance))
         return variance
+
+    def _psi(self, variance: float | Reals) -> Reals:
+        """The denoiser's mean squared error, over the users."""
+        counts = Counter(self.mix or [self.constellation])
+        errors = [count * denoiser_mse(own, variance) for own, count in counts.items()]
+        return np.sum(errors, axis=0) / counts.total()
 
     def _largest_fixed_point(self, n0: float, beta: float) -> float:
         """Where LAMA stops. Iterating to it takes without bound near a phase transition."""
 
         def growth(variance: Reals) -> Reals:
-            return (n0 + beta * denoiser_mse(self.constellation, variance)) / variance - 1
+            return (n0 + beta * self._psi(variance)) / variance - 1
 
         grid = np.geomspace(0.999 * n0, 1.001 * (n0 + beta), _SCAN_POINTS)
         last = np.flatnonzero(growth(grid) >= 0)[-1]

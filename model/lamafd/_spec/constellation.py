@@ -1,7 +1,9 @@
 """Square QAM with unit energy and the bit mapping of 3GPP TS 38.211, section 5.1."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +18,16 @@ class Constellation:
     """Even bits choose the real level, and odd bits the imaginary one."""
 
     bits: int
+
+    @property
+    def code(self) -> int:
+        """How the ports name it: 0 for QPSK, up to 3 for 256-QAM."""
+        return self.bits // 2 - 1
+
+    @property
+    def unit(self) -> float:
+        """The levels are its odd multiples."""
+        return float(1 / np.sqrt(2 * (2**self.bits - 1) / 3))
 
     @cached_property
     def level_bits(self) -> Ints:
@@ -56,3 +68,20 @@ class Constellation:
         for depth in range(1, bits.shape[-1]):
             amplitude = signs[..., -1 - depth] * (2**depth - amplitude)
         return amplitude / float(np.sqrt(2 * (2**self.bits - 1) / 3))
+
+
+CONSTELLATIONS = tuple(Constellation(bits) for bits in BITS_PER_SYMBOL.values())  # by code
+
+
+def by_modulation(codes: Ints, compute: Callable[[Constellation], NDArray[Any]]) -> NDArray[Any]:
+    """What `compute` gives for each element's own constellation. `codes` broadcasts with it."""
+    first, *others = np.unique(codes).tolist() or [0]
+    result = compute(CONSTELLATIONS[first])
+    for code in others:
+        result = np.where(codes == code, compute(CONSTELLATIONS[code]), result)
+    return result
+
+
+def modulate(codes: Ints, bits: Ints) -> Complexes:
+    """Bits (..., most bits) to symbols (...). A smaller constellation takes the first bits."""
+    return by_modulation(codes, lambda own: own.modulate(bits[..., : own.bits]))

@@ -5,12 +5,7 @@ from lamafd._spec.design import Design
 
 MAX_CLUSTERS = 32
 MAX_ITERATIONS = 32
-_COVERED: dict[str, tuple[object, ...]] = {
-    "equalizer": ("lama-tracked", "lama", "mrc"),
-    "modulation": ("qpsk",),
-    "architecture": ("fd",),
-    "damping": (1.0,),
-}
+_EQUALIZERS = ("lama-tracked", "lama", "mrc")
 
 
 def has_hardware(design: Design) -> bool:
@@ -24,12 +19,11 @@ def require_hardware(design: Design) -> None:
 
 
 def _obstacle(design: Design) -> str | None:
-    for key, covered in _COVERED.items():
-        if (value := getattr(design, key)) not in covered:
-            return (
-                f"{key} = {value} exists in floating point only. For the bit-true model and "
-                f"the hardware, set {key} to {' or '.join(map(str, covered))}."
-            )
+    if design.equalizer not in _EQUALIZERS:
+        return (
+            f"equalizer = {design.equalizer} exists in floating point only. For the bit-true model "
+            f"and the hardware, set equalizer to {' or '.join(_EQUALIZERS)}."
+        )
     for key, value, most in (
         ("clusters", len(design.cluster_sizes), MAX_CLUSTERS),
         ("iterations", design._stages, MAX_ITERATIONS),

@@ -14,10 +14,11 @@ import numpy as np
 
 from lamafd._errors import LamafdError, unknown
 from lamafd._spec.constellation import BITS_PER_SYMBOL, Constellation
+from lamafd._spec.default_formats import System, resolve_formats
 from lamafd._spec.design_file import PRESETS, assigned, read_settings
 from lamafd._spec.formats import Format
 from lamafd._spec.parallelism import Parallelism, resolve_parallelism
-from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, resolve_formats
+from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
 
 EQUALIZERS = ("lama-tracked", "lama", "mrc", "zf", "lmmse")
 ARCHITECTURES = ("fd", "pd")
@@ -50,9 +51,9 @@ class Design:
             name: _whole(name, getattr(self, name), 1, most) for name, most in _LARGEST.items()
         }
         checked["clusters"] = _clusters(self.clusters, self.antennas)
-        checked["modulation"] = _choice("modulation", self.modulation, BITS_PER_SYMBOL)
-        checked["equalizer"] = _choice("equalizer", self.equalizer, EQUALIZERS)
-        checked["architecture"] = _choice("architecture", self.architecture, ARCHITECTURES)
+        checked["modulation"] = choice("modulation", self.modulation, BITS_PER_SYMBOL)
+        checked["equalizer"] = choice("equalizer", self.equalizer, EQUALIZERS)
+        checked["architecture"] = choice("architecture", self.architecture, ARCHITECTURES)
         checked["damping"] = _damping(self.damping)
         if self.word_length is not None:
             checked["word_length"] = _whole("word_length", self.word_length, MIN_WIDTH, MAX_WIDTH)
@@ -60,7 +61,7 @@ class Design:
         checked["hardware"] = _table("hardware", self.hardware)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        fewest = min(self.cluster_sizes) if self.architecture == "fd" else self.antennas
+        fewest = min(self._equalizer_sizes)
         if self.equalizer == "zf" and fewest < self.users:
             raise LamafdError(
                 f"zf cannot separate {self.users} users with {fewest} antennas: G has no inverse. "
@@ -112,20 +113,33 @@ class Design:
     def _tracked(self) -> bool:
         return self.equalizer != "lama"
 
+    @property
+    def _pooled(self) -> bool:
+        """PD: the clusters' G and m are added up, and equalized once."""
+        return self.architecture == "pd"
+
+    @property
+    def _equalizer_sizes(self) -> tuple[int, ...]:
+        return (self.antennas,) if self._pooled else self.cluster_sizes
+
     @cached_property
     def _constellation(self) -> Constellation:
         return Constellation(BITS_PER_SYMBOL[self.modulation])
 
     @cached_property
     def _formats(self) -> dict[str, Format]:
-        return resolve_formats(
-            self.users, self.cluster_sizes, self._tracked, self.word_length, self.formats
-        )
+        system = System(self.users, self._equalizer_sizes, self._tracked, self._constellation)
+        return resolve_formats(system, self.word_length, self.formats)
 
     @cached_property
     def _parallelism(self) -> Parallelism:
         return resolve_parallelism(
-            self.users, self.cluster_sizes, self._stages, self.vectors_per_channel, self.hardware
+            self.users,
+            self.cluster_sizes,
+            self._stages,
+            self.vectors_per_channel,
+            self._pooled,
+            self.hardware,
         )
 
 
@@ -172,7 +186,7 @@ def _clusters(clusters: object, antennas: int) -> int | tuple[int, ...]:
     return sizes
 
 
-def _choice(name: str, value: object, valid: Collection[str]) -> str:
+def choice(name: str, value: object, valid: Collection[str]) -> str:
     """Letter case and punctuation do not matter, and "QAM-16" is "16qam"."""
 
     def plain(word: object) -> str:

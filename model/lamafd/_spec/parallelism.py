@@ -22,6 +22,7 @@ class Parallelism:
     lama_lanes: int
     channel_banks: int  # channels that the MRC block holds
     matrix_banks: int  # matrices A and W that an iteration holds
+    waiting_vectors: int  # PD: vectors m that wait at each end of a link while G passes
 
     def knobs(self) -> dict[str, int]:
         return {name: getattr(self, name) for name in KNOBS}
@@ -36,6 +37,7 @@ def resolve_parallelism(
     sizes: Sequence[int],
     iterations: int,
     vectors_per_channel: int,
+    pooled: bool,
     chosen: Mapping[str, int],
 ) -> Parallelism:
     """Knobs that `chosen` leaves open get the fewest multipliers that keep up with the ports."""
@@ -50,7 +52,9 @@ def resolve_parallelism(
 
     lanes = chosen.get("normalise_lanes")
     if lanes is None:
-        lanes = _power_of_two(fewest_lanes(users, channel_cycles))
+        # In PD, G has the link only while no m is on it.
+        budget = max(channel_cycles - pooled * users * vectors_per_channel, users)
+        lanes = _power_of_two(fewest_lanes(users, budget))
         lanes = min(lanes, chosen.get("gram_rows", lanes))
         while chosen.get("lama_lanes", lanes) % lanes:
             lanes //= 2
@@ -78,7 +82,8 @@ def resolve_parallelism(
         lanes,
         lama_lanes,
         channel_banks=1 + ceil_div(loading + normalising + STAGE_LATENCY, period),
-        matrix_banks=1 + ceil_div(normalising + to_last_iteration, period),
+        matrix_banks=1 + pooled + ceil_div(normalising + to_last_iteration, period),
+        waiting_vectors=1 + ceil_div(normalising + STAGE_LATENCY, vector_cycles),
     )
 
 

@@ -7,7 +7,9 @@ cheaper, even where it would still fill a DSP block. The weights are not calibra
 from collections.abc import Iterable
 
 from lamafd._spec.design import Design
+from lamafd._spec.link import Link
 from lamafd._spec.parallelism import ceil_div
+from lamafd._spec.signals import llr_sum
 
 _FLIP_FLOP = 0.5  # a slice has two for each LUT
 _MEMORY_BIT = 1 / 48  # 64 bits a LUT, and a quarter of them lost to the write port
@@ -48,13 +50,12 @@ class _Area:
         memory = max(depth, _LEAST_MEMORY_DEPTH) * _MEMORY_BIT
         self.parts["registers"] += width * (memory + _FLIP_FLOP)
 
-    def table(self, count: int, address: str, entries: Iterable[str]) -> None:
-        self.parts["tables"] += (
-            count * self.bits(*entries) * max(2 ** self.bits(address) * _TABLE_BIT, 1)
-        )
+    def table(self, count: float, address: Iterable[str], entries: Iterable[str]) -> None:
+        depth = 2 ** self.bits(*address)
+        self.parts["tables"] += count * self.bits(*entries) * max(depth * _TABLE_BIT, 1)
 
     def reciprocal(self, divisor: str, result: str) -> None:
-        self.table(1, "reciprocal_index", ["reciprocal"])
+        self.table(1, ["reciprocal_index"], ["reciprocal"])
         self.add(1, self.bits(divisor))  # leading zeros
         self.add(
             2, self.bits("reciprocal_index") + 2 * self.bits(result)
@@ -65,13 +66,20 @@ def cost_by_part(design: Design) -> dict[str, float]:
     area = _Area(design)
     for antennas in design.cluster_sizes:
         _front_end(area, design, antennas)
+    for _ in design._equalizer_sizes:
+        _normalise(area, design)
         _iterations(area, design)
-    area.add(len(design.cluster_sizes), area.bits("weighted", "weighted", "rho"))
+    link = Link.of(design)
+    area.add(3 * len(design.cluster_sizes), link.lanes * link.lane_width)  # two registers, one sum
     area.reciprocal("rho", "variance")
     area.add(6, area.bits("numerator"))
     area.scale(2, "numerator", "reciprocal", "z")
+    code = design._constellation.code
     area.add(6, area.bits("weighted"))  # the LLRs' constant
-    area.add(2, area.bits("z", "z", "variance", "llr", "llr"))
+    area.add(
+        8 * (2**code - 1) + 3 * code, llr_sum(design._formats, len(design._equalizer_sizes)).width
+    )
+    area.add(2, area.bits("z", "z", "variance") + design._constellation.bits * area.bits("llr"))
     return area.parts
 
 
@@ -94,7 +102,9 @@ def _front_end(area: _Area, design: Design, antennas: int) -> None:
     area.add(2 * users, area.bits("h", "y") + growth)  # the drain
     area.add(6, area.bits("mrc"))
 
-    lanes = hardware.normalise_lanes
+
+def _normalise(area: _Area, design: Design) -> None:
+    users, lanes = design.users, design._parallelism.normalise_lanes
     area.add(4 * lanes, area.bits("gram"))
     if design._tracked:
         area.reciprocal("gram", "gain")
@@ -122,8 +132,11 @@ def _iterations(area: _Area, design: Design) -> None:
         area.add(6, area.bits("z"))
         area.hold(passed_on)
 
-    area.scale(2 * later, "z", "rho", "evidence")
-    area.table(2 * later, "evidence", ["s", "var"])
+    area.add(later, area.bits("z", "z", "rho") + 2 * area.bits("magnitude", "log_rho"))
+    modulations = 2 - 0.5**design._constellation.code  # each smaller one adds half the entries
+    area.table(2 * later * modulations, ["magnitude", "log_rho"], ["s", "var"])
+    if design.damping < 1:
+        area.add(4 * later, area.bits("s", "s", "v", "v", "interference"))
     area.dot(4 * lanes * later, "a", "s", growth)
     if design._tracked:
         area.dot(lanes * later, "w", "var", growth)

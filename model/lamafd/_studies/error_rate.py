@@ -184,7 +184,7 @@ def _score(curve: Curve, sent: Stimulus) -> _Tally:
     def by_channel(values: Reals) -> GroupedMean:
         return GroupedMean.of(values.reshape(len(values), -1).sum(axis=1), values[0].size)
 
-    out = run_model(curve.design, sent.h, sent.y, sent.n0, curve.arithmetic)
+    out = run_model(curve.design, sent.uplink(curve.design), curve.arithmetic)
     wrong = curve.design._constellation.decide(out.z) != sent.bits
     return _Tally(
         by_channel(wrong.any(axis=-1)),

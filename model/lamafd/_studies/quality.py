@@ -141,7 +141,7 @@ def _drawn(design: Design, draws: Draws, numbers: range) -> _Batch:
     n0 = noise_power(design, draws.snr_db)
     sent = transmit(design, draws.channels, rng, numbers, n0, _VECTORS_PER_CHANNEL)
     signs = (1 - 2 * sent.bits).astype(np.float32)
-    out = run_model(design, sent.h, sent.y, sent.n0, "float")
+    out = run_model(design, sent.uplink(design), "float")
     variance_db = 10 * np.log10(out.variance.astype(np.float32))
     return _Batch(sent, signs, _quality(design, sent, signs, out, variance_db), variance_db)
 
@@ -149,7 +149,7 @@ def _drawn(design: Design, draws: Draws, numbers: range) -> _Batch:
 def _score(design: Design, draws: Draws, numbers: range) -> tuple[Quality, Quality]:
     batch = _CACHE.batch(design, draws, numbers)
     sent = batch.sent
-    out = run_model(design, sent.h, sent.y, sent.n0, "fixed")
+    out = run_model(design, sent.uplink(design), "fixed")
     return _quality(design, sent, batch.signs, out, batch.ideal_variance_db), batch.ideal
 
 

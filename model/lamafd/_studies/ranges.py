@@ -28,16 +28,16 @@ def measured_formats(
         sent = transmit(
             design, channels, np.random.default_rng(seed), numbers, noise_power(design, snr_db), 2
         )
-        for path, values in readable_model(
-            probe, sent.h, sent.y, sent.n0, trace=True
-        ).signals.items():
+        for path, values in readable_model(probe, sent.uplink(probe), trace=True).signals.items():
             name = path.rpartition(".")[2]
             peaks[name] = max(peaks[name], np.abs(values.real).max(), np.abs(values.imag).max())
 
     formats = {}
     for name, fmt in design._formats.items():
         integer = math.floor(math.log2(peaks[name])) + 1 if peaks[name] else fmt.integer
-        if not SIGNALS[name].flagged and name not in ("h", "y", "n0"):  # saturates by design
+        if SIGNALS[name].table_address:
+            integer = fmt.integer
+        elif not SIGNALS[name].flagged and name not in ("h", "y", "n0"):  # saturates by design
             integer = min(integer, fmt.integer)
         width = int(np.clip(fmt.signed + integer + fmt.fraction, MIN_WIDTH, MAX_WIDTH))
         formats[name] = Format(fmt.signed, width, width - fmt.signed - integer)

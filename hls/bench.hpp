@@ -1,0 +1,195 @@
+// What the testbenches share: vector files, random pauses, and the run of one folder of vectors.
+#pragma once
+
+#include <cstdint>
+#include <cstdlib>
+#include <fstream>
+#include <iostream>
+#include <random>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "testbench_ports.hpp"
+
+namespace bench {
+
+using lamafd::kClusters;
+using lamafd::kTagBits;
+using Line = std::vector<uint64_t>;  // one beat's fields: TDATA's, then TUSER's, then TLAST
+
+[[noreturn]] inline void refuse(const std::string& message) {
+  std::cerr << "error: " << message << "\n";
+  std::exit(2);
+}
+
+inline std::vector<Line> read_lines(const std::string& path, size_t fields) {
+  std::ifstream file(path);
+  if (!file) refuse("cannot read " + path + ". Give a folder that `lamafd vectors` wrote.");
+  std::vector<Line> lines;
+  std::string text;
+  for (int number = 1; std::getline(file, text); ++number) {
+    std::istringstream tokens(text.substr(0, text.find("//")));
+    Line line;
+    for (uint64_t value; tokens >> std::hex >> value;) line.push_back(value);
+    if (line.empty() && tokens.eof()) continue;
+    if (line.size() != fields || !tokens.eof()) {
+      refuse(path + ", line " + std::to_string(number) + ": expected " + std::to_string(fields) +
+             " hex fields. Generate the vectors for this design.");
+    }
+    lines.push_back(line);
+  }
+  return lines;
+}
+
+template <class Beat>
+Beat pack(const std::vector<int>& widths, const Line& line) {
+  Beat beat;
+  beat.data = 0;
+  int lsb = 0;
+  for (size_t i = 0; i < widths.size(); lsb += widths[i++]) {
+    beat.data.range(lsb + widths[i] - 1, lsb) = static_cast<unsigned>(line[i]);
+  }
+  beat.keep = -1;
+  beat.strb = -1;
+  beat.last = line.back() != 0;
+  return beat;
+}
+
+inline Line unpack(const std::vector<int>& widths, lamafd::ZBeat beat) {
+  Line line;
+  for (size_t i = 0; i + 1 < widths.size(); ++i) {
+    line.push_back(beat.data.range(widths[i] - 1, 0).to_uint64());
+    beat.data >>= widths[i];
+  }
+  const uint64_t user = beat.user.to_uint64();
+  // The top field keeps TDATA's padding, so that stray bits there show.
+  line.insert(line.end(), {beat.data.to_uint64(), user % (1 << kTagBits), (user >> kTagBits) & 1,
+                           user >> (kTagBits + 1), beat.last.to_uint64()});
+  return line;
+}
+
+// Pauses in runs, some long enough to fill every buffer upstream.
+class Pauses {
+ public:
+  explicit Pauses(unsigned seed) : enabled_(seed != 0), random_(seed) {}
+
+  bool next() {
+    if (enabled_ && left_-- == 0) {
+      paused_ = !paused_;
+      left_ = random_() % (random_() % 256 == 0 ? 512 : paused_ ? 2 : 16);
+    }
+    return paused_;
+  }
+
+ private:
+  bool enabled_, paused_ = false;
+  unsigned left_ = 0;
+  std::mt19937 random_;
+};
+
+template <class Beat>
+struct Source {
+  std::string name;
+  std::vector<Beat> beats;
+  Pauses pauses;
+  size_t sent;
+
+  // True if the port moved, or is only waiting for this source.
+  bool feed(hls::stream<Beat>& port) {
+    const bool paused = pauses.next();
+    if (sent == beats.size() || !port.empty()) return false;
+    if (!paused) port.write(beats[sent++]);
+    return true;
+  }
+
+  bool report_if_stalled() const {
+    if (sent == beats.size()) return false;
+    std::cout << "stream " << name << " stalled after " << sent << " of " << beats.size()
+              << " beats\n";
+    return true;
+  }
+};
+
+struct Run {
+  std::vector<Line> expected, results;
+  std::vector<long> calls_at_beat;
+  bool stalled = false;
+};
+
+// Feeds the stimulus in `folder` to `call(active, h, y, z)`, until it falls silent or gives a beat
+// too many. `call` runs one clock cycle, and returns true if it knows that beats are under way.
+template <class Call>
+Run simulate(const std::string& folder, unsigned seed, Call call) {
+  Run run;
+  run.expected = read_lines(folder + "/expected.hex", kZNames.size());
+  const std::vector<Line> mask = read_lines(folder + "/active_clusters.hex", 1);
+  if (mask.size() != 1) refuse(folder + "/active_clusters.hex must hold one word.");
+  std::vector<Source<lamafd::HBeat>> h_sources;
+  std::vector<Source<lamafd::YBeat>> y_sources;
+  for (int c = 0; c < kClusters; ++c) {
+    h_sources.push_back({"h_" + std::to_string(c), {}, Pauses(seed * (2 * c + 2)), 0});
+    y_sources.push_back({"y_" + std::to_string(c), {}, Pauses(seed * (2 * c + 3)), 0});
+    for (const Line& line :
+         read_lines(folder + "/" + h_sources[c].name + ".hex", kHWidths.size() + 1)) {
+      h_sources[c].beats.push_back(pack<lamafd::HBeat>(kHWidths, line));
+    }
+    for (const Line& line :
+         read_lines(folder + "/" + y_sources[c].name + ".hex", kYWidths.size() + 2)) {
+      y_sources[c].beats.push_back(pack<lamafd::YBeat>(kYWidths, line));
+      y_sources[c].beats.back().user = static_cast<unsigned>(line[kYWidths.size()]);
+    }
+  }
+
+  hls::stream<lamafd::HBeat> h[kClusters];
+  hls::stream<lamafd::YBeat> y[kClusters];
+  hls::stream<lamafd::ZBeat> z;
+  Pauses back_pressure(seed);
+  const long patience = kPatience + lamafd::kGiveUpCycles;
+  for (long calls = 1, silence = 0; silence < patience && run.results.size() <= run.expected.size();
+       ++calls, ++silence) {
+    for (int c = 0; c < kClusters; ++c) {
+      if (h_sources[c].feed(h[c])) silence = 0;
+      if (y_sources[c].feed(y[c])) silence = 0;
+    }
+    if (call(static_cast<unsigned>(mask[0][0]), h, y, z)) silence = 0;
+    const bool paused = back_pressure.next();
+    if (!z.empty()) {
+      if (!paused) {
+        run.results.push_back(unpack(kZWidths, z.read()));
+        run.calls_at_beat.push_back(calls);
+      }
+      silence = 0;
+    }
+  }
+  for (int c = 0; c < kClusters; ++c) {
+    run.stalled |= h_sources[c].report_if_stalled();
+    run.stalled |= y_sources[c].report_if_stalled();
+  }
+  return run;
+}
+
+inline long count_mismatches(const std::vector<Line>& expected, const std::vector<Line>& results) {
+  long mismatches = 0;
+  for (size_t beat = 0; beat < expected.size() && beat < results.size(); ++beat) {
+    for (size_t i = 0; i < kZNames.size(); ++i) {
+      if (expected[beat][i] != results[beat][i] && mismatches++ == 0) {
+        std::cout << "first mismatch: vector " << beat / lamafd::kUsers << ", user "
+                  << beat % lamafd::kUsers << ", " << kZNames[i] << std::hex << ": expected "
+                  << expected[beat][i] << ", got " << results[beat][i] << std::dec << "\n";
+      }
+    }
+  }
+  return mismatches;
+}
+
+inline bool report_verdict(const Run& run) {
+  const long mismatches = count_mismatches(run.expected, run.results);
+  const bool passed = !run.stalled && !run.expected.empty() &&
+                      run.results.size() == run.expected.size() && mismatches == 0;
+  std::cout << (passed ? "PASS: " : "FAIL: ") << run.results.size() << " of " << run.expected.size()
+            << " output beats, " << mismatches << " mismatches\n";
+  return passed;
+}
+
+}  // namespace bench

@@ -1,0 +1,35 @@
+// Where the next beat of a link lies. A channel is a frame for G (in PD), then one for each vector.
+#pragma once
+
+#include "types.hpp"
+
+namespace lamafd {
+
+class Position {
+ public:
+  position_t count() const { return count_; }
+  bool in_gram() const { return in_gram_; }
+  bool channel_starts() const { return channel_starts_; }
+  bool frame_starts() const { return beat_ == 0; }
+  bool frame_ends() const { return beat_ == (in_gram_ ? kGramFrame : kUsers) - 1; }
+
+  // `last` says that the beat belongs to the channel's last vector. True if the channel ends.
+  bool step(bool last) {
+#pragma HLS inline
+    const bool ends = frame_ends();
+    channel_starts_ = ends && !in_gram_ && last;
+    count_ = channel_starts_ ? position_t(0) : position_t(count_ + 1);
+    beat_ = ends ? 0 : beat_.to_int() + 1;
+    in_gram_ = kPooled && (channel_starts_ || (in_gram_ && !ends));
+    return channel_starts_;
+  }
+
+ private:
+  static constexpr int kGramFrame = kUsers * ceil_div(kUsers, kNormaliseLanes);
+
+  position_t count_ = 0;
+  Index<kPooled ? kGramFrame : kUsers> beat_ = 0;
+  bool in_gram_ = kPooled, channel_starts_ = true;
+};
+
+}  // namespace lamafd

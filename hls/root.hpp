@@ -1,0 +1,63 @@
+// What follows the last node. FD has the sum of the votes, and PD equalizes the sums of G and m.
+#pragma once
+
+#include "position.hpp"
+#include "stage.hpp"
+
+namespace lamafd {
+
+// A lane, as a number with the binary point of T.
+template <class T>
+ap_fixed<kLinkLaneBits, kLinkLaneBits - T::width + T::iwidth> sum_in(const lane_t& lane) {
+#pragma HLS inline
+  return from_bits<ap_fixed<kLinkLaneBits, kLinkLaneBits - T::width + T::iwidth>>(lane);
+}
+
+template <class T>
+Complex<T> narrowed_pair(const Link& link, int pair, bool& saturated) {
+#pragma HLS inline
+  return {narrow<T>(sum_in<T>(link.lanes[2 * pair]), saturated),
+          narrow<T>(sum_in<T>(link.lanes[2 * pair + 1]), saturated)};
+}
+
+inline Votes votes_of(const Link& link) {
+#pragma HLS inline
+  return {{sum_in<weighted_t>(link.lanes[0]), sum_in<weighted_t>(link.lanes[1])},
+          sum_in<rho_t>(link.lanes[2]),
+          link.flags};
+}
+
+inline Votes votes_of(const Vote& vote) {
+#pragma HLS inline
+  return {{vote.weighted.re, vote.weighted.im}, vote.rho, vote.flags};
+}
+
+template <int kId>
+void receive(hls::stream<Link>& in, hls::stream<GramBeat>& grams, hls::stream<Mrc>& mrcs) {
+#pragma HLS pipeline II = 1 style = flp
+  static Position position;
+  if (in.empty() || !(position.in_gram() ? has_room(grams) : has_room<kMrcDepth>(mrcs))) return;
+  LAMAFD_COUNT_TRIP("receive", kId, true);
+
+  const Link link = in.read();
+  Flags flags = link.flags;
+  if (position.in_gram()) {
+    GramBeat beat;
+    for (int lane = 0; lane < kLinkLanes / 2; ++lane) {
+      beat.gram[lane] = narrowed_pair<gram_t>(link, lane, flags.saturated);
+    }
+    beat.diagonal = narrow<gram_t>(sum_in<gram_t>(link.lanes[kLinkLanes - 1]));
+    beat.antennas = link.lanes[kLinkLanes - 1];
+    beat.n0 = link.n0;
+    beat.label = flags.label;
+    beat.bad_frame = flags.bad_frame;
+    beat.saturated = flags.saturated;
+    grams.write(beat);
+  } else {
+    const Complex<mrc_t> mrc = narrowed_pair<mrc_t>(link, 0, flags.saturated);
+    mrcs.write({mrc, flags});
+  }
+  position.step(flags.last);
+}
+
+}  // namespace lamafd

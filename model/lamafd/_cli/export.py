@@ -1,0 +1,66 @@
+"""lamafd export"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lamafd._cli import options
+from lamafd._cli.console import progress_bars, say, say_json
+from lamafd._cli.vectors import introduce, planned, warn_of_clipping
+from lamafd._flows import export as flow
+from lamafd._flows.target import USUAL_TARGET, Target
+
+
+def export(
+    design: options.DesignName = None,
+    settings: options.Settings = None,
+    out: options.Out = Path("out/export"),
+    part: Annotated[
+        str, typer.Option(metavar="NAME", help="The FPGA, for Vivado and Vitis.")
+    ] = USUAL_TARGET.part,
+    clock: Annotated[
+        float, typer.Option(metavar="MHZ", help="The clock to constrain.")
+    ] = USUAL_TARGET.clock_mhz,
+    links: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Inputs of a fusion node on a chip of its own.",
+            show_default="one for each cluster",
+        ),
+    ] = None,
+    vectors: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Receive vectors for the testbenches.")
+    ] = 50,
+    seed: options.Seed = None,
+    snr: options.Snr = None,
+    modulations: options.Modulations = None,
+    active_clusters: options.ActiveClusters = None,
+    channel: options.Channel = None,
+    axes: options.Axes = None,
+    no_power_control: options.NoPowerControl = False,
+    correlation: options.Correlation = None,
+    power_spread: options.PowerSpread = None,
+    estimation_error: options.EstimationError = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write a folder for Vivado and Vitis that needs no Python.
+
+    Example: lamafd export nr40 --part xcku5p-ffvb676-2-e --clock 300 --out equalizer
+    """
+    chosen, target = options.chosen_design(design, settings), Target(part, clock, links)
+    wanted = options.ChannelOptions(
+        channel, axes, no_power_control, correlation, power_spread, estimation_error
+    )
+    source = wanted.model(chosen.antennas, chosen.users)
+    schedule = options.chosen_schedule(chosen, modulations, active_clusters)
+    manifest = planned(chosen, source, vectors, seed, snr, schedule)
+    introduce(manifest, as_json)
+    with progress_bars() as progress:
+        saturations = flow.export(manifest, source, target, out, progress)
+    warn_of_clipping(manifest, saturations)
+    if as_json:
+        say_json({"out": str(out), "vectors": manifest.vectors, "part": part, "clock_mhz": clock})
+    else:
+        say(f"Wrote    {out}. Its {flow.README} has the commands and the ports.")

@@ -1,0 +1,50 @@
+"""A design as a folder that needs no Python: sources, testbenches, vectors and vendor scripts."""
+
+from collections import Counter
+from importlib.metadata import version
+from pathlib import Path
+
+from lamafd._channels.model import ChannelModel
+from lamafd._flows.constants import design_constants
+from lamafd._flows.design_writer import design_toml
+from lamafd._flows.frames import input_frames
+from lamafd._flows.manifest import Manifest
+from lamafd._flows.output import OutputFolder
+from lamafd._flows.sources import write_hls, write_rtl
+from lamafd._flows.target import Target
+from lamafd._flows.templating import write_rendered
+from lamafd._flows.tops import tops
+from lamafd._flows.vectors import write_vector_files
+from lamafd._progress import Progress
+
+README = "README.md"
+_RENDERED = ("lamafd.core", "tb/lamafd_tb.sv", "vivado/out_of_context.tcl", "vivado/clock.xdc")
+
+
+def export(
+    manifest: Manifest, source: ChannelModel, target: Target, out: Path, progress: Progress
+) -> Counter[str]:
+    """Returns how many values of each signal saturated in the vectors."""
+    design = manifest.design
+    with OutputFolder(out, "export").staged(last=README) as stage:
+        for folder in ("tb", "vectors", "vivado"):
+            (stage / folder).mkdir()
+        rtl_files = [path.name for path in write_rtl(design, stage / "rtl", target)]
+        write_hls(design, stage / "hls", target)
+        values = {
+            **design_constants(design),
+            "version": version("lamafd"),
+            "target": target,
+            "tops": tops(design, target.links),
+            "inputs": input_frames(design),
+            "lines": {name: manifest.lines(name) for name in manifest.frames()},
+            "rtl_files": rtl_files,
+            "vector_files": [name for name in manifest.frames() if name != "sent"],
+        }
+        for name in _RENDERED:
+            write_rendered(stage / name, None, **values)
+        write_rendered(stage / README, "export_readme.md", **values)
+        (stage / "files.f").write_text("".join(f"rtl/{name}\n" for name in rtl_files), newline="\n")
+        resolved = design_toml(design.resolved())
+        (stage / "design.toml").write_text(resolved, encoding="utf-8", newline="\n")
+        return write_vector_files(manifest, source, stage / "vectors", progress)

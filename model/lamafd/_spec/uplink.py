@@ -1,0 +1,16 @@
+"""One call's inputs, as floats on the signal model's scale."""
+
+from dataclasses import dataclass
+
+from lamafd._arrays import Complexes, Ints, Reals
+
+
+@dataclass(frozen=True)
+class Uplink:
+    """The leading axes of y are the batch's. The others' broadcast to them."""
+
+    h: Complexes  # (..., B, U)
+    y: Complexes  # (..., B)
+    n0: Reals  # (...)
+    modulation: Ints  # (..., U), as codes
+    active: tuple[int, ...]  # the clusters that count, in rising order

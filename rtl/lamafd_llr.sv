@@ -1,0 +1,181 @@
+// Max-log LLRs in the bit order of TS 38.211. Latency LLR_LATENCY.
+//
+// With levels at odd multiples of d, let u = 4 d sum(rho z) and r = 4 d^2 sum(rho). A dimension's
+// first LLR is u, plus u's excess over each threshold 2r, 4r ... between two levels. Gray mapping
+// mirrors the levels, so the next bit is the same with half of them, for u folded about their
+// middle. Slot i serves the bit with 2^i levels on each side; a smaller modulation skips the first.
+module lamafd_llr
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+(
+    input logic clk_i,
+    input logic advance_i,
+    input logic [2*VOTES_W-1:0] weighted_i,
+    input logic [PRECISION_W-1:0] rho_i,
+    input logic [1:0] modulation_i,
+    output logic [LLRS*LLR_W-1:0] llr_o
+);
+  localparam int SUM_W = LLR_SUM_W;
+  localparam int U_W = VOTES_W + LLR_CONSTANT_W + 1;
+  localparam int R_W = PRECISION_W + LLR_CONSTANT_W + 2;
+
+  logic [  2*VOTES_W-1:0] weighted_q;
+  logic [PRECISION_W-1:0] rho_q;
+  logic [LLR_CONSTANT_W-1:0] evidence_scale_q, spacing_scale_q;
+  logic [1:0] code, code_at_products, code_at_sums;
+
+  assign code = MODULATION > 0 ? modulation_i : '0;
+
+  always_ff @(posedge clk_i) begin
+    if (advance_i) begin
+      {weighted_q, rho_q} <= {weighted_i, rho_i};
+      evidence_scale_q <= LLR_CONSTANT_W'(EVIDENCE_SCALE_TABLE >> code * LLR_CONSTANT_W);
+      spacing_scale_q <= LLR_CONSTANT_W'(SPACING_SCALE_TABLE >> code * LLR_CONSTANT_W);
+    end
+  end
+
+  logic signed [R_W-1:0] spacing;
+  logic [2*SUM_W-1:0] evidence;
+
+  lamafd_multiply #(
+      .LEFT_W (PRECISION_W + 1),
+      .RIGHT_W(LLR_CONSTANT_W + 1)
+  ) u_spacing (
+      .clk_i,
+      .advance_i,
+      .left_i({1'b0, rho_q}),
+      .right_i({1'b0, spacing_scale_q}),
+      .product_o(spacing)
+  );
+
+  for (genvar part = 0; part < 2; part++) begin : g_evidence
+    logic signed [U_W-1:0] product;
+
+    lamafd_multiply #(
+        .LEFT_W (VOTES_W),
+        .RIGHT_W(LLR_CONSTANT_W + 1)
+    ) u_multiply (
+        .clk_i,
+        .advance_i,
+        .left_i(weighted_q[part*VOTES_W+:VOTES_W]),
+        .right_i({1'b0, evidence_scale_q}),
+        .product_o(product)
+    );
+    assign evidence[part*SUM_W+:SUM_W] = SUM_W'(product) << (LLR_SUM_F - WEIGHTED_F - LLR_CONSTANT_F);
+  end
+
+  lamafd_delay #(
+      .WIDTH(2),
+      .DEPTH(1 + MULTIPLY_LATENCY)
+  ) u_await_products (
+      .clk_i,
+      .advance_i,
+      .data_i(code),
+      .data_o(code_at_products)
+  );
+
+  // Each fold takes a cycle, and a slot with half the terms has one level of adders less.
+  logic [LLRS*SUM_W-1:0] by_slot;
+
+  for (genvar fold = 0; fold <= MODULATION; fold++) begin : g_slot
+    localparam int SLOT = MODULATION - fold;
+    localparam int LEVELS = 1 << SLOT;
+    logic [2*SUM_W-1:0] u;
+    logic [SUM_W-1:0] r;
+    logic [1:0] own_code;
+
+    if (fold == 0) begin : g_first
+      assign u = evidence;
+      assign r = SUM_W'(spacing) << (LLR_SUM_F - RHO_F - LLR_CONSTANT_F);
+      assign own_code = code_at_products;
+    end else begin : g_folded
+      logic [SUM_W-1:0] middle, re, im;
+
+      assign middle   = g_slot[fold-1].r << (SLOT + 1);
+      assign {im, re} = g_slot[fold-1].u;
+
+      lamafd_delay #(
+          .WIDTH(2 + 3 * SUM_W)
+      ) u_fold (
+          .clk_i,
+          .advance_i,
+          .data_i({
+            g_slot[fold-1].own_code,
+            g_slot[fold-1].r,
+            g_slot[fold-1].own_code <= 2'(SLOT) ? {im, re} : {
+              im[SUM_W-1] ? middle + im : middle - im, re[SUM_W-1] ? middle + re : middle - re
+            }
+          }),
+          .data_o({own_code, r, u})
+      );
+    end
+
+    for (genvar part = 0; part < 2; part++) begin : g_part
+      logic [SUM_W-1:0] value;
+      logic [LEVELS*SUM_W-1:0] terms;
+      logic [SUM_W+SLOT-1:0] sum;
+      logic unused_growth;
+
+      assign value = u[part*SUM_W+:SUM_W];
+
+      for (genvar j = 0; j < LEVELS; j++) begin : g_threshold
+        logic [SUM_W-1:0] threshold, excess, term_q;
+
+        assign threshold = r * SUM_W'(2 * j);
+        assign excess = value[SUM_W-1] ? value + threshold : value - threshold;
+        always_ff @(posedge clk_i) begin
+          if (advance_i) term_q <= excess[SUM_W-1] == value[SUM_W-1] ? excess : '0;
+        end
+        assign terms[j*SUM_W+:SUM_W] = term_q;
+      end
+
+      lamafd_sum #(
+          .TERMS(LEVELS),
+          .WIDTH(SUM_W)
+      ) u_sum (
+          .clk_i,
+          .advance_i,
+          .terms_i(terms),
+          .sum_o  (sum)
+      );
+      assign by_slot[(2*fold+part)*SUM_W+:SUM_W] = sum[SUM_W-1:0];
+      assign unused_growth = ^sum;
+    end
+  end
+
+  logic [LLRS*LLR_W-1:0] narrowed, in_order;
+  logic unused_saturated;
+
+  lamafd_narrow #(
+      .LANES(LLRS),
+      .IN_W (SUM_W),
+      .IN_F (LLR_SUM_F),
+      .OUT_W(LLR_W),
+      .OUT_F(LLR_F)
+  ) u_llr (
+      .clk_i,
+      .advance_i,
+      .exact_i(by_slot),
+      .value_o(narrowed),
+      .saturated_o(unused_saturated)
+  );
+  lamafd_delay #(
+      .WIDTH(2),
+      .DEPTH(2)
+  ) u_await_sums (
+      .clk_i,
+      .advance_i,
+      .data_i(g_slot[MODULATION].own_code),
+      .data_o(code_at_sums)
+  );
+
+  // The slots that were skipped are shifted out, which leaves 0 for the bits that a user lacks.
+  assign in_order = narrowed >> 2 * LLR_W * (MODULATION - 32'(code_at_sums));
+
+  // Decoders negate LLRs, so the most negative value is left out.
+  for (genvar bit_index = 0; bit_index < LLRS; bit_index++) begin : g_symmetric
+    logic [LLR_W-1:0] llr;
+    assign llr = in_order[bit_index*LLR_W+:LLR_W];
+    assign llr_o[bit_index*LLR_W+:LLR_W] = llr | LLR_W'(llr == LLR_W'(1) << (LLR_W - 1));
+  end
+endmodule

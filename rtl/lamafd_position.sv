@@ -1,0 +1,35 @@
+// Where the next beat of a link lies. A channel is a frame for G (in PD), then one for each vector.
+module lamafd_position
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+(
+    input logic clk_i,
+    input logic rst_i,
+    input logic step_i,
+    input logic last_i,  // the beat belongs to the channel's last vector
+    output logic [POSITION_W-1:0] position_o,
+    output logic in_gram_o,
+    output logic channel_starts_o,
+    output logic channel_ends_o,
+    output logic frame_starts_o,
+    output logic frame_ends_o
+);
+  localparam int BEAT_W = index_width(POOLED ? GRAM_BEATS : USERS);
+
+  logic [BEAT_W-1:0] beat_q;
+
+  assign frame_starts_o = beat_q == '0;
+  assign frame_ends_o   = beat_q == (in_gram_o ? BEAT_W'(GRAM_BEATS - 1) : BEAT_W'(USERS - 1));
+  assign channel_ends_o = frame_ends_o && !in_gram_o && last_i;
+
+  always_ff @(posedge clk_i) begin
+    if (rst_i || (step_i && channel_ends_o)) begin
+      {position_o, beat_q} <= '0;
+      {in_gram_o, channel_starts_o} <= {POOLED, 1'b1};
+    end else if (step_i) begin
+      position_o <= position_o + 1'b1;
+      beat_q <= frame_ends_o ? '0 : beat_q + 1'b1;
+      {in_gram_o, channel_starts_o} <= {POOLED && in_gram_o && !frame_ends_o, 1'b0};
+    end
+  end
+endmodule

@@ -1,0 +1,165 @@
+// What follows the last node. FD has the sum of the votes, and PD equalizes the sums of G and m.
+module lamafd_root
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+(
+    input  logic   clk_i,
+    input  logic   rst_i,
+    input  logic   in_valid_i,
+    output logic   in_ready_o,
+    input  link_t  in_i,
+    output logic   out_valid_o,
+    input  logic   out_ready_i,
+    output fused_t out_o
+);
+  logic [LINK_LANES*LINK_LANE_W-1:0] lanes;
+  flags_t flags;
+  votes_t votes;
+  logic votes_valid, votes_ready, unused_place;
+
+  assign lanes = in_i.lanes;
+  assign flags = {
+    in_i.saturated, SEQUENCE_W'(0), in_i.modulation, in_i.bad_frame, in_i.last, in_i.tag
+  };
+  assign unused_place = ^{in_i.frame_ends, in_i.number, in_i.position};
+
+  if (POOLED) begin : g_pooled
+    logic [NORMALISE_LANES*2*GRAM_W-1:0] entries;
+    logic [GRAM_W-1:0] diagonal;
+    logic [2*MRC_W-1:0] parts;
+    logic [ANTENNAS_W-1:0] antennas_q;
+    logic [N0_W-1:0] n0_q;
+    logic [POSITION_W+3:0] unused_position;
+    flags_t flags_q;
+    mrc_t mrc;
+    logic in_gram, in_gram_q, valid, gram_saturated, mrc_saturated;
+    logic gram_ready, waiting_ready, mrc_valid, mrc_ready;
+
+    assign in_ready_o = !valid || (in_gram_q ? gram_ready : waiting_ready);
+
+    lamafd_position u_position (
+        .clk_i,
+        .rst_i,
+        .step_i(in_valid_i && in_ready_o),
+        .last_i(in_i.last),
+        .position_o(unused_position[4+:POSITION_W]),
+        .in_gram_o(in_gram),
+        .channel_starts_o(unused_position[0]),
+        .channel_ends_o(unused_position[1]),
+        .frame_starts_o(unused_position[2]),
+        .frame_ends_o(unused_position[3])
+    );
+
+    always_ff @(posedge clk_i) begin
+      if (in_ready_o) begin
+        {in_gram_q, flags_q, n0_q} <= {in_gram, flags, in_i.n0};
+        antennas_q <= lanes[(LINK_LANES-1)*LINK_LANE_W+:ANTENNAS_W];
+      end
+    end
+
+    logic unused_diagonal_saturated;  // the diagonal also passes through a lane
+
+    lamafd_narrow #(
+        .LANES(2 * NORMALISE_LANES),
+        .IN_W (LINK_LANE_W),
+        .IN_F (GRAM_F),
+        .OUT_W(GRAM_W),
+        .OUT_F(GRAM_F)
+    ) u_gram (
+        .clk_i,
+        .advance_i(in_ready_o),
+        .exact_i(lanes[0+:2*NORMALISE_LANES*LINK_LANE_W]),
+        .value_o(entries),
+        .saturated_o(gram_saturated)
+    );
+    lamafd_narrow #(
+        .IN_W (LINK_LANE_W),
+        .IN_F (GRAM_F),
+        .OUT_W(GRAM_W),
+        .OUT_F(GRAM_F)
+    ) u_diagonal (
+        .clk_i,
+        .advance_i(in_ready_o),
+        .exact_i(lanes[(LINK_LANES-1)*LINK_LANE_W+:LINK_LANE_W]),
+        .value_o(diagonal),
+        .saturated_o(unused_diagonal_saturated)
+    );
+    lamafd_narrow #(
+        .LANES(2),
+        .IN_W (LINK_LANE_W),
+        .IN_F (MRC_F),
+        .OUT_W(MRC_W),
+        .OUT_F(MRC_F)
+    ) u_mrc (
+        .clk_i,
+        .advance_i(in_ready_o),
+        .exact_i(lanes[0+:2*LINK_LANE_W]),
+        .value_o(parts),
+        .saturated_o(mrc_saturated)
+    );
+    lamafd_valid u_valid (
+        .clk_i,
+        .rst_i,
+        .advance_i(in_ready_o),
+        .valid_i  (in_valid_i),
+        .valid_o  (valid)
+    );
+
+    // LAMA goes on while G has the link.
+    lamafd_fifo #(
+        .WIDTH(FLAGS_W + 2 * MRC_W),
+        .DEPTH(WAITING_VECTORS * USERS)
+    ) u_waiting (
+        .clk_i,
+        .rst_i,
+        .in_valid_i(valid && !in_gram_q),
+        .in_ready_o(waiting_ready),
+        .in_i({flags_q.saturated || mrc_saturated, flags_q[FLAGS_W-2:0], parts}),
+        .out_valid_o(mrc_valid),
+        .out_ready_i(mrc_ready),
+        .out_o(mrc)
+    );
+    lamafd_lama u_lama (
+        .clk_i,
+        .rst_i,
+        .gram_valid_i(valid && in_gram_q),
+        .gram_ready_o(gram_ready),
+        .gram_i({
+          flags_q.saturated || gram_saturated,
+          flags_q.number,
+          flags_q.modulation,
+          flags_q.bad_frame,
+          n0_q,
+          diagonal,
+          entries
+        }),
+        .antennas_i(antennas_q),
+        .mrc_valid_i(mrc_valid),
+        .mrc_ready_o(mrc_ready),
+        .mrc_i(mrc),
+        .out_valid_o(votes_valid),
+        .out_ready_i(votes_ready),
+        .out_o(votes)
+    );
+  end else begin : g_alone
+    logic unused_padding;
+
+    assign unused_padding = ^{in_i.n0, lanes};
+    assign votes = {
+      flags, lanes[2*LINK_LANE_W+:PRECISION_W], lanes[LINK_LANE_W+:VOTES_W], lanes[0+:VOTES_W]
+    };
+    assign votes_valid = in_valid_i;
+    assign in_ready_o = votes_ready;
+  end
+
+  lamafd_fusion u_fusion (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(votes_valid),
+      .in_ready_o(votes_ready),
+      .in_i(votes),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
+  );
+endmodule

@@ -1,0 +1,111 @@
+"""What befalls clusters on separate chips, and the outputs that the model then gives."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamafd._arrays import Ints
+from lamafd._bittrue.datapath import Datapath
+from lamafd._bittrue.inputs import quantise_inputs
+from lamafd._bittrue.top import top
+from lamafd._channels.model import ChannelModel
+from lamafd._channels.sources import IidChannels
+from lamafd._channels.stimulus import transmit
+from lamafd._flows.beats import input_beats, output_beats
+from lamafd._flows.frames import h_frame, input_frames
+from lamafd._spec.design import Design
+
+CHANNELS, VECTORS = 3, 3  # in a phase, and in a channel
+FIRST_NUMBER = 250  # not where a node starts, and soon to wrap
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A stretch with one mask. Phases run in turn, without a reset."""
+
+    mask: int
+    inputs: dict[str, list[Ints]]  # each stream's frames
+    lost: list[tuple[int, int]]  # a cluster, and the number of a frame on its link in this phase
+    expected: Ints
+
+
+def mishaps(design: Design) -> dict[str, Phase]:
+    """For three clusters. Cluster 0 goes straight to the root, and 1 and 2 through a node."""
+    story = _Story(design)
+    every_vector = [(2, 1, vector) for vector in range(VECTORS)]
+    phases = {
+        "all is well": story.phase(),
+        "a frame is lost": story.phase(lost=[(1, 0, 1)]),
+        "a channel's last frame is lost": story.phase(
+            lost=[(0, 1, VECTORS - 1), (2, 0, VECTORS - 1)]
+        ),
+        "a channel is lost": story.phase(lost=every_vector),
+        "a cluster is masked": story.phase(active=(0, 2)),
+        "it rejoins": story.phase(),
+        "the node's clusters are masked and stop": story.phase(active=(0,), stopped=(1, 2)),
+        "one rejoins, and loses frames": story.phase(
+            active=(0, 2), stopped=(1,), lost=every_vector[1:]
+        ),
+        "the first cluster is masked and stops": story.phase(active=(1, 2), stopped=(0,)),
+    }
+    whole = story.phase(lost=[(2, CHANNELS - 1, vector) for vector in range(1, VECTORS)])
+    before, after = np.split(whole.expected, [(1 - VECTORS) * design.users])
+    phases["a link dies in mid-channel"] = Phase(whole.mask, whole.inputs, whole.lost, before)
+    phases["it is masked, and given up"] = Phase(
+        0b011, {name: [] for name in whole.inputs}, [], after
+    )
+    phases["all rejoin"] = story.phase()
+    return phases
+
+
+class _Story:
+    def __init__(self, design: Design) -> None:
+        self.design, self.rng, self.number = design, np.random.default_rng(0), FIRST_NUMBER
+
+    def phase(
+        self,
+        active: tuple[int, ...] = (0, 1, 2),
+        stopped: Collection[int] = (),
+        lost: Collection[tuple[int, int, int]] = (),
+    ) -> Phase:
+        """`lost` holds a cluster, a channel and a vector for each frame that is."""
+        design = self.design
+        inputs: dict[str, list[Ints]] = {name: [] for name in input_frames(design)}
+        expected, frames = [], []
+        per_channel = design._pooled + VECTORS
+        for channel in range(CHANNELS):
+            missing = [{c for c, k, n in lost if (k, n) == (channel, v)} for v in range(VECTORS)]
+            absent = set.intersection(*missing)  # their G is lost too
+            frames += [(c, channel * per_channel) for c in absent if design._pooled]
+            tables, beats = self._channel(active, missing, absent)
+            for name, table in tables.items():
+                inputs[name] += [table] * (int(name[2:]) not in stopped)
+            expected += beats
+        frames += [(c, k * per_channel + design._pooled + n) for c, k, n in lost]
+        return Phase(sum(1 << c for c in active), inputs, frames, np.concatenate(expected))
+
+    def _channel(
+        self, active: Iterable[int], missing: list[set[int]], absent: set[int]
+    ) -> tuple[dict[str, Ints], list[Ints]]:
+        design, rng = self.design, self.rng
+        codes = rng.integers(0, design._constellation.code + 1, design.users)
+        source = ChannelModel(IidChannels(design.antennas, design.users))
+        sent = transmit(design, source, rng, range(1), 0.02, VECTORS, codes)
+        h, y, n0 = quantise_inputs(Datapath(design), sent.h[0], sent.y, sent.n0[0])
+        tags = rng.integers(0, 256, (1, VECTORS))
+        tables = input_beats(design, h, y, n0, codes[None], tags)
+        for c in range(3):
+            tables[f"h_{c}"][0, h_frame(design).columns["sequence"]] = self.number % 256
+        self.number += 1
+
+        beats = []
+        for vector, lacking in enumerate(missing):
+            # FD does without the cluster's vote. PD has its G, but not its m.
+            counted = [c for c in active if c not in (absent if design._pooled else lacking)]
+            heard = np.isin(np.repeat(range(3), design.cluster_sizes), list(lacking), invert=True)
+            samples = y[:, vector].rearranged(heard.__mul__)
+            path = Datapath(design)
+            out = top(path, h, samples, n0, codes, counted)
+            beats.append(output_beats(path, out, tags[:, vector], bool(lacking)))
+        return tables, beats

@@ -1,0 +1,19 @@
+import cocotb
+import numpy as np
+
+from blocks import DESIGN, PARAMETERS, check_pipeline, pack
+from lamafd._bittrue.damp import damp
+from lamafd._bittrue.datapath import Datapath
+from lamafd._bittrue.fixed import Fixed
+from lamafd._spec.formats import Format
+
+
+@cocotb.test()
+async def blends_every_pair_of_values(dut):
+    fmt = Format(bool(PARAMETERS["SIGNED"]), PARAMETERS["WIDTH"], 0)
+    every = np.arange(fmt.min_raw, fmt.max_raw + 1)
+    new, old = (Fixed(raw, fmt) for raw in np.meshgrid(every, every))
+    blend = damp(Datapath(DESIGN), "s", new, old)
+    await check_pipeline(
+        dut, {"new_i": pack(new), "old_i": pack(old)}, {"value_o": (2, pack(blend))}
+    )

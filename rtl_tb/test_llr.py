@@ -1,0 +1,22 @@
+import cocotb
+
+from blocks import DESIGN, any_label, any_votes, check_pipeline, lanes, pack
+from lamafd._bittrue.datapath import Datapath
+from lamafd._bittrue.llr import llr
+
+COUNT = 3000
+
+
+@cocotb.test()
+async def gives_each_modulations_llrs(dut):
+    votes, (modulation, _) = any_votes(COUNT), any_label(COUNT)
+    llrs, constellation = llr(Datapath(DESIGN), votes, modulation.raw), DESIGN._constellation
+    await check_pipeline(
+        dut,
+        {
+            "weighted_i": pack(votes.weighted),
+            "rho_i": pack(votes.rho),
+            "modulation_i": pack(modulation),
+        },
+        {"llr_o": (5 + constellation.code, pack(*lanes(constellation.bits, llrs)))},
+    )

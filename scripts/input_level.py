@@ -1,0 +1,20 @@
+"""The loss against the level of the inputs. Floating point does not depend on it."""
+
+from collections.abc import Sequence
+
+import lamafd
+from study import Radio, arguments, snr_for_target
+
+
+def main(design: lamafd.Design, symbols: int, levels: Sequence[float]) -> list[float]:
+    ideal, losses = snr_for_target(design, symbols, "float"), []
+    for level_db in levels:
+        losses.append(snr_for_target(design, symbols, radio=Radio(level_db=level_db)) - ideal)
+        print(f"{level_db:+5.1f} dB: loss {losses[-1]:.3f} dB")
+    return losses
+
+
+if __name__ == "__main__":
+    parser = arguments(__doc__)
+    parser.add_argument("--levels", type=float, nargs="+", default=range(-12, 13, 3), help="in dB")
+    main(**vars(parser.parse_args()))

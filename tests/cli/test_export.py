@@ -1,0 +1,85 @@
+"""The exported folder works elsewhere, by the commands in its own README."""
+
+import os
+import re
+import subprocess
+
+import pytest
+
+from lamafd._flows.tools import hls_headers, tool_environment
+
+ARGUMENTS = ["tiny", "--set", "modulation=16qam", "--modulations", "mixed", "--vectors", 9]
+
+
+@pytest.fixture
+def folder(lamafd_command, tmp_path):
+    assert lamafd_command("export", *ARGUMENTS, "--part", "xc7k70t-2", "--clock", 200).status == 0
+    return (tmp_path / "out/export").rename(tmp_path / "moved")
+
+
+def run(folder, job):
+    (command,) = re.findall(rf"\| {job} \| `(.*)` \|", (folder / "README.md").read_text())
+    vitis = folder.parent / "vitis"
+    vitis.mkdir(exist_ok=True)
+    if not (vitis / "include").exists():
+        (vitis / "include").symlink_to(hls_headers())
+    home = {name: str(folder.parent / "home") for name in ("XDG_CACHE_HOME", "XDG_DATA_HOME")}
+    environment = tool_environment() | home | {"XILINX_HLS": str(vitis)}
+    done = subprocess.run(
+        command, shell=True, cwd=folder, env=environment, capture_output=True, text=True
+    )
+    return done.returncode, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("job", ["simulate the RTL", "the same with FuseSoC"])
+def test_the_rtl_passes_its_testbench_and_fails_a_changed_digit(folder, job):
+    status, output = run(folder, job)
+    assert (status, "PASS: 9 vectors" in output) == (0, True), output
+
+    expected = folder / "vectors" / "expected.hex"
+    lines = expected.read_text().splitlines()
+    lines[7] = f"{int(lines[7][:4], 16) ^ 1:04x}{lines[7][4:]}"
+    expected.write_text("\n".join(lines) + "\n")
+    status, output = run(folder, job)
+    assert status != 0
+    assert "FAIL: vector 3, user 1, z_re" in output
+
+
+@pytest.mark.parametrize("name", ["expected.hex", "y_1.hex", "active_clusters.hex"])
+def test_a_missing_file_is_no_pass(folder, name):
+    (folder / "vectors" / name).unlink()
+    status, output = run(folder, "simulate the RTL")
+    assert (status != 0, "FAIL" in output) == (True, True)
+
+
+def test_the_kernel_passes_its_testbench(folder):
+    status, output = run(folder, "simulate the kernel in C")
+    assert (status, "PASS: 18 of 18" in output) == (0, True), output
+
+
+def test_the_vendor_scripts_name_the_target_and_every_source(folder):
+    vivado = (folder / "vivado" / "out_of_context.tcl").read_text()
+    assert set(re.findall(r"\w+\.sv", vivado)) == {path.name for path in folder.glob("rtl/*.sv")}
+    for name in ("vivado/out_of_context.tcl", "hls/run_hls.tcl", "hls/hls_config.cfg"):
+        assert "xc7k70t-2" in (folder / name).read_text()
+    for name in ("vivado/clock.xdc", "hls/run_hls.tcl", "hls/hls_config.cfg"):
+        assert "5.000" in (folder / name).read_text()
+    files = [path for path in folder.rglob("*") if path.is_file()]
+    assert not [path for path in files if os.fspath(folder.parent) in path.read_text()]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--part", "xc7; exit"], "no part name"),
+        (["--clock", 0], "--clock is 0"),
+        (["--links", 33], "--links is 33"),
+        (["--modulations", "64qam"], "stops at qpsk"),
+        (["--active-clusters", "0,x"], "numbers from 0 to 2"),
+        (["--set", "equalizer=lmmse"], "floating point only"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(lamafd_command, tmp_path, arguments, message):
+    result = lamafd_command("export", *arguments)
+    assert (result.status, message in result.err) == (2, True)
+    assert not list(tmp_path.iterdir())
