@@ -24,8 +24,9 @@ struct Job {
   const Format* formats;
   const int64_t *first_antennas, *cluster_sizes;  // of the active clusters
   const double *nominal_gains, *nominal_ws;       // by equalizer
-  const double *reciprocal_table, *mean_table, *var_table, *evidence_scales, *spacing_scales;
-  const double *h, *y, *n0;  // n0 is already in its format
+  const double *reciprocal_table, *evidence_scales, *spacing_scales;
+  const int64_t* denoiser_table;  // the variance's integer above the mean's, 32 bits each
+  const double *h, *y, *n0;       // n0 is already in its format
   const int8_t* modulation;
   double *z, *variance, *llr;
   bool* saturated;

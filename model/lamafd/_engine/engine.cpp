@@ -6,6 +6,9 @@
 #include "datapath.hpp"
 #include "products.hpp"
 
+// A block is compiled as one function. Left to itself, the compiler stops inlining half way.
+#define LAMAFD_BLOCK __attribute__((flatten, noinline))
+
 namespace {
 
 constexpr int kChunk = 16;  // vectors of a channel that pass each block together
@@ -33,8 +36,6 @@ class Engine {
  public:
   explicit Engine(const Job& job)
       : job_(job),
-        means_(job.mean_table, job.denoiser_entries),
-        vars_(job.var_table, job.denoiser_entries),
         users_(job.users),
         width_(padded(users_)),
         groups_((users_ + kLanes - 1) / kLanes),
@@ -43,6 +44,8 @@ class Engine {
         s_(kChunk * width_),
         var_(kChunk * width_),
         sums_(std::max(kChunk, users_) * 2 * width_),
+        addresses_(2 * kLanes * kChunk * groups_),
+        entries_(2 * kLanes * kChunk * groups_),
         gram_(users_ * groups_),
         gram_users_(groups_),
         modulations_(groups_),
@@ -118,7 +121,6 @@ class Engine {
     Complexes x, z, s;
     Complexes spare;  // between two passes: the residual z - s, then v
     Reals interference, rho;
-    Address re_entry, im_entry;
     Complexes damped_v;
     Reals damped_interference;
   };
@@ -168,7 +170,7 @@ class Engine {
   }
 
   // Column j of G is the MRC of column j of H. `adds` pools it with the cluster before.
-  void gram(Datapath& path, Cluster& cluster, int64_t channel, bool adds) {
+  LAMAFD_BLOCK void gram(Datapath& path, Cluster& cluster, int64_t channel, bool adds) {
     const double* row = job_.h + 2 * (channel * job_.antennas + cluster.first_antenna) * users_;
     for (int antenna = 0; antenna < cluster.antennas; ++antenna, row += 2 * users_) {
       for (int u = 0; u < users_; u += kLanes) {
@@ -190,7 +192,7 @@ class Engine {
     }
   }
 
-  void normalise(Datapath& path, int e, double n0) {
+  LAMAFD_BLOCK void normalise(Datapath& path, int e, double n0) {
     Equalizer& equalizer = equalizers_[e];
     const double a_lsb = path.format(Signal::a).lsb, w_lsb = path.format(Signal::w).lsb;
     for (int group = 0; group < groups_; ++group) {
@@ -231,7 +233,7 @@ class Engine {
   }
 
   // Leaves m in the state's x.
-  void mrc(Datapath& path, const Cluster& cluster, int64_t vector, bool adds) {
+  LAMAFD_BLOCK void mrc(Datapath& path, const Cluster& cluster, int64_t vector, bool adds) {
     for (int n = 0; n < count_; ++n) {
       const double* samples = job_.y + 2 * ((vector + n) * job_.antennas + cluster.first_antenna);
       for (int i = 0; i < cluster.antennas; i += kLanes) {
@@ -250,7 +252,7 @@ class Engine {
     });
   }
 
-  void start(Datapath& path, const Equalizer& equalizer) {
+  LAMAFD_BLOCK void start(Datapath& path, const Equalizer& equalizer) {
     if (job_.pooled) {
       pass([&](int, int, State& state, Users& users) {
         state.x = path.narrow<Signal::mrc>(state.x, users);
@@ -273,33 +275,42 @@ class Engine {
 
   bool damped() const { return job_.damping < 1; }
 
-  void denoise(Datapath& path) {
+  LAMAFD_BLOCK void denoise(Datapath& path) {
     const int steps = magnitude_steps(path);
-    pass([&](int, int group, State& state, Users&) {
+    pass([&](int n, int group, State& state, Users&) {
       const Modulations& own = modulations_[group];
       const Address row = path.log_rho(state.rho) * steps;
-      state.re_entry =
-          own.first_entry + ((row + path.truncated_magnitude(state.z.re)) >> own.shift);
-      state.im_entry =
-          own.first_entry + ((row + path.truncated_magnitude(state.z.im)) >> own.shift);
+      int32_t* to = &addresses_[2 * kLanes * (n * groups_ + group)];
+      store(to, own.first_entry + ((row + path.truncated_magnitude(state.z.re)) >> own.shift));
+      store(to + kLanes,
+            own.first_entry + ((row + path.truncated_magnitude(state.z.im)) >> own.shift));
     });
-    pass([&](int, int, State& state, Users&) {
-      const Address re = state.re_entry, im = state.im_entry;
-      const Complexes s = {with_sign_of(state.z.re, means_[re]),
-                           with_sign_of(state.z.im, means_[im])};
+    // Gather instructions are slow on many processors, and plain loads in a loop are not.
+    const int64_t* table = job_.denoiser_table;
+    const int32_t* addresses = addresses_.data();
+    int64_t* entries = entries_.data();
+#pragma GCC unroll 16
+    for (int i = 0, count = 2 * kLanes * count_ * groups_; i < count; ++i) {
+      entries[i] = table[addresses[i]];
+      asm("" : "+r"(entries));  // keeps the compiler from gathering after all
+    }
+    const Format means = path.format(Signal::s);
+    const double var_lsb = path.format(Signal::var).lsb;
+    pass([&](int n, int group, State& state, Users& users) {
+      const int64_t* found = entries + 2 * kLanes * (n * groups_ + group);
+      const Bits re = load<Bits>(found), im = load<Bits>(found + kLanes);
+      const Complexes s = {with_sign_of(state.z.re, reals_of(re & UINT32_MAX) * means.lsb),
+                           with_sign_of(state.z.im, reals_of(im & UINT32_MAX) * means.lsb)};
       state.spare = state.z - state.s;
       state.s = damped() ? path.damp<Signal::s>(s, state.s) : s;
-      state.interference = vars_[re] + vars_[im];
-    });
-    const double per_s = path.format(Signal::s).per_lsb;
-    pass([&](int n, int group, State& state, Users& users) {
       const size_t at = n * width_ + group * kLanes;
-      s_.put(at, state.s.re * per_s, state.s.im * per_s);
-      var_.put_paired(at / 2, path.raw<Signal::var, false>(state.interference, users));
+      s_.put(at, state.s.re * means.per_lsb, state.s.im * means.per_lsb);
+      var_.put_paired(at / 2,
+                      path.raw<Signal::var, false>(reals_of((re + im) >> 32) * var_lsb, users));
     });
   }
 
-  void cancel(Datapath& path, const Equalizer& equalizer) {
+  LAMAFD_BLOCK void cancel(Datapath& path, const Equalizer& equalizer) {
     const size_t stride = width_;
     Product<Pairs, 1>{equalizer.w, (users_ + 1) / 2, width_, var_, stride / 2, 1}.into(sums_.data(),
                                                                                        count_);
@@ -331,7 +342,7 @@ class Engine {
     });
   }
 
-  void weigh(Datapath& path) {
+  LAMAFD_BLOCK void weigh(Datapath& path) {
     pass([&](int n, int group, State& state, Users& users) {
       Vote& vote = votes_[n * groups_ + group];
       vote.weighted = vote.weighted + path.narrow<Signal::weighted>(state.z * state.rho, users);
@@ -339,7 +350,7 @@ class Engine {
     });
   }
 
-  void fusion(Datapath& path, int64_t vector) {
+  LAMAFD_BLOCK void fusion(Datapath& path, int64_t vector) {
     const Format variances = path.format(Signal::variance);
     pass([&](int n, int group, State&, Users& users) {
       const Vote& vote = votes_[n * groups_ + group];
@@ -389,7 +400,6 @@ class Engine {
   }
 
   const Job job_;
-  const Table means_, vars_;
   const int users_, width_, groups_;
   const size_t y_stride_;
   Prefetcher next_h_, next_y_;
@@ -398,6 +408,8 @@ class Engine {
   std::vector<Equalizer> equalizers_;  // one for each cluster, or one for all
   Pairs y_, s_, var_;
   Buffer<typename Pairs::Sum> sums_;
+  Buffer<int32_t> addresses_;
+  Buffer<int64_t> entries_;
   std::vector<Complexes> gram_;
   std::vector<Users> gram_users_;
   std::vector<Modulations> modulations_;

@@ -36,10 +36,7 @@ class _Job(ctypes.Structure):
             (ctypes.c_int64, "vectors_per_channel"),
             (ctypes.c_double, "b_cap damping"),
             (ctypes.c_void_p, "formats first_antennas cluster_sizes nominal_gains nominal_ws"),
-            (
-                ctypes.c_void_p,
-                "reciprocal_table mean_table var_table evidence_scales spacing_scales",
-            ),
+            (ctypes.c_void_p, "reciprocal_table evidence_scales spacing_scales denoiser_table"),
             (ctypes.c_void_p, "h y n0 modulation z variance llr saturated"),
         )
         for name in names.split()
@@ -164,8 +161,7 @@ def _constants(
         "nominal_gains": tables.nominal_gain(design, equalizer_sizes).value,
         "nominal_ws": tables.nominal_w(design, equalizer_sizes).value,
         "reciprocal_table": tables.reciprocal_table(design).value,
-        "mean_table": mean.value,
-        "var_table": var.value,
+        "denoiser_table": var.raw << 32 | mean.raw,
         "evidence_scales": evidence_scales.value,
         "spacing_scales": spacing_scales.value,
     }

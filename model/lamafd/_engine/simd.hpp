@@ -121,6 +121,9 @@ inline bool all_within(Reals x, double limit) {
 
 inline Reals with_sign_of(Reals sign, Reals size) { return sign < 0 ? -size : size; }
 
+// From whole numbers of 0 to 2^52, which fit a double's mantissa as they are.
+inline Reals reals_of(Bits whole) { return Reals(whole | Bits(all(0x1p52))) - 0x1p52; }
+
 using Address = HalfWords;
 inline Address address_of(Reals whole) { return __builtin_convertvector(whole, Address); }
 
