@@ -20,7 +20,7 @@ def main(design: lamafd.Design, symbols: int, radio: Radio = PLAIN) -> tuple[flo
             simulate(design, snr_db, symbols, kind, radio) for kind in ("fixed", "float")
         )
         floor |= fixed.errors > 1.5 * ideal.errors + 10 or fixed.mse > mse_at_target
-        floor |= abs(fixed.rate - ideal.rate) > 0.01
+        floor |= fixed.rate < ideal.rate - 0.01  # it can be higher: clipping tames wrong LLRs
         for kind, score in (("fixed", fixed), ("float", ideal)):
             print(
                 f"{snr_db:5.1f} dB {kind}: {score.errors} errors in {score.symbols:,} symbols, "
