@@ -3,7 +3,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint format tools
+EVIDENCE := mutate line_coverage sanitize soak
+
+.PHONY: demo test lint format tools $(EVIDENCE)
 
 demo: $(VENV)/.lamafd
 	$(BIN)/lamafd verify default --out out/demo
@@ -12,6 +14,11 @@ test: TOOLS += iverilog
 test: $(VENV)/.test
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
 
+# Too slow for CI. ARGS goes to the script.
+$(EVIDENCE): TOOLS += iverilog
+$(EVIDENCE): $(VENV)/.test
+	PYTHONPATH=tests:rtl_tb $(BIN)/python tests/evidence/$@.py $(ARGS)
+
 lint: TOOLS += iverilog
 lint: $(VENV)/.lint
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/lint
@@ -19,7 +26,7 @@ lint: $(VENV)/.lint
 format: $(VENV)/.lint
 	$(BIN)/ruff check --select I --fix --quiet
 	$(BIN)/ruff format
-	$(BIN)/verible-verilog-format --inplace rtl/*.sv
+	$(BIN)/verible-verilog-format --inplace rtl/*.sv rtl_tb/proofs/*.sv
 	$(BIN)/clang-format -i hls/*.?pp model/lamafd/_engine/*.?pp
 
 tools:

@@ -9,15 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from lamafd import Design
-from lamafd._channels.model import ChannelModel
-from lamafd._channels.sources import IidChannels
 from lamafd._flows.export import export
+from lamafd._flows.plan import plan_corners
 from lamafd._flows.sources import source_root
 from lamafd._flows.target import USUAL_TARGET
 from lamafd._flows.tools import hls_headers, tool_environment
 from lamafd._flows.tops import TOP
-from lamafd._flows.vectors import plan_vectors
 from lamafd._progress import SILENT
+from lamafd._spec.schedule import Schedule
 
 SMALL: dict[str, Design] = runpy.run_path(str(source_root() / "tests" / "designs.py"))["SMALL"]
 DESIGNS = {**SMALL, **{name: Design.load(name) for name in ("default", "fpga2017")}}
@@ -56,8 +55,7 @@ def complaints(name: str) -> list[str]:
     """A warning counts as much as an error."""
     with tempfile.TemporaryDirectory() as folder:
         design, sources = DESIGNS[name], Path(folder) / "rtl"
-        channels = ChannelModel(IidChannels(design.antennas, design.users))
-        export(plan_vectors(design, channels, 2, 1), channels, USUAL_TARGET, Path(folder), SILENT)
+        export(plan_corners(design, Schedule.of(design), 2, 1), USUAL_TARGET, Path(folder), SILENT)
         rtl = (sources / "files.f").read_text().split()
         found = []
         for command in commands(name, rtl):

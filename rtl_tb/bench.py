@@ -20,9 +20,9 @@ def start_clock(clock: Any) -> None:
 
 
 async def reset(clock: Any, signal: Any, active: int) -> None:
-    """A single cycle of reset must be enough."""
+    """For our own RTL, a single cycle of reset must be enough."""
     signal.value = active
-    await ClockCycles(clock, 1)
+    await ClockCycles(clock, SETTINGS.get("reset_cycles", 1))
     signal.value = 1 - active
     await ClockCycles(clock, 1)
 

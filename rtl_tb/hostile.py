@@ -38,11 +38,22 @@ def hostile_run(design: Design, seed: int = 0) -> tuple[dict[str, list[Ints]], I
     Every kind of value meets every kind of frame, since the two lists' lengths are coprime.
     """
     rng = np.random.default_rng(seed)
+    kinds = zip(VALUES * len(FRAMES), FRAMES * len(VALUES), strict=True)
+    return _run(design, rng, [(values, frames, rng.integers(1, 4)) for values, frames in kinds])
+
+
+def ordinary_run(design: Design, channels: int) -> tuple[dict[str, list[Ints]], Ints]:
+    kinds = [("ordinary", "whole", design.vectors_per_channel)] * channels
+    return _run(design, np.random.default_rng(0), kinds)
+
+
+def _run(
+    design: Design, rng: np.random.Generator, kinds: list[tuple[str, str, int]]
+) -> tuple[dict[str, list[Ints]], Ints]:
     inputs: dict[str, list[Ints]] = {name: [] for name in input_frames(design)}
     expected = []
-    for channel in range(len(VALUES) * len(FRAMES)):
-        h, y, n0 = _values(design, rng, VALUES[channel % len(VALUES)], vectors=rng.integers(1, 4))
-        frames, beats = _framed(design, rng, FRAMES[channel % len(FRAMES)], h, y, n0)
+    for values, framing, vectors in kinds:
+        frames, beats = _framed(design, rng, framing, *_values(design, rng, values, vectors))
         for name, frame in frames.items():
             inputs[name].append(frame)
         expected.append(beats)

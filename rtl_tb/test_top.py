@@ -22,8 +22,8 @@ DUMP = Path(SETTINGS["dump"])
 TIMED_VECTORS, LEAST_TIMED_CHANNELS = 96, 4
 
 
-def require_equal(outputs):
-    comparison = compare("RTL", GOLDEN, outputs)
+def require_equal(outputs, golden=GOLDEN):
+    comparison = compare("RTL", golden, outputs)
     if not comparison.passed:
         raise AssertionError(comparison.findings[0])
 
@@ -75,7 +75,19 @@ async def every_bit_matches_at_full_rate(dut):
         )
 
 
-@cocotb.test()
+@cocotb.test(skip=not SETTINGS["corners"])
+async def every_bit_matches_on_corners(dut):
+    corners, core = read_golden(Path(SETTINGS["corners"])), Core(dut, DESIGN)
+    await core.start(corners.manifest.schedule.mask)
+    inputs = {name: corners.frames_of(name) for name in core.sources}
+    try:
+        await core.run(inputs, corners.manifest.vectors, corners.manifest.seed)
+    finally:
+        Path(SETTINGS["corners_dump"]).write_text(hex_lines(core.z_frame, core.beats))
+    require_equal(core.outputs, corners)
+
+
+@cocotb.test(skip=not GOLDEN.manifest.snr_db)
 async def error_meets_its_prediction(dut):
     points = measure_accuracy(GOLDEN, read_table(DUMP, z_frame(DESIGN)))
     assert points, "the outputs are incomplete"

@@ -1,15 +1,17 @@
-"""The whole core on extreme values and broken frames, and after a reset in mid-frame."""
+"""The whole core on extreme values and broken frames, after a reset in mid-frame, and at speed."""
 
 import cocotb
 import numpy as np
 from cocotb.triggers import ClockCycles
 
-from blocks import DESIGN
-from hostile import hostile_run
+from blocks import DESIGN, PARALLELISM, USERS
+from hostile import hostile_run, ordinary_run
+from lamafd._spec.link import Link
 from ports import Core
 
 INPUTS, EXPECTED = hostile_run(DESIGN)
-VECTORS = len(EXPECTED) // DESIGN.users
+VECTORS = len(EXPECTED) // USERS
+TIMED_CHANNELS = 12
 
 
 @cocotb.test()
@@ -27,5 +29,31 @@ async def is_cut_off_with_its_buffers_full(dut):
 async def matches_the_model_on_any_input(dut):
     core = Core(dut, DESIGN)
     await core.start()
-    await core.run(INPUTS, VECTORS, stall_seed=1)
+
+    def check_so_far():
+        np.testing.assert_array_equal(core.beats[-USERS:], EXPECTED[: len(core.beats)][-USERS:])
+
+    await core.run(INPUTS, VECTORS, stall_seed=1, on_vector=check_so_far)
     np.testing.assert_array_equal(core.outputs, EXPECTED)
+
+
+@cocotb.test()
+async def keeps_the_rate_of_its_slowest_block(dut):
+    """By the table of cycles in docs/hardware.md."""
+    antennas, vectors = max(DESIGN.cluster_sizes), DESIGN.vectors_per_channel
+    sweep = USERS * -(-USERS // PARALLELISM.lama_lanes) if DESIGN._stages > 1 else USERS
+    normalising = USERS * -(-USERS // PARALLELISM.normalise_lanes)
+    cycles = max(
+        vectors * max(antennas // PARALLELISM.antennas_per_beat, sweep),
+        antennas * -(-USERS // PARALLELISM.gram_rows),
+        normalising,
+        (normalising + 4) / 2,
+        vectors * USERS + Link.of(DESIGN).gram_beats,
+    )
+    core = Core(dut, DESIGN)
+    await core.start()
+    inputs, expected = ordinary_run(DESIGN, TIMED_CHANNELS)
+    await core.run(inputs, len(expected) // USERS)
+    np.testing.assert_array_equal(core.outputs, expected)
+    ends = core.beat_cycles[vectors * USERS - 1 :: vectors * USERS]
+    assert ends[-1] - ends[-5] <= 4 * cycles, f"{np.diff(ends)} cycles a channel, not {cycles}"

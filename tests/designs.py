@@ -4,9 +4,9 @@ from lamafd import Design
 
 SMALL = {
     "odd": Design(
-        antennas=18,
+        antennas=11,
         users=5,
-        clusters=3,
+        clusters=2,
         iterations=3,
         vectors_per_channel=2,
         modulation="256qam",
@@ -60,4 +60,10 @@ SMALL = {
             "log_rho": "u6/3",
         },
     ),
+}
+
+_ON_CHIPS = {"antennas": 9, "users": 2, "clusters": [4, 2, 3], "iterations": 2}
+ON_CHIPS = {
+    "fd": Design(**_ON_CHIPS, modulation="16qam"),
+    "pd": Design(**_ON_CHIPS, architecture="pd", equalizer="lama"),
 }

@@ -1,38 +1,62 @@
 """Runs a cocotb bench, or the kernel's testbench, from a test."""
 
 import dataclasses
+import subprocess
 
 import numpy as np
+from jinja2 import Template
 
+from block_cases import DATAPATH
+from hostile import hostile_run
 from lamafd._flows.cocotb_job import Job
+from lamafd._flows.constants import cluster_constants
 from lamafd._flows.csim import build_kernel
-from lamafd._flows.frames import input_frames, z_frame
+from lamafd._flows.frames import input_frames, link_frame, z_frame
 from lamafd._flows.hexfile import hex_lines
 from lamafd._flows.sources import source_root, write_hls, write_rtl
-from lamafd._flows.target import USUAL_TARGET
+from lamafd._flows.target import USUAL_TARGET, Target
 from lamafd._flows.tools import Processes, require_tools
+from mishaps import mishaps
+
+# AMD's headers extend a sign by shifting into it, which only C++20 defines.
+SANITIZERS = (
+    "-fsanitize=address,undefined",
+    "-fno-sanitize=shift-base",
+    "-fno-sanitize-recover=all",
+)
 
 
-def run_bench(simulator, design, top, bench, work, parameters=None, target=USUAL_TARGET):
+def run_bench(
+    simulator, design, top, bench, work, parameters=None, target=USUAL_TARGET, coverage=False
+):
     """Any SystemVerilog file in `work` is compiled too."""
     require_tools(simulator)
     sources = [str(path) for path in (*write_rtl(design, work / "rtl", target), *work.glob("*.sv"))]
     module = source_root() / "rtl_tb" / f"{bench}.py"
     settings = {"design": dataclasses.asdict(design)}
-    job = Job(simulator, sources, top, str(module), str(work), settings, parameters or {})
+    job = Job(
+        simulator,
+        sources,
+        top,
+        str(module),
+        str(work),
+        settings,
+        parameters or {},
+        coverage=coverage,
+    )
     Processes().run(job.command(), work / "log")
     outcomes, log = job.outcomes(), (work / "log").read_text()
     assert len(outcomes) == module.read_text().count("@cocotb.test"), log[-3000:]
     assert not any(outcomes.values()), outcomes
 
 
-def built_kernel(design, work, units):
+def built_kernel(design, work, units, options=()):
     write_hls(design, work / "hls")
     program, log = work / "testbench", work / "log"
     # Without optimisation it compiles faster, and these runs are short.
-    assert build_kernel(work / "hls", program, log, Processes(), "-O0", units), log.read_text()[
-        :3000
-    ]
+    assert build_kernel(work / "hls", program, log, Processes(), ("-O0", *options), units), (
+        log.read_text()[:3000]
+    )
     return program
 
 
@@ -43,3 +67,46 @@ def write_stimulus(design, folder, inputs, expected, mask):
         (folder / f"{name}.hex").write_text(hex_lines(frame, beats))
     (folder / "expected.hex").write_text(hex_lines(z_frame(design), expected.tolist()))
     (folder / "active_clusters.hex").write_text(f"{mask:x}\n")
+
+
+def run_block(simulator, design, block, work):
+    constants = cluster_constants(design, design.cluster_sizes[0])
+    parameters = {key.upper(): constants[key] for key in DATAPATH[block]}
+    run_bench(simulator, design, f"lamafd_{block}", f"test_{block}", work, parameters)
+
+
+def run_hostile(simulator, design, work, coverage=False):
+    run_bench(simulator, design, "lamafd_top", "test_top_hostile", work, coverage=coverage)
+
+
+def run_chips(simulator, design, work, coverage=False):
+    harness = Template((source_root() / "rtl_tb" / "lamafd_chips.sv.j2").read_text())
+    ports = {"inputs": input_frames(design), "link": link_frame(design), "z": z_frame(design)}
+    (work / "lamafd_chips.sv").write_text(harness.render(ports))
+    run_bench(
+        simulator, design, "lamafd_chips", "test_chips", work, None, Target(links=2), coverage
+    )
+
+
+def run_hostile_kernel(design, work, options=()):
+    """Returns the testbench's program. It has passed at full rate and with stalls."""
+    program = built_kernel(design, work, ("lamafd_top", "testbench"), options)
+    inputs, expected = hostile_run(design)
+    write_stimulus(design, work, inputs, expected, (1 << len(design.cluster_sizes)) - 1)
+    for stalls in ([], [work / "dump.hex", "7"]):
+        run = subprocess.run([program, work, *stalls], capture_output=True, text=True)
+        assert run.returncode == 0, run.stdout + run.stderr[:3000]
+        assert f"PASS: {len(expected)} of {len(expected)}" in run.stdout
+    return program
+
+
+def run_chip_kernels(design, work, options=()):
+    """Returns the command that has passed."""
+    program, folders = built_kernel(design, work, ("lamafd_chips", "chips_testbench"), options), []
+    for title, phase in mishaps(design).items():
+        folders.append(work / title)
+        write_stimulus(design, folders[-1], phase.inputs, phase.expected, phase.mask)
+        (folders[-1] / "lost.hex").write_text("".join(f"{c:x} {n:x}\n" for c, n in phase.lost))
+    run = subprocess.run([program, *folders], capture_output=True, text=True)
+    assert (run.returncode, run.stdout.count("PASS")) == (0, len(folders)), run.stdout + run.stderr
+    return [program, *folders]

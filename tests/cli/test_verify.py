@@ -83,17 +83,20 @@ def verify_with(lamafd_command, tmp_path, monkeypatch, *changes):
     return run.json
 
 
-def test_a_flipped_sign_in_the_rtl_fails(lamafd_command, tmp_path, monkeypatch):
+def test_a_flipped_sign_in_the_rtl_fails_also_after_a_pass_into_that_folder(
+    lamafd_command, tmp_path, monkeypatch
+):
+    assert lamafd_command("verify", "tiny", "--sim", "icarus", "--vectors", 40).status == 0
     flip = ("rtl/lamafd_denoise.sv", "negative ? -mean : mean", "negative ? mean : -mean")
     result = verify_with(lamafd_command, tmp_path, monkeypatch, flip)
-    assert [check["passed"] for check in result["checks"]] == [True, True, False]
+    assert [check["passed"] for check in result["checks"]] == [True, True, True, False, False]
     assert not result["accurate"]
 
 
 def test_a_flipped_sign_in_the_kernel_fails(lamafd_command, tmp_path, monkeypatch):
     flip = ("hls/cancel.hpp", "a_s.re + v.re", "a_s.re - v.re")
     result = verify_with(lamafd_command, tmp_path, monkeypatch, flip)
-    assert [check["passed"] for check in result["checks"]] == [True, False, True]
+    assert [check["passed"] for check in result["checks"]] == [True, False, False, True, True]
     assert result["accurate"]
 
 

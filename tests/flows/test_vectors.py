@@ -7,6 +7,7 @@ import pytest
 
 from lamafd import Design, LamafdError, equalize
 from lamafd._flows import vectors
+from lamafd._flows.beats import channel_inputs, vector_inputs
 from lamafd._flows.comparison import compare
 from lamafd._flows.frames import frame_of
 from lamafd._flows.golden import read_golden
@@ -87,13 +88,29 @@ def test_minus_one_in_13_bits_is_1fff_and_reads_back(tmp_path):
 
 
 def test_the_bytes_depend_on_the_seed_alone(lamafd_command, folder, tmp_path, monkeypatch):
-    monkeypatch.setattr(vectors, "_BATCH_VECTORS", 2)
+    monkeypatch.setattr(vectors, "_BATCH_VALUES", 2)
     for seed in (1, 2):
         lamafd_command(
             "vectors", "tiny", "--vectors", 7, "--snr", "4,8", "--seed", seed, "--out", seed
         )
     assert contents(tmp_path / "1") == contents(folder)
     assert contents(tmp_path / "2")["expected.hex"] != contents(folder)["expected.hex"]
+
+
+def test_corners_reach_the_ends_of_every_input_format(lamafd_command, tmp_path):
+    assert lamafd_command("vectors", "tiny", "--corners", "--out", "c").status == 0
+    golden = read_golden(tmp_path / "c")
+    h, n0, _ = channel_inputs(golden.design, golden.tables)
+    y, _ = vector_inputs(golden.design, golden.tables)
+    for signal in (h.re, h.im, y.re, y.im, n0):
+        assert (signal.raw.min(), signal.raw.max()) == (
+            signal.format.min_raw,
+            signal.format.max_raw,
+        )
+    heard = h.value.reshape(-1, 2, 4, 2).any(axis=2)  # by channel, cluster and user
+    assert {heard[k].sum() for k in range(len(heard))} == {0, 2, 4}
+    assert (heard.any(axis=1).sum(axis=1) == 1).any() and (heard.any(axis=2).sum(axis=1) == 1).any()
+    assert np.array_equal(h.value[6, :, 0], h.value[6, :, 1])
 
 
 def test_vectors_stored_in_format_1_still_match_the_model():
@@ -107,7 +124,10 @@ def test_files_saved_again_on_windows_read_the_same(folder):
         path.write_text(
             f"// note\n\n{path.read_text().upper()}\n", encoding="utf-16", newline="\r\n"
         )
+    manifest = folder / "manifest.json"
+    manifest.write_text(manifest.read_text(), encoding="utf-16", newline="\r\n")
     saved = read_golden(folder)
+    assert saved.manifest == clean.manifest
     for name, table in clean.tables.items():
         np.testing.assert_array_equal(saved.tables[name], table)
 
@@ -122,7 +142,7 @@ def test_files_saved_again_on_windows_read_the_same(folder):
         ),
         ("h_0.hex", lambda text: "f" + text, "h0_re wider than"),
         ("h_0.hex", lambda text: text.replace(" 0\n", " 1\n", 1), "wrong `last` in beat 0"),
-        ("expected.hex", lambda text: "x" + text, "line 1: expected 9 hex fields"),
+        ("expected.hex", lambda text: "g" + text, "line 1: expected 9 hex fields"),
         ("manifest.json", lambda text: text[:-9], "is damaged"),
         ("manifest.json", lambda text: text.replace('"seed"', '"sed"'), "it lacks 'seed'"),
         ("manifest.json", lambda text: text.replace('version": 1', 'version": 9'), "Upgrade"),

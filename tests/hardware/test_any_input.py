@@ -7,24 +7,18 @@ import pytest
 from designs import SMALL
 from hostile import hostile_run
 from lamafd._flows.frames import z_frame
-from simulation import built_kernel, run_bench, write_stimulus
+from simulation import SANITIZERS, run_hostile, run_hostile_kernel
 
 
 @pytest.mark.parametrize("name", SMALL)
 def test_rtl_matches_on_extreme_values_and_broken_frames(name, tmp_path):
-    run_bench("icarus", SMALL[name], "lamafd_top", "test_top_hostile", tmp_path)
+    run_hostile("icarus", SMALL[name], tmp_path)
 
 
-@pytest.mark.parametrize("name", SMALL)
+# Each takes half a minute to compile. These four have both equalizers in both architectures.
+@pytest.mark.parametrize("name", ["odd", "wide-lama", "folded-18-bit", "mrc"])
 def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
-    design = SMALL[name]
-    program = built_kernel(design, tmp_path, ("lamafd_top", "testbench"))
-    inputs, expected = hostile_run(design)
-    write_stimulus(design, tmp_path, inputs, expected, (1 << len(design.cluster_sizes)) - 1)
-    for stalls in ([], [tmp_path / "dump.hex", "7"]):
-        run = subprocess.run([program, tmp_path, *stalls], capture_output=True, text=True)
-        assert run.returncode == 0, run.stdout
-        assert f"PASS: {len(expected)} of {len(expected)}" in run.stdout
+    program = run_hostile_kernel(SMALL[name], tmp_path, SANITIZERS if name == "mrc" else ())
 
     # The testbench checks for itself: with one channel's H only, it names the stream that waits.
     h = tmp_path / "h_0.hex"

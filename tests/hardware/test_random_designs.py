@@ -6,7 +6,7 @@ import random
 import pytest
 
 from lamafd import Design
-from simulation import run_bench
+from simulation import run_hostile
 
 COUNT = int(os.environ.get("LAMAFD_RANDOM_DESIGNS", "8"))
 
@@ -37,4 +37,4 @@ def random_design(seed):
     ("simulator", "seed"), [("icarus" if seed % 3 else "verilator", seed) for seed in range(COUNT)]
 )
 def test_rtl_matches_the_model(simulator, seed, tmp_path):
-    run_bench(simulator, random_design(seed), "lamafd_top", "test_top_hostile", tmp_path)
+    run_hostile(simulator, random_design(seed), tmp_path)

@@ -102,7 +102,9 @@ def test_spellings_of_a_modulation_are_one_design(spelling):
     assert Design(modulation=spelling) == Design(modulation="16qam")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_a_file_is_read_however_it_was_saved(tmp_path, encoding, newline):
     text = '# für 64\nantennas = 64\nclusters = 2\n[formats]\nh = "s10/9"\n'
@@ -116,6 +118,9 @@ def test_a_file_is_read_however_it_was_saved(tmp_path, encoding, newline):
     [
         ("antenas = 64", "mine.toml: unknown key 'antenas'. Did you mean 'antennas'"),
         ("modulation = qpsk", "mine.toml is not valid TOML.*line 1"),
+        ("users = 4\nUsers = 8", "mine.toml sets users twice"),
+        ("damping = 0,75", "mine.toml is not valid TOML.*'damping = 0,75'.*a point"),
+        ("[formats]\nusers = 4", "mine.toml: unknown signal in .formats.: 'users'"),
         ("format_version = 2", "mine.toml has format_version 2.*Upgrade"),
     ],
 )
@@ -123,6 +128,15 @@ def test_an_error_in_a_file_names_the_file(tmp_path, text, message):
     (tmp_path / "mine.toml").write_text(text)
     with pytest.raises(LamafdError, match=message):
         Design.load(tmp_path / "mine.toml")
+
+
+def test_letter_case_and_typography_do_not_matter(tmp_path):
+    text = "Antennas\u00a0= 64\nVECTORS-PER-CHANNEL = 2\n"
+    text += "modulation = \u201c4-QAM\u201d\n[Formats]\nH = 'S10/9'\n"
+    (tmp_path / "d.toml").write_text(text, encoding="utf-8")
+    expected = Design(antennas=64, vectors_per_channel=2, formats={"h": "s10/9"})
+    assert Design.load(tmp_path / "d.toml").resolved() == expected.resolved()
+    assert load_design("FPGA2017", ["Users=4"]) == load_design("fpga2017", ["users=4"])
 
 
 def test_a_misspelt_preset_suggests_the_right_one():

@@ -1,57 +1,38 @@
-"""Channels from a MAT or NumPy file."""
+"""Finds the channel in a file: which variable it is, and what its axes mean."""
 
+import re
 from itertools import permutations
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-from scipy.io import loadmat
 
 from lamafd._channels.sources import StoredChannels
-from lamafd._errors import LamafdError, unknown
+from lamafd._channels.stack import Stack
+from lamafd._channels.variables import Variable, list_variables
+from lamafd._errors import LamafdError
 
-_AXIS_NAMES = {"n": "channels", "b": "antennas", "u": "users"}
-
-
-class _Size(NamedTuple):
-    antennas: int
-    users: int
+_AXIS_NAMES = {"n": "channels", "b": "antennas", "u": "users", "c": "parts, real and imaginary"}
+_LETTERS = "b antennas, u users, n any other axis, c real and imaginary part"
 
 
 def load_channels(
     spec: str, antennas: int, users: int, axes: str | None = None, power_control: bool = True
 ) -> StoredChannels:
-    """`spec` is FILE or FILE:VARIABLE. `axes` orders the letters b, u and n, as in "bun"."""
-    wanted = _Size(antennas, users)
-    path, variable = _split(spec)
-    arrays = _read_arrays(path)
-    if variable is not None:
-        if variable not in arrays:
-            raise LamafdError(f"{path}: {unknown('variable', variable, arrays)}")
-        arrays = {variable: arrays[variable]}
-    name, order = _the_one_that_fits(wanted, path, arrays, axes)
-    array = arrays[name]
-    if not np.isfinite(array).all():
-        index = np.argwhere(~np.isfinite(array))[0].tolist()
-        raise LamafdError(f"{path}: {name}{index} is not finite. Remove or replace that channel.")
-    if not array.any():
-        raise LamafdError(f"{path}: {name} is all zeros. Check how the file was saved.")
-
-    stack = array.transpose([order.index(axis) for axis in "nbu" if axis in order])
-    stack = stack.reshape(-1, *stack.shape[-2:]).astype(complex)
-    stack /= np.abs(stack).max()  # so that squares neither overflow nor vanish
-    layout = " × ".join(
-        f"{size} {'user positions' if axis == 'u' and size > wanted.users else _AXIS_NAMES[axis]}"
-        for size, axis in zip(array.shape, order, strict=True)
-    )
+    """`spec` is FILE or FILE:VARIABLE. `axes` has a letter for each axis, as in "bun"."""
+    path, chosen = _split(spec)
+    stack = find_channel(path, list_variables(path, chosen), antennas, users, axes)
     scaling = (
         "each user's column scaled to unit norm"
         if power_control
         else "one gain for each matrix, to a mean column energy of 1"
     )
-    description = f"{path.name}:{name}, {layout}; {scaling}"
-    return StoredChannels(stack, wanted.users, power_control, description)
+    description = f"{path.name}:{stack.variable.name}, {layout(stack, users)}; {scaling}"
+    return StoredChannels(stack.loaded(), users, power_control, description)
+
+
+def layout(stack: Stack, users: int) -> str:
+    return " × ".join(
+        f"{size} {'user positions' if axis == 'u' and size > users else _AXIS_NAMES[axis]}"
+        for size, axis in zip(stack.variable.shape, stack.order, strict=True)
+    )
 
 
 def _split(spec: str) -> tuple[Path, str | None]:
@@ -61,74 +42,67 @@ def _split(spec: str) -> tuple[Path, str | None]:
     return Path(spec), None
 
 
-def _read_arrays(path: Path) -> dict[str, NDArray[Any]]:
-    if not path.is_file():
-        raise LamafdError(f"there is no channel file {path}. Check the path.")
-    suffix = path.suffix.lower()
-    if suffix not in (".mat", ".npy", ".npz"):
-        raise LamafdError(f"{path} is not a channel file. Give a .mat, .npy or .npz file.")
-    try:
-        if suffix == ".mat":
-            contents = loadmat(path, appendmat=False)
-        else:
-            with path.open("rb") as file:
-                loaded = np.load(file, allow_pickle=False)
-                contents = {path.stem: loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
-    except NotImplementedError:
+def find_channel(
+    path: Path, variables: dict[str, Variable], antennas: int, users: int, axes: str | None
+) -> Stack:
+    """The only variable that can be the design's channel, in the only order that fits."""
+    if axes is not None and not re.fullmatch("bc?n*u", "".join(sorted(axes.lower()))):
+        raise LamafdError(f"--axes {axes} is not an axis order. Use {_LETTERS}, as in --axes bun.")
+    orders = {name: _orders(each, antennas, users, axes) for name, each in variables.items()}
+    fitting = [name for name in variables if orders[name]]
+    listed = ", ".join(str(variables[name]) for name in fitting or variables)
+    if not listed:
         raise LamafdError(
-            f"{path} is a MAT v7.3 file, which lamafd does not read. Save it with save(..., '-v7')."
-        ) from None
-    except Exception as error:  # a damaged file fails in too many ways to list
-        raise LamafdError(
-            f"cannot read {path} ({error}). Save the channel again as a plain numeric array."
-        ) from None
-    return {
-        name: array
-        for name, array in contents.items()
-        if isinstance(array, np.ndarray) and array.dtype.kind in "iufc"
-    }
-
-
-def _the_one_that_fits(
-    wanted: _Size, path: Path, arrays: dict[str, NDArray[Any]], axes: str | None
-) -> tuple[str, str]:
-    """The name of the only array that can be the design's channel, and its axis order."""
-    if axes is not None and sorted(axes.lower()) not in (["b", "u"], ["b", "n", "u"]):
-        raise LamafdError(
-            f"--axes {axes} is not an axis order. Use b for antennas, u for users and n for "
-            "channels, as in --axes bun."
+            f"cannot read a channel from {path}: it holds no plain numeric array. lamafd never "
+            "unpickles. Take the array out of its object, cell or struct, and save it again."
         )
-    orders = {name: _orders(wanted, array.shape, axes) for name, array in arrays.items()}
-    fitting = [name for name in arrays if orders[name]]
-    listed = ", ".join(f"{name} {arrays[name].shape}" for name in fitting or arrays)
     if not fitting:
         raise LamafdError(
-            f"{path} holds no channel with {wanted.antennas} antennas and at least {wanted.users} "
-            f"users{f' in the order {axes}' if axes else ''}. It holds: {listed or 'no numbers'}. "
+            f"{path} holds no channel with {antennas} antennas and at least {users} "
+            f"users{f' in the order {axes}' if axes else ''}. It holds: {listed}. "
             "Match the design to it with --set antennas=… --set users=…"
         )
     if len(fitting) > 1:
         raise LamafdError(f"several arrays in {path} fit: {listed}. Name one: {path}:{fitting[0]}")
-    name = fitting[0]
+    (name,) = fitting
     if len(orders[name]) > 1:
         choices = " or ".join(f"--axes {order}" for order in orders[name])
         raise LamafdError(
-            f"{path}: {listed} fits more than one axis order. Add {choices} "
-            "(b antennas, u users, n channels)."
+            f"{path}: {listed} fits more than one axis order. Add {choices} ({_LETTERS})."
         )
-    return name, orders[name][0]
+    return Stack(variables[name], orders[name][0])
 
 
-def _orders(wanted: _Size, shape: tuple[int, ...], axes: str | None) -> list[str]:
-    """The axis orders that `shape` allows. Exactly U users beats a pool of positions."""
-    letters = {2: "bu", 3: "nbu"}.get(len(shape), "")
-    if not letters or 0 in shape:
-        return []
-    orders = ["".join(order) for order in permutations(letters)]
-    columns = {
-        order: shape[order.index("u")]
+def _orders(variable: Variable, antennas: int, users: int, axes: str | None) -> list[str]:
+    """The axis orders that the sizes allow. Exactly U users beats a pool of positions."""
+    shape = variable.shape
+    orders = [
+        "".join("b" if axis == b else "u" if axis == u else "n" for axis in range(len(shape)))
+        for b, u in permutations(range(len(shape)), 2)
+        if shape[b] == antennas and shape[u] >= users
+    ]
+    if axes is not None:
+        order = axes.lower()
+        fits = order.replace("c", "n") in orders
+        has_parts = fits and "c" in order and shape[order.index("c")] == 2
+        return (
+            [order]
+            if fits and ("c" not in order or (has_parts and not variable.is_complex))
+            else []
+        )
+
+    # Channels are complex. So in a real array, an axis of 2 at either end holds the parts.
+    with_parts = [
+        f"{order[:end]}c{order[end + 1 :]}"
         for order in orders
-        if shape[order.index("b")] == wanted.antennas and (axes is None or order == axes.lower())
-    }
-    exact = [order for order, count in columns.items() if count == wanted.users]
-    return exact or [order for order, count in columns.items() if count > wanted.users]
+        for end in (0, len(shape) - 1)
+        if order[end] == "n" and shape[end] == 2
+    ]
+    if with_parts and not variable.is_complex:
+        orders = with_parts
+    orders = [order for order in orders if shape[order.index("u")] == users] or orders
+
+    def without_single_axes(order: str) -> str:  # whose meaning changes nothing
+        return "".join(axis for axis, size in zip(order, shape, strict=True) if size > 1)
+
+    return sorted({without_single_axes(order): order for order in orders}.values())

@@ -45,9 +45,7 @@ class ChannelModel:
     @cached_property
     def identity(self) -> str:
         """Equal for models that give equal draws, in any process."""
-        contents = (
-            self.source.matrices.tobytes() if isinstance(self.source, StoredChannels) else b""
-        )
+        contents = self.source.fingerprint if isinstance(self.source, StoredChannels) else b""
         impairments = (self.correlation, self.power_spread_db, self.estimation_error_db)
         return hashlib.sha256(repr((self.source, impairments)).encode() + contents).hexdigest()
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lamafd._arrays import Complexes
+from lamafd._arrays import Complexes, Reals
+from lamafd._channels.stack import Stack
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> Complexes:
@@ -27,7 +28,7 @@ class IidChannels:
 class StoredChannels:
     """Matrices (N, B, K) that are used in turn. Where K > U, each channel draws U columns."""
 
-    matrices: Complexes = field(repr=False)
+    matrices: Complexes | Stack = field(repr=False)
     users: int
     power_control: bool
     description: str
@@ -39,11 +40,28 @@ class StoredChannels:
             h = self.matrices[number % stored]
             if positions > self.users:
                 h = h[:, rng.choice(positions, self.users, replace=False)]
-            channels.append(self._scaled(h))
+            channels.append(divided(h, column_norms(h, self.power_control)))
         return np.stack(channels)
 
-    def _scaled(self, h: Complexes) -> Complexes:
-        energy = (np.abs(h) ** 2).sum(axis=0)
-        norm = np.sqrt(energy if self.power_control else energy.mean())
-        scaled: Complexes = h / np.where(norm > 0, norm, 1)  # a silent user stays silent
-        return scaled
+    @property
+    def fingerprint(self) -> bytes:
+        """Changes with the matrices. A large file's size and date stand in for its values."""
+        if not isinstance(self.matrices, Stack):
+            return self.matrices.tobytes()
+        status = self.matrices.variable.parts[0].path.stat()
+        return repr((status.st_size, status.st_mtime_ns)).encode()
+
+
+def column_norms(h: Complexes, each: bool) -> Reals:
+    """Of each column, or their root mean square. 1 where that is 0: silence stays silence."""
+    axis = 0 if each else None
+    peak = np.maximum(np.abs(h.real), np.abs(h.imag)).max(axis=axis)
+    peak = np.where(peak > 0, peak, 1)  # so that squares neither overflow nor vanish
+    energy = (np.abs(divided(h, peak)) ** 2).sum(axis=0)
+    norm = peak * np.sqrt(energy if each else energy.mean())
+    return np.where(norm > 0, norm, 1)
+
+
+def divided(values: Complexes, divisor: Reals) -> Complexes:
+    """Part by part, since complex division overflows for a tiny divisor."""
+    return values.real / divisor + 1j * (values.imag / divisor)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from lamafd._cli.compare import compare
 from lamafd._cli.console import complain
 from lamafd._cli.explore import explore
 from lamafd._cli.export import export
@@ -24,7 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, vectors, verify, se, ser, paper, explore, export):
+for command in (init, vectors, verify, compare, se, ser, paper, explore, export):
     app.command()(command)
 
 

@@ -7,9 +7,11 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json
-from lamafd._cli.vectors import introduce, planned, warn_of_clipping
+from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
 from lamafd._flows import export as flow
 from lamafd._flows.target import USUAL_TARGET, Target
+
+_VECTORS = 50
 
 
 def export(
@@ -31,13 +33,17 @@ def export(
         ),
     ] = None,
     vectors: Annotated[
-        int, typer.Option(min=1, metavar="N", help="Receive vectors for the testbenches.")
-    ] = 50,
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="Vectors for the testbenches.", show_default=str(_VECTORS)
+        ),
+    ] = None,
     seed: options.Seed = None,
     snr: options.Snr = None,
     modulations: options.Modulations = None,
     active_clusters: options.ActiveClusters = None,
     channel: options.Channel = None,
+    capture: options.Capture = None,
     axes: options.Axes = None,
     no_power_control: options.NoPowerControl = False,
     correlation: options.Correlation = None,
@@ -53,12 +59,13 @@ def export(
     wanted = options.ChannelOptions(
         channel, axes, no_power_control, correlation, power_spread, estimation_error
     )
-    source = wanted.model(chosen.antennas, chosen.users)
-    schedule = options.chosen_schedule(chosen, modulations, active_clusters)
-    manifest = planned(chosen, source, vectors, seed, snr, schedule)
+    plan = StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted).plan(
+        chosen, _VECTORS
+    )
+    manifest = plan.manifest
     introduce(manifest, as_json)
     with progress_bars() as progress:
-        saturations = flow.export(manifest, source, target, out, progress)
+        saturations = flow.export(plan, target, out, progress)
     warn_of_clipping(manifest, saturations)
     if as_json:
         say_json({"out": str(out), "vectors": manifest.vectors, "part": part, "clock_mhz": clock})

@@ -79,9 +79,15 @@ Channel = Annotated[
     str | None,
     typer.Option(
         metavar="FILE[:VARIABLE]",
-        help="Channels from a .mat, .npy or .npz file.",
+        help="Channels from a MAT, .npy, .npz or HDF5 file.",
         show_default="i.i.d.",
         rich_help_panel=_STIMULUS,
+    ),
+]
+Capture = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Take H, y and N0 from such a file.", rich_help_panel=_STIMULUS
     ),
 ]
 Axes = Annotated[
@@ -171,6 +177,9 @@ class ChannelOptions:
         return ChannelModel(
             source, self.correlation or 0, self.power_spread or 0, self.estimation_error
         )
+
+
+PLAIN_CHANNEL = ChannelOptions()
 
 
 def chosen_seed(seed: int | None) -> int:

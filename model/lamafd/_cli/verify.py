@@ -7,11 +7,14 @@ from typing import Annotated
 import typer
 
 from lamafd._cli import options
+from lamafd._cli.compare import say_comparison
 from lamafd._cli.console import progress_bars, say, say_json, verdict_word
-from lamafd._cli.vectors import generate, introduce, planned
+from lamafd._cli.stimulus import StimulusOptions, generate, introduce
 from lamafd._errors import LamafdError
 from lamafd._flows.manifest import read_manifest
+from lamafd._flows.plan import plan_corners
 from lamafd._flows.rtlsim import Simulator
+from lamafd._flows.tops import TOP
 from lamafd._flows.verdict import Verdict
 
 WAVEFORM_VECTORS = 32
@@ -32,6 +35,16 @@ def verify(
     golden: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Replay stored vectors, with their design.")
     ] = None,
+    rtl: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="PATH", help="Check your own core: a file or a folder. Repeatable."),
+    ] = None,
+    top: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its top module.", show_default=TOP)
+    ] = None,
+    corners: Annotated[
+        bool, typer.Option(help="Also run extreme values and degenerate channels.")
+    ] = True,
     around: Annotated[
         int | None,
         typer.Option(metavar="VECTOR", help="Run only this vector's channel and the one before."),
@@ -48,6 +61,7 @@ def verify(
     modulations: options.Modulations = None,
     active_clusters: options.ActiveClusters = None,
     channel: options.Channel = None,
+    capture: options.Capture = None,
     axes: options.Axes = None,
     no_power_control: options.NoPowerControl = False,
     correlation: options.Correlation = None,
@@ -59,34 +73,44 @@ def verify(
     """Check the HLS kernel and the RTL against the model, and write report.html.
 
     Example: lamafd verify tiny --sim icarus --waves
+
+    Example: lamafd verify design.toml --rtl work/hls/syn/verilog
     """
     from lamafd._flows.verify import REPORT, prepared  # matplotlib is slow to import
 
     wanted = options.ChannelOptions(
         channel, axes, no_power_control, correlation, power_spread, estimation_error
     )
-    source = None
+    stimulus, plans = (
+        StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted),
+        {},
+    )
+    if top is not None and not rtl:
+        raise LamafdError("--top names the top of your own core. Add its sources with --rtl PATH.")
     if golden is None:
         chosen = options.chosen_design(design, settings)
-        source = wanted.model(chosen.antennas, chosen.users)
-        vectors = vectors or (WAVEFORM_VECTORS if waves and around is None else None)
-        schedule = options.chosen_schedule(chosen, modulations, active_clusters)
-        manifest = planned(chosen, source, vectors, seed, snr, schedule)
+        brief = waves and around is None
+        plans["vectors"] = stimulus.plan(
+            chosen, WAVEFORM_VECTORS if brief else options.DEFAULT_VECTORS
+        )
+        manifest = plans["vectors"].manifest
+        if corners and not waves and around is None:
+            plans["corners"] = plan_corners(manifest.design, manifest.schedule, None, manifest.seed)
     else:
         manifest = read_manifest(golden)
-        given = {seed, vectors, snr, modulations, active_clusters}
-        if given != {None} or wanted != options.ChannelOptions():
+        if stimulus != StimulusOptions():
             raise LamafdError("--golden brings its own stimulus. Leave out the stimulus options.")
         named = options.chosen_design(design, settings) if design or settings else manifest.design
         if named.resolved() != manifest.design:
             raise LamafdError(f"{golden} is for another design. Leave out DESIGN and --set.")
 
-    with prepared(manifest.design, Simulator(sim, waves, options.chosen_jobs(jobs)), out) as check:
+    simulator = Simulator(sim, waves, options.chosen_jobs(jobs))
+    with prepared(manifest, simulator, out, rtl or (), top or TOP) as check:
         introduce(manifest, as_json)
-        folder = golden or out / "vectors"
-        clipping = generate(manifest, source, folder) if source else None
+        clipping = {name: generate(plan, out / name) for name, plan in plans.items()}
+        folders = golden or out / "vectors", out / "corners" if "corners" in plans else None
         with progress_bars() as progress:
-            verdict = check.run(folder, around, clipping, progress)
+            verdict = check.run(*folders, around, clipping.get("vectors"), progress)
 
     if as_json:
         say_json({**verdict.summary(), "channel": manifest.channel, "report": str(out / REPORT)})
@@ -100,19 +124,15 @@ def verify(
 
 def _print_verdict(verdict: Verdict) -> None:
     say()
+    width = max(len(check.name) for check in verdict.comparisons) + 2
     for check in verdict.comparisons:
-        counts = f"{check.mismatches:,} mismatches in {check.fields:,} fields"
-        say(verdict_word(check.passed), f"  {check.name:<18}{counts}")
-        for finding in check.findings:
-            say(f"      {finding}")
+        say_comparison(check, width)
     for point in verdict.accuracy:
-        say(verdict_word(point.passed), f"  {'Accuracy':<18}{point}")
+        say(verdict_word(point.passed), f"  {'Accuracy':<{width}}{point}")
         if point.waiver:
             say(f"      The state-evolution check is waived: {point.waiver}")
-    if not verdict.accuracy:
-        say(
-            verdict_word(False), f"  {'Accuracy':<18}not measured: the RTL's outputs are incomplete"
-        )
+    if verdict.has_accuracy and not verdict.accuracy:
+        say(verdict_word(False), f"  {'Accuracy':<{width}}not measured: outputs are missing")
     say()
     if verdict.rtl.cycles_per_vector:
         say(

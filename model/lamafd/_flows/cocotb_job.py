@@ -25,6 +25,8 @@ class Job:
     parameters: dict[str, int] = field(default_factory=dict)
     waves: bool = False
     jobs: int = 1
+    includes: list[str] = field(default_factory=list)
+    coverage: bool = False  # of lines, on Verilator, into coverage.dat
 
     def command(self) -> list[str | Path]:
         path = Path(self.work) / "job.json"
@@ -65,6 +67,8 @@ def _verilator_arguments(job: Job) -> list[str]:
         "--no-public-flat-rw",
         str(control),
         "-Wno-fatal",
+        "--no-timing",  # the Verilog that Vitis makes has delays of #0
+        *["--coverage-line"] * job.coverage,
         # Registers start at random, so that a missing reset shows.
         *("--x-initial", "unique"),
         # VPI cuts values at 2,048 bits unless it is told otherwise.
@@ -83,6 +87,7 @@ def _run(job: Job) -> None:
     runner = cocotb_tools.runner.get_runner(job.simulator)
     runner.build(
         sources=job.sources,
+        includes=job.includes,
         hdl_toplevel=job.top,
         parameters=job.parameters,
         build_args=_verilator_arguments(job) if verilator else [],

@@ -1,12 +1,15 @@
 """Compares output beats with the expected ones. There is no tolerance."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from lamafd._arrays import Ints
 from lamafd._flows.frames import Field, z_frame
 from lamafd._flows.golden import Golden
+from lamafd._flows.hexfile import UNKNOWN, read_table
+from lamafd._flows.manifest import read_manifest
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,25 @@ class Comparison:
         return [*([f"First mismatch: {self.first}"] if self.first else []), *self.faults]
 
 
+def compare_dump(folder: Path, dump: Path) -> Comparison:
+    """Needs only the folder's manifest and expected file."""
+    manifest = read_manifest(folder)
+    frame, due = z_frame(manifest.design), manifest.lines("expected")
+    expected = read_table(folder / "expected.hex", frame, results=True)
+    golden = Golden(manifest, {"expected": expected})
+    result = compare(dump.name, golden, read_table(dump, frame, results=True))
+    if len(expected) != due:
+        return result.with_faults(
+            f"expected.hex has {len(expected)} beats, and its manifest {due}."
+        )
+    return result
+
+
 def compare(name: str, golden: Golden, actual: Ints) -> Comparison:
     design, expected = golden.design, golden.expected
     fields = z_frame(design).fields
     common = min(len(expected), len(actual))
-    differing = np.argwhere(expected[:common] != actual[:common])
+    differing = np.argwhere((expected[:common] != actual[:common]) | (actual[:common] == UNKNOWN))
     first = None
     if differing.size:
         beat, column = (int(index) for index in differing[0])
@@ -71,6 +88,8 @@ def compare(name: str, golden: Golden, actual: Ints) -> Comparison:
 
 def _shown(field: Field, bits: int) -> str:
     fmt = field.format
+    if bits == UNKNOWN:
+        return "unknown bits (X or Z)"
     if bits >> fmt.width:
         return f"0x{bits:x} (wider than {fmt})"
     raw = bits - (1 << fmt.width) if bits > fmt.max_raw else bits

@@ -4,12 +4,11 @@ from collections import Counter
 from importlib.metadata import version
 from pathlib import Path
 
-from lamafd._channels.model import ChannelModel
 from lamafd._flows.constants import design_constants
 from lamafd._flows.design_writer import design_toml
 from lamafd._flows.frames import input_frames
-from lamafd._flows.manifest import Manifest
 from lamafd._flows.output import OutputFolder
+from lamafd._flows.plan import Plan
 from lamafd._flows.sources import write_hls, write_rtl
 from lamafd._flows.target import Target
 from lamafd._flows.templating import write_rendered
@@ -21,11 +20,9 @@ README = "README.md"
 _RENDERED = ("lamafd.core", "tb/lamafd_tb.sv", "vivado/out_of_context.tcl", "vivado/clock.xdc")
 
 
-def export(
-    manifest: Manifest, source: ChannelModel, target: Target, out: Path, progress: Progress
-) -> Counter[str]:
+def export(plan: Plan, target: Target, out: Path, progress: Progress) -> Counter[str]:
     """Returns how many values of each signal saturated in the vectors."""
-    design = manifest.design
+    manifest, design = plan.manifest, plan.manifest.design
     with OutputFolder(out, "export").staged(last=README) as stage:
         for folder in ("tb", "vectors", "vivado"):
             (stage / folder).mkdir()
@@ -47,4 +44,4 @@ def export(
         (stage / "files.f").write_text("".join(f"rtl/{name}\n" for name in rtl_files), newline="\n")
         resolved = design_toml(design.resolved())
         (stage / "design.toml").write_text(resolved, encoding="utf-8", newline="\n")
-        return write_vector_files(manifest, source, stage / "vectors", progress)
+        return write_vector_files(plan, stage / "vectors", progress)

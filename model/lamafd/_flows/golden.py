@@ -13,8 +13,8 @@ from lamafd._bittrue.top import top
 from lamafd._errors import LamafdError
 from lamafd._flows.beats import channel_inputs, output_beats, vector_inputs
 from lamafd._flows.frames import input_frames
-from lamafd._flows.hexfile import column_of, field_masks, hex_lines, read_table
-from lamafd._flows.manifest import MASK, Manifest, read_manifest, sent_frame
+from lamafd._flows.hexfile import MOST_WORDS, column_of, field_masks, hex_lines, read_table
+from lamafd._flows.manifest import MANIFEST, MASK, Manifest, read_manifest, sent_frame
 from lamafd._spec.constellation import modulate
 from lamafd._spec.design import Design
 
@@ -70,7 +70,7 @@ class Golden:
         first = max(channel - 1, 0)
         before = replace(manifest, vectors=first * per_channel)
         through = replace(manifest, vectors=min((channel + 1) * per_channel, manifest.vectors))
-        turn = first % len(manifest.snr_db)
+        turn = first % max(len(manifest.snr_db), 1)
         excerpt = replace(
             manifest,
             vectors=through.vectors - before.vectors,
@@ -82,7 +82,10 @@ class Golden:
         }
         return Golden(excerpt, tables | {MASK: self.tables[MASK]}, before.vectors)
 
-    def write_tables(self, folder: Path) -> None:
+    def write(self, folder: Path) -> None:
+        """Afresh, since the user's files may be in an encoding that other tools do not read."""
+        folder.mkdir()
+        (folder / MANIFEST).write_text(self.manifest.to_json())
         for name, frame in self.manifest.frames().items():
             text = hex_lines(frame, self.tables[name].tolist())
             (folder / f"{name}.hex").write_text(text, newline="\n")
@@ -112,13 +115,25 @@ class Golden:
         return np.concatenate(beats), saturations
 
 
+def require_room(manifest: Manifest) -> None:
+    if manifest.words > MOST_WORDS:
+        most = max(manifest.vectors * MOST_WORDS // manifest.words, 1)
+        raise LamafdError(
+            f"{manifest.vectors:,} vectors of this design are {manifest.words:,} words, and verify "
+            f"holds up to {MOST_WORDS:,}. Use at most {most:,}, or the testbench of lamafd export."
+        )
+
+
 def read_golden(folder: Path) -> Golden:
     """Refuses damaged stimulus. A wrong or short expected file is left for the checks to fail."""
     manifest = read_manifest(folder)
+    require_room(manifest)
     tables = {}
     for name, frame in manifest.frames().items():
         path = folder / f"{name}.hex"
-        table = tables[name] = read_table(path, frame)
+        table = tables[name] = read_table(path, frame, results=name == "expected")
+        if (unknown := np.argwhere(table < 0)).size:
+            raise _damaged(path, f"has unknown bits in beat {unknown[0, 0]}")
         if name == "expected":
             continue
         if len(table) != manifest.lines(name):

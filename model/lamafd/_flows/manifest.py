@@ -33,7 +33,7 @@ class Manifest:
     design: Design
     seed: int
     vectors: int
-    snr_db: tuple[float, ...]  # the channels take these in turn
+    snr_db: tuple[float, ...]  # the channels take these in turn; corners have none
     channel: str
     iid: bool
     schedule: Schedule
@@ -49,6 +49,10 @@ class Manifest:
         mask = frame_of(none=[("mask", Format(False, len(design.cluster_sizes), 0))])
         results = {"expected": z_frame(design), "sent": sent_frame(design)}
         return {**input_frames(design), MASK: mask, **results}
+
+    @property
+    def words(self) -> int:
+        return sum(self.lines(name) * len(frame.fields) for name, frame in self.frames().items())
 
     def lines(self, name: str) -> int:
         if name == MASK:
@@ -100,7 +104,7 @@ def read_manifest(folder: Path) -> Manifest:
     try:
         document = json.loads(text)
         version = document["format_version"]
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, RecursionError) as error:
         raise _damaged(path, error) from None
     check_version(path, version, VECTORS_FORMAT_VERSION)
     try:
@@ -116,9 +120,9 @@ def read_manifest(folder: Path) -> Manifest:
         )
         require_hardware(manifest.design)
         noise_power(manifest.design, manifest.snr_db)
-        if manifest.vectors < 1 or manifest.seed < 0 or not manifest.snr_db:
-            raise ValueError("vectors, seed or snr_db is out of range")
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        if manifest.vectors < 1 or manifest.seed < 0:
+            raise ValueError("vectors or seed is out of range")
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
         raise _damaged(path, error) from None
     return manifest
 

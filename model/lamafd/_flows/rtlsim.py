@@ -11,10 +11,9 @@ from lamafd._flows.comparison import Comparison, compare
 from lamafd._flows.frames import z_frame
 from lamafd._flows.golden import Golden
 from lamafd._flows.hexfile import read_table
-from lamafd._flows.manifest import MANIFEST
 from lamafd._flows.sources import source_root
 from lamafd._flows.tools import Processes, first_error
-from lamafd._flows.tops import TOP
+from lamafd._flows.user_core import Core
 from lamafd._progress import Progress
 
 # The bench's tests of bit-exactness. Its test of accuracy is a separate verdict.
@@ -22,11 +21,13 @@ _BIT_TESTS = {
     "every_bit_matches_under_stalls": "With random stalls",
     "every_bit_matches_at_full_rate": "At full rate",
 }
+_CORNER_TESTS = {"every_bit_matches_on_corners": "With random stalls"}
+_FOREIGN_RESET_CYCLES = 16  # as AMD asks for its IP. Ours must do with one.
 
 
 @dataclass(frozen=True)
 class RtlRun:
-    comparison: Comparison
+    comparisons: list[Comparison]  # the vectors, then any corners
     outputs: Ints
     cycles_per_vector: float | None
     latency_cycles: int | None
@@ -42,26 +43,35 @@ class Simulator:
 
 def simulate_rtl(
     golden: Golden,
+    corners: Golden | None,
     simulator: Simulator,
-    sources: list[Path],
+    core: Core,
     work: Path,
     logs: Path,
     processes: Processes,
     progress: Progress,
 ) -> RtlRun:
-    name = f"RTL on {simulator.name.title()}"
+    name = f"{'RTL' if core.ours else core.top} on {simulator.name.title()}"
     log, dump = logs / "rtl.log", logs / "rtl_output.hex"
     timing_path, progress_path = work / "timing.json", work / "progress"
-    golden.write_tables(work)
-    (work / MANIFEST).write_text(golden.manifest.to_json())
+    corners_dump = logs / "rtl_corners_output.hex"
+    golden.write(work / "golden")
+    if corners:
+        corners.write(work / "corners")
+    for memory, path in core.memories.items():
+        (work / memory).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, work / memory)
     job = Job(
         simulator.name,
-        [str(path) for path in sources],
-        TOP,
+        [str(path) for path in core.sources],
+        core.top,
         str(source_root() / "rtl_tb" / "test_top.py"),
         str(work),
         {
-            "golden": str(work),
+            "golden": str(work / "golden"),
+            "corners": corners and str(work / "corners"),
+            "corners_dump": str(corners_dump),
+            "reset_cycles": 1 if core.ours else _FOREIGN_RESET_CYCLES,
             "first_vector": golden.first_vector,
             "dump": str(dump),
             "timing": str(timing_path),
@@ -69,6 +79,7 @@ def simulate_rtl(
         },
         waves=simulator.waves,
         jobs=simulator.jobs,
+        includes=[str(folder) for folder in core.includes],
     )
 
     def tick() -> None:  # the bench appends a byte for each vector; none come while it builds
@@ -79,28 +90,34 @@ def simulate_rtl(
     processes.run(job.command(), log, tick)
     progress(name, golden.manifest.vectors, golden.manifest.vectors)
 
-    outputs = read_table(dump, z_frame(golden.design)) if dump.exists() else golden.expected[:0]
-    comparison = compare(name, golden, outputs)
-    comparison = comparison.with_faults(*_fault(job, comparison, log))
+    def outputs_in(path: Path) -> Ints:
+        return read_table(path, z_frame(golden.design)) if path.exists() else golden.expected[:0]
+
+    outputs = outputs_in(dump)
+    comparisons = [_with_fault(compare(name, golden, outputs), job, _BIT_TESTS, log)]
+    if corners:
+        comparison = compare(f"{name}, corners", corners, outputs_in(corners_dump))
+        comparisons.append(_with_fault(comparison, job, _CORNER_TESTS, log))
     timing = json.loads(timing_path.read_text()) if timing_path.exists() else {}
     waves = None
     if job.waves_path.exists():
         waves = f"waves{job.waves_path.suffix}"
         shutil.move(job.waves_path, logs / waves)
     return RtlRun(
-        comparison, outputs, timing.get("cycles_per_vector"), timing.get("latency_cycles"), waves
+        comparisons, outputs, timing.get("cycles_per_vector"), timing.get("latency_cycles"), waves
     )
 
 
-def _fault(job: Job, comparison: Comparison, log: Path) -> list[str]:
-    """The first thing that went wrong in the bench, unless the comparison already tells it."""
+def _with_fault(comparison: Comparison, job: Job, tests: dict[str, str], log: Path) -> Comparison:
+    """Adds the first thing that went wrong in the bench, unless the comparison already tells it."""
     outcomes = job.outcomes()
-    for test, title in _BIT_TESTS.items():
+    for test, title in tests.items():
         if test not in outcomes:
-            return [
+            return comparison.with_faults(
                 f"The bench did not finish: {first_error(log)} See {log.parent.name}/{log.name}."
-            ]
+            )
         if failure := outcomes[test]:
             message = failure.splitlines()[0]
-            return [] if message in comparison.findings else [f"{title}: {message}"]
-    return []
+            known = message in comparison.findings
+            return comparison if known else comparison.with_faults(f"{title}: {message}")
+    return comparison

@@ -3,13 +3,16 @@
 import shutil
 from pathlib import Path
 
+from lamafd._errors import LamafdError
 from lamafd._flows.constants import design_constants
+from lamafd._flows.frames import h_frame, link_frame, y_frame
 from lamafd._flows.target import USUAL_TARGET, Target
 from lamafd._flows.templating import write_rendered
 from lamafd._flows.tops import tops
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design
 
+MOST_PORT_BITS = 4096
 _PACKAGES = ("lamafd_pkg.sv", "lamafd_types_pkg.sv")  # compiled first, in this order
 
 
@@ -46,10 +49,20 @@ def write_hls(design: Design, folder: Path, target: Target = USUAL_TARGET) -> No
     write_rendered(folder / "lamafd_chips.cpp", "tops.cpp", tops=parts, **constants)
 
 
+def _require_port_widths(design: Design) -> None:
+    widest = max(8 * frame(design).data_bytes for frame in (h_frame, y_frame, link_frame))
+    if widest > MOST_PORT_BITS:
+        raise LamafdError(
+            f"this design has a port of {widest:,} bits, and Vitis allows {MOST_PORT_BITS:,}. "
+            "Use fewer users, shorter formats.h or y, or less parallelism."
+        )
+
+
 def _copied(
     language: str, patterns: tuple[str, ...], design: Design, folder: Path
 ) -> dict[str, object]:
     require_hardware(design)
+    _require_port_widths(design)
     folder.mkdir(parents=True, exist_ok=True)
     for pattern in patterns:
         for path in (source_root() / language).glob(pattern):

@@ -25,7 +25,7 @@ class Verdict:
 
     @property
     def comparisons(self) -> list[Comparison]:
-        return [self.model, self.kernel.comparison, self.rtl.comparison]
+        return [self.model, *self.kernel.comparisons, *self.rtl.comparisons]
 
     @property
     def bit_exact(self) -> bool:
@@ -33,7 +33,13 @@ class Verdict:
 
     @property
     def accurate(self) -> bool:
-        return bool(self.accuracy) and all(point.passed for point in self.accuracy)
+        measured = bool(self.accuracy) or not self.has_accuracy
+        return measured and all(point.passed for point in self.accuracy)
+
+    @property
+    def has_accuracy(self) -> bool:
+        """Corners have no SNR, and so no error to predict."""
+        return bool(self.golden.manifest.snr_db)
 
     @property
     def passed(self) -> bool:

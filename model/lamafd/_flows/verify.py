@@ -3,25 +3,28 @@
 import shlex
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from lamafd._errors import LamafdError
 from lamafd._flows.accuracy import measure_accuracy
 from lamafd._flows.comparison import Comparison, compare
-from lamafd._flows.csim import simulate_kernel
-from lamafd._flows.golden import read_golden
+from lamafd._flows.csim import KernelRun, simulate_kernel
+from lamafd._flows.golden import read_golden, require_room
+from lamafd._flows.manifest import Manifest
 from lamafd._flows.output import OutputFolder, files_in
 from lamafd._flows.report import render_report
 from lamafd._flows.rtlsim import Simulator, simulate_rtl
 from lamafd._flows.sources import write_hls, write_rtl
 from lamafd._flows.tools import Processes, hls_headers, require_tools
+from lamafd._flows.tops import TOP
+from lamafd._flows.user_core import Core, user_core
 from lamafd._flows.verdict import Verdict
 from lamafd._progress import SILENT, Progress
-from lamafd._spec.design import Design
 
 REPORT = "report.html"
 
@@ -33,34 +36,38 @@ class Verification:
     simulator: Simulator
     folder: OutputFolder
     work: Path
-    rtl_sources: list[Path]
+    core: Core
+    rtl: Sequence[Path]  # the user's own, if any
 
     def run(
         self,
         vectors: Path,
+        corner_vectors: Path | None = None,
         around: int | None = None,
         input_clipping: Mapping[str, int] | None = None,
         progress: Progress = SILENT,
     ) -> Verdict:
         """Publishes the report, with the sources as they were simulated and the tools' logs."""
         golden = read_golden(vectors)
+        corners = read_golden(corner_vectors) if corner_vectors else None
         if around is not None:
             golden = golden.around(around)
         results = self.work / "results"
         logs, kernel_work, rtl_work = results / "logs", self.work / "kernel", self.work / "sim"
         for folder in (logs, kernel_work, rtl_work):
-            folder.mkdir()
+            folder.mkdir(parents=True)
 
         with ThreadPoolExecutor(self.simulator.jobs) as threads, Processes() as processes:
             shared = (logs, processes, progress)
             rtl_job = threads.submit(
-                simulate_rtl, golden, self.simulator, self.rtl_sources, rtl_work, *shared
+                simulate_rtl, golden, corners, self.simulator, self.core, rtl_work, *shared
             )
-            kernel_job = threads.submit(
-                simulate_kernel, golden, results / "hls", kernel_work, *shared
+            kernel_run = partial(
+                simulate_kernel, golden, corners, results / "hls", kernel_work, *shared
             )
+            kernel_job = threads.submit(kernel_run) if self.core.ours else None
             model_outputs, saturations = golden.run_model()
-            rtl, kernel = rtl_job.result(), kernel_job.result()
+            rtl, kernel = rtl_job.result(), kernel_job.result() if kernel_job else KernelRun([], {})
 
         model = compare("Python model", golden, model_outputs)
         verdict = Verdict(
@@ -70,38 +77,60 @@ class Verification:
             rtl,
             measure_accuracy(golden, rtl.outputs),
             {**(input_clipping or {}), **saturations},
-            self._replay(vectors, [rtl.comparison, kernel.comparison, model]),
+            self._replay(vectors, [*rtl.comparisons[:1], *kernel.comparisons[:1], model])
+            or self._replay(corner_vectors, [*rtl.comparisons[1:], *kernel.comparisons[1:]]),
         )
         (results / REPORT).write_text(render_report(verdict), encoding="utf-8")
         with self.folder.staged(last=REPORT) as stage:
             shutil.copytree(results, stage, dirs_exist_ok=True)
         return verdict
 
-    def _replay(self, vectors: Path, comparisons: list[Comparison]) -> str | None:
+    def _replay(self, vectors: Path | None, comparisons: list[Comparison]) -> str | None:
         if all(comparison.passed for comparison in comparisons):
             return None
         vector = next((each.first.vector for each in comparisons if each.first), 0)
-        words = ["lamafd", "verify", "--golden", vectors, "--sim", self.simulator.name]
+        words: list[object] = [
+            "lamafd",
+            "verify",
+            "--golden",
+            vectors,
+            "--sim",
+            self.simulator.name,
+        ]
+        if not self.core.ours:
+            words += [
+                *(word for path in self.rtl for word in ("--rtl", path)),
+                "--top",
+                self.core.top,
+            ]
         words += ["--around", vector, "--waves", "--out", self.folder.path / "replay"]
         return shlex.join(map(str, words))
 
 
 @contextmanager
-def prepared(design: Design, simulator: Simulator, out: Path) -> Iterator[Verification]:
+def prepared(
+    manifest: Manifest, simulator: Simulator, out: Path, rtl: Sequence[Path] = (), top: str = TOP
+) -> Iterator[Verification]:
     """Everything that can be refused is refused here, before the long work starts.
 
-    Each run builds in a new folder, so it can never use an old binary.
+    Each run builds in a new folder, so it can never use an old binary. With `rtl`, that core
+    takes the place of our RTL and kernel.
     """
+    design = manifest.design
+    require_room(manifest)
     with tempfile.TemporaryDirectory(prefix="lamafd-") as scratch:
         work = Path(scratch)
-        rtl_sources = write_rtl(design, work / "results" / "rtl")
-        write_hls(design, work / "results" / "hls")
+        if rtl:
+            core = user_core(design, rtl, top, work / "core")
+        else:
+            core = Core(write_rtl(design, work / "results" / "rtl"))
+            write_hls(design, work / "results" / "hls")
+            hls_headers()
         require_tools(simulator.name)
-        hls_headers()
         if simulator.name == "verilator" and " " in scratch:
             raise LamafdError(
                 f"make cannot build in {work.parent}. Set TMPDIR to a path without spaces."
             )
         folder = OutputFolder(out, "verify")
         folder.check([REPORT, *files_in(work / "results")])
-        yield Verification(simulator, folder, work, rtl_sources)
+        yield Verification(simulator, folder, work, core, rtl)

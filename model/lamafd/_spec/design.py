@@ -23,6 +23,7 @@ from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
 EQUALIZERS = ("lama-tracked", "lama", "mrc", "zf", "lmmse")
 ARCHITECTURES = ("fd", "pd")
 _LARGEST = {"antennas": 4096, "users": 128, "iterations": 1000, "vectors_per_channel": 65536}
+_MOST_SAMPLES = 2**24  # of one channel, which stimulus holds in memory
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +62,11 @@ class Design:
         checked["hardware"] = _table("hardware", self.hardware)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if self.antennas * self.vectors_per_channel > _MOST_SAMPLES:
+            raise LamafdError(
+                f"vectors_per_channel is {self.vectors_per_channel}. With {self.antennas} "
+                f"antennas, choose at most {_MOST_SAMPLES // self.antennas}."
+            )
         fewest = min(self._equalizer_sizes)
         if self.equalizer == "zf" and fewest < self.users:
             raise LamafdError(
@@ -156,7 +162,7 @@ def load_design(source: str | Path, assignments: Sequence[str] = ()) -> Design:
     try:
         return design_from(settings)
     except LamafdError as error:
-        if source in PRESETS:
+        if str(source).lower() in PRESETS:
             raise
         raise LamafdError(f"{source}{' with --set' if assignments else ''}: {error}") from None
 
@@ -190,7 +196,8 @@ def choice(name: str, value: object, valid: Collection[str]) -> str:
     """Letter case and punctuation do not matter, and "QAM-16" is "16qam"."""
 
     def plain(word: object) -> str:
-        return re.sub(r"^qam(\d+)$", r"\1qam", re.sub(r"[-_ ]", "", str(word).lower()))
+        spelt = re.sub(r"^qam(\d+)$", r"\1qam", re.sub(r"[-_ ]", "", str(word).lower()))
+        return "qpsk" if spelt == "4qam" else spelt
 
     for option in valid:
         if plain(option) == plain(value):

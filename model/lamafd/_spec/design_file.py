@@ -1,5 +1,6 @@
 """Where a design's settings come from: presets, TOML files and KEY=VALUE assignments."""
 
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,6 +10,9 @@ from lamafd._errors import LamafdError, unknown
 from lamafd._spec.text import read_text
 
 DESIGN_FORMAT_VERSION = 1
+
+# What word processors and web pages make of spaces, quotes and minus signs.
+_TYPOGRAPHY = str.maketrans("\u00a0\u201c\u201d\u201e\u2018\u2019\u2212", ' """\'\'-')
 
 _MASSIVE = {"antennas": 128, "users": 8, "clusters": 4}
 PRESETS: dict[str, dict[str, Any]] = {
@@ -22,19 +26,36 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 def read_settings(source: str | Path) -> dict[str, Any]:
     """The settings of a preset or a design file."""
-    if isinstance(source, str) and source in PRESETS:
-        return dict(PRESETS[source])
+    if isinstance(source, str) and source.lower() in PRESETS:
+        return dict(PRESETS[source.lower()])
     path = Path(source)
     if not path.exists() and not path.suffix:
         raise LamafdError(f"{unknown('preset', str(source), PRESETS)} Or give a TOML file's path.")
+    text = read_text(path).translate(_TYPOGRAPHY)
     try:
-        settings = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
+        settings = _in_lower_case(path, tomllib.loads(text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else text.strip().split("\n")[-1]
         raise LamafdError(
-            f"{path} is not valid TOML: {error}. Write key = value, with words in quotes."
+            f"{path} is not valid TOML: {error}, in {line.strip()[:60]!r}. Write key = value, "
+            "with words in straight quotes and a point for decimals."
         ) from None
     check_version(path, settings.pop("format_version", 1), DESIGN_FORMAT_VERSION)
     return settings
+
+
+def _plain_key(key: str) -> str:
+    return key.strip().lower().replace("-", "_")
+
+
+def _in_lower_case(path: Path, table: dict[str, Any]) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        if _plain_key(key) in lowered:
+            raise LamafdError(f"{path} sets {_plain_key(key)} twice, also as {key}. Remove one.")
+        lowered[_plain_key(key)] = _in_lower_case(path, value) if isinstance(value, dict) else value
+    return lowered
 
 
 def check_version(path: Path, version: object, newest: int) -> None:
@@ -54,9 +75,9 @@ def assigned(settings: dict[str, Any], assignments: Iterable[str]) -> dict[str, 
             raise LamafdError(f"--set {assignment!r} is not KEY=VALUE. Example: --set users=8")
         try:
             value = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (tomllib.TOMLDecodeError, RecursionError):
             value = text
-        table, dot, entry = key.partition(".")
+        table, dot, entry = _plain_key(key).partition(".")
         if dot:
             entries = settings.get(table)
             value = {**(entries if isinstance(entries, dict) else {}), entry: value}

@@ -1,10 +1,13 @@
 """Reads a user's text file, however their editor encoded it."""
 
 import codecs
+import io
+from collections.abc import Iterator
 from pathlib import Path
 
 from lamafd._errors import LamafdError
 
+MOST_CHARACTERS = 2**24  # in a line, and in a file that is read whole
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -13,15 +16,37 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The file's text with Unix line ends."""
+def read_lines(path: Path) -> Iterator[str]:
+    """The file's lines, with Unix line ends."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            # Our formats are ASCII outside comments, so a legacy code page can only garble those.
+            text = io.TextIOWrapper(file, _encoding(file.peek(4)[:4]), errors="replace")
+            while line := text.readline(MOST_CHARACTERS):
+                if "\0" in line or len(line) == MOST_CHARACTERS:
+                    raise LamafdError(
+                        f"{path} is not a text file that lamafd can read. Save it as UTF-8."
+                    )
+                yield line.replace("\ufeff", "").removesuffix("\x1a")  # marks of DOS and Windows
     except OSError as error:
         raise LamafdError(f"cannot read {path}: {error.strerror}. Check the path.") from None
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    # Our formats are ASCII outside comments, so a legacy code page can only garble a comment.
-    text = data.decode(encoding, errors="replace")
-    if "\0" in text:
-        raise LamafdError(f"{path} is not a text file that lamafd can read. Save it as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path) -> str:
+    text = io.StringIO()
+    for line in read_lines(path):
+        if text.write(line) and text.tell() > MOST_CHARACTERS:
+            raise LamafdError(
+                f"{path} is far too large for a design or a manifest. Check the path."
+            )
+    return text.getvalue()
+
+
+def _encoding(start: bytes) -> str:
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    # UTF-16 without its mark shows in ASCII's zero bytes.
+    if start[:2].count(0) == 1:
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return "utf-8"

@@ -1,0 +1,82 @@
+"""The stimulus of `vectors`, `verify` and `export`: from their options to files."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from lamafd._channels.capture import load_capture
+from lamafd._cli import options
+from lamafd._cli.console import progress_bars, say, warn
+from lamafd._cli.curves import warn_of_floor
+from lamafd._errors import LamafdError
+from lamafd._flows.constants import summary
+from lamafd._flows.manifest import Manifest
+from lamafd._flows.plan import Plan, plan_capture, plan_corners, plan_random
+from lamafd._flows.vectors import write_vectors
+from lamafd._spec.design import Design
+
+
+@dataclass(frozen=True)
+class StimulusOptions:
+    vectors: int | None = None
+    seed: int | None = None
+    snr: str | None = None
+    modulations: str | None = None
+    active_clusters: str | None = None
+    capture: Path | None = None
+    channel: options.ChannelOptions = options.PLAIN_CHANNEL
+    corners: bool = False
+
+    def plan(self, design: Design, usual_vectors: int = options.DEFAULT_VECTORS) -> Plan:
+        schedule = options.chosen_schedule(design, self.modulations, self.active_clusters)
+        seed = options.chosen_seed(self.seed)
+        if not self.corners and self.capture is None:
+            source = self.channel.model(design.antennas, design.users)
+            snrs = options.parse_snr(self.snr)
+            return plan_random(design, source, schedule, self.vectors or usual_vectors, seed, snrs)
+
+        axes = self.channel.axes if self.capture else None
+        if (
+            self.snr
+            or self.channel != options.ChannelOptions(axes=axes)
+            or (self.corners and self.capture)
+        ):
+            raise LamafdError(
+                f"--{'corners' if self.corners else 'capture'} brings its own channels and noise. "
+                "Leave out --snr and the other options for those."
+            )
+        if self.capture is None:
+            return plan_corners(design, schedule, self.vectors, seed)
+        capture = load_capture(self.capture, design.antennas, design.users, axes)
+        return plan_capture(design, capture, schedule, self.vectors, seed)
+
+
+def introduce(manifest: Manifest, as_json: bool) -> None:
+    warn_of_floor(manifest.design)
+    if as_json:
+        return
+    snrs = ", ".join(f"{snr:g}" for snr in manifest.snr_db)
+    say(f"Design   {summary(manifest.design)}")
+    say(f"Channel  {manifest.channel}")
+    if schedule := manifest.schedule.description(manifest.design):
+        say(f"Run time {schedule}")
+    say(
+        f"Vectors  {manifest.vectors:,} on {manifest.channels:,} channels"
+        f"{f' at {snrs} dB' if snrs else ''}, seed {manifest.seed}"
+    )
+
+
+def generate(plan: Plan, out: Path) -> Counter[str]:
+    with progress_bars() as progress:
+        saturations = write_vectors(plan, out, progress)
+    warn_of_clipping(plan.manifest, saturations)
+    return saturations
+
+
+def warn_of_clipping(manifest: Manifest, saturations: Counter[str]) -> None:
+    for name in ("h", "y", "n0") if manifest.snr_db else ():  # corners are meant to be harsh
+        if saturations[name]:
+            warn(
+                f"{saturations[name]:,} values of {name} clip in {manifest.design._formats[name]}. "
+                f"To avoid it, give formats.{name} more integer bits."
+            )

@@ -1,0 +1,34 @@
+"""The blocks that have a bench of their own, and their parameters."""
+
+# The constants that each block of the datapath takes as parameters.
+DATAPATH = {
+    "gram": ["antennas"],
+    "mrc": ["antennas"],
+    "normalise": ["nominal_gain", "nominal_w"],
+    "start": [],
+    "denoise": [],
+    "cancel": ["nominal_w"],
+    "weigh": [],
+    "fusion": [],
+    "precision": [],
+    "llr": [],
+    "lama": ["nominal_gain", "nominal_w"],
+}
+# Verilator's builds are slow, so it takes the first of each block's cases and Icarus takes all.
+GENERIC = {
+    "narrow": [
+        {"SIGNED": signed, "IN_W": 8, "IN_F": 4, "OUT_W": width, "OUT_F": fraction}
+        for signed, width, fraction in [(1, 4, 2), (0, 4, 3), (1, 9, 6), (1, 12, 4), (1, 2, -6)]
+    ],
+    "reciprocal": [
+        {"IN_W": 11, "IN_F": 6, "OUT_W": 12, "OUT_F": 8},
+        {"IN_W": 4, "IN_F": -1, "OUT_W": 8, "OUT_F": 10},
+    ],
+    "damp": [{"LANES": 1, "SIGNED": signed, "WIDTH": 5} for signed in (1, 0)],
+    "fifo": [{"DEPTH": 3}, {"DEPTH": 1}],
+    # Wider than the 2,048 bits at which Verilator cuts a value, unless it is told otherwise.
+    "skid": [{"WIDTH": 2500}, {"WIDTH": 8}],
+    "gather": [{"COUNT": 3}, {"COUNT": 1}],
+    "framer": [{"BEATS": beats, "ONE_BLOCK": one} for beats in (3, 1) for one in (1, 0)],
+    "replay": [{"WORDS": 3, "BANKS": 3}, {"WORDS": 4, "BANKS": 2}, {"WORDS": 1, "BANKS": 5}],
+}

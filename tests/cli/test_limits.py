@@ -1,0 +1,75 @@
+"""Past a limit there is a quick refusal. A run that cannot finish leaves nothing half done."""
+
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from lamafd import Design, equalize
+from lamafd._flows.output import files_in
+
+LAMAFD = [sys.executable, "-m", "lamafd"]
+
+
+def test_the_largest_system_runs_in_both_arithmetics():
+    design = Design(antennas=4096, users=128, clusters=4)
+    h = np.random.default_rng(0).normal(size=(4096, 128, 2)) @ [1, 1j] / np.sqrt(8192)
+    s = np.full(128, 1 - 1j) / np.sqrt(2)
+    for arithmetic in ("fixed", "float"):
+        np.testing.assert_allclose(
+            equalize(design, h, h @ s, 1e-4, arithmetic=arithmetic).z, s, atol=0.03
+        )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["vectors", "--set", "users=129"], "1 to 128"),
+        (["vectors", "--set", "clusters=33"], "at most 32"),
+        (["ser", "--set", "antennas=4096", "--set", "vectors_per_channel=65536"], "at most 4096"),
+        (["verify", "--vectors", 10**9], "Use at most"),
+        (["export", "--set", "users=128", "--set", "word_length=18"], "Vitis allows 4,096"),
+    ],
+)
+def test_past_a_limit_is_refused(lamafd_command, tmp_path, arguments, message):
+    run = lamafd_command(*arguments)
+    assert (run.status, message in run.err) == (2, True), run.err
+    assert not files_in(tmp_path)
+
+
+def test_a_full_disk_leaves_the_last_vectors_as_they_were(lamafd_command, tmp_path):
+    lamafd_command("vectors", "tiny", "--vectors", 5)
+    before = {name: (tmp_path / name).read_bytes() for name in files_in(tmp_path)}
+    run = subprocess.run(
+        [*LAMAFD, "vectors", "tiny"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
+        capture_output=True,
+        text=True,
+    )
+    assert (run.returncode, "free space" in run.stderr, "Traceback" in run.stderr) == (
+        2,
+        True,
+        False,
+    )
+    assert {name: (tmp_path / name).read_bytes() for name in files_in(tmp_path)} == before
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_run_that_is_stopped_leaves_no_manifest(tmp_path, stop):
+    with subprocess.Popen(
+        [*LAMAFD, "vectors", "--vectors", "1000000"],
+        cwd=tmp_path,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+        stderr=subprocess.PIPE,
+    ) as run:
+        while not list(tmp_path.rglob("expected.hex")) and run.poll() is None:
+            time.sleep(0.02)
+        run.send_signal(stop)
+        assert b"Traceback" not in run.communicate()[1]
+    assert run.returncode != 0
+    assert not list(tmp_path.rglob("manifest.json")) + list(tmp_path.glob("out/vectors/*.hex"))
+    assert stop == signal.SIGKILL or not files_in(tmp_path)

@@ -1,0 +1,50 @@
+"""Verilator's line and branch coverage of the RTL, over the benches of the whole core."""
+
+import re
+import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from designs import ON_CHIPS, SMALL
+from lamafd._flows.sources import source_root
+from simulation import run_chips, run_hostile
+
+RUNS = [(run_hostile, each) for each in SMALL.values()]
+RUNS += [(run_chips, each) for each in ON_CHIPS.values()]
+# A file and a piece of a line in it, with the reason why no bench reaches one of its branches.
+EXCLUDED = {}
+
+
+def hits(run):
+    bench, design = run
+    with tempfile.TemporaryDirectory() as scratch:
+        bench("verilator", design, Path(scratch), coverage=True)
+        text = (Path(scratch) / "coverage.dat").read_text()
+    counts = Counter()
+    for point, count in re.findall(r"^C '(.*)' (\d+)$", text, re.MULTILINE):
+        fields = dict(pair.split("\x02") for pair in point.split("\x01")[1:])
+        counts[Path(fields["f"]).name, int(fields["l"]), fields["n"], fields["o"]] += int(count)
+    return counts
+
+
+def main():
+    counts = Counter()
+    with ProcessPoolExecutor() as pool:
+        for found in pool.map(hits, RUNS):
+            counts.update(found)
+    points = {point for point in counts if (source_root() / "rtl" / point[0]).exists()}
+    missed, unexplained = sorted(point for point in points if not counts[point]), 0
+    for name, line, _, branch in missed:
+        text = (source_root() / "rtl" / name).read_text().split("\n")[line - 1].strip()
+        reason = next(
+            (why for (file, part), why in EXCLUDED.items() if file == name and part in text), None
+        )
+        unexplained += reason is None
+        print(f"{name}:{line}, {branch}: {text}\n    {reason or 'NOT COVERED'}")
+    print(f"{len(points) - len(missed)} of {len(points)} points covered; {unexplained} unexplained")
+    return points and not unexplained
+
+
+if __name__ == "__main__":
+    raise SystemExit(not main())

@@ -1,0 +1,115 @@
+"""Puts seeded faults into the RTL and the kernel, and counts how many the benches catch."""
+
+import argparse
+import random
+import shutil
+import signal
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from mutants import every_mutant
+
+from block_cases import DATAPATH, GENERIC
+from designs import ON_CHIPS, SMALL
+from lamafd._flows import sources
+from simulation import (
+    run_bench,
+    run_block,
+    run_chip_kernels,
+    run_chips,
+    run_hostile,
+    run_hostile_kernel,
+)
+
+ROOT = sources.source_root()
+KERNEL_SHARE = 0.2  # a kernel takes several times as long to compile
+HANG_SECONDS = 300
+LINK_BLOCKS = ("align", "node", "position", "cluster", "root", "link")
+# Small blocks without a bench of their own, and a block that uses each.
+USED_BY = {"gram_cell": "gram", "dot": "mrc", "complex_dot": "mrc", "sum": "llr", "rom": "denoise"}
+
+
+def benches(mutant):
+    """Benches of the test suite, with the likeliest and quickest first."""
+    block = Path(mutant.file).stem.removeprefix("lamafd_")
+    on_link = block in LINK_BLOCKS
+    if mutant.file.startswith("hls"):
+        names = ["odd", "wide-lama", "mrc", "folded-18-bit"]
+        whole = {f"kernel on {name}": partial(run_hostile_kernel, SMALL[name]) for name in names}
+        chips = {
+            f"kernels on {n} chips": partial(run_chip_kernels, ON_CHIPS[n]) for n in ("pd", "fd")
+        }
+        return (chips if on_link else {}) | ({} if block == "link" else whole)
+
+    own, found = USED_BY.get(block, block), {}
+    for name in ("odd", "wide-lama") if own in DATAPATH else ():
+        found[f"{own} on {name}"] = partial(run_block, "icarus", SMALL[name], own)
+    for case in GENERIC.get(own, ()):
+        bench = partial(run_bench, "icarus", SMALL["odd"], f"lamafd_{own}", f"test_{own}")
+        found[f"{own} with {case}"] = partial(bench, parameters=case)
+    found["top on wide-lama"] = partial(run_hostile, "icarus", SMALL["wide-lama"])
+    for name in ("pd", "fd") if on_link else ():
+        found[f"{name} chips"] = partial(run_chips, "icarus", ON_CHIPS[name])
+    return found | {
+        f"top on {n}": partial(run_hostile, "icarus", SMALL[n]) for n in reversed(SMALL)
+    }
+
+
+def hang(*_):
+    raise TimeoutError
+
+
+def fate(mutant):
+    """The bench that catches it. None if it survives, and False if it does not compile."""
+    signal.signal(signal.SIGALRM, hang)
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch)
+        for folder in ("rtl", "hls"):
+            shutil.copytree(ROOT / folder, copy / folder)
+        (copy / mutant.file).write_text(mutant.applied())
+        sources.source_root = lambda: copy
+        for number, (name, bench) in enumerate(benches(mutant).items()):
+            work = copy / str(number)
+            work.mkdir()
+            signal.alarm(HANG_SECONDS)
+            try:
+                bench(work)
+            except (AssertionError, TimeoutError):
+                return (
+                    name if (work / "sim.vvp").exists() or (work / "testbench").exists() else False
+                )
+            finally:
+                signal.alarm(0)
+    return None
+
+
+def main(count, seed, only):
+    rng, counts = random.Random(seed), {"hls": round(KERNEL_SHARE * count)}
+    counts["rtl"], fates = count - counts["hls"], {}
+    with ProcessPoolExecutor() as pool:
+        for language in ("rtl", "hls"):
+            waiting, wanted = list(every_mutant(language)), len(fates) + counts[language]
+            rng.shuffle(waiting)
+            if only:
+                waiting = [each for each in waiting if str(each).startswith(tuple(only))]
+            while waiting and len(fates) < wanted:
+                batch, waiting = waiting[: wanted - len(fates)], waiting[wanted - len(fates) :]
+                for mutant, bench in zip(batch, pool.map(fate, batch), strict=True):
+                    if bench is not False:
+                        fates[mutant] = bench
+                        print(
+                            f"{mutant}: {f'caught by {bench}' if bench else 'SURVIVED'}", flush=True
+                        )
+    caught = sum(map(bool, fates.values()))
+    print(f"{caught} of {len(fates)} mutants caught")
+    return caught >= 0.95 * len(fates)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--only", nargs="+", help="places, such as rtl/lamafd_skid.sv:20")
+    raise SystemExit(not main(**vars(parser.parse_args())))
