@@ -134,7 +134,7 @@ struct Link {
   n0_t n0;
   Flags flags;
   position_t position;  // the beats of this channel before this one
-  bool frame_ends;
+  bool frame_ends = false;  // a Link is copied before this is known
 };
 
 }  // namespace lamafd

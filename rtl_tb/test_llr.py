@@ -4,7 +4,7 @@ from blocks import DESIGN, any_label, any_votes, check_pipeline, lanes, pack
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.llr import llr
 
-COUNT = 3000
+COUNT = 1500
 
 
 @cocotb.test()

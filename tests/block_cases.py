@@ -12,6 +12,7 @@ DATAPATH = {
     "fusion": [],
     "precision": [],
     "llr": [],
+    "node": ["links"],
     "lama": ["nominal_gain", "nominal_w"],
 }
 # Verilator's builds are slow, so it takes the first of each block's cases and Icarus takes all.

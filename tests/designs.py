@@ -67,3 +67,15 @@ ON_CHIPS = {
     "fd": Design(**_ON_CHIPS, modulation="16qam"),
     "pd": Design(**_ON_CHIPS, architecture="pd", equalizer="lama"),
 }
+
+# Their LLRs are not rounded, so an error in the last bit of a sum shows.
+EXACT_LLRS = [
+    Design(
+        antennas=2,
+        users=1,
+        clusters=2,
+        modulation="256qam",
+        formats={"weighted": weighted, "rho": rho, "llr": "s24/11"},
+    )
+    for weighted, rho in (("s8/0", "u8/1"), ("s8/1", "u6/0"))
+]

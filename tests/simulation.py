@@ -70,7 +70,7 @@ def write_stimulus(design, folder, inputs, expected, mask):
 
 
 def run_block(simulator, design, block, work):
-    constants = cluster_constants(design, design.cluster_sizes[0])
+    constants = cluster_constants(design, design.cluster_sizes[0]) | {"links": 4}
     parameters = {key.upper(): constants[key] for key in DATAPATH[block]}
     run_bench(simulator, design, f"lamafd_{block}", f"test_{block}", work, parameters)
 

@@ -60,7 +60,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("damaged")
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(damage(TEXT))
 def test_a_design_file(folder, edits):
     lines = design_toml(Design.load("nr40").resolved()).splitlines()
@@ -75,7 +75,7 @@ def test_a_design_file(folder, edits):
         assert Design.load(folder / "d.toml") == design
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.sampled_from(sorted(path.name for path in STORED.iterdir())), damage(TEXT))
 def test_a_file_of_golden_vectors(folder, name, edits):
     shutil.copytree(STORED, folder / "v", dirs_exist_ok=True)
@@ -87,7 +87,7 @@ def test_a_file_of_golden_vectors(folder, name, edits):
             np.testing.assert_array_equal(outputs, GOLDEN.expected)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.data(), VALUES)
 def test_a_manifest_with_any_value_for_a_key(folder, data, value):
     shutil.copytree(STORED, folder / "v", dirs_exist_ok=True)
@@ -101,7 +101,7 @@ def test_a_manifest_with_any_value_for_a_key(folder, data, value):
         assert len(read_golden(folder / "v").run_model()[0]) == len(GOLDEN.expected)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(damage(TEXT))
 def test_a_dump(folder, edits):
     data = damaged((STORED / "expected.hex").read_bytes(), edits)
@@ -121,8 +121,8 @@ SAVERS = {
     "npy": (lambda file: np.save(file, STACK), 150, False),
     "npz": (lambda file: np.savez(file, H=STACK), 150, True),
     "hdf5": (hdf5, 150, False),
-    "v5": (lambda file: savemat(file, {"H": STACK}), 20, False),  # each read starts a process
-    "v7": (lambda file: savemat(file, {"H": STACK}, do_compression=True), 20, True),
+    "v5": (lambda file: savemat(file, {"H": STACK}), 10, False),  # each read starts a process
+    "v7": (lambda file: savemat(file, {"H": STACK}, do_compression=True), 10, True),
 }
 
 

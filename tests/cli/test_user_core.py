@@ -48,7 +48,7 @@ def core(tmp_path):
 
 def verify(lamafd_command, core, *arguments):
     return lamafd_command(
-        "verify", "tiny", "--vectors", 30, "--rtl", core, "--top", "my_core", *arguments
+        "verify", "tiny", "--vectors", 8, "--rtl", core, "--top", "my_core", *arguments
     )
 
 

@@ -1,4 +1,7 @@
-"""Puts seeded faults into the RTL and the kernel, and counts how many the benches catch."""
+"""Puts seeded faults into the RTL and the kernel, and counts how many the benches catch.
+
+A bench that fails without a fault would catch them all, so run `make test` first.
+"""
 
 import argparse
 import random
@@ -12,7 +15,7 @@ from pathlib import Path
 from mutants import every_mutant
 
 from block_cases import DATAPATH, GENERIC
-from designs import ON_CHIPS, SMALL
+from designs import EXACT_LLRS, ON_CHIPS, SMALL
 from lamafd._flows import sources
 from simulation import (
     run_bench,
@@ -28,7 +31,15 @@ KERNEL_SHARE = 0.2  # a kernel takes several times as long to compile
 HANG_SECONDS = 300
 LINK_BLOCKS = ("align", "node", "position", "cluster", "root", "link")
 # Small blocks without a bench of their own, and a block that uses each.
-USED_BY = {"gram_cell": "gram", "dot": "mrc", "complex_dot": "mrc", "sum": "llr", "rom": "denoise"}
+USED_BY = {
+    "align": "node",
+    "position": "node",
+    "gram_cell": "gram",
+    "dot": "mrc",
+    "complex_dot": "mrc",
+    "sum": "llr",
+    "rom": "denoise",
+}
 
 
 def benches(mutant):
@@ -46,6 +57,8 @@ def benches(mutant):
     own, found = USED_BY.get(block, block), {}
     for name in ("odd", "wide-lama") if own in DATAPATH else ():
         found[f"{own} on {name}"] = partial(run_block, "icarus", SMALL[name], own)
+    for number, design in enumerate(EXACT_LLRS if own == "llr" else ()):
+        found[f"exact llr {number}"] = partial(run_block, "icarus", design, own)
     for case in GENERIC.get(own, ()):
         bench = partial(run_bench, "icarus", SMALL["odd"], f"lamafd_{own}", f"test_{own}")
         found[f"{own} with {case}"] = partial(bench, parameters=case)

@@ -3,7 +3,7 @@
 import pytest
 
 from block_cases import DATAPATH, GENERIC
-from designs import SMALL
+from designs import EXACT_LLRS, SMALL
 from simulation import run_bench, run_block
 
 
@@ -13,6 +13,11 @@ from simulation import run_bench, run_block
 )
 def test_block_matches_the_model_function_of_its_name(block, simulator, name, tmp_path):
     run_block(simulator, SMALL[name], block, tmp_path)
+
+
+@pytest.mark.parametrize("design", EXACT_LLRS, ids=["finer rho", "finer weighted"])
+def test_llr_is_exact_before_it_rounds(design, tmp_path):
+    run_block("icarus", design, "llr", tmp_path)
 
 
 @pytest.mark.parametrize(

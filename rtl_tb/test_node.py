@@ -1,0 +1,103 @@
+"""A node on links that lose and repeat single beats, disagree, and end channels at other places."""
+
+from dataclasses import dataclass
+from itertools import count
+
+import cocotb
+
+from blocks import DESIGN, FORMATS, PARAMETERS, RNG, USERS, check_streams
+from lamafd._spec.link import Link
+
+LINK, LINKS = Link.of(DESIGN), PARAMETERS["LINKS"]
+MASKED = 1  # this link sends as the others do, and must not count
+CHANNELS, FIRST_NUMBER = 120, 200
+
+
+@dataclass
+class Beat:
+    lanes: list[int]
+    modulation: int
+    n0: int
+    tag: int
+    saturated: bool
+    bad_frame: bool
+    last: bool
+    position: int
+    channel: int
+
+    def word(self):
+        fields = [(lane, LINK.lane_width) for lane in self.lanes]
+        fields += [(self.modulation, 2), (self.n0, FORMATS["n0"].width), (self.tag, 8)]
+        fields += [(flag, 1) for flag in (self.saturated, self.bad_frame, self.last)]
+        fields += [(self.position, 12), (FIRST_NUMBER + self.channel, 8)]
+        word = int(frame_of(self.position + 1) != frame_of(self.position))
+        for value, width in reversed(fields):
+            word = word << width | int(value) % (1 << width)
+        return word
+
+
+def frame_of(position):
+    """−1 for G, and then the vector."""
+    return max((position - LINK.gram_beats) // USERS, -1)
+
+
+def link_beats(link, vectors):
+    for channel in range(CHANNELS):
+        # The first and the last channel are whole, so that the run has a clear start and end.
+        odds = 0.04 * (channel % 3 == 1) * (channel < CHANNELS - 1)
+        if odds and (RNG.random() < 0.15 or channel % 30 == 1):
+            continue
+        own = vectors[channel] + (RNG.random() < 5 * odds)
+        for position in range(LINK.gram_beats + own * USERS):
+            rare = RNG.random(6) < odds
+            beat = Beat(
+                RNG.integers(0, 1 << LINK.lane_width, LINK.lanes).tolist(),
+                (channel + position + rare[0]) % 4,
+                link + 1,
+                (channel + frame_of(position)) ^ rare[1],
+                *rare[2:4],
+                frame_of(position) == own - 1,
+                position,
+                channel,
+            )
+            lost_by_all = channel % 12 == 4 and position % 5 == channel // 12 % 5
+            yield from [beat] * (0 if rare[4] or lost_by_all else 1 + int(rare[5]))
+
+
+def merged(links):
+    """By the rules of docs/links.md."""
+    for channel in range(CHANNELS):
+        held = [{b.position: b for b in beats if b.channel == channel} for beats in links]
+        bad_gram = False
+        for position in count() if any(held) else ():
+            frame, members = frame_of(position), [own[position] for own in held if position in own]
+            first = members[0] if members else Beat([], *[0] * 8)
+            if position == 0 or frame != frame_of(position - 1):
+                tag, bad = first.tag, bad_gram
+                last = frame >= 0 and all(
+                    own[position].last if position in own else max(own, default=-1) < position
+                    for own in held
+                )
+            shared = (False, first.tag, first.modulation, last)
+            bad |= len(members) < len(links)
+            bad |= any((m.bad_frame, m.tag, m.modulation, m.last) != shared for m in members)
+            bad_gram = bad if frame < 0 else bad_gram
+            lanes = [sum(member.lanes[lane] for member in members) for lane in range(LINK.lanes)]
+            flags = (any(member.saturated for member in members), bad, last)
+            yield Beat(lanes, first.modulation, first.n0, tag, *flags, position, channel)
+            if last and frame_of(position + 1) != frame:
+                break
+
+
+@cocotb.test()
+async def adds_what_belongs_together_and_flags_the_rest(dut):
+    vectors = RNG.integers(1, 4, CHANNELS).tolist()
+    links = [list(link_beats(link, vectors)) for link in range(LINKS)]
+    expected = list(merged([beats for link, beats in enumerate(links) if link != MASKED]))
+    assert 0.1 < sum(beat.bad_frame for beat in expected) / len(expected) < 0.5
+    dut.active_i.value = (1 << LINKS) - 1 & ~(1 << MASKED)
+    await check_streams(
+        dut,
+        {"in": tuple([beat.word() for beat in beats] for beats in links)},
+        {"out": [beat.word() for beat in expected]},
+    )
