@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from itertools import count
 
 import cocotb
+from cocotb.triggers import ClockCycles
 
 from blocks import DESIGN, FORMATS, PARAMETERS, RNG, USERS, check_streams
 from lamafd._spec.link import Link
 
 LINK, LINKS = Link.of(DESIGN), PARAMETERS["LINKS"]
-MASKED = 1  # this link sends as the others do, and must not count
+MASKED = 0  # this link starts late, then sends as the others do, and must not count
 CHANNELS, FIRST_NUMBER = 120, 200
 
 
@@ -42,7 +43,7 @@ def frame_of(position):
 
 
 def link_beats(link, vectors):
-    for channel in range(CHANNELS):
+    for channel in range(3 * (link == MASKED), CHANNELS):
         # The first and the last channel are whole, so that the run has a clear start and end.
         odds = 0.04 * (channel % 3 == 1) * (channel < CHANNELS - 1)
         if odds and (RNG.random() < 0.15 or channel % 30 == 1):
@@ -101,3 +102,25 @@ async def adds_what_belongs_together_and_flags_the_rest(dut):
         {"in": tuple([beat.word() for beat in beats] for beats in links)},
         {"out": [beat.word() for beat in expected]},
     )
+
+
+@cocotb.test()
+async def a_link_that_is_masked_in_mid_channel_counts_to_its_end(dut):
+    async def mask_one():
+        await ClockCycles(dut.clk_i, 50)
+        dut.active_i.value = (1 << LINKS) - 2
+
+    vectors = 100
+    beats = [
+        Beat(
+            [1] * LINK.lanes, 0, 0, 0, False, False, frame_of(position) == vectors - 1, position, 0
+        )
+        for position in range(LINK.gram_beats + vectors * USERS)
+    ]
+    dut.active_i.value = (1 << LINKS) - 1
+    cocotb.start_soon(mask_one())
+    words, expected = (
+        [beat.word() for beat in beats],
+        [beat.word() for beat in merged([beats] * LINKS)],
+    )
+    await check_streams(dut, {"in": (words,) * LINKS}, {"out": expected})

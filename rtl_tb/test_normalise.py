@@ -30,18 +30,22 @@ async def gives_the_matrices_and_each_users_scales(dut):
     count = PARALLELISM.normalise_lanes
     clipped = any_flags(CHANNELS, USERS, -(-USERS // count))
 
-    label, antennas = any_label(CHANNELS, USERS), DESIGN.cluster_sizes[0]
-
-    path = Datapath(DESIGN)
-    out = normalise(path, gram, n0, antennas)
-    saturated = flag(path.record.saturated | clipped.raw.any(axis=-1))
-    by_row = (field[..., None] for field in (diagonal, n0[:, None], bad, *label))
-    dut.antennas_i.value = antennas % (1 << len(dut.antennas_i))
-    await check_streams(
-        dut,
-        {"in": pack(*lanes(count, gram), *by_row, clipped)},
-        {
-            "scales": pack(out.gain, out.noise, out.interference, bad, *label, saturated),
-            "matrix": pack(*lanes(PARALLELISM.lama_lanes, out.a, out.w)),
-        },
+    label = any_label(CHANNELS, USERS)
+    # In PD, the antennas change with the mask.
+    antennas = RNG.choice(
+        DESIGN.cluster_sizes if DESIGN._pooled else DESIGN.cluster_sizes[:1], CHANNELS
     )
+
+    beats, scales, matrix = [], [], []
+    for k, active in enumerate(antennas.tolist()):
+        path, own_label = Datapath(DESIGN), [field[k] for field in label]
+        out = normalise(path, gram[k], n0[k], active)
+        saturated = flag(path.record.saturated | clipped.raw[k].any(axis=-1))
+        by_row = (field[..., None] for field in (diagonal[k], n0[k], bad[k], *own_label))
+        words = pack(*lanes(count, gram[k]), *by_row, clipped[k])
+        beats += [
+            {"in_i": word, "antennas_i": active % (1 << len(dut.antennas_i))} for word in words
+        ]
+        scales += pack(out.gain, out.noise, out.interference, bad[k], *own_label, saturated)
+        matrix += pack(*lanes(PARALLELISM.lama_lanes, out.a, out.w))
+    await check_streams(dut, {"in": beats}, {"scales": scales, "matrix": matrix})

@@ -68,14 +68,12 @@ ON_CHIPS = {
     "pd": Design(**_ON_CHIPS, architecture="pd", equalizer="lama"),
 }
 
-# Their LLRs are not rounded, so an error in the last bit of a sum shows.
-EXACT_LLRS = [
-    Design(
-        antennas=2,
-        users=1,
-        clusters=2,
-        modulation="256qam",
-        formats={"weighted": weighted, "rho": rho, "llr": "s24/11"},
-    )
-    for weighted, rho in (("s8/0", "u8/1"), ("s8/1", "u6/0"))
+# For one block each, formats that bring out what the usual ones hide.
+_QAM = {"antennas": 2, "users": 1, "clusters": 2, "modulation": "256qam"}
+REVEALING = [
+    # The LLRs are not rounded, so an error in the last bit of a sum shows.
+    ("llr", Design(**_QAM, formats={"weighted": "s8/0", "rho": "u8/1", "llr": "s24/11"})),
+    ("llr", Design(**_QAM, formats={"weighted": "s8/1", "rho": "u6/0", "llr": "s24/11"})),
+    # v saturates when nothing else does.
+    ("cancel", SMALL["odd"].replace(formats={"v": "s4/8"})),
 ]

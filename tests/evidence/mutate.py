@@ -15,7 +15,7 @@ from pathlib import Path
 from mutants import every_mutant
 
 from block_cases import DATAPATH, GENERIC
-from designs import EXACT_LLRS, ON_CHIPS, SMALL
+from designs import ON_CHIPS, REVEALING, SMALL
 from lamafd._flows import sources
 from simulation import (
     run_bench,
@@ -57,8 +57,8 @@ def benches(mutant):
     own, found = USED_BY.get(block, block), {}
     for name in ("odd", "wide-lama") if own in DATAPATH else ():
         found[f"{own} on {name}"] = partial(run_block, "icarus", SMALL[name], own)
-    for number, design in enumerate(EXACT_LLRS if own == "llr" else ()):
-        found[f"exact llr {number}"] = partial(run_block, "icarus", design, own)
+    for number, design in enumerate(each for name, each in REVEALING if name == own):
+        found[f"{own} in revealing formats {number}"] = partial(run_block, "icarus", design, own)
     for case in GENERIC.get(own, ()):
         bench = partial(run_bench, "icarus", SMALL["odd"], f"lamafd_{own}", f"test_{own}")
         found[f"{own} with {case}"] = partial(bench, parameters=case)

@@ -3,7 +3,7 @@
 import pytest
 
 from block_cases import DATAPATH, GENERIC
-from designs import EXACT_LLRS, SMALL
+from designs import REVEALING, SMALL
 from simulation import run_bench, run_block
 
 
@@ -15,9 +15,9 @@ def test_block_matches_the_model_function_of_its_name(block, simulator, name, tm
     run_block(simulator, SMALL[name], block, tmp_path)
 
 
-@pytest.mark.parametrize("design", EXACT_LLRS, ids=["finer rho", "finer weighted"])
-def test_llr_is_exact_before_it_rounds(design, tmp_path):
-    run_block("icarus", design, "llr", tmp_path)
+@pytest.mark.parametrize(("block", "design"), REVEALING)
+def test_block_matches_in_formats_that_hide_nothing(block, design, tmp_path):
+    run_block("icarus", design, block, tmp_path)
 
 
 @pytest.mark.parametrize(
