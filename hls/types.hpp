@@ -133,7 +133,7 @@ struct Link {
   lane_t lanes[kLinkLanes];
   n0_t n0;
   Flags flags;
-  position_t position;  // the beats of this channel before this one
+  position_t position;      // the beats of this channel before this one
   bool frame_ends = false;  // a Link is copied before this is known
 };
 

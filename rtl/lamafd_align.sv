@@ -55,15 +55,16 @@ module lamafd_align
   assign skips = channel_starts && settled && (awaited & ~gone) == '0;
   assign issue_o = advance_i && settled && !skips;
   assign members_o = awaited & due;
-  assign ready_o = {LINKS{idle}} | late & ~(older_channel & {LINKS{!locked_q}}) | members_o & {LINKS{issue_o}};
+  assign ready_o = {LINKS{idle}} | late & ~(older_channel & {LINKS{!locked_q}}) |
+      members_o & {LINKS{issue_o}};
 
   // A channel goes on while any link has more of it.
   assign last_o = frame_starts_o ? !in_gram_o && (awaited & ~(gone | due & last_i)) == '0 : last_q;
   assign incomplete_o = members_o != mask_q || (members_o & (last_i ^ {LINKS{last_o}})) != '0;
 
   // After a reset or a pause, the links may be at any number.
-  function automatic logic [SEQUENCE_W-1:0] first_number(
-      input logic [LINKS-1:0] among, input logic [LINKS*SEQUENCE_W-1:0] all);
+  function automatic logic [SEQUENCE_W-1:0] first_number(input logic [LINKS-1:0] among,
+                                                         input logic [LINKS*SEQUENCE_W-1:0] all);
     first_number = '0;
     for (int link = LINKS - 1; link >= 0; link--) begin
       if (among[link]) first_number = all[link*SEQUENCE_W+:SEQUENCE_W];

@@ -125,7 +125,8 @@ module lamafd_cluster
 
     assign gram_ready = !gram_valid || (out_ready_i && in_gram);
     assign out_valid_o = in_gram ? gram_valid : waiting_valid;
-    assign flags = in_gram ? {gram.saturated, gram.label, gram.bad_frame, 1'b0, TAG_W'(0)} : waiting.flags;
+    assign flags = in_gram ? {gram.saturated, gram.label, gram.bad_frame, 1'b0, TAG_W'(0)} :
+        waiting.flags;
     assign n0 = in_gram ? gram.n0 : '0;
     assign {entries, parts} = {gram.gram, waiting.mrc};
 

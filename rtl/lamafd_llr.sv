@@ -61,7 +61,8 @@ module lamafd_llr
         .right_i({1'b0, evidence_scale_q}),
         .product_o(product)
     );
-    assign evidence[part*SUM_W+:SUM_W] = SUM_W'(product) << (LLR_SUM_F - WEIGHTED_F - LLR_CONSTANT_F);
+    assign evidence[part*SUM_W+:SUM_W] =
+        SUM_W'(product) << (LLR_SUM_F - WEIGHTED_F - LLR_CONSTANT_F);
   end
 
   lamafd_delay #(

@@ -126,7 +126,8 @@ module lamafd_node
   logic [N0_W+1:0] note_q;
   logic bad, bad_q, bad_gram_q, saturated_q;
 
-  assign bad = incomplete_q || |bad_frame || |disagrees || (!frame_starts_q && bad_q) || (POOLED && !in_gram_q && bad_gram_q);
+  assign bad = incomplete_q || |bad_frame || |disagrees || (!frame_starts_q && bad_q) ||
+      (POOLED && !in_gram_q && bad_gram_q);
 
   always_ff @(posedge clk_i) begin
     if (advance) begin
@@ -151,7 +152,8 @@ module lamafd_node
     logic unused_growth;  // a lane is already wide enough for the sum of all clusters
 
     for (genvar link = 0; link < LINKS; link++) begin : g_term
-      assign column[link*LINK_LANE_W+:LINK_LANE_W] = terms[link*LANES_W+lane*LINK_LANE_W+:LINK_LANE_W];
+      assign column[link*LINK_LANE_W+:LINK_LANE_W] =
+          terms[link*LANES_W+lane*LINK_LANE_W+:LINK_LANE_W];
     end
 
     lamafd_sum #(

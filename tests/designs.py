@@ -33,7 +33,12 @@ SMALL = {
         hardware={"gram_rows": 1, "lama_lanes": 1},
     ),
     "mrc": Design(
-        antennas=10, users=3, clusters=5, equalizer="mrc", word_length=13, architecture="pd"
+        antennas=10,
+        users=3,
+        clusters=[3, 2, 2, 2, 1],
+        equalizer="mrc",
+        word_length=13,
+        architecture="pd",
     ),
     "one-by-one": Design(antennas=1, users=1, clusters=1, iterations=3, vectors_per_channel=1),
     "far-apart-formats": Design(

@@ -39,10 +39,13 @@ module lamafd_fifo_proof #(
 
   assign stored = count - 8'(out_valid);
   assign first = 8'(u_buffer.u_memory.read_address_q);
-  assign promise = stored <= DEPTH && in_ready == (stored < DEPTH) && (out_valid ? out == beats[0] : count == 8'(pushed_q));
+  assign promise = stored <= DEPTH && in_ready == (stored < DEPTH) &&
+      (out_valid ? out == beats[0] : count == 8'(pushed_q));
 
   always_comb begin  // for the induction
-    invariant = first < DEPTH && u_buffer.u_memory.word == 0 && u_buffer.u_memory.stored_q == stored && u_buffer.u_memory.unread_q == stored && u_buffer.u_memory.write_address == (first + stored) % 8'(DEPTH);
+    invariant = first < DEPTH && u_buffer.u_memory.word == 0 &&
+        u_buffer.u_memory.stored_q == stored && u_buffer.u_memory.unread_q == stored &&
+        u_buffer.u_memory.write_address == (first + stored) % 8'(DEPTH);
     for (int i = 0; i < DEPTH; i++) begin
       if (i < stored)
         invariant &= u_buffer.u_memory.memory[(first+8'(i))%8'(DEPTH)] == beats[i+out_valid];

@@ -52,10 +52,15 @@ module lamafd_replay_proof #(
   end
 
   assign first = 8'(u_buffer.read_address_q) - word_q;
-  assign promise = count <= DEPTH && in_ready == (count < DEPTH) && available == (word_q < count) && is_first == (word_q == 0) && is_last == (word_q == WORDS - 1) && (!has_read_q || data == due_q);
+  assign promise = count <= DEPTH && in_ready == (count < DEPTH) &&
+      available == (word_q < count) && is_first == (word_q == 0) &&
+      is_last == (word_q == WORDS - 1) && (!has_read_q || data == due_q);
 
   always_comb begin  // for the induction
-    invariant = first < DEPTH && first % 8'(WORDS) == 0 && word_q < WORDS && word_q <= count && u_buffer.word == word_q && u_buffer.stored_q == count && u_buffer.unread_q == count - word_q && u_buffer.write_address == (first + count) % 8'(DEPTH);
+    invariant = first < DEPTH && first % 8'(WORDS) == 0 && word_q < WORDS && word_q <= count &&
+        u_buffer.word == word_q && u_buffer.stored_q == count &&
+        u_buffer.unread_q == count - word_q &&
+        u_buffer.write_address == (first + count) % 8'(DEPTH);
     for (int i = 0; i < DEPTH; i++) begin
       if (i < count) invariant &= u_buffer.memory[(first+8'(i))%8'(DEPTH)] == beats[i];
     end

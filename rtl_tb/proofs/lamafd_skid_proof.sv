@@ -1,4 +1,4 @@
-// holds_o is 1 for ever, whatever the inputs do: the skid buffer offers the oldest beat that it owes.
+// holds_o is 1 for ever, whatever the inputs do: the buffer offers the oldest beat that it owes.
 module lamafd_skid_proof (
     input logic clk_i,
     input logic rst_i,
@@ -29,7 +29,8 @@ module lamafd_skid_proof (
       .beats_o(beats)
   );
 
-  assign promise = out_valid == (count > 0) && in_ready == (count < 2) && count <= 2 && (!out_valid || out == beats[0]);
+  assign promise = out_valid == (count > 0) && in_ready == (count < 2) && count <= 2 &&
+      (!out_valid || out == beats[0]);
   assign invariant = count < 2 || u_buffer.spare_q == beats[1];  // for the induction
   assign holds_o = !started || (promise && invariant);
 endmodule
