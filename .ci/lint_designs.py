@@ -33,12 +33,15 @@ def commands(name: str, rtl: list[str]) -> list[list[str]]:
     ]
     parts = ("lamafd_cluster_0_top", "lamafd_node_top", "lamafd_fusion_top")
     for top in (TOP, *parts) if name in SLOW_CHECKS_ON else (TOP,):
+        # A part uses only some of the package. The whole core shows that none is unused.
+        shared = [] if top == TOP else ["-Wno-UNUSEDPARAM"]
         checks += [
-            ["verilator", "--lint-only", "--quiet", "-Wall", "--top-module", top, *rtl],
+            ["verilator", "--lint-only", "--quiet", "-Wall", *shared, "--top-module", top, *rtl],
             ["iverilog", "-g2012", "-Wall", "-Wno-timescale", "-s", top, "-o", os.devnull, *rtl],
         ]
     if name == "wide-lama":
-        bench = ["--timing", "--top-module", "lamafd_tb", "../tb/lamafd_tb.sv"]
+        # A testbench has no reset of its own, so its variables start from their declarations.
+        bench = ["--timing", "-Wno-PROCASSINIT", "--top-module", "lamafd_tb", "../tb/lamafd_tb.sv"]
         checks.append(["verilator", "--lint-only", "--quiet", "-Wall", *rtl, *bench])
     if name in SLOW_CHECKS_ON:
         script = f"read_slang -j 1 -f files.f --top {TOP}; proc; check -assert"

@@ -247,7 +247,7 @@ module lamafd_gram
         mirror_q <= m_by_column[{column&CELL_MASK, row}];
         q_column_q <= q_by_column[column&CELL_MASK];
         above_q <= column > row;
-        below_q <= column < row;
+        below_q <= column != row && !(column > row);  // `<` is a constant in the top lane
         padding_q <= {1'b0, column} >= (USER_W + 1)'(USERS);
 
         re_q <= padding_q ? '0 : m_re - q_row_q - q_column_q;

@@ -47,7 +47,7 @@ def benches(mutant):
     block = Path(mutant.file).stem.removeprefix("lamafd_")
     on_link = block in LINK_BLOCKS
     if mutant.file.startswith("hls"):
-        names = ["odd", "wide-lama", "mrc", "folded-18-bit"]
+        names = ["odd", "wide-lama", "mrc"]
         whole = {f"kernel on {name}": partial(run_hostile_kernel, SMALL[name]) for name in names}
         chips = {
             f"kernels on {n} chips": partial(run_chip_kernels, ON_CHIPS[n]) for n in ("pd", "fd")

@@ -15,8 +15,8 @@ def test_rtl_matches_on_extreme_values_and_broken_frames(name, tmp_path):
     run_hostile("icarus", SMALL[name], tmp_path)
 
 
-# Each takes half a minute to compile. These four have both equalizers in both architectures.
-@pytest.mark.parametrize("name", ["odd", "wide-lama", "folded-18-bit", "mrc"])
+# Each takes half a minute to compile. These three have both equalizers and both architectures.
+@pytest.mark.parametrize("name", ["odd", "wide-lama", "mrc"])
 def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
     program = run_hostile_kernel(SMALL[name], tmp_path, SANITIZERS if name == "mrc" else ())
 

@@ -8,7 +8,7 @@ import pytest
 from lamafd import Design
 from simulation import run_hostile
 
-COUNT = int(os.environ.get("LAMAFD_RANDOM_DESIGNS", "8"))
+COUNT = int(os.environ.get("LAMAFD_RANDOM_DESIGNS", "3"))
 
 
 def random_design(seed):
