@@ -10,15 +10,14 @@ module lamafd_align
     input logic clk_i,
     input logic rst_i,
     input logic [LINKS-1:0] active_i,
-    input logic [LINKS-1:0] valid_i,
-    output logic [LINKS-1:0] ready_o,
-    input logic [LINKS*SEQUENCE_W-1:0] numbers_i,
-    input logic [LINKS*POSITION_W-1:0] positions_i,
-    input logic [LINKS-1:0] last_i,
+    input logic [LINKS-1:0] in_valid_i,
+    output logic [LINKS-1:0] in_ready_o,
+    input logic [LINKS*LINK_W-1:0] in_i,
     input logic advance_i,
     // The beat that leaves in this cycle.
     output logic issue_o,
     output logic [LINKS-1:0] members_o,
+    output logic [LINKS*LINK_W-1:0] beats_o,
     output logic incomplete_o,
     output logic [SEQUENCE_W-1:0] number_o,
     output logic [POSITION_W-1:0] position_o,
@@ -29,38 +28,51 @@ module lamafd_align
 );
   localparam int WAITED_W = $clog2(GIVE_UP_CYCLES) + 1;
 
-  logic [LINKS-1:0] mask_q, given_up_q, awaited;
-  logic [LINKS-1:0] due, older_channel, late, gone;  // gone: on to a later channel
-  logic [  WAITED_W-1:0] waited_q;
-  logic [SEQUENCE_W-1:0] older_number;
-  logic locked_q, last_q, channel_starts, channel_ends, idle, settled, skips, rewinds;
+  logic [LINKS-1:0] mask_q, awaited_q, valid, last, due, newer, gone, older;
+  logic [LINKS*SEQUENCE_W-1:0] numbers;
+  logic [WAITED_W-1:0] waited_q;
+  logic locked_q, last_q, channel_starts, channel_ends, idle, settled, all_gone, skips, rewinds;
 
   for (genvar link = 0; link < LINKS; link++) begin : g_link
-    logic [SEQUENCE_W-1:0] channels_ahead;
-    logic [POSITION_W-1:0] beats_ahead;
-    logic same_channel;
+    link_t beat;
 
-    assign channels_ahead = numbers_i[link*SEQUENCE_W+:SEQUENCE_W] - number_o;
-    assign beats_ahead = positions_i[link*POSITION_W+:POSITION_W] - position_o;
-    assign same_channel = valid_i[link] && numbers_i[link*SEQUENCE_W+:SEQUENCE_W] == number_o;
-    assign due[link] = same_channel && positions_i[link*POSITION_W+:POSITION_W] == position_o;
-    assign older_channel[link] = valid_i[link] && channels_ahead[SEQUENCE_W-1];
-    assign late[link] = older_channel[link] || (same_channel && beats_ahead[POSITION_W-1]);
-    assign gone[link] = valid_i[link] && !same_channel && !older_channel[link];
+    lamafd_inlet u_inlet (
+        .clk_i,
+        .rst_i,
+        .in_valid_i(in_valid_i[link]),
+        .in_ready_o(in_ready_o[link]),
+        .in_i(in_i[link*LINK_W+:LINK_W]),
+        .number_i(number_o),
+        .position_i(position_o),
+        .locked_i(locked_q),
+        .idle_i(idle),
+        .awaited_i(awaited_q[link]),
+        .issue_i(issue_o),
+        .channel_ends_i(channel_ends),
+        .jumps_i(skips || rewinds),
+        .valid_o(valid[link]),
+        .beat_o(beat),
+        .due_o(due[link]),
+        .newer_o(newer[link]),
+        .gone_o(gone[link]),
+        .older_o(older[link])
+    );
+
+    assign beats_o[link*LINK_W+:LINK_W] = beat;
+    assign numbers[link*SEQUENCE_W+:SEQUENCE_W] = beat.number;
+    assign last[link] = beat.last;
   end
 
-  assign awaited = mask_q & ~given_up_q;
   assign idle = channel_starts && mask_q == '0;
-  assign settled = !idle && (awaited & (late | ~valid_i)) == '0;
-  assign skips = channel_starts && settled && (awaited & ~gone) == '0;
-  assign issue_o = advance_i && settled && !skips;
-  assign members_o = awaited & due;
-  assign ready_o = {LINKS{idle}} | late & ~(older_channel & {LINKS{!locked_q}}) |
-      members_o & {LINKS{issue_o}};
+  assign settled = (awaited_q & ~(due | newer)) == '0;
+  assign all_gone = channel_starts && (awaited_q & ~gone) == '0;
+  assign skips = all_gone && !idle;
+  assign issue_o = advance_i && settled && !all_gone;
+  assign members_o = awaited_q & due;
 
   // A channel goes on while any link has more of it.
-  assign last_o = frame_starts_o ? !in_gram_o && (awaited & ~(gone | due & last_i)) == '0 : last_q;
-  assign incomplete_o = members_o != mask_q || (members_o & (last_i ^ {LINKS{last_o}})) != '0;
+  assign last_o = frame_starts_o ? !in_gram_o && (awaited_q & ~(gone | due & last)) == '0 : last_q;
+  assign incomplete_o = members_o != mask_q || (members_o & (last ^ {LINKS{last_o}})) != '0;
 
   // After a reset or a pause, the links may be at any number.
   function automatic logic [SEQUENCE_W-1:0] first_number(input logic [LINKS-1:0] among,
@@ -71,14 +83,17 @@ module lamafd_align
     end
   endfunction
 
-  assign rewinds = !locked_q && (mask_q & older_channel) != '0;
-  assign older_number = first_number(mask_q & older_channel, numbers_i);
+  assign rewinds = !locked_q && (mask_q & older) != '0;
+
+  // A frame's end needs no look at the links, unless it is its start too.
+  logic last_at_frame_end;
+  assign last_at_frame_end = USERS > 1 ? last_q : last_o;
 
   lamafd_position u_position (
       .clk_i,
       .rst_i,
       .step_i(issue_o),
-      .last_i(last_o),
+      .last_i(last_at_frame_end),
       .position_o,
       .in_gram_o,
       .channel_starts_o(channel_starts),
@@ -92,17 +107,13 @@ module lamafd_align
 
     // The mask is read between channels. But a link that died in a channel never ends it, so one
     // that is masked and stays silent is given up.
-    if (rst_i || (issue_o ? channel_ends : channel_starts)) begin
-      mask_q <= active_i;
-      given_up_q <= '0;
-    end else if (waited_q[WAITED_W-1]) begin
-      given_up_q <= given_up_q | (~active_i & ~valid_i);
-    end
+    if (rst_i || (issue_o ? channel_ends : channel_starts)) {mask_q, awaited_q} <= {2{active_i}};
+    else if (waited_q[WAITED_W-1]) awaited_q <= awaited_q & (active_i | valid);
     if (rst_i || settled || channel_starts) waited_q <= '0;
     else if (!waited_q[WAITED_W-1]) waited_q <= waited_q + 1'b1;
 
     if (rst_i) number_o <= '0;
-    else if (rewinds) number_o <= older_number;
+    else if (rewinds) number_o <= first_number(mask_q & older, numbers);
     else if (skips || (issue_o && channel_ends)) number_o <= number_o + 1'b1;
     locked_q <= !rst_i && !idle && (locked_q || rewinds || issue_o);
   end

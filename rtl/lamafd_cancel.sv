@@ -76,7 +76,7 @@ module lamafd_cancel
   // Sweep.
 
   logic [LANES*ENTRY_W-1:0] entries;
-  logic [3:0] ends_channel_q;  // for the vectors in the gatherer and the two banks
+  logic [3:0] ends_channel_q;  // for the vectors in the gatherer and the banks
   logic [1:0] in_vector_q, vector_q;
   logic advance, issue, items_available, entries_available, row_starts, row_ends, sweep_ends;
   logic unused_sweep_starts;
@@ -87,7 +87,7 @@ module lamafd_cancel
   lamafd_replay #(
       .WIDTH(LANES * ITEM_W),
       .WORDS(BEATS),
-      .BANKS(2)
+      .BANKS(3)  // one is swept and one filled; the third keeps the gatherer going as they swap
   ) u_beliefs (
       .clk_i,
       .rst_i,

@@ -123,7 +123,7 @@ module lamafd_cluster
         .out_o(waiting)
     );
 
-    assign gram_ready = !gram_valid || (out_ready_i && in_gram);
+    assign gram_ready = out_ready_i && in_gram;
     assign out_valid_o = in_gram ? gram_valid : waiting_valid;
     assign flags = in_gram ? {gram.saturated, gram.label, gram.bad_frame, 1'b0, TAG_W'(0)} :
         waiting.flags;

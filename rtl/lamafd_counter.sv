@@ -9,10 +9,12 @@ module lamafd_counter #(
     output logic [WIDTH-1:0] count_o,
     output logic last_o
 );
-  assign last_o = COUNT == 1 || count_o == WIDTH'(COUNT - 1);
+  logic last_q;
+
+  assign last_o = COUNT == 1 || last_q;
 
   always_ff @(posedge clk_i) begin
-    if (rst_i) count_o <= '0;
-    else if (step_i) count_o <= last_o ? '0 : count_o + 1'b1;
+    if (rst_i || (step_i && last_o)) {last_q, count_o} <= '0;
+    else if (step_i) {last_q, count_o} <= {count_o == WIDTH'(COUNT - 2), count_o + 1'b1};
   end
 endmodule

@@ -17,9 +17,9 @@ module lamafd_damp
 
   if (DAMPED) begin : g_damped
     for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-      logic [WIDTH-1:0] fresh, old, old_q;
+      logic [WIDTH-1:0] fresh, old, old_q, old_2q;
       logic signed [WIDTH:0] step_q;
-      logic [EXACT_W-1:0] exact_q;
+      logic [EXACT_W-1:0] damped_step_q, exact_q;
       logic unused_dropped_bits;
 
       assign fresh = new_i[lane*WIDTH+:WIDTH];
@@ -27,9 +27,13 @@ module lamafd_damp
 
       always_ff @(posedge clk_i) begin
         if (advance_i) begin
-          step_q  <= {SIGNED != 0 && fresh[WIDTH-1], fresh} - {SIGNED != 0 && old[WIDTH-1], old};
-          old_q   <= old;
-          exact_q <= {old_q, 1'b1, (DAMPING_F - 1)'(0)} + EXACT_W'(step_q) * EXACT_W'(DAMPING);
+          step_q <= {SIGNED != 0 && fresh[WIDTH-1], fresh} - {SIGNED != 0 && old[WIDTH-1], old};
+          old_q <= old;
+
+          damped_step_q <= EXACT_W'(step_q) * $signed(EXACT_W'(DAMPING));
+          old_2q <= old_q;
+
+          exact_q <= {old_2q, 1'b1, (DAMPING_F - 1)'(0)} + damped_step_q;
         end
       end
 

@@ -18,7 +18,7 @@ module lamafd_denoise
   localparam int ADDRESS_W = CELL_W + (MODULATION > 0 ? 1 : 0);
   localparam int ENTRIES = (2 << CELL_W) - (1 << (CELL_W - MODULATION));
   localparam int SIZE_W = Z_W + max(MAGNITUDE_F - Z_F, 0) + MAGNITUDE_W;
-  localparam int TABLES_AT = 3;  // |z| and log2 rho, the address, the entry
+  localparam int TABLES_AT = 4;  // |z| and log2 rho, the address, the memory, its register
   localparam int FRESH_AT = TABLES_AT + 1;
   localparam int OUT_AT = FRESH_AT + DAMP_LATENCY;
 
@@ -39,10 +39,10 @@ module lamafd_denoise
 
   flags_t in_flags;
   logic [2*Z_W-1:0] in_z;
-  logic [2*S_W-1:0] in_s, means, fresh_s, old_s, s;
+  logic [2*S_W-1:0] in_s, means, means_q, fresh_s, old_s, s;
   logic [2*RESIDUAL_W-1:0] residual, residual_out;
   logic [2*ADDRESS_W-1:0] addresses;
-  logic [2*VAR_W-1:0] variances;
+  logic [2*VAR_W-1:0] variances, variances_q;
   logic [VAR_W-1:0] variance, variance_out;
   logic [RHO_W-1:0] rho_out;
   logic [LOG_RHO_W-1:0] log_rho_q;
@@ -59,7 +59,8 @@ module lamafd_denoise
   always_ff @(posedge clk_i) begin
     if (advance) begin
       log_rho_q <= logarithm(in_i.rho);
-      shift_q   <= MODULATION > 0 ? 2'(MODULATION) - in_flags.modulation : '0;
+      shift_q <= MODULATION > 0 ? 2'(MODULATION) - in_flags.modulation : '0;
+      {means_q, variances_q} <= {means, variances};
     end
   end
 
@@ -80,7 +81,7 @@ module lamafd_denoise
     assign aligned_s = RESIDUAL_W'(cancelled) << (RESIDUAL_F - S_F);
     assign steps = SIZE_W'(size_q) << max(MAGNITUDE_F - Z_F, 0) >> max(Z_F - MAGNITUDE_F, 0);
     assign magnitude = steps >> MAGNITUDE_W != '0 ? '1 : MAGNITUDE_W'(steps);
-    assign mean = means[part*S_W+:S_W];
+    assign mean = means_q[part*S_W+:S_W];
 
     always_ff @(posedge clk_i) begin
       if (advance) begin
@@ -139,7 +140,7 @@ module lamafd_denoise
   ) u_variance (
       .clk_i,
       .advance_i(advance),
-      .exact_i({1'b0, variances[0+:VAR_W]} + {1'b0, variances[VAR_W+:VAR_W]}),
+      .exact_i({1'b0, variances_q[0+:VAR_W]} + {1'b0, variances_q[VAR_W+:VAR_W]}),
       .value_o(variance),
       .saturated_o(unused_variance_saturated)
   );

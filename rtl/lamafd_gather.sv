@@ -16,7 +16,7 @@ module lamafd_gather #(
   logic [COUNT-1:0] slot_q;  // one-hot
   logic take, word_ends;
 
-  assign in_ready_o = !out_valid_o || out_ready_i;
+  assign in_ready_o = out_ready_i;  // not when empty too: that would lengthen the ready paths
   assign take = in_valid_i && in_ready_o;
   assign word_ends = in_last_i || slot_q[COUNT-1];
 

@@ -27,7 +27,7 @@ module lamafd_gram
   localparam int SPAN = 1 << USER_W;  // USERS, padded so that indices need no arithmetic
   localparam int OPERAND_W = H_W + 1;
   localparam int SUM_W = 2 * OPERAND_W + $clog2(ANTENNAS);
-  localparam int READ_LATENCY = 3;
+  localparam int READ_LATENCY = 5;
 
   // Accumulate.
 
@@ -118,14 +118,14 @@ module lamafd_gram
       assign {a_im, a_re} = h[i];
 
       lamafd_gram_cell #(
-          .OPERAND_W(OPERAND_W),
+          .OPERAND_W(H_W),
           .SUM_W(SUM_W),
           .PHASES(PHASES),
           .ADDRESS_W(PHASE_W + 1)
       ) u_q (
           .clk_i,
-          .left_i(OPERAND_W'(a_re)),
-          .right_i(OPERAND_W'(a_im)),
+          .left_i(a_re),
+          .right_i(a_im),
           .add_i(add),
           .first_i(first),
           .store_i(store),
@@ -181,9 +181,8 @@ module lamafd_gram
   localparam logic [USER_W-1:0] CELL_MASK = USER_W'(GRAM_ROWS - 1);
 
   logic [index_width(BEATS)-1:0] beat;
-  logic advance, read, last_beat, last_row, read_ends, read_bank_q;
+  logic advance, valid, read, last_beat, last_row, read_ends, read_bank_q;
 
-  assign advance = out_ready_i;
   assign read = advance && finished_q != 2'd0;
   assign read_ends = read && last_beat && last_row;
   assign first_column = USER_W'(32'(beat) * NORMALISE_LANES);
@@ -221,37 +220,63 @@ module lamafd_gram
     end
   end
 
-  logic [SUM_W-1:0] q_row_q, m_diagonal_q, diagonal_q;
+  // The cells lie far apart, so a cycle picks the row and its mirror image, and the next the lanes.
+
+  logic [SUM_W-1:0] m_row[SPAN], m_mirror[SPAN], q_columns[SPAN];
+  logic [SUM_W-1:0] q_row_q, q_row_2q, m_diagonal_q, diagonal_q, diagonal_2q;
+  logic [USER_W-1:0] row_q, first_column_q;
   logic [NORMALISE_LANES*2*SUM_W-1:0] exact;
+
+  for (genvar j = 0; j < SPAN; j++) begin : g_pick
+    logic [SUM_W-1:0] own_q, mirror_q, q_column_q;
+
+    always_ff @(posedge clk_i) begin
+      if (advance) begin
+        own_q <= m_by_row[{row&CELL_MASK, USER_W'(j)}];
+        mirror_q <= m_by_column[{USER_W'(j), row}];
+        q_column_q <= q_by_column[j];
+      end
+    end
+
+    assign m_row[j] = own_q;
+    assign m_mirror[j] = mirror_q;
+    assign q_columns[j] = q_column_q;
+  end
 
   always_ff @(posedge clk_i) begin
     if (advance) begin
-      q_row_q <= q_by_row[row&CELL_MASK];
-      m_diagonal_q <= m_by_row[{row&CELL_MASK, row}];
-      diagonal_q <= m_diagonal_q - (q_row_q << 1);
+      {row_q, first_column_q, q_row_q} <= {row, first_column, q_by_row[row&CELL_MASK]};
+      {q_row_2q, m_diagonal_q} <= {q_row_q, m_row[row_q]};
+      diagonal_q <= m_diagonal_q - (q_row_2q << 1);
+      diagonal_2q <= diagonal_q;
     end
   end
 
   for (genvar lane = 0; lane < NORMALISE_LANES; lane++) begin : g_lane
     logic [USER_W-1:0] column;
-    logic [SUM_W-1:0] own_q, mirror_q, q_column_q, m_re, m_im, re_q, im_q;
-    logic above_q, below_q, padding_q;
+    logic [SUM_W-1:0] own_q, mirror_q, q_column_q, m_re_q, m_im_q, q_sum_q, q_difference_q;
+    logic [SUM_W-1:0] re_q, im_q;
+    logic above_q, below_q, padding_q, padding_2q;
 
-    assign column = first_column | USER_W'(lane);
-    assign m_re   = below_q ? mirror_q : own_q;
-    assign m_im   = below_q ? own_q : above_q ? -mirror_q : '0;
+    assign column = first_column_q | USER_W'(lane);
 
     always_ff @(posedge clk_i) begin
       if (advance) begin
-        own_q <= m_by_row[{row&CELL_MASK, column}];
-        mirror_q <= m_by_column[{column&CELL_MASK, row}];
-        q_column_q <= q_by_column[column&CELL_MASK];
-        above_q <= column > row;
-        below_q <= column != row && !(column > row);  // `<` is a constant in the top lane
+        own_q <= m_row[column];
+        mirror_q <= m_mirror[column&CELL_MASK];
+        q_column_q <= q_columns[column&CELL_MASK];
+        above_q <= column > row_q;
+        below_q <= column != row_q && !(column > row_q);  // `<` is a constant in the top lane
         padding_q <= {1'b0, column} >= (USER_W + 1)'(USERS);
 
-        re_q <= padding_q ? '0 : m_re - q_row_q - q_column_q;
-        im_q <= padding_q ? '0 : m_im - q_row_q + q_column_q;
+        m_re_q <= below_q ? mirror_q : own_q;
+        m_im_q <= below_q ? own_q : above_q ? -mirror_q : '0;
+        q_sum_q <= q_row_2q + q_column_q;
+        q_difference_q <= q_row_2q - q_column_q;
+        padding_2q <= padding_q;
+
+        re_q <= padding_2q ? '0 : m_re_q - q_sum_q;
+        im_q <= padding_2q ? '0 : m_im_q - q_difference_q;
       end
     end
 
@@ -284,7 +309,7 @@ module lamafd_gram
   ) u_diagonal (
       .clk_i,
       .advance_i(advance),
-      .exact_i(diagonal_q),
+      .exact_i(diagonal_2q),
       .value_o(diagonal),
       .saturated_o(unused_diagonal_saturated)
   );
@@ -316,8 +341,18 @@ module lamafd_gram
       .rst_i,
       .advance_i(advance),
       .valid_i  (read),
-      .valid_o  (out_valid_o)
+      .valid_o  (valid)
   );
-
-  assign out_o = {saturated, header, diagonal, gram};
+  lamafd_skid #(
+      .WIDTH(2 + LABEL_W + N0_W + (1 + 2 * NORMALISE_LANES) * GRAM_W)
+  ) u_out (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(valid),
+      .in_ready_o(advance),
+      .in_i({saturated, header, diagonal, gram}),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
+  );
 endmodule

@@ -122,7 +122,8 @@ module lamafd_llr
       for (genvar j = 0; j < LEVELS; j++) begin : g_threshold
         logic [SUM_W-1:0] threshold, excess, term_q;
 
-        assign threshold = r * SUM_W'(2 * j);
+        // 2 j r, as shifts: a product would take a DSP block, without its registers.
+        assign threshold = (j % 2 == 1 ? r << 1 : '0) + (j % 4 >= 2 ? r << 2 : '0) + (j >= 4 ? r << 3 : '0);
         assign excess = value[SUM_W-1] ? value + threshold : value - threshold;
         always_ff @(posedge clk_i) begin
           if (advance_i) term_q <= excess[SUM_W-1] == value[SUM_W-1] ? excess : '0;

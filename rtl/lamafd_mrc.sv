@@ -21,7 +21,6 @@ module lamafd_mrc
   localparam int ROW_W = USERS * 2 * H_W;
   localparam int SUM_W = H_W + Y_W + $clog2(2 * ANTENNAS);
   localparam int SUMS_AT = 1 + dot_latency(2 * ANTENNAS_PER_BEAT);
-  localparam int WAITING_W = $clog2(USERS + 1);
 
   logic [ANTENNAS_PER_BEAT*ROW_W-1:0] new_rows, rows;
   logic new_rows_valid, new_rows_ready, available, first_beat, last_beat, advance, issue;
@@ -114,12 +113,12 @@ module lamafd_mrc
   // The finished sums move to a shift register, which drains while the next vector accumulates.
 
   logic [USERS*2*SUM_W-1:0] waiting_sums_q;
-  logic [WAITING_W-1:0] waiting_q;
+  logic [USERS:0] waiting_q;  // a bit for each sum, and a 0 on top
   logic [TAG_W+1:0] waiting_flags_q, flags_q;
   logic [2*MRC_W-1:0] mrc;
   logic drain, can_load, load, mrc_valid, saturated;
 
-  assign can_load = waiting_q == '0 || (waiting_q == WAITING_W'(1) && drain);
+  assign can_load = !waiting_q[0] || (!waiting_q[1] && drain);
   assign load = sums_valid && can_load;
   assign advance = !sums_valid || can_load;
 
@@ -129,8 +128,8 @@ module lamafd_mrc
     if (drain) flags_q <= waiting_flags_q;
 
     if (rst_i) waiting_q <= '0;
-    else if (load) waiting_q <= WAITING_W'(USERS);
-    else if (drain && waiting_q != '0) waiting_q <= waiting_q - 1'b1;
+    else if (load) waiting_q <= {1'b0, {USERS{1'b1}}};
+    else if (drain) waiting_q <= waiting_q >> 1;
   end
 
   lamafd_narrow #(
@@ -150,7 +149,7 @@ module lamafd_mrc
       .clk_i,
       .rst_i,
       .advance_i(drain),
-      .valid_i  (waiting_q != '0),
+      .valid_i  (waiting_q[0]),
       .valid_o  (mrc_valid)
   );
   lamafd_skid #(

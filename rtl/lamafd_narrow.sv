@@ -15,7 +15,7 @@ module lamafd_narrow #(
 );
   import lamafd_types_pkg::*;
 
-  // Scale to halves of the output's LSB, add one half, and drop it.
+  // Scale to halves of the output's LSB. The last bit then tells whether to round up.
   localparam int LEFT = max(OUT_F + 1 - IN_F, 0);
   localparam int RIGHT = max(IN_F - OUT_F - 1, 0);
   localparam int WIDE = max(IN_W + LEFT, OUT_W) + 2;
@@ -25,19 +25,27 @@ module lamafd_narrow #(
   logic [LANES-1:0] overflow;
   logic [LANES*OUT_W-1:0] value_d;
 
+  // The range is checked beside the rounding's adder, not after it.
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     logic [IN_W-1:0] exact;
-    logic signed [WIDE-1:0] extended, rounded;
-    logic [OUT_W-1:0] limit;
-    logic negative;
+    logic signed [WIDE-1:0] extended;
+    logic [WIDE-MAGNITUDE_W-2:0] high, excess;
+    logic [MAGNITUDE_W-1:0] low;
+    logic [OUT_W-1:0] rounded;
+    logic negative, half, carry;
 
     assign exact = exact_i[lane*IN_W+:IN_W];
-    assign extended = {{(WIDE - IN_W) {SIGNED != 0 && exact[IN_W-1]}}, exact};
-    assign rounded = (((extended <<< LEFT) >>> RIGHT) + $signed(WIDE'(1))) >>> 1;
-    assign negative = rounded[WIDE-1];
-    assign limit = LARGEST ^ {OUT_W{negative}};
-    assign overflow[lane] = rounded[WIDE-1:MAGNITUDE_W] != {(WIDE - MAGNITUDE_W) {negative}};
-    assign value_d[lane*OUT_W+:OUT_W] = overflow[lane] ? limit : rounded[OUT_W-1:0];
+    assign negative = SIGNED != 0 && exact[IN_W-1];
+    assign extended = {{(WIDE - IN_W) {negative}}, exact};
+    assign {high, low, half} = (extended <<< LEFT) >>> RIGHT;
+    assign excess = negative ? ~high : high;
+    assign carry = half && &low;
+    assign rounded = OUT_W'({negative, low}) + OUT_W'(half);
+
+    // Rounding up takes a value out of the range at its top, and into it at its bottom.
+    assign overflow[lane] = excess >> 1 != '0 || (negative ? excess[0] && !carry : excess[0] || carry);
+    assign value_d[lane*OUT_W+:OUT_W] =
+        excess != '0 || (carry && !negative) ? LARGEST ^ {OUT_W{negative}} : rounded;
   end
 
   always_ff @(posedge clk_i) begin

@@ -23,13 +23,12 @@ module lamafd_node
   localparam int SHARED_W = TAG_W + 2;  // {tag, modulation}: the links must agree on them
   localparam int PLACE_W = 2 + SEQUENCE_W + POSITION_W;
 
-  logic [LINKS-1:0] valid, ready, last, members, members_q, saturated, bad_frame, disagrees;
-  logic [LINKS*SEQUENCE_W-1:0] numbers;
-  logic [LINKS*POSITION_W-1:0] positions;
+  logic [LINKS-1:0] members, members_q, saturated, bad_frame, disagrees;
+  logic [LINKS*LINK_W-1:0] beats;
   logic [LINKS*LANES_W-1:0] terms;
   logic [LINKS*(N0_W+SHARED_W)-1:0] notes;
-  logic [SHARED_W-1:0] shared;
-  logic [N0_W-1:0] n0;
+  logic [SHARED_W-1:0] shared_q;
+  logic [N0_W-1:0] n0_q;
   logic advance;
 
   assign advance = out_ready_i;
@@ -37,41 +36,25 @@ module lamafd_node
   for (genvar link = 0; link < LINKS; link++) begin : g_link
     link_t beat;
     logic [LANES_W-1:0] lanes_q;
-    logic [SHARED_W-1:0] shared_q;
-    logic [N0_W-1:0] n0_q;
-    logic saturated_q, bad_frame_q, unused_frame_ends;  // the position tells where frames end
-
-    // A cluster's pipeline moves only while it sees ready, so ready must not wait for its valid.
-    lamafd_skid #(
-        .WIDTH(LINK_W)
-    ) u_in (
-        .clk_i,
-        .rst_i,
-        .in_valid_i(in_valid_i[link]),
-        .in_ready_o(in_ready_o[link]),
-        .in_i(in_i[link*LINK_W+:LINK_W]),
-        .out_valid_o(valid[link]),
-        .out_ready_i(ready[link]),
-        .out_o(beat)
-    );
+    logic [SHARED_W-1:0] own_q;
+    logic saturated_q, bad_frame_q, unused_place;
 
     always_ff @(posedge clk_i) begin
       if (advance) begin
-        {saturated_q, bad_frame_q, n0_q, shared_q, lanes_q} <= !members[link] ? '0 : {
-          beat.saturated, beat.bad_frame, beat.n0, beat.tag, beat.modulation, beat.lanes
+        own_q <= {beat.tag, beat.modulation};
+        {saturated_q, bad_frame_q, lanes_q} <= !members[link] ? '0 : {
+          beat.saturated, beat.bad_frame, beat.lanes
         };
       end
     end
 
-    assign unused_frame_ends = beat.frame_ends;
-    assign numbers[link*SEQUENCE_W+:SEQUENCE_W] = beat.number;
-    assign positions[link*POSITION_W+:POSITION_W] = beat.position;
-    assign last[link] = beat.last;
+    assign beat = beats[link*LINK_W+:LINK_W];
+    assign unused_place = ^{beat.frame_ends, beat.number, beat.position, beat.last};
     assign terms[link*LANES_W+:LANES_W] = lanes_q;
-    assign notes[link*(N0_W+SHARED_W)+:N0_W+SHARED_W] = {n0_q, shared_q};
+    assign notes[link*(N0_W+SHARED_W)+:N0_W+SHARED_W] = {beat.n0, beat.tag, beat.modulation};
     assign saturated[link] = saturated_q;
     assign bad_frame[link] = bad_frame_q;
-    assign disagrees[link] = members_q[link] && shared_q != shared;
+    assign disagrees[link] = members_q[link] && own_q != shared_q;
   end
 
   logic [SEQUENCE_W-1:0] number;
@@ -86,14 +69,13 @@ module lamafd_node
       .clk_i,
       .rst_i,
       .active_i,
-      .valid_i(valid),
-      .ready_o(ready),
-      .numbers_i(numbers),
-      .positions_i(positions),
-      .last_i(last),
+      .in_valid_i,
+      .in_ready_o,
+      .in_i,
       .advance_i(advance),
       .issue_o(issue),
       .members_o(members),
+      .beats_o(beats),
       .incomplete_o(incomplete),
       .number_o(number),
       .position_o(position),
@@ -119,8 +101,6 @@ module lamafd_node
     end
   endfunction
 
-  assign {n0, shared} = first_note(members_q, notes);
-
   logic [PLACE_W-1:0] place_2q;
   logic [TAG_W-1:0] tag_q;
   logic [N0_W+1:0] note_q;
@@ -134,12 +114,13 @@ module lamafd_node
       {members_q, incomplete_q, in_gram_q, frame_starts_q} <= {
         members, incomplete, in_gram, frame_starts
       };
+      {n0_q, shared_q} <= first_note(members, notes);
       place_q <= {frame_ends, number, position, is_last};
     end
     if (advance && issued) begin
-      {place_2q, bad_q, saturated_q, note_q} <= {place_q, bad, |saturated, n0, shared[1:0]};
+      {place_2q, bad_q, saturated_q, note_q} <= {place_q, bad, |saturated, n0_q, shared_q[1:0]};
       if (in_gram_q) bad_gram_q <= bad;
-      if (frame_starts_q) tag_q <= shared[2+:TAG_W];
+      if (frame_starts_q) tag_q <= shared_q[2+:TAG_W];
     end
   end
 

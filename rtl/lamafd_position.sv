@@ -14,22 +14,24 @@ module lamafd_position
     output logic frame_starts_o,
     output logic frame_ends_o
 );
-  localparam int BEAT_W = index_width(POOLED ? GRAM_BEATS : USERS);
+  localparam int FIRST_BEATS = POOLED ? GRAM_BEATS : USERS;
+  localparam int LEFT_W = index_width(FIRST_BEATS);
 
-  logic [BEAT_W-1:0] beat_q;
+  logic [LEFT_W-1:0] left_q;  // beats of this frame after the next one
 
-  assign frame_starts_o = beat_q == '0;
-  assign frame_ends_o   = beat_q == (in_gram_o ? BEAT_W'(GRAM_BEATS - 1) : BEAT_W'(USERS - 1));
   assign channel_ends_o = frame_ends_o && !in_gram_o && last_i;
 
   always_ff @(posedge clk_i) begin
     if (rst_i || (step_i && channel_ends_o)) begin
-      {position_o, beat_q} <= '0;
-      {in_gram_o, channel_starts_o} <= {POOLED, 1'b1};
+      {position_o, left_q} <= {POSITION_W'(0), LEFT_W'(FIRST_BEATS - 1)};
+      {in_gram_o, channel_starts_o, frame_starts_o} <= {POOLED, 2'b11};
+      frame_ends_o <= FIRST_BEATS == 1;
     end else if (step_i) begin
       position_o <= position_o + 1'b1;
-      beat_q <= frame_ends_o ? '0 : beat_q + 1'b1;
+      left_q <= frame_ends_o ? LEFT_W'(USERS - 1) : left_q - 1'b1;
       {in_gram_o, channel_starts_o} <= {POOLED && in_gram_o && !frame_ends_o, 1'b0};
+      frame_starts_o <= frame_ends_o;
+      frame_ends_o <= frame_ends_o ? USERS == 1 : left_q == LEFT_W'(1);
     end
   end
 endmodule

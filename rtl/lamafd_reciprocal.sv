@@ -27,7 +27,7 @@ module lamafd_reciprocal
 
   logic [IN_W-1:0] x_q;
   logic [IN_W+RECIPROCAL_INDEX_W-1:0] normalised;
-  logic [ZEROS_W-1:0] zeros_q, zeros_2q;
+  logic [ZEROS_W-1:0] zeros_q, zeros_2q, zeros_3q;
   logic [RECIPROCAL_INDEX_W-1:0] index_q;
   logic [RECIPROCAL_W-1:0] entry;
   logic [EXACT_W-1:0] exact_q;
@@ -36,7 +36,6 @@ module lamafd_reciprocal
   // The bits after the leading one address the table.
   assign normalised = {x_q, RECIPROCAL_INDEX_W'(0)} << zeros_q;
   assign unused_dropped_bits = ^normalised[IN_W-2:0];
-  assign mantissa_o = nonzero_2q ? entry : '0;
 
   always_ff @(posedge clk_i) begin
     if (advance_i) begin
@@ -47,7 +46,10 @@ module lamafd_reciprocal
       zeros_2q <= zeros_q;
 
       nonzero_2q <= nonzero_q;
-      zeros_o <= zeros_2q;
+      zeros_3q <= zeros_2q;
+
+      mantissa_o <= nonzero_2q ? entry : '0;
+      zeros_o <= zeros_3q;
 
       exact_q <= EXACT_W'(mantissa_o) << zeros_o;
     end

@@ -26,15 +26,30 @@ module lamafd_replay #(
   logic [WIDTH-1:0] memory[DEPTH];
   logic [ADDRESS_W-1:0] write_address, read_address_q;
   logic [index_width(WORDS)-1:0] word;
-  logic [LEVEL_W-1:0] stored_q, unread_q, unread_step;
-  logic write, rewind, free, unused_wrap;
+  logic [LEVEL_W-1:0] stored_q, unread_q, stored_step, unread_step;
+  logic [ADDRESS_W-1:0] next_address;
+  logic write, rewinds, frees, unused_wrap;
 
   assign write = in_valid_i && in_ready_o;
-  assign rewind = read_i && last_o && !release_i;
-  assign free = read_i && last_o && release_i;
+  assign rewinds = last_o && !release_i;
+  assign frees = last_o && release_i;
   assign first_o = word == '0;
-  assign available_o = unread_q != '0;
-  assign unread_step = rewind ? LEVEL_W'(WORDS - 1) : {LEVEL_W{read_i}};
+  assign next_address = rewinds ? read_address_q - ADDRESS_W'(WORDS - 1) :
+      read_address_q == ADDRESS_W'(DEPTH - 1) ? '0 : read_address_q + 1'b1;
+
+  // read_i and write come late in the cycle, so they choose among constants for a single adder.
+  function automatic logic [LEVEL_W-1:0] step(input int by_read, input logic written);
+    step = written ? LEVEL_W'(by_read + 1) : LEVEL_W'(by_read);
+  endfunction
+
+  assign stored_step = read_i && frees ? step(-WORDS, write) : step(0, write);
+  assign unread_step = !read_i ? step(
+      0, write
+  ) : rewinds ? step(
+      WORDS - 1, write
+  ) : step(
+      -1, write
+  );
 
   lamafd_counter #(
       .COUNT(DEPTH)
@@ -65,14 +80,14 @@ module lamafd_replay #(
       read_address_q <= '0;
       stored_q <= '0;
       unread_q <= '0;
-      in_ready_o <= 1'b1;
+      {in_ready_o, available_o} <= 2'b10;
     end else begin
-      if (rewind) read_address_q <= read_address_q - ADDRESS_W'(WORDS - 1);
-      else if (free && read_address_q == ADDRESS_W'(DEPTH - 1)) read_address_q <= '0;
-      else if (read_i) read_address_q <= read_address_q + 1'b1;
-      stored_q <= stored_q + LEVEL_W'(write) - (free ? LEVEL_W'(WORDS) : '0);
-      unread_q <= unread_q + LEVEL_W'(write) + unread_step;
-      if (free) in_ready_o <= 1'b1;
+      if (read_i) read_address_q <= next_address;
+      stored_q <= stored_q + stored_step;
+      unread_q <= unread_q + unread_step;
+      if (write) available_o <= 1'b1;
+      else if (read_i) available_o <= rewinds || unread_q != LEVEL_W'(1);
+      if (read_i && frees) in_ready_o <= 1'b1;
       else if (write && stored_q == LEVEL_W'(DEPTH - 1)) in_ready_o <= 1'b0;
     end
   end

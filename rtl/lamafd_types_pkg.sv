@@ -17,14 +17,14 @@ package lamafd_types_pkg;
   endfunction
 
   localparam int MULTIPLY_LATENCY = 2;
-  localparam int DAMP_LATENCY = DAMPED ? 2 : 0;
+  localparam int DAMP_LATENCY = DAMPED ? 3 : 0;
   localparam int LLR_LATENCY = MULTIPLY_LATENCY + MODULATION + 3;
-  localparam int MANTISSA_LATENCY = 3;
+  localparam int MANTISSA_LATENCY = 4;
   localparam int RECIPROCAL_LATENCY = MANTISSA_LATENCY + 2;
   localparam int PRECISION_LATENCY = RECIPROCAL_LATENCY + 1;
 
   function automatic int dot_latency(input int terms);
-    dot_latency = MULTIPLY_LATENCY + $clog2(terms) + 1;
+    dot_latency = 1 + MULTIPLY_LATENCY + $clog2(terms) + 1;
   endfunction
 
   // z - s is carried exactly.

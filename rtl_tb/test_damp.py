@@ -15,5 +15,5 @@ async def blends_every_pair_of_values(dut):
     new, old = (Fixed(raw, fmt) for raw in np.meshgrid(every, every))
     blend = damp(Datapath(DESIGN), "s", new, old)
     await check_pipeline(
-        dut, {"new_i": pack(new), "old_i": pack(old)}, {"value_o": (2, pack(blend))}
+        dut, {"new_i": pack(new), "old_i": pack(old)}, {"value_o": (3, pack(blend))}
     )

@@ -16,5 +16,5 @@ async def inverts_the_sum_of_noise_and_interference(dut):
     await check_pipeline(
         dut,
         {"noise_i": pack(noise), "interference_i": pack(interference)},
-        {"rho_o": (6, pack(rho)), "saturated_o": (6, pack(flag(path.record.saturated)))},
+        {"rho_o": (7, pack(rho)), "saturated_o": (7, pack(flag(path.record.saturated)))},
     )

@@ -19,9 +19,9 @@ async def inverts_every_input(dut):
         dut,
         {"x_i": pack(x)},
         {
-            "mantissa_o": (3, pack(inverse.mantissa)),
-            "zeros_o": (3, inverse.leading_zeros.tolist()),
-            "value_o": (5, pack(value)),
-            "saturated_o": (5, pack(flag(clipped))),
+            "mantissa_o": (4, pack(inverse.mantissa)),
+            "zeros_o": (4, inverse.leading_zeros.tolist()),
+            "value_o": (6, pack(value)),
+            "saturated_o": (6, pack(flag(clipped))),
         },
     )

@@ -25,6 +25,11 @@ GENERIC = {
         {"IN_W": 11, "IN_F": 6, "OUT_W": 12, "OUT_F": 8},
         {"IN_W": 4, "IN_F": -1, "OUT_W": 8, "OUT_F": 10},
     ],
+    # All but the last are small enough to be built of LUTs.
+    "multiply": [
+        {"LEFT_W": left, "RIGHT_W": right}
+        for left, right in [(5, 7), (6, 6), (8, 3), (7, 2), (2, 2), (7, 7)]
+    ],
     "damp": [{"LANES": 1, "SIGNED": signed, "WIDTH": 5} for signed in (1, 0)],
     "fifo": [{"DEPTH": 3}, {"DEPTH": 1}],
     # Wider than the 2,048 bits at which Verilator cuts a value, unless it is told otherwise.

@@ -10,7 +10,10 @@ KNOBS = {
     "gram_rows": "rows of G that are accumulated at once: a power of two",
     "normalise_lanes": "entries of G normalised in a cycle: a power of two, up to gram_rows",
     "lama_lanes": "columns of A that an iteration multiplies in a cycle",
+    "lut_products": "a product of a × b bits is built of LUTs, not a DSP block, if ab is at most this",
 }
+USUAL_LUT_PRODUCTS = 48  # about half of a DSP block's share of the chip
+MOST_LUT_PRODUCTS = 64  # any larger, and its sum of terms limits the clock
 STAGE_LATENCY = 32  # an upper bound on the pipeline registers of any one block
 
 
@@ -20,6 +23,7 @@ class Parallelism:
     gram_rows: int
     normalise_lanes: int
     lama_lanes: int
+    lut_products: int
     channel_banks: int  # channels that the MRC block holds
     matrix_banks: int  # matrices A and W that an iteration holds
     waiting_vectors: int  # PD: vectors m that wait at each end of a link while G passes
@@ -81,6 +85,7 @@ def resolve_parallelism(
         gram_rows,
         lanes,
         lama_lanes,
+        chosen.get("lut_products", USUAL_LUT_PRODUCTS),
         channel_banks=1 + ceil_div(loading + normalising + STAGE_LATENCY, period),
         matrix_banks=1 + pooled + ceil_div(normalising + to_last_iteration, period),
         waiting_vectors=1 + ceil_div(normalising + STAGE_LATENCY, vector_cycles),
@@ -95,9 +100,12 @@ def _check_chosen(chosen: Mapping[str, int], users: int, sizes: Sequence[int]) -
     for name, value in chosen.items():
         if name not in KNOBS:
             raise unknown("key in [hardware]:", name, KNOBS)
-        most = min(sizes) if name == "antennas_per_beat" else _power_of_two(users)
-        if type(value) is not int or not 1 <= value <= most:
-            raise LamafdError(f"hardware.{name} is {value!r}. Choose a whole number, 1 to {most}.")
+        ranges = {"antennas_per_beat": (1, min(sizes)), "lut_products": (0, MOST_LUT_PRODUCTS)}
+        least, most = ranges.get(name, (1, _power_of_two(users)))
+        if type(value) is not int or not least <= value <= most:
+            raise LamafdError(
+                f"hardware.{name} is {value!r}. Choose a whole number, {least} to {most}."
+            )
         if name in ("gram_rows", "normalise_lanes") and value != _power_of_two(value):
             raise LamafdError(f"hardware.{name} is {value}. Choose a power of two.")
         if name == "antennas_per_beat" and any(size % value for size in sizes):

@@ -1,0 +1,110 @@
+// One link's way into a node, and the verdict on its first beat: is it the beat that is due?
+//
+// Comparing takes a cycle, so a link could give only every other cycle. Two notes that a beat gets
+// on arrival avoid that: one that follows the beat just used is due, and one that is late stays so.
+module lamafd_inlet
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+(
+    input logic clk_i,
+    input logic rst_i,
+    input logic in_valid_i,
+    output logic in_ready_o,
+    input link_t in_i,
+    // The beat that is due, and what becomes of it in this cycle.
+    input logic [SEQUENCE_W-1:0] number_i,
+    input logic [POSITION_W-1:0] position_i,
+    input logic locked_i,  // number_i will not go back
+    input logic idle_i,  // drop everything
+    input logic awaited_i,
+    input logic issue_i,
+    input logic channel_ends_i,
+    input logic jumps_i,  // number_i changes without a beat
+    // At most one of due_o, newer_o and older_o is set. With none, the verdict is still open.
+    output logic valid_o,
+    output link_t beat_o,
+    output logic due_o,
+    output logic newer_o,
+    output logic gone_o,  // newer, and in a later channel
+    output logic older_o  // in an earlier channel, before the node has locked
+);
+  localparam int PLACE_W = SEQUENCE_W + POSITION_W;
+
+  // Both count round, so the sign of the difference tells.
+  function automatic logic is_older(input logic [SEQUENCE_W-1:0] number, due);
+    is_older = 1'(SEQUENCE_W'(number - due) >> (SEQUENCE_W - 1));
+  endfunction
+
+  function automatic logic is_late(input logic [SEQUENCE_W-1:0] number, due_number,
+                                   input logic [POSITION_W-1:0] position, due_position,
+                                   input logic locked);
+    is_late = (locked && is_older(number, due_number)) ||
+        (number == due_number && 1'(POSITION_W'(position - due_position) >> (POSITION_W - 1)));
+  endfunction
+
+  link_t arrived_q;
+  logic [PLACE_W-1:0] successor_q;
+  logic arrived, follows, came_late, late_q, in_step_q, due_q, drop, used;
+
+  lamafd_valid u_arrived (
+      .clk_i,
+      .rst_i,
+      .advance_i(in_ready_o),
+      .valid_i  (in_valid_i),
+      .valid_o  (arrived)
+  );
+
+  always_ff @(posedge clk_i) begin
+    if (in_ready_o) arrived_q <= in_i;
+    if (rst_i) successor_q <= '0;
+    else if (arrived && in_ready_o) begin
+      successor_q <= arrived_q.frame_ends && arrived_q.last ?
+          {arrived_q.number + 1'b1, POSITION_W'(0)} : {arrived_q.number, arrived_q.position + 1'b1};
+    end
+  end
+
+  // A cluster's pipeline moves only while it sees ready, so ready must not wait for its valid.
+  lamafd_skid #(
+      .WIDTH(2 + LINK_W)
+  ) u_first (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(arrived),
+      .in_ready_o,
+      .in_i({
+        {arrived_q.number, arrived_q.position} == successor_q,
+        is_late(arrived_q.number, number_i, arrived_q.position, position_i, locked_i),
+        arrived_q
+      }),
+      .out_valid_o(valid_o),
+      .out_ready_i(drop || used),
+      .out_o({follows, came_late, beat_o})
+  );
+
+  logic same_channel, same_position, older, late, stays, holds, channel_holds;
+
+  assign due_o = due_q || (valid_o && in_step_q && follows);
+  assign used = due_o && awaited_i && issue_i;
+  assign drop = idle_i || late_q || (valid_o && came_late);
+
+  assign same_channel = beat_o.number == number_i;
+  assign same_position = beat_o.position == position_i;
+  assign older = is_older(beat_o.number, number_i);
+  assign late = is_late(beat_o.number, number_i, beat_o.position, position_i, locked_i);
+
+  // A verdict counts in the next cycle if neither side has moved in a way that could change it.
+  assign stays = valid_o && !drop && !rst_i;
+  assign holds = stays && !jumps_i && !issue_i;
+  assign channel_holds = stays && !jumps_i && !(issue_i && channel_ends_i);
+
+  always_ff @(posedge clk_i) begin
+    late_q  <= stays && late;
+    older_o <= stays && older && !locked_i;
+    due_q   <= holds && same_channel && same_position;
+    gone_o  <= channel_holds && !same_channel && !older;
+    newer_o <= same_channel ? holds && !same_position && !late : channel_holds && !older;
+
+    if (rst_i || jumps_i || drop) in_step_q <= 1'b0;
+    else if (issue_i) in_step_q <= used && channel_ends_i == (beat_o.frame_ends && beat_o.last);
+  end
+endmodule
