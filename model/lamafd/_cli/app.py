@@ -15,6 +15,7 @@ from lamafd._cli.init import init
 from lamafd._cli.paper import paper
 from lamafd._cli.se import se
 from lamafd._cli.ser import ser
+from lamafd._cli.synth import synth
 from lamafd._cli.vectors import vectors
 from lamafd._cli.verify import verify
 from lamafd._errors import LamafdError
@@ -25,7 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, vectors, verify, compare, se, ser, paper, explore, export):
+for command in (init, vectors, verify, compare, se, ser, paper, explore, synth, export):
     app.command()(command)
 
 

@@ -9,7 +9,7 @@ from lamafd._flows.constants import summary
 from lamafd._flows.plots import data_uri
 from lamafd._flows.templating import render
 from lamafd._spec.signals import SIGNALS
-from lamafd._studies.cost import cost_by_part
+from lamafd._studies.cost import cost_by_block
 from lamafd._studies.curves import Curve
 from lamafd._studies.error_rate import Point
 from lamafd._studies.explore import Exploration
@@ -32,7 +32,7 @@ def render_exploration(
         plots={name: data_uri(figure) for name, figure in plots.items()},
         formats=design._formats,
         signals=SIGNALS,
-        parts=cost_by_part(design),
+        parts=cost_by_block(design),
     )
 
 

@@ -1,151 +1,179 @@
-"""An estimate of a design's area, from the parts that its RTL is built of.
+"""An estimate of a design's area in LUT equivalents, from the parts that its RTL is built of.
 
-The unit is about one LUT. Multipliers count as if built of LUTs, so that a narrower one is always
-cheaper, even where it would still fill a DSP block. The weights are not calibrated by synthesis.
+scripts/synthesis_benchmark.py holds it against `lamafd synth`.
 """
-
-from collections.abc import Iterable
 
 from lamafd._spec.design import Design
 from lamafd._spec.link import Link
 from lamafd._spec.parallelism import ceil_div
 from lamafd._spec.signals import llr_sum
+from lamafd._studies import parts
+from lamafd._studies.parts import adder, choice, delay, memory, register, rounding, skid, table
 
-_FLIP_FLOP = 0.5  # a slice has two for each LUT
-_MEMORY_BIT = 1 / 48  # 64 bits a LUT, and a quarter of them lost to the write port
-_TABLE_BIT = 1 / 64
-_LEAST_MEMORY_DEPTH = 32
-
-
-class _Area:
-    def __init__(self, design: Design) -> None:
-        self.widths = {name: fmt.width for name, fmt in design._formats.items()}
-        self.widths["residual"] = (design._formats["z"] - design._formats["s"]).width
-        self.parts: dict[str, float] = dict.fromkeys(
-            ("multipliers", "adders", "registers", "tables"), 0
-        )
-
-    def bits(self, *signals: str) -> int:
-        return sum(self.widths[signal] for signal in signals)
-
-    def add(self, count: float, width: int) -> None:
-        """Registered adders; a multiplexer or a rounding costs about the same."""
-        self.parts["adders"] += count * width
-        self.parts["registers"] += count * width * _FLIP_FLOP
-
-    def multiply(self, count: float, left: int, right: int) -> None:
-        self.parts["multipliers"] += count * left * right
-        self.parts["registers"] += count * 2 * (left + right) * _FLIP_FLOP
-
-    def scale(self, count: int, value: str, factor: str, result: str) -> None:
-        self.multiply(count, self.bits(value), self.bits(factor))
-        self.add(2 * count, self.bits(result))  # round, and saturate
-
-    def dot(self, count: int, left: str, right: str, growth: int) -> None:
-        self.multiply(count, self.bits(left), self.bits(right))
-        self.add(count, self.bits(left, right) + growth)
-
-    def hold(self, width: int, depth: int = 1) -> None:
-        """A memory or a delay line, with its output register."""
-        memory = max(depth, _LEAST_MEMORY_DEPTH) * _MEMORY_BIT
-        self.parts["registers"] += width * (memory + _FLIP_FLOP)
-
-    def table(self, count: float, address: Iterable[str], entries: Iterable[str]) -> None:
-        depth = 2 ** self.bits(*address)
-        self.parts["tables"] += count * self.bits(*entries) * max(depth * _TABLE_BIT, 1)
-
-    def reciprocal(self, divisor: str, result: str) -> None:
-        self.table(1, ["reciprocal_index"], ["reciprocal"])
-        self.add(1, self.bits(divisor))  # leading zeros
-        self.add(
-            2, self.bits("reciprocal_index") + 2 * self.bits(result)
-        )  # two shifts, and rounding
-
-
-def cost_by_part(design: Design) -> dict[str, float]:
-    area = _Area(design)
-    for antennas in design.cluster_sizes:
-        _front_end(area, design, antennas)
-    for _ in design._equalizer_sizes:
-        _normalise(area, design)
-        _iterations(area, design)
-    link = Link.of(design)
-    area.add(3 * len(design.cluster_sizes), link.lanes * link.lane_width)  # two registers, one sum
-    area.reciprocal("rho", "variance")
-    area.add(6, area.bits("numerator"))
-    area.scale(2, "numerator", "reciprocal", "z")
-    code = design._constellation.code
-    area.add(6, area.bits("weighted"))  # the LLRs' constant
-    area.add(
-        8 * (2**code - 1) + 3 * code, llr_sum(design._formats, len(design._equalizer_sizes)).width
-    )
-    area.add(2, area.bits("z", "z", "variance") + design._constellation.bits * area.bits("llr"))
-    return area.parts
+_FLAGS = 20  # bits that travel with each user: the tag, the sequence number and more
+_LINK_NOTES = 32  # bits of a link's beat beside its lanes
+_ALIGNMENT = 200  # a node's comparators, for each link
 
 
 def cost(design: Design) -> float:
-    return sum(cost_by_part(design).values())
+    return sum(cost_by_block(design).values())
 
 
-def _front_end(area: _Area, design: Design, antennas: int) -> None:
-    users, hardware, growth = design.users, design._parallelism, antennas.bit_length()
-    area.add(2, users * area.bits("h", "h") + area.bits("n0", "y", "y"))  # the ports
+def cost_by_block(design: Design) -> dict[str, float]:
+    blocks, sizes, equalizers = _Blocks(design), design.cluster_sizes, len(design._equalizer_sizes)
+    later = equalizers * (design._stages - 1)
+    return {
+        "framer": len(sizes) * blocks.framer(),
+        "gram": sum(map(blocks.gram, sizes)),
+        "mrc": sum(map(blocks.mrc, sizes)),
+        "normalise": equalizers * blocks.normalise(),
+        "start": equalizers * blocks.start(),
+        "denoise": later * blocks.denoise(),
+        "cancel": later * blocks.cancel(),
+        "weigh": equalizers * blocks.scale(2, "z", "rho", "weighted"),
+        "link": len(sizes) * blocks.link(),
+        "node": len(sizes) * blocks.node(),
+        "fusion": blocks.fusion(),
+    }
 
-    cells, operand = min(hardware.gram_rows, users) * (users + 1), area.bits("h") + 1
-    area.multiply(cells, operand, operand)
-    area.add(2 * cells, operand)
-    area.add(cells, 2 * operand + growth)
-    area.hold(2 * cells * (2 * operand + growth), 2 * ceil_div(users, hardware.gram_rows))
 
-    area.dot(4 * users * hardware.antennas_per_beat, "h", "y", growth)
-    area.hold(users * area.bits("h", "h"), antennas * hardware.channel_banks)
-    area.add(2 * users, area.bits("h", "y") + growth)  # the drain
-    area.add(6, area.bits("mrc"))
+class _Blocks:
+    """One instance of each."""
 
+    def __init__(self, design: Design) -> None:
+        self.design, self.users, self.hardware = design, design.users, design._parallelism
+        formats = design._formats
+        self.formats = {**formats, "residual": formats["z"] - formats["s"]}
+        self.code = design._constellation.code
+        link = Link.of(design)
+        self.lanes_width = link.lanes * link.lane_width
+        # Algorithm 1's gain and W are constants, unless PD's mask changes them.
+        self.varies = design._tracked or design._pooled
 
-def _normalise(area: _Area, design: Design) -> None:
-    users, lanes = design.users, design._parallelism.normalise_lanes
-    area.add(4 * lanes, area.bits("gram"))
-    if design._tracked:
-        area.reciprocal("gram", "gain")
-        area.scale(2 * lanes, "gram", "gain", "a")
-        area.scale(2 * lanes, "a", "a", "w")
-        area.scale(1, "n0", "gain", "noise")
-        area.scale(2, "mrc", "gain", "x")
-    else:  # the gain is a constant
-        area.add(
-            2,
-            2 * lanes * area.bits("gram", "a")
-            + area.bits("n0", "noise")
-            + 2 * area.bits("mrc", "x"),
+    def bits(self, *signals: str) -> int:
+        return sum(self.formats[signal].width for signal in signals)
+
+    def product(self, left: str, right: str) -> float:
+        first, second = (
+            self.bits(name) + (not self.formats[name].signed) for name in (left, right)
         )
-    area.hold(area.bits("gain", "noise", "interference"), 2 * users)
+        return parts.product(first, second, self.hardware.lut_products)
 
+    def scale(self, count: int, value: str, factor: str, result: str) -> float:
+        constant = factor == "gain" and not self.varies
+        multiplier = register(self.bits(value)) if constant else self.product(value, factor)
+        return count * (multiplier + rounding(self.bits(result)))
 
-def _iterations(area: _Area, design: Design) -> None:
-    users, hardware, later = design.users, design._parallelism, design._stages - 1
-    lanes, growth = hardware.lama_lanes, users.bit_length()
-    passed_on = area.bits("x", "x", "noise", "rho", "z", "z")
-    for _ in range(design._stages):
-        area.add(3, area.bits("tau"))
-        area.reciprocal("tau", "rho")
-        area.add(6, area.bits("z"))
-        area.hold(passed_on)
+    def dot(self, terms: int, left: str, right: str, beats: int) -> float:
+        """A tree of adders and an accumulator. An operand's register serves two products."""
+        width = self.bits(left, right)
+        each = self.product(left, right) + adder(width + 1) + register(width / 4)
+        return terms * each + width + adder(2 * beats.bit_length())
 
-    area.add(later, area.bits("z", "z", "rho") + 2 * area.bits("magnitude", "log_rho"))
-    modulations = 2 - 0.5**design._constellation.code  # each smaller one adds half the entries
-    area.table(2 * later * modulations, ["magnitude", "log_rho"], ["s", "var"])
-    if design.damping < 1:
-        area.add(4 * later, area.bits("s", "s", "v", "v", "interference"))
-    area.dot(4 * lanes * later, "a", "s", growth)
-    if design._tracked:
-        area.dot(lanes * later, "w", "var", growth)
-    else:
-        area.add(lanes * later, area.bits("var") + growth)
-    entry = area.bits("a", "a", *["w"] * design._tracked)
-    area.hold(later * lanes * entry, users * ceil_div(users, lanes) * hardware.matrix_banks)
-    area.hold(later * (lanes * area.bits("s", "s", "var") + 2 * passed_on), 2 * users)
-    area.add(2 * later, area.bits("interference"))
-    area.scale(later, "interference", "rho", "b")
-    area.scale(2 * later, "residual", "b", "v")
-    area.scale(2, "z", "rho", "weighted")
+    def reciprocal(self, divisor: str, result: str) -> float:
+        entries = table(self.bits("reciprocal"), 2 ** self.bits("reciprocal_index"), 1)
+        shifts = adder(self.bits(divisor, "reciprocal_index", "reciprocal")) + adder(
+            self.bits(result)
+        )
+        return entries + 1.5 * shifts + rounding(self.bits(result))
+
+    def precision(self) -> float:
+        return rounding(self.bits("tau")) + self.bits("tau") + self.reciprocal("tau", "rho")
+
+    def framer(self) -> float:
+        samples = 2 * self.users * self.bits("h") + 2 * self.hardware.antennas_per_beat * self.bits(
+            "y"
+        )
+        head = self.bits("n0") + 16 + 2 * self.users * bool(self.code)
+        return skid(samples + head) + adder(head)
+
+    def gram(self, antennas: int) -> float:
+        users, lanes = self.users, self.hardware.normalise_lanes
+        rows, operand = min(self.hardware.gram_rows, users), self.bits("h") + 1
+        phases, width = ceil_div(users, rows), 2 * operand + (antennas - 1).bit_length()
+        cell = parts.product(operand, operand, 0) + operand + width * ceil_div(phases, 16) * 2 / 3
+        if phases > 1:  # the operands and the sums take turns, and each reader needs its own copy
+            cell += 4 * operand + adder(width) + width * ceil_div(phases, 16) * 2 / 3
+        picking = 2 * choice(width, rows * (users + 1)) + register(width * (users + 2 * rows))
+        read_out = (4 * lanes + 1) * rounding(width)
+        rounded = (2 * lanes + 1) * self.bits("gram")
+        return rows * (users + 1) * cell + picking + read_out + rounding(rounded) + skid(rounded)
+
+    def mrc(self, antennas: int) -> float:
+        per_beat, users = self.hardware.antennas_per_beat, self.users
+        beats, rows = antennas // per_beat, per_beat * 2 * users * self.bits("h")
+        sums = 2 * users * self.dot(2 * per_beat, "h", "y", beats)
+        drain = 2 * users * adder(self.bits("h", "y") + antennas.bit_length())
+        channels = register(rows) + memory(rows, beats * self.hardware.channel_banks)
+        return sums + drain + channels + 2 * rounding(self.bits("mrc")) + skid(2 * self.bits("mrc"))
+
+    def normalise(self) -> float:
+        lanes, tracked = self.hardware.normalise_lanes, self.design._tracked
+        lane = self.scale(2, "gram", "gain", "a") + delay(self.bits("a", "a", "w"))
+        shared = self.scale(1, "n0", "gain", "noise") + delay(_FLAGS + self.bits("noise", "gain"))
+        if tracked:
+            lane += 2 * self.product("a", "a") + 2 * rounding(self.bits("w"))
+            lane += delay(2 * self.bits("gram", "a")) + 2 * self.bits("a")
+            shared += self.reciprocal("gram", "gain") + 2 * rounding(self.bits("interference"))
+        return lanes * lane + shared + register(self.hardware.lama_lanes * self.entry())
+
+    def entry(self) -> int:
+        return self.bits("a", "a") + self.varies * self.bits("w")
+
+    def start(self) -> float:
+        scales = memory(self.bits("gain", "noise", "interference") + 10, 2 * self.users)
+        estimate = self.scale(2, "mrc", "gain", "x") + 2 * rounding(self.bits("z"))
+        passed_on = delay(_FLAGS + self.bits("x", "x", "z", "z", "noise"))
+        return scales + estimate + self.precision() + passed_on
+
+    def damping(self, *signals: str) -> float:
+        damped = self.design.damping < 1
+        return damped * sum(parts.product(18, 18, 0) + 3 * adder(self.bits(s)) for s in signals)
+
+    def denoise(self) -> float:
+        entries = 2 ** (self.bits("magnitude", "log_rho") + bool(self.code))
+        tables = table(self.bits("s"), entries, 2) + table(self.bits("var"), entries, 2)
+        address = 2 * adder(self.bits("z", "magnitude", "log_rho")) + self.bits("rho")
+        results = adder(2 * self.bits("residual", "s", "var"))
+        passed_on = delay(_FLAGS + self.bits("x", "x", "noise", "rho", "residual", "residual"))
+        return tables + address + results + passed_on + self.damping("s", "s")
+
+    def cancel(self) -> float:
+        users, lanes = self.users, self.hardware.lama_lanes
+        beats, beliefs = ceil_div(users, lanes), lanes * self.bits("s", "s", "var")
+        own = _FLAGS + self.bits("noise", "x", "x", "s", "s")
+        memories = (
+            memory(lanes * self.entry(), users * beats * self.hardware.matrix_banks)
+            + memory(beliefs, 3 * beats)
+            + memory(own + self.bits("residual", "residual", "rho"), 2 * users + 10)
+        )
+        variances = adder(lanes * self.bits("var"))
+        if self.varies:
+            variances = self.dot(lanes, "w", "var", beats)
+        sweep = register(beliefs) + 2 * self.dot(2 * lanes, "a", "s", beats) + variances
+        onsager = self.scale(1, "interference", "rho", "b") + self.scale(2, "residual", "b", "v")
+        estimate = 4 * rounding(self.bits("z")) + rounding(self.bits("interference"))
+        passed_on = delay(own + self.bits("residual", "residual", "rho"))
+        rest = self.precision() + self.damping("v", "v", "interference")
+        return memories + sweep + onsager + estimate + passed_on + rest
+
+    def link(self) -> float:
+        waiting = memory(_FLAGS + 2 * self.bits("mrc"), self.hardware.waiting_vectors * self.users)
+        return skid(self.lanes_width + _LINK_NOTES) + self.design._pooled * 2 * waiting
+
+    def node(self) -> float:
+        """For each link."""
+        width = self.lanes_width + _LINK_NOTES
+        return skid(width) + register(2 * width) + adder(self.lanes_width) + _ALIGNMENT
+
+    def fusion(self) -> float:
+        estimate = self.scale(2, "numerator", "reciprocal", "z") + 2 * rounding(
+            self.bits("numerator")
+        )
+        shifts = 2 * (delay(self.bits("weighted")) + 2 * adder(self.bits("numerator")))
+        width = llr_sum(self.design._formats, len(self.design._equalizer_sizes)).width
+        terms = 2 ** (self.code + 2) - 4 + self.code
+        llrs = (2 + bool(self.code)) * parts.product(18, 18, 0) + 2 * terms * adder(width)
+        outputs = self.bits("z", "z", "variance") + 2 * (self.code + 1) * self.bits("llr")
+        rest = self.reciprocal("rho", "variance") + skid(outputs) + rounding(outputs)
+        return estimate + shifts + llrs + rest
