@@ -36,7 +36,7 @@ module lamafd_cancel
   localparam int B_AT = ROW_AT + MULTIPLY_LATENCY + 2;
   localparam int FRESH_V_AT = B_AT + MULTIPLY_LATENCY + 1;
   localparam int V_AT = FRESH_V_AT + DAMP_LATENCY;
-  localparam int OUT_AT = V_AT + 1;
+  localparam int OUT_AT = V_AT + 2;
 
   // Collect.
 
@@ -287,7 +287,7 @@ module lamafd_cancel
   logic [HISTORY_W-1:0] history_out;
 
   if (DAMPED) begin : g_damped
-    logic [2*V_W-1:0] old_v, v_q;
+    logic [2*V_W-1:0] old_v, v_q, v_2q;
     logic [INTERFERENCE_W-1:0] interference_out;
 
     lamafd_delay #(
@@ -328,8 +328,8 @@ module lamafd_cancel
         .data_i(damped_interference),
         .data_o(interference_out)
     );
-    always_ff @(posedge clk_i) if (advance) v_q <= v;
-    assign history_out = {interference_out, v_q};
+    always_ff @(posedge clk_i) if (advance) {v_2q, v_q} <= {v_q, v};
+    assign history_out = {interference_out, v_2q};
   end else begin : g_undamped
     logic unused_history;
     assign unused_history = history;
@@ -351,7 +351,7 @@ module lamafd_cancel
     logic signed [ X_W-1:0] x_part;
     logic signed [AS_W-1:0] a_s_part;
     logic signed [ V_W-1:0] v_part;
-    logic [SUM_W-1:0] cancelled, cancelled_at_v;
+    logic [SUM_W-1:0] cancelled, cancelled_at_v, exact_q;
 
     assign x_part = x[part*X_W+:X_W];
     assign a_s_part = a_s[part*AS_W+:AS_W];
@@ -366,7 +366,10 @@ module lamafd_cancel
         .data_i(cancelled),
         .data_o(cancelled_at_v)
     );
-    assign exact_z[part*SUM_W+:SUM_W] = cancelled_at_v + (SUM_W'(v_part) << (SUM_F - V_F));
+    always_ff @(posedge clk_i) begin
+      if (advance) exact_q <= cancelled_at_v + (SUM_W'(v_part) << (SUM_F - V_F));
+    end
+    assign exact_z[part*SUM_W+:SUM_W] = exact_q;
   end
 
   lamafd_narrow #(

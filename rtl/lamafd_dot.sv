@@ -21,12 +21,7 @@ module lamafd_dot #(
 
   logic [TERMS*PRODUCT_W-1:0] products;
   logic signed [PRODUCT_W+$clog2(TERMS)-1:0] beat_sum;
-  logic [TERMS*LEFT_W-1:0] left_q;
-  logic [TERMS*RIGHT_W-1:0] right_q;
   logic valid, first;
-
-  // The operands come from memories, whose outputs are slow.
-  always_ff @(posedge clk_i) if (advance_i) {left_q, right_q} <= {left_i, right_i};
 
   for (genvar term = 0; term < TERMS; term++) begin : g_term
     lamafd_multiply #(
@@ -35,8 +30,8 @@ module lamafd_dot #(
     ) u_multiply (
         .clk_i,
         .advance_i,
-        .left_i(left_q[term*LEFT_W+:LEFT_W]),
-        .right_i(right_q[term*RIGHT_W+:RIGHT_W]),
+        .left_i(left_i[term*LEFT_W+:LEFT_W]),
+        .right_i(right_i[term*RIGHT_W+:RIGHT_W]),
         .product_o(products[term*PRODUCT_W+:PRODUCT_W])
     );
   end

@@ -139,11 +139,13 @@ module lamafd_gram
       for (genvar j = 0; j < USERS; j++) begin : g_column
         logic signed [H_W-1:0] b_re, b_im;
         logic signed [OPERAND_W-1:0] left, right;
-        logic imaginary;
+        logic imaginary, unused_carry;
 
         assign {b_im, b_re} = h[j];
         assign imaginary = {1'b0, i} > (USER_W + 1)'(j);
-        assign left = OPERAND_W'(a_re) + (imaginary ? -(OPERAND_W'(b_re)) : OPERAND_W'(b_im));
+        // One adder serves both: subtracting is adding the complement, with a carry from below.
+        assign {left, unused_carry} = {OPERAND_W'(a_re), 1'b1} +
+            {imaginary ? ~(OPERAND_W'(b_re)) : OPERAND_W'(b_im), imaginary};
         assign right = OPERAND_W'(a_im) + (imaginary ? OPERAND_W'(b_im) : OPERAND_W'(b_re));
 
         lamafd_gram_cell #(

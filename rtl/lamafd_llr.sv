@@ -29,8 +29,13 @@ module lamafd_llr
   always_ff @(posedge clk_i) begin
     if (advance_i) begin
       {weighted_q, rho_q} <= {weighted_i, rho_i};
-      evidence_scale_q <= LLR_CONSTANT_W'(EVIDENCE_SCALE_TABLE >> code * LLR_CONSTANT_W);
-      spacing_scale_q <= LLR_CONSTANT_W'(SPACING_SCALE_TABLE >> code * LLR_CONSTANT_W);
+      // A choice among constants: a variable shift would take a DSP block for its distance.
+      for (int each = 0; each <= MODULATION; each++) begin
+        if (each == 0 || code == 2'(each)) begin
+          evidence_scale_q <= LLR_CONSTANT_W'(EVIDENCE_SCALE_TABLE >> each * LLR_CONSTANT_W);
+          spacing_scale_q  <= LLR_CONSTANT_W'(SPACING_SCALE_TABLE >> each * LLR_CONSTANT_W);
+        end
+      end
     end
   end
 
@@ -123,7 +128,8 @@ module lamafd_llr
         logic [SUM_W-1:0] threshold, excess, term_q;
 
         // 2 j r, as shifts: a product would take a DSP block, without its registers.
-        assign threshold = (j % 2 == 1 ? r << 1 : '0) + (j % 4 >= 2 ? r << 2 : '0) + (j >= 4 ? r << 3 : '0);
+        assign threshold = (j % 2 == 1 ? r << 1 : '0) + (j % 4 >= 2 ? r << 2 : '0) +
+            (j >= 4 ? r << 3 : '0);
         assign excess = value[SUM_W-1] ? value + threshold : value - threshold;
         always_ff @(posedge clk_i) begin
           if (advance_i) term_q <= excess[SUM_W-1] == value[SUM_W-1] ? excess : '0;
@@ -172,7 +178,12 @@ module lamafd_llr
   );
 
   // The slots that were skipped are shifted out, which leaves 0 for the bits that a user lacks.
-  assign in_order = narrowed >> 2 * LLR_W * (MODULATION - 32'(code_at_sums));
+  always_comb begin
+    in_order = narrowed;
+    for (int each = 0; each < MODULATION; each++) begin
+      if (code_at_sums == 2'(each)) in_order = narrowed >> 2 * LLR_W * (MODULATION - each);
+    end
+  end
 
   // Decoders negate LLRs, so the most negative value is left out.
   for (genvar bit_index = 0; bit_index < LLRS; bit_index++) begin : g_symmetric

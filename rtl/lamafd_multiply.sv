@@ -1,4 +1,4 @@
-// An exact signed product. Latency MULTIPLY_LATENCY, which is a DSP block's M and P registers.
+// An exact signed product. Latency MULTIPLY_LATENCY, for a DSP block's input, M and P registers.
 // A small one is built of LUTs, as a sum with a term for each two bits of the narrower operand.
 module lamafd_multiply
   import lamafd_pkg::*;
@@ -15,12 +15,17 @@ module lamafd_multiply
 );
   localparam int PRODUCT_W = LEFT_W + RIGHT_W;
 
+  logic signed [ LEFT_W-1:0] left_q;
+  logic signed [RIGHT_W-1:0] right_q;
+
+  always_ff @(posedge clk_i) if (advance_i) {left_q, right_q} <= {left_i, right_i};
+
   if (LEFT_W * RIGHT_W > LUT_PRODUCTS) begin : g_dsp
     logic signed [PRODUCT_W-1:0] product_q;
 
     always_ff @(posedge clk_i) begin
       if (advance_i) begin
-        product_q <= left_i * right_i;
+        product_q <= left_q * right_q;
         product_o <= product_q;
       end
     end
@@ -33,8 +38,8 @@ module lamafd_multiply
 
     // With these multiples at hand, each bit of a term is one LUT. On a tie they are the right
     // operand's, which a dot product's neighbours share.
-    assign digits  = LEFT_W > RIGHT_W ? (2 * DIGITS)'(right_i) : (2 * DIGITS)'(left_i);
-    assign once    = LEFT_W > RIGHT_W ? TERM_W'(left_i) : TERM_W'(right_i);
+    assign digits  = LEFT_W > RIGHT_W ? (2 * DIGITS)'(right_q) : (2 * DIGITS)'(left_q);
+    assign once    = LEFT_W > RIGHT_W ? TERM_W'(left_q) : TERM_W'(right_q);
     assign thrice  = once + (once << 1);
     assign negated = -once;
 

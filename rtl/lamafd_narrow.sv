@@ -32,7 +32,7 @@ module lamafd_narrow #(
     logic [WIDE-MAGNITUDE_W-2:0] high, excess;
     logic [MAGNITUDE_W-1:0] low;
     logic [OUT_W-1:0] rounded;
-    logic negative, half, carry;
+    logic negative, half, carry, tops_out;
 
     assign exact = exact_i[lane*IN_W+:IN_W];
     assign negative = SIGNED != 0 && exact[IN_W-1];
@@ -40,12 +40,13 @@ module lamafd_narrow #(
     assign {high, low, half} = (extended <<< LEFT) >>> RIGHT;
     assign excess = negative ? ~high : high;
     assign carry = half && &low;
+    assign tops_out = carry && !negative;
     assign rounded = OUT_W'({negative, low}) + OUT_W'(half);
 
     // Rounding up takes a value out of the range at its top, and into it at its bottom.
-    assign overflow[lane] = excess >> 1 != '0 || (negative ? excess[0] && !carry : excess[0] || carry);
+    assign overflow[lane] = excess >> 1 != '0 || (excess[0] ? !(negative && carry) : tops_out);
     assign value_d[lane*OUT_W+:OUT_W] =
-        excess != '0 || (carry && !negative) ? LARGEST ^ {OUT_W{negative}} : rounded;
+        excess != '0 || tops_out ? LARGEST ^ {OUT_W{negative}} : rounded;
   end
 
   always_ff @(posedge clk_i) begin

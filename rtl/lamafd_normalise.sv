@@ -32,7 +32,7 @@ module lamafd_normalise
   // Cycles after the input.
   localparam int GAIN_AT = TRACKED ? RECIPROCAL_LATENCY : POOLED ? 1 : 0;
   localparam int NOISE_AT = GAIN_AT + MULTIPLY_LATENCY + 1;
-  localparam int A_AT = NOISE_AT;
+  localparam int A_AT = NOISE_AT + 1;
   localparam int W_AT = A_AT + (TRACKED ? MULTIPLY_LATENCY + 1 : 0);
   localparam int BEAT_SUM_AT = W_AT + $clog2(LANES);
   // Both outputs leave from one register, so that neither can wait for ever behind the other.
@@ -150,7 +150,7 @@ module lamafd_normalise
 
     assign column = USER_W'(32'(beat) * LANES + lane);
     lamafd_delay #(
-        .DEPTH(A_AT - 1)
+        .DEPTH(A_AT - 2)
     ) u_on_diagonal (
         .clk_i,
         .advance_i(advance),
@@ -160,7 +160,7 @@ module lamafd_normalise
 
     for (genvar part = 0; part < 2; part++) begin : g_part
       logic signed [PRODUCT_W-1:0] product;
-      logic [EXACT_A_W-1:0] identity, scaled;
+      logic [EXACT_A_W-1:0] identity, scaled, exact_q;
 
       lamafd_multiply #(
           .LEFT_W (GRAM_W),
@@ -174,9 +174,12 @@ module lamafd_normalise
       );
 
       assign identity = EXACT_A_W'(on_diagonal && part == 0) << EXACT_A_F;
-      assign scaled = EXACT_A_W'(product) << (EXACT_A_F - GRAM_F - GAIN_F);
+      assign scaled   = EXACT_A_W'(product) << (EXACT_A_F - GRAM_F - GAIN_F);
       // With a measured gain the diagonal is 0 by definition, not what is left of 1 - d (1/d).
-      assign exact_a[part*EXACT_A_W+:EXACT_A_W] = TRACKED && on_diagonal ? '0 : identity - scaled;
+      always_ff @(posedge clk_i) begin
+        if (advance) exact_q <= TRACKED && on_diagonal ? '0 : identity - scaled;
+      end
+      assign exact_a[part*EXACT_A_W+:EXACT_A_W] = exact_q;
     end
 
     lamafd_narrow #(

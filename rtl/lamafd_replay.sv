@@ -21,45 +21,21 @@ module lamafd_replay #(
 
   localparam int DEPTH = BANKS * WORDS;
   localparam int ADDRESS_W = index_width(DEPTH);
-  localparam int LEVEL_W = $clog2(DEPTH + 1);
 
-  logic [WIDTH-1:0] memory[DEPTH];
-  logic [ADDRESS_W-1:0] write_address, read_address_q;
-  logic [index_width(WORDS)-1:0] word;
-  logic [LEVEL_W-1:0] stored_q, unread_q, stored_step, unread_step;
-  logic [ADDRESS_W-1:0] next_address;
-  logic write, rewinds, frees, unused_wrap;
-
-  assign write = in_valid_i && in_ready_o;
-  assign rewinds = last_o && !release_i;
-  assign frees = last_o && release_i;
-  assign first_o = word == '0;
-  assign next_address = rewinds ? read_address_q - ADDRESS_W'(WORDS - 1) :
-      read_address_q == ADDRESS_W'(DEPTH - 1) ? '0 : read_address_q + 1'b1;
-
-  // read_i and write come late in the cycle, so they choose among constants for a single adder.
-  function automatic logic [LEVEL_W-1:0] step(input int by_read, input logic written);
-    step = written ? LEVEL_W'(by_read + 1) : LEVEL_W'(by_read);
+  function automatic logic [ADDRESS_W-1:0] after(input logic [ADDRESS_W-1:0] address);
+    after = address == ADDRESS_W'(DEPTH - 1) ? '0 : address + 1'b1;
   endfunction
 
-  assign stored_step = read_i && frees ? step(-WORDS, write) : step(0, write);
-  assign unread_step = !read_i ? step(
-      0, write
-  ) : rewinds ? step(
-      WORDS - 1, write
-  ) : step(
-      -1, write
-  );
+  logic [WIDTH-1:0] memory[DEPTH];
+  logic [ADDRESS_W-1:0] write_address_q, read_address_q, frame_address_q;
+  logic [index_width(WORDS)-1:0] word;
+  logic write, rewinds, frees;
 
-  lamafd_counter #(
-      .COUNT(DEPTH)
-  ) u_write_address (
-      .clk_i,
-      .rst_i,
-      .step_i (write),
-      .count_o(write_address),
-      .last_o (unused_wrap)
-  );
+  assign write   = in_valid_i && in_ready_o;
+  assign rewinds = last_o && !release_i;
+  assign frees   = last_o && release_i;
+  assign first_o = word == '0;
+
   lamafd_counter #(
       .COUNT(WORDS)
   ) u_word (
@@ -71,24 +47,24 @@ module lamafd_replay #(
   );
 
   always_ff @(posedge clk_i) begin
-    if (write) memory[write_address] <= in_i;
+    if (write) memory[write_address_q] <= in_i;
     if (read_i) data_o <= memory[read_address_q];
   end
 
+  // read_i and write come late in the cycle, so they only enable registers, and feed no adder.
   always_ff @(posedge clk_i) begin
     if (rst_i) begin
-      read_address_q <= '0;
-      stored_q <= '0;
-      unread_q <= '0;
+      {write_address_q, read_address_q, frame_address_q} <= '0;
       {in_ready_o, available_o} <= 2'b10;
     end else begin
-      if (read_i) read_address_q <= next_address;
-      stored_q <= stored_q + stored_step;
-      unread_q <= unread_q + unread_step;
+      if (write) write_address_q <= after(write_address_q);
+      if (read_i) read_address_q <= rewinds ? frame_address_q : after(read_address_q);
+      if (read_i && frees) frame_address_q <= after(read_address_q);
+
       if (write) available_o <= 1'b1;
-      else if (read_i) available_o <= rewinds || unread_q != LEVEL_W'(1);
+      else if (read_i) available_o <= rewinds || after(read_address_q) != write_address_q;
       if (read_i && frees) in_ready_o <= 1'b1;
-      else if (write && stored_q == LEVEL_W'(DEPTH - 1)) in_ready_o <= 1'b0;
+      else if (write) in_ready_o <= after(write_address_q) != frame_address_q;
     end
   end
 endmodule

@@ -16,7 +16,7 @@ package lamafd_types_pkg;
     index_width = count > 1 ? $clog2(count) : 1;
   endfunction
 
-  localparam int MULTIPLY_LATENCY = 2;
+  localparam int MULTIPLY_LATENCY = 3;
   localparam int DAMP_LATENCY = DAMPED ? 3 : 0;
   localparam int LLR_LATENCY = MULTIPLY_LATENCY + MODULATION + 3;
   localparam int MANTISSA_LATENCY = 4;
@@ -24,7 +24,7 @@ package lamafd_types_pkg;
   localparam int PRECISION_LATENCY = RECIPROCAL_LATENCY + 1;
 
   function automatic int dot_latency(input int terms);
-    dot_latency = 1 + MULTIPLY_LATENCY + $clog2(terms) + 1;
+    dot_latency = MULTIPLY_LATENCY + $clog2(terms) + 1;
   endfunction
 
   // z - s is carried exactly.

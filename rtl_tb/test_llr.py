@@ -18,5 +18,5 @@ async def gives_each_modulations_llrs(dut):
             "rho_i": pack(votes.rho),
             "modulation_i": pack(modulation),
         },
-        {"llr_o": (5 + constellation.code, pack(*lanes(constellation.bits, llrs)))},
+        {"llr_o": (6 + constellation.code, pack(*lanes(constellation.bits, llrs)))},
     )

@@ -15,5 +15,5 @@ async def multiplies_every_pair_of_values(dut):
             "left_i": [left % (1 << left_w) for left, _ in pairs],
             "right_i": [right % (1 << right_w) for _, right in pairs],
         },
-        {"product_o": (2, [left * right % (1 << left_w + right_w) for left, right in pairs])},
+        {"product_o": (3, [left * right % (1 << left_w + right_w) for left, right in pairs])},
     )

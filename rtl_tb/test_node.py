@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from itertools import count
 
 import cocotb
-from cocotb.triggers import ClockCycles
+from cocotb.triggers import ClockCycles, RisingEdge
 
+from bench import known, reset, start_clock
 from blocks import DESIGN, FORMATS, PARAMETERS, RNG, USERS, check_streams
 from lamafd._spec.link import Link
 
@@ -124,3 +125,34 @@ async def a_link_that_is_masked_in_mid_channel_counts_to_its_end(dut):
         [beat.word() for beat in merged([beats] * LINKS)],
     )
     await check_streams(dut, {"in": (words,) * LINKS}, {"out": expected})
+
+
+@cocotb.test()
+async def takes_a_beat_from_every_link_in_each_cycle(dut):
+    """Also from a masked link, whose cluster would otherwise fall ever further behind."""
+    start_clock(dut.clk_i)
+    for masked_link_starts in (0, 3, 40):
+        stalls = await stalled_cycles(dut, masked_link_starts)
+        assert max(stalls, default=0) < 100, f"links waited in cycles {stalls}"
+
+
+async def stalled_cycles(dut, masked_link_starts):
+    per_channel, width = LINK.gram_beats + USERS, len(dut.in_i) // LINKS
+    words = [
+        Beat([1] * LINK.lanes, 0, 0, 0, False, False, frame_of(place) == 0, place, channel).word()
+        for channel in range(400 // per_channel + 1)
+        for place in range(per_channel)
+    ]
+    dut.active_i.value = (1 << LINKS) - 1 & ~(1 << MASKED)
+    dut.in_valid_i.value, dut.out_ready_i.value = 0, 1
+    await reset(dut.clk_i, dut.rst_i, active=1)
+    sent, stalls = [0] * LINKS, []
+    for cycle in range(400):
+        valid = (1 << LINKS) - 1 & ~((cycle < masked_link_starts) << MASKED)
+        dut.in_valid_i.value = valid
+        dut.in_i.value = sum(words[count] << link * width for link, count in enumerate(sent))
+        await RisingEdge(dut.clk_i)
+        ready = known(dut.in_ready_o)
+        sent = [count + ((valid & ready) >> link & 1) for link, count in enumerate(sent)]
+        stalls += [cycle] * (ready != (1 << LINKS) - 1)
+    return stalls

@@ -4,9 +4,9 @@ import cocotb
 import numpy as np
 from cocotb.triggers import ClockCycles
 
-from blocks import DESIGN, PARALLELISM, USERS
+from blocks import DESIGN, USERS
 from hostile import hostile_run, ordinary_run
-from lamafd._spec.link import Link
+from lamafd._spec.workload import cycles_per_vector
 from ports import Core
 
 INPUTS, EXPECTED = hostile_run(DESIGN)
@@ -40,16 +40,8 @@ async def matches_the_model_on_any_input(dut):
 @cocotb.test()
 async def keeps_the_rate_of_its_slowest_block(dut):
     """By the table of cycles in docs/hardware.md."""
-    antennas, vectors = max(DESIGN.cluster_sizes), DESIGN.vectors_per_channel
-    sweep = USERS * -(-USERS // PARALLELISM.lama_lanes) if DESIGN._stages > 1 else USERS
-    normalising = USERS * -(-USERS // PARALLELISM.normalise_lanes)
-    cycles = max(
-        vectors * max(antennas // PARALLELISM.antennas_per_beat, sweep),
-        antennas * -(-USERS // PARALLELISM.gram_rows),
-        normalising,
-        (normalising + 4) / 2,
-        vectors * USERS + Link.of(DESIGN).gram_beats,
-    )
+    vectors = DESIGN.vectors_per_channel
+    cycles = round(vectors * cycles_per_vector(DESIGN), 1)
     core = Core(dut, DESIGN)
     await core.start()
     inputs, expected = ordinary_run(DESIGN, TIMED_CHANNELS)

@@ -44,10 +44,9 @@ module lamafd_fifo_proof #(
 
   always_comb begin  // for the induction
     invariant = first < DEPTH && u_buffer.u_memory.word == 0 &&
-        u_buffer.u_memory.stored_q == stored && u_buffer.u_memory.unread_q == stored &&
+        u_buffer.u_memory.frame_address_q == first &&
         u_buffer.u_memory.available_o == (stored != 0) &&
-        u_buffer.u_memory.unused_wrap == (u_buffer.u_memory.write_address == DEPTH - 1) &&
-        u_buffer.u_memory.write_address == (first + stored) % 8'(DEPTH);
+        u_buffer.u_memory.write_address_q == (first + stored) % 8'(DEPTH);
     for (int i = 0; i < DEPTH; i++) begin
       if (i < stored)
         invariant &= u_buffer.u_memory.memory[(first+8'(i))%8'(DEPTH)] == beats[i+out_valid];

@@ -58,10 +58,8 @@ module lamafd_replay_proof #(
 
   always_comb begin  // for the induction
     invariant = first < DEPTH && first % 8'(WORDS) == 0 && word_q < WORDS && word_q <= count &&
-        u_buffer.word == word_q && u_buffer.stored_q == count &&
-        u_buffer.unused_wrap == (u_buffer.write_address == DEPTH - 1) &&
-        u_buffer.unread_q == count - word_q &&
-        u_buffer.write_address == (first + count) % 8'(DEPTH);
+        u_buffer.word == word_q && u_buffer.frame_address_q == first &&
+        u_buffer.write_address_q == (first + count) % 8'(DEPTH);
     for (int i = 0; i < DEPTH; i++) begin
       if (i < count) invariant &= u_buffer.memory[(first+8'(i))%8'(DEPTH)] == beats[i];
     end

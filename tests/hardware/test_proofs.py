@@ -48,7 +48,7 @@ def test_the_buffer_keeps_its_promise_for_ever(tmp_path, buffer, parameters):
     [
         ("skid", ("if (in_ready_o) spare_q", "spare_q")),
         ("fifo", ("available && out_free", "available")),
-        ("replay", ("LEVEL_W'(DEPTH - 1)) in_ready_o", "LEVEL_W'(DEPTH)) in_ready_o")),
+        ("replay", ("after(write_address_q) != frame", "write_address_q != frame")),
     ],
 )
 def test_a_faulty_buffer_gets_a_counterexample(tmp_path, buffer, fault):

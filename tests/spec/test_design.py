@@ -142,3 +142,22 @@ def test_letter_case_and_typography_do_not_matter(tmp_path):
 def test_a_misspelt_preset_suggests_the_right_one():
     with pytest.raises(LamafdError, match="Did you mean 'tiny'"):
         Design.load("tinny")
+
+
+@pytest.mark.parametrize("name", ["fpga2017", "nr40"])
+def test_a_presets_explored_formats_hold_only_for_its_own_system(name):
+    preset = Design.load(name)
+    assert preset.formats == preset.resolved().formats
+    assert preset.replace(vectors_per_channel=12, clusters=[32] * 4).formats == preset.formats
+    assert load_design(name, ["formats.h=12"]).formats == {**preset.formats, "h": 12}
+    assert load_design(name, ["formats.h=12"], explored=False).formats == {"h": 12}
+    for key, value in {"users": 12, "antennas": 256, "iterations": 2, "word_length": 9}.items():
+        changed = load_design(name, [f"{key}={value}"])
+        assert changed == preset.replace(**{key: value})
+        assert (changed.formats, changed.hardware) == ({}, preset.hardware)
+
+
+def test_a_presets_parallelism_gives_way_where_it_does_not_fit():
+    assert load_design("nr40", ["clusters=3"]).hardware == {}
+    assert load_design("fpga2017", ["users=2"]).hardware == {}
+    assert load_design("nr40", ["hardware.antennas_per_beat=2"]).hardware["antennas_per_beat"] == 2

@@ -10,7 +10,7 @@ import typer
 from lamafd._cli.console import warn
 from lamafd._errors import LamafdError
 from lamafd._spec.design import Design, load_design
-from lamafd._spec.design_file import PRESETS
+from lamafd._spec.presets import PRESETS
 from lamafd._studies.analysis import error_floor
 from lamafd._studies.curves import labels
 

@@ -56,7 +56,7 @@ def explore(
         run_exploration,
     )
 
-    chosen = options.chosen_design(design, settings)
+    chosen = options.chosen_design(design, settings, explored=False)
     wanted = options.ChannelOptions(
         channel, axes, no_power_control, correlation, power_spread, estimation_error
     )

@@ -14,7 +14,7 @@ from lamafd._channels.sources import IidChannels, StoredChannels
 from lamafd._equalize import usable_cores
 from lamafd._errors import LamafdError
 from lamafd._spec.design import Design, load_design
-from lamafd._spec.design_file import PRESETS
+from lamafd._spec.presets import PRESETS
 from lamafd._spec.schedule import MIXED, Schedule
 from lamafd._studies.workers import Workers, cluster_workers, local_workers
 
@@ -155,8 +155,8 @@ def chosen_schedule(design: Design, modulations: str | None, active: str | None)
     return Schedule.of(design, names, words and [int(w) if w.isdecimal() else w for w in words])
 
 
-def chosen_design(name: str | None, settings: list[str] | None) -> Design:
-    return load_design("default" if name is None else name, settings or ())
+def chosen_design(name: str | None, settings: list[str] | None, explored: bool = True) -> Design:
+    return load_design("default" if name is None else name, settings or (), explored)
 
 
 @dataclass(frozen=True)

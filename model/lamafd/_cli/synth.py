@@ -7,7 +7,6 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json, say_table, verdict_word, warn
-from lamafd._equalize import usable_cores
 from lamafd._flows.constants import summary as design_summary
 from lamafd._flows.synthesis.run import SUMMARY, run_synthesis
 
@@ -34,7 +33,7 @@ def synth(
     chosen = options.chosen_design(design, settings)
     with progress_bars() as progress:
         result = run_synthesis(
-            chosen, out, jobs or usable_cores(), seed if timing else None, progress
+            chosen, out, options.chosen_jobs(jobs), seed if timing else None, progress
         )
     figures = result.summary()
     if as_json:
@@ -68,7 +67,8 @@ def _print_area(title: str, figures: dict[str, Any]) -> None:
         f"Vector   {cycles:.4g} cycles by its slowest block: {figures['dsp'] * cycles:,.0f} "
         f"DSP-cycles, {figures['lut'] * cycles:,.0f} LUT-cycles"
     )
-    say(f"Cost     {figures['cost']:,.0f} LUT equivalents")
+    cost, estimate = figures["cost"], figures["estimated_cost"]
+    say(f"Cost     {cost:,.0f} LUT equivalents; `explore` estimates {estimate:,.0f}")
 
 
 def _print_timing(figures: dict[str, Any]) -> None:

@@ -4,6 +4,7 @@ import dataclasses
 import numbers
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -15,9 +16,10 @@ import numpy as np
 from lamafd._errors import LamafdError, unknown
 from lamafd._spec.constellation import BITS_PER_SYMBOL, Constellation
 from lamafd._spec.default_formats import System, resolve_formats
-from lamafd._spec.design_file import PRESETS, assigned, read_settings
+from lamafd._spec.design_file import assigned, read_settings
 from lamafd._spec.formats import Format
 from lamafd._spec.parallelism import Parallelism, resolve_parallelism
+from lamafd._spec.presets import EXPLORED_FORMATS, HARDWARE, PRESETS
 from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
 
 EQUALIZERS = ("lama-tracked", "lama", "mrc", "zf", "lmmse")
@@ -81,8 +83,16 @@ class Design:
         return load_design(source)
 
     def replace(self, **changes: Any) -> "Design":
-        """A copy with some settings changed."""
-        return design_from({**dataclasses.asdict(self), **changes})
+        """A copy with some settings changed.
+
+        A preset's explored formats are left behind if the changes make it another system.
+        """
+        settings = {**dataclasses.asdict(self), **changes}
+        if "formats" not in changes and self.formats in EXPLORED_FORMATS.values():
+            plain = design_from({**settings, "formats": {}})
+            if plain._arithmetic != self._arithmetic:
+                return plain
+        return design_from(settings)
 
     def resolved(self) -> Self:
         """The same design with every format and all parallelism written out."""
@@ -101,6 +111,12 @@ class Design:
         return tuple(size + (cluster < left_over) for cluster in range(self.clusters))
 
     # The rest is for the package's own use.
+
+    @property
+    def _arithmetic(self) -> tuple[object, ...]:
+        """All but the formats that the output bits depend on."""
+        system = (self.cluster_sizes, self.users, self.modulation, self.architecture)
+        return (*system, self.equalizer, self.iterations, self.damping, self.word_length)
 
     @property
     def _beta(self) -> float:
@@ -157,14 +173,25 @@ def design_from(settings: Mapping[str, Any]) -> Design:
     return Design(**settings)
 
 
-def load_design(source: str | Path, assignments: Sequence[str] = ()) -> Design:
+def load_design(
+    source: str | Path, assignments: Sequence[str] = (), explored: bool = True
+) -> Design:
+    """Without `explored`, a preset leaves its formats open."""
     settings = assigned(read_settings(source), assignments)
+    if isinstance(source, str) and source.lower() in PRESETS:
+        return _tuned(design_from(settings), source.lower(), explored)
     try:
         return design_from(settings)
     except LamafdError as error:
-        if str(source).lower() in PRESETS:
-            raise
         raise LamafdError(f"{source}{' with --set' if assignments else ''}: {error}") from None
+
+
+def _tuned(design: Design, preset: str, explored: bool) -> Design:
+    if explored and design._arithmetic == design_from(PRESETS[preset])._arithmetic:
+        design = design.replace(formats={**EXPLORED_FORMATS.get(preset, {}), **design.formats})
+    with suppress(LamafdError):
+        design = design.replace(hardware={**HARDWARE.get(preset, {}), **design.hardware})
+    return design
 
 
 def _whole(name: str, value: object, least: int, most: int) -> int:

@@ -7,21 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from lamafd._errors import LamafdError, unknown
+from lamafd._spec.presets import PRESETS
 from lamafd._spec.text import read_text
 
 DESIGN_FORMAT_VERSION = 1
 
 # What word processors and web pages make of spaces, quotes and minus signs.
 _TYPOGRAPHY = str.maketrans("\u00a0\u201c\u201d\u201e\u2018\u2019\u2212", ' """\'\'-')
-
-_MASSIVE = {"antennas": 128, "users": 8, "clusters": 4}
-PRESETS: dict[str, dict[str, Any]] = {
-    "default": {},
-    "paper": {"equalizer": "lama", "vectors_per_channel": 1},
-    "tiny": {"antennas": 8, "users": 2, "clusters": 2, "iterations": 2, "vectors_per_channel": 2},
-    "fpga2017": {**_MASSIVE, "equalizer": "lama", "iterations": 3, "vectors_per_channel": 1},
-    "nr40": {**_MASSIVE, "modulation": "64qam", "iterations": 5},
-}
 
 
 def read_settings(source: str | Path) -> dict[str, Any]:

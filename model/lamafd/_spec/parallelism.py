@@ -10,7 +10,7 @@ KNOBS = {
     "gram_rows": "rows of G that are accumulated at once: a power of two",
     "normalise_lanes": "entries of G normalised in a cycle: a power of two, up to gram_rows",
     "lama_lanes": "columns of A that an iteration multiplies in a cycle",
-    "lut_products": "a product of a × b bits is built of LUTs, not a DSP block, if ab is at most this",
+    "lut_products": "a product of a × b bits is built of LUTs, not a DSP block, up to this ab",
 }
 USUAL_LUT_PRODUCTS = 48  # about half of a DSP block's share of the chip
 MOST_LUT_PRODUCTS = 64  # any larger, and its sum of terms limits the clock

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from lamafd._flows.synthesis.yowasp import NEXTPNR, Workshop
+from lamafd._flows.synthesis.yowasp import NAME_REGISTERS, NEXTPNR, Workshop
 
 DEVICE = "LFE5U-85F, speed grade 6"
 _DEVICE_OPTIONS = ("--85k", "--package", "CABGA756", "--speed", "6")
@@ -30,7 +30,13 @@ class Placement:
 
 def place(workshop: Workshop, job: str, top: str, module: str, seed: int) -> Placement:
     """Times `module`, from the hierarchy under `top`, with a register on each bit of its ports."""
-    netlist = workshop.netlist(f"{job}.ecp5", top, f"synth_ecp5 -top {module} -run :check")
+    netlist = workshop.netlist(
+        f"{job}.ecp5",
+        top,
+        f"synth_ecp5 -top {module} -run :map_ffs",
+        NAME_REGISTERS,
+        f"synth_ecp5 -top {module} -run map_ffs:check",
+    )
     if not _fits(netlist):
         return Placement(None)
     _register_ports(netlist)
@@ -40,6 +46,7 @@ def place(workshop: Workshop, job: str, top: str, module: str, seed: int) -> Pla
         f"{job}.nextpnr",
         *(NEXTPNR, *_DEVICE_OPTIONS, "--out-of-context", "--json", placed.name),
         *("--freq", str(_ASKED_MHZ), "--timing-allow-fail", "--seed", str(seed)),
+        *("--placer", "static"),
         *("--report", report.name),
     )
     timing = json.loads(report.read_text())

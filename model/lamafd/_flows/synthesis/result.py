@@ -7,6 +7,7 @@ from lamafd._flows.synthesis.ecp5 import DEVICE, Placement
 from lamafd._flows.synthesis.netlist import BLOCKS, RESOURCES, Block, LogicPath
 from lamafd._spec.design import Design
 from lamafd._spec.workload import cycles_per_vector, multipliers
+from lamafd._studies.cost import cost
 from lamafd._studies.parts import lut_equivalents
 
 
@@ -47,6 +48,7 @@ class Synthesis:
         summary = {
             "passed": True,
             **self._figures(BLOCKS),
+            "estimated_cost": cost(self.design),
             "predicted_cycles_per_vector": cycles,
             "blocks": blocks,
         }

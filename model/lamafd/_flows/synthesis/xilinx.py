@@ -1,22 +1,27 @@
-"""Synthesizes a top for Xilinx 7-series."""
+"""Checks a top, and synthesizes it for Xilinx 7-series."""
 
 from lamafd._flows.synthesis.netlist import Block, Netlist
-from lamafd._flows.synthesis.yowasp import Workshop
+from lamafd._flows.synthesis.yowasp import NAME_REGISTERS, ToolFailure, Workshop
 
 _SYNTHESIS = "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf"
 
 
-def synthesize(workshop: Workshop, top: str, outer_block: str) -> dict[str, Block]:
+def check(workshop: Workshop, top: str) -> None:
     """Fails on a latch, an undriven net, a net with two drivers, or a loop without a register."""
+    commands = ("proc", "flatten", "check -assert", "select -assert-none t:$*latch*", "opt_clean")
+    # read_slang drives an undriven variable with X, so Yosys's own check passes it.
+    for name, net in workshop.netlist(f"{top}.check", top, *commands)["netnames"].items():
+        if not net["hide_name"] and {"x", "z"} & set(net["bits"]):
+            raise ToolFailure(f"{top}: {name} has no driver.")
+
+
+def synthesize(workshop: Workshop, top: str, outer_block: str) -> dict[str, Block]:
+    check(workshop, top)
     module = workshop.netlist(
         f"{top}.xc7",
         top,
-        "proc",
-        "flatten",
-        "check -assert",
-        "select -assert-none t:$*latch*",
         f"{_SYNTHESIS} -run :map_ffs",
-        "rename -wire t:$_*DFF*",  # while the wires still have the RTL's names
+        NAME_REGISTERS,
         f"{_SYNTHESIS} -run map_ffs:check",
         "stat -tech xilinx",
     )

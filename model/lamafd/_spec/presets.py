@@ -1,0 +1,39 @@
+"""The designs that have a name."""
+
+from typing import Any
+
+_MASSIVE = {"antennas": 128, "users": 8, "clusters": 4}
+PRESETS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "paper": {"equalizer": "lama", "vectors_per_channel": 1},
+    "tiny": {"antennas": 8, "users": 2, "clusters": 2, "iterations": 2, "vectors_per_channel": 2},
+    "fpga2017": {**_MASSIVE, "equalizer": "lama", "iterations": 3, "vectors_per_channel": 1},
+    "nr40": {**_MASSIVE, "modulation": "64qam", "iterations": 5},
+}
+
+# A preset keeps these wherever they fit its other keys.
+HARDWARE = {
+    "fpga2017": {"normalise_lanes": 4, "lama_lanes": 4},  # 2 keep the rate, with more latency
+    "nr40": {"antennas_per_beat": 4},
+}
+
+
+def _formats(text: str) -> dict[str, str]:
+    return dict(entry.split("=") for entry in text.split())
+
+
+# From `lamafd explore`, as docs/synthesis.md says. They hold for the preset's own system only.
+EXPLORED_FORMATS = {
+    "fpga2017": _formats("""
+        h=s5/6 y=s7/5 n0=u13/14 gram=s11/11 mrc=s12/11 gain=u2/-1 a=s5/6 w=u10/14 noise=u6/5
+        x=s11/8 interference=u8/10 b=u2/4 v=s8/10 z=s10/7 tau=u13/11 rho=u7/5 magnitude=u4/4
+        log_rho=u4/1 s=s3/2 var=u3/4 weighted=s19/6 numerator=s14/10 variance=u8/8 llr=s7/2
+        reciprocal_index=u6/6 reciprocal=u8/8
+    """),
+    "nr40": _formats("""
+        h=s8/9 y=s12/10 n0=u16/18 gram=s14/13 mrc=s14/12 gain=u13/9 a=s11/10 w=u7/9 noise=u15/14
+        x=s14/11 interference=u15/14 b=u7/9 v=s11/11 z=s14/11 tau=u15/14 rho=u14/6 magnitude=u5/5
+        log_rho=u4/0 s=s9/7 var=u11/12 weighted=s16/6 numerator=s14/11 variance=u17/17 llr=s7/2
+        reciprocal_index=u8/8 reciprocal=u11/11
+    """),
+}

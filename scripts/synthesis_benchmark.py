@@ -1,0 +1,183 @@
+"""Throughput for area: verifies and synthesizes designs, and holds them against their targets.
+
+It needs the extra `synth`, and takes about an hour on two cores. It exits with 1 on a miss.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+import lamafd
+from study import snr_for_target
+
+Figures = dict[str, Any]
+SYMBOLS = 10**6
+# Li, Jeon, Cavallaro and Studer, Asilomar 2017: Vivado HLS, 16 bits, no LLRs.
+PUBLISHED = {"cycles_per_vector": 384, "dsp": 1197, "lut": 44420}
+
+
+@dataclass(frozen=True)
+class Run:
+    preset: str
+    settings: str = ""
+    vectors: int = 980  # whole channels, of 1 or 14
+    synth: str | None = ""  # its options, or None to leave it out
+
+
+def _scaled(clusters: int) -> Run:
+    return Run("fpga2017", f"antennas={32 * clusters} clusters={clusters} word_length=10", 100)
+
+
+def _parallel(per_beat: int, gram_rows: int, lama_lanes: int) -> Run:
+    knobs = {"antennas_per_beat": per_beat, "gram_rows": gram_rows, "lama_lanes": lama_lanes}
+    settings = " ".join(f"hardware.{name}={value}" for name, value in knobs.items())
+    return Run("fpga2017", f"vectors_per_channel=14 {settings}", 280)
+
+
+SCALING = {f"clusters-{count}": _scaled(count) for count in (2, 4, 8, 16)}
+PARALLEL = {
+    "folded": _parallel(1, 1, 1),
+    "1-antenna": _parallel(1, 1, 2),
+    "2-antennas": _parallel(2, 2, 4),
+    "4-antennas": _parallel(4, 4, 8),
+}
+RUNS = {
+    "fpga2017": Run("fpga2017", synth="--timing"),
+    "nr40": Run("nr40"),
+    "nr40-12-vectors": Run("nr40", "vectors_per_channel=12", 240, synth=None),
+    "default": Run("default"),
+    **SCALING,
+    **PARALLEL,
+}
+SAME_BITS_AS = {"nr40-12-vectors": "nr40", **dict.fromkeys(PARALLEL, "fpga2017")}
+
+
+def command(*words: object) -> Figures:
+    line = [sys.executable, "-m", "lamafd", *map(str, words), "--json"]
+    done = subprocess.run(line, capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(f"{' '.join(line[2:])} failed:\n{done.stdout}{done.stderr}")
+    return dict(json.loads(done.stdout))
+
+
+def measure(name: str, out: Path) -> Figures:
+    """Keeps the figures, so that an interrupted benchmark goes on where it stopped."""
+    run, kept = RUNS[name], out / f"{name}.json"
+    if kept.exists():
+        return dict(json.loads(kept.read_text()))
+    folder, settings = out / name, [f"--set={each}" for each in run.settings.split()]
+    shared = [run.preset, *settings, "--jobs", 1, "--out", folder]
+    figures = command("verify", *shared, "--vectors", run.vectors)
+    figures["trips_per_vector"] = figures["kernel_trips_per_vector"]["whole_kernel"]
+    if run.synth is not None:
+        figures |= command("synth", *shared, *run.synth.split())
+    if name not in SAME_BITS_AS:
+        manifest = json.loads((folder / "vectors" / "manifest.json").read_text())
+        design = lamafd.Design(**manifest["design"])
+        fixed, ideal = (snr_for_target(design, SYMBOLS, kind) for kind in ("fixed", "float"))
+        figures["loss_db"] = fixed - ideal
+    kept.write_text(json.dumps(figures, indent=2))
+    print(f"measured {name}", file=sys.stderr)
+    return figures
+
+
+def targets(found: dict[str, Figures]) -> list[tuple[str, float, float]]:
+    """Each figure, and the most that it may be."""
+    fpga, nr = found["fpga2017"], found["nr40"]
+    rows = [
+        ("fpga2017: cycles a vector", fpga["cycles_per_vector"], 32),
+        ("fpga2017: latency", fpga["latency_cycles"], 192),
+        ("fpga2017: DSP-cycles", fpga["dsp"] * fpga["cycles_per_vector"], 23_000),
+        ("fpga2017: LUT-cycles", fpga["lut"] * fpga["cycles_per_vector"], 1_700_000),
+        ("fpga2017: flip-flop-cycles", fpga["ff"] * fpga["cycles_per_vector"], 2_900_000),
+        ("fpga2017: period over reference", fpga["reference_fmax_mhz"] / fpga["fmax_mhz"], 1 / 0.8),
+        ("nr40: cycles a vector", nr["cycles_per_vector"], 8),
+        *(
+            (f"nr40: {resource}", nr[resource], most)
+            for resource, most in {"dsp": 2000, "lut": 250_000, "ff": 400_000, "bram": 400}.items()
+        ),
+        ("default: cycles a vector", found["default"]["cycles_per_vector"], 32),
+    ]
+    for name in ("fpga2017", "nr40"):
+        rows.append((f"{name}: LUT levels", found[name]["longest_path"]["levels"], 5))
+        rows.append((f"{name}: unpipelined DSP blocks", found[name]["unpipelined_dsp"], 0))
+    for name, most in {"fpga2017": 32, "nr40": 8, "default": 32}.items():
+        rows.append((f"{name}: kernel's trips a vector", found[name]["trips_per_vector"], most))
+
+    scaled = {2**level: found[name] for level, name in enumerate(SCALING, start=1)}
+    each = [figures["cost"] / clusters for clusters, figures in scaled.items()]
+    cycles = [figures["cycles_per_vector"] for figures in scaled.values()]
+    growth = scaled[16]["latency_cycles"] - scaled[2]["latency_cycles"]
+    synthesized = [figures for figures in found.values() if "cost" in figures]
+    error = max(abs(f["estimated_cost"] / f["cost"] - 1) for f in synthesized)
+    return [
+        *rows,
+        ("scaling: cycles, most over least", max(cycles) / min(cycles), 1),
+        ("scaling: cost a cluster, most over least", max(each) / min(each), 1.1),
+        ("scaling: latency from 3 more levels", growth, 3),
+        ("all: loss in dB", max(figures.get("loss_db", 0) for figures in found.values()), 0.1),
+        ("all: error of the estimated cost", error, 0.2),
+    ]
+
+
+def report(found: dict[str, Figures]) -> bool:
+    columns = ["cycles_per_vector", "trips_per_vector", "latency_cycles", "loss_db"]
+    columns += ["lut", "ff", "dsp", "bram", "cost", "estimated_cost"]
+    print(" " * 16, *(f"{name.split('_')[0]:>9}" for name in columns))
+    for name, figures in found.items():
+        print(f"{name:16}", *(f"{_short(figures.get(key)):>9}" for key in columns))
+
+    fpga, uniform = found["fpga2017"], found["clusters-4"]
+    for resource in ("dsp", "lut"):
+        theirs, ours = (f[resource] * f["cycles_per_vector"] for f in (PUBLISHED, fpga))
+        print(f"fpga2017 does {theirs / ours:.1f} times the published work for each {resource}")
+    for key in ("cost", "estimated_cost"):
+        print(f"explored formats save {1 - fpga[key] / uniform[key]:.0%} of 10 bits' {key}")
+
+    rows = targets(found)
+    for name, value, most in rows:
+        verdict = "met   " if value <= most else "MISSED"
+        print(f"{verdict} {name:42} {_short(value):>9}, at most {_short(most)}")
+    return all(value <= most for _, value, most in rows)
+
+
+def _short(value: float | None) -> str:
+    return "" if value is None else f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+
+def plot(found: dict[str, Figures], path: Path) -> None:
+    figure = Figure(figsize=(9, 3.4), layout="constrained")
+    rates = [100 / found[name]["cycles_per_vector"] for name in PARALLEL]
+    panels = {"lut": ("thousands of LUTs", 1000), "dsp": ("DSP blocks", 1)}
+    for axes, (key, (label, unit)) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+        areas = [found[name][key] / unit for name in PARALLEL]
+        axes.plot(rates, areas, "o-", label="14 vectors a channel")
+        for name, mark in (("fpga2017", "s"), ("published", "^")):
+            figures = found.get(name, PUBLISHED)
+            place = 100 / figures["cycles_per_vector"], figures[key] / unit
+            axes.plot(*place, mark, label=f"{name}, 1 vector a channel")
+        axes.set(xlabel="vectors in 100 cycles", ylabel=label, xlim=0, ylim=0)
+        axes.grid(alpha=0.3)
+    axes.legend()
+    figure.suptitle("Area against throughput: 128×8, C = 4, QPSK, T = 3")
+    figure.savefig(path, dpi=110)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, default=Path("out/benchmark"), help="empty, or resumed")
+    parser.add_argument("--jobs", type=int, default=2, help="designs at once")
+    given = parser.parse_args()
+    with ThreadPoolExecutor(given.jobs) as threads:
+        found = dict(
+            zip(RUNS, threads.map(lambda name: measure(name, given.out), RUNS), strict=True)
+        )
+    plot(found, given.out / "area_vs_throughput.png")
+    raise SystemExit(not report(found))
