@@ -29,10 +29,11 @@ from simulation import (
 ROOT = sources.source_root()
 KERNEL_SHARE = 0.2  # a kernel takes several times as long to compile
 HANG_SECONDS = 300
-LINK_BLOCKS = ("align", "node", "position", "cluster", "root", "link")
+LINK_BLOCKS = ("inlet", "align", "node", "position", "cluster", "root", "link")
 # Small blocks without a bench of their own, and a block that uses each.
 USED_BY = {
     "align": "node",
+    "inlet": "node",
     "position": "node",
     "gram_cell": "gram",
     "dot": "mrc",
@@ -98,13 +99,13 @@ def fate(mutant):
     return None
 
 
-def main(count, seed, only):
-    rng, counts = random.Random(seed), {"hls": round(KERNEL_SHARE * count)}
+def main(count, seed, only, jobs):
+    counts = {"hls": round(KERNEL_SHARE * count)}
     counts["rtl"], fates = count - counts["hls"], {}
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(jobs) as pool:
         for language in ("rtl", "hls"):
             waiting, wanted = list(every_mutant(language)), len(fates) + counts[language]
-            rng.shuffle(waiting)
+            random.Random(seed).shuffle(waiting)
             if only:
                 waiting = [each for each in waiting if str(each).startswith(tuple(only))]
             while waiting and len(fates) < wanted:
@@ -125,4 +126,5 @@ if __name__ == "__main__":
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", nargs="+", help="places, such as rtl/lamafd_skid.sv:20")
+    parser.add_argument("--jobs", type=int)
     raise SystemExit(not main(**vars(parser.parse_args())))
