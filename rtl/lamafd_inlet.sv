@@ -31,15 +31,17 @@ module lamafd_inlet
   localparam int PLACE_W = SEQUENCE_W + POSITION_W;
 
   // Both count round, so the sign of the difference tells.
-  function automatic logic is_older(input logic [SEQUENCE_W-1:0] number, due);
-    is_older = 1'(SEQUENCE_W'(number - due) >> (SEQUENCE_W - 1));
+  function automatic logic is_older(input logic [SEQUENCE_W-1:0] ahead);
+    is_older = $signed(ahead) < 0;
   endfunction
 
-  function automatic logic is_late(input logic [SEQUENCE_W-1:0] number, due_number,
-                                   input logic [POSITION_W-1:0] position, due_position,
+  function automatic logic is_late(input logic [PLACE_W-1:0] place, input logic [PLACE_W-1:0] due,
                                    input logic locked);
-    is_late = (locked && is_older(number, due_number)) ||
-        (number == due_number && 1'(POSITION_W'(position - due_position) >> (POSITION_W - 1)));
+    logic [SEQUENCE_W-1:0] number, due_number;
+    logic [POSITION_W-1:0] position, due_position;
+    {number, position, due_number, due_position} = {place, due};
+    is_late = (locked && is_older(number - due_number)) ||
+        (number == due_number && $signed(POSITION_W'(position - due_position)) < 0);
   endfunction
 
   link_t arrived_q;
@@ -73,7 +75,7 @@ module lamafd_inlet
       .in_ready_o,
       .in_i({
         {arrived_q.number, arrived_q.position} == successor_q,
-        is_late(arrived_q.number, number_i, arrived_q.position, position_i, locked_i),
+        is_late({arrived_q.number, arrived_q.position}, {number_i, position_i}, locked_i),
         arrived_q
       }),
       .out_valid_o(valid_o),
@@ -89,8 +91,8 @@ module lamafd_inlet
 
   assign same_channel = beat_o.number == number_i;
   assign same_position = beat_o.position == position_i;
-  assign older = is_older(beat_o.number, number_i);
-  assign late = is_late(beat_o.number, number_i, beat_o.position, position_i, locked_i);
+  assign older = is_older(beat_o.number - number_i);
+  assign late = is_late({beat_o.number, beat_o.position}, {number_i, position_i}, locked_i);
 
   // A verdict counts in the next cycle if neither side has moved in a way that could change it.
   assign stays = valid_o && !drop && !rst_i;

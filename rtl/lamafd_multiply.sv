@@ -44,16 +44,17 @@ module lamafd_multiply
     assign negated = -once;
 
     for (genvar place = 0; place < DIGITS; place++) begin : g_term
-      logic signed [TERM_W-1:0] term_q;
+      localparam int KEPT_W = 2 * place + TERM_W > PRODUCT_W ? TERM_W - 1 : TERM_W;
+      logic signed [KEPT_W-1:0] term_q;
       logic [PRODUCT_W-1:0] total;
       logic [1:0] digit;
 
       assign digit = digits[2*place+:2];
       always_ff @(posedge clk_i) begin
         if (advance_i) begin
-          if (!digit[1]) term_q <= digit[0] ? once : '0;
-          else if (place < DIGITS - 1) term_q <= digit[0] ? thrice : once << 1;
-          else term_q <= digit[0] ? negated : negated << 1;  // the top digit has the sign
+          if (!digit[1]) term_q <= KEPT_W'(digit[0] ? once : '0);
+          else if (place < DIGITS - 1) term_q <= KEPT_W'(digit[0] ? thrice : once << 1);
+          else term_q <= KEPT_W'(digit[0] ? negated : negated << 1);  // the top digit has the sign
         end
       end
 

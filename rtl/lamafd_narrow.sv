@@ -20,6 +20,7 @@ module lamafd_narrow #(
   localparam int RIGHT = max(IN_F - OUT_F - 1, 0);
   localparam int WIDE = max(IN_W + LEFT, OUT_W) + 2;
   localparam int MAGNITUDE_W = OUT_W - SIGNED;
+  localparam int HIGH_W = WIDE - MAGNITUDE_W - 1;
   localparam logic [OUT_W-1:0] LARGEST = OUT_W'({MAGNITUDE_W{1'b1}});
 
   logic [LANES-1:0] overflow;
@@ -29,7 +30,7 @@ module lamafd_narrow #(
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     logic [IN_W-1:0] exact;
     logic signed [WIDE-1:0] extended;
-    logic [WIDE-MAGNITUDE_W-2:0] high, excess;
+    logic [HIGH_W-1:0] high, excess;
     logic [MAGNITUDE_W-1:0] low;
     logic [OUT_W-1:0] rounded;
     logic negative, half, carry, tops_out;
@@ -44,7 +45,7 @@ module lamafd_narrow #(
     assign rounded = OUT_W'({negative, low}) + OUT_W'(half);
 
     // Rounding up takes a value out of the range at its top, and into it at its bottom.
-    assign overflow[lane] = excess >> 1 != '0 || (excess[0] ? !(negative && carry) : tops_out);
+    assign overflow[lane] = excess == HIGH_W'(1) ? !(negative && carry) : excess != '0 || tops_out;
     assign value_d[lane*OUT_W+:OUT_W] =
         excess != '0 || tops_out ? LARGEST ^ {OUT_W{negative}} : rounded;
   end

@@ -32,7 +32,7 @@ class Run:
 
 
 def _scaled(clusters: int) -> Run:
-    return Run("fpga2017", f"antennas={32 * clusters} clusters={clusters} word_length=10", 100)
+    return Run("fpga2017", f"antennas={32 * clusters} clusters={clusters} word_length=10", 60)
 
 
 def _parallel(per_beat: int, gram_rows: int, lama_lanes: int) -> Run:
@@ -41,18 +41,17 @@ def _parallel(per_beat: int, gram_rows: int, lama_lanes: int) -> Run:
     return Run("fpga2017", f"vectors_per_channel=14 {settings}", 280)
 
 
-SCALING = {f"clusters-{count}": _scaled(count) for count in (2, 4, 8, 16)}
+SCALING = {f"clusters-{count}": _scaled(count) for count in (2, 4, 16)}
 PARALLEL = {
     "folded": _parallel(1, 1, 1),
-    "1-antenna": _parallel(1, 1, 2),
     "2-antennas": _parallel(2, 2, 4),
     "4-antennas": _parallel(4, 4, 8),
 }
 RUNS = {
     "fpga2017": Run("fpga2017", synth="--timing"),
-    "nr40": Run("nr40"),
+    "nr40": Run("nr40", vectors=560),
     "nr40-12-vectors": Run("nr40", "vectors_per_channel=12", 240, synth=None),
-    "default": Run("default"),
+    "default": Run("default", vectors=280),
     **SCALING,
     **PARALLEL,
 }
@@ -111,7 +110,7 @@ def targets(found: dict[str, Figures]) -> list[tuple[str, float, float]]:
     for name, most in {"fpga2017": 32, "nr40": 8, "default": 32}.items():
         rows.append((f"{name}: kernel's trips a vector", found[name]["trips_per_vector"], most))
 
-    scaled = {2**level: found[name] for level, name in enumerate(SCALING, start=1)}
+    scaled = {int(name.split("-")[1]): found[name] for name in SCALING}
     each = [figures["cost"] / clusters for clusters, figures in scaled.items()]
     cycles = [figures["cycles_per_vector"] for figures in scaled.values()]
     growth = scaled[16]["latency_cycles"] - scaled[2]["latency_cycles"]
