@@ -10,6 +10,8 @@ from lamafd._flows.synthesis import yowasp
 from lamafd._flows.synthesis.ecp5 import place
 from lamafd._flows.tools import Processes
 
+TOPS = ("cluster_0", "cluster_0", "fusion")  # tiny has two clusters
+
 
 def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
     run = lamafd_command("synth", "tiny", "--out", "a folder")
@@ -17,7 +19,7 @@ def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
     figures = json.loads((tmp_path / "a folder" / "synth.json").read_text())
 
     def counted(cells):
-        """From the last statistics in Yosys's logs. tiny has two clusters."""
+        """From the last statistics in Yosys's logs."""
         logs = [tmp_path / f"a folder/logs/lamafd_{top}_top.xc7.log" for top in TOPS]
         tables = (log.read_text().rpartition("Printing statistics")[2] for log in logs)
         return sum(int(n) for text in tables for n in re.findall(rf"(\d+) +(?:{cells})\n", text))
@@ -34,9 +36,6 @@ def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
     assert (blocks["gram"]["dsp"], blocks["mrc"]["dsp"]) == (2 * 3, 2 * 8)
     assert blocks["gram"]["busy"] == blocks["mrc"]["busy"] == 1
     assert figures["estimated_cost"] == pytest.approx(figures["cost"], rel=0.2)
-
-
-TOPS = ("cluster_0", "cluster_0", "fusion")
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ from simulation import (
 ROOT = sources.source_root()
 KERNEL_SHARE = 0.2  # a kernel takes several times as long to compile
 HANG_SECONDS = 300
-LINK_BLOCKS = ("inlet", "align", "node", "position", "cluster", "root", "link")
+LINK_BLOCKS = ("framer", "inlet", "align", "node", "position", "cluster", "root", "link")
 # Small blocks without a bench of their own, and a block that uses each.
 USED_BY = {
     "align": "node",

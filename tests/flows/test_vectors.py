@@ -125,7 +125,7 @@ def test_files_saved_again_on_windows_read_the_same(folder):
             f"// note\n\n{path.read_text().upper()}\n", encoding="utf-16", newline="\r\n"
         )
     manifest = folder / "manifest.json"
-    manifest.write_text(manifest.read_text(), encoding="utf-16", newline="\r\n")
+    manifest.write_text(f"// note\n\n{manifest.read_text()}", encoding="utf-16", newline="\r\n")
     saved = read_golden(folder)
     assert saved.manifest == clean.manifest
     for name, table in clean.tables.items():

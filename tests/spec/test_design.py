@@ -121,6 +121,7 @@ def test_a_file_is_read_however_it_was_saved(tmp_path, encoding, newline):
         ("users = 4\nUsers = 8", "mine.toml sets users twice"),
         ("damping = 0,75", "mine.toml is not valid TOML.*'damping = 0,75'.*a point"),
         ("[formats]\nusers = 4", "mine.toml: unknown signal in .formats.: 'users'"),
+        ('format_version = "1"', "Write the number"),
         ("format_version = 2", "mine.toml has format_version 2.*Upgrade"),
     ],
 )

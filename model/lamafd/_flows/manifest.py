@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -100,7 +101,8 @@ def read_manifest(folder: Path) -> Manifest:
         raise LamafdError(
             f"{folder} has no {MANIFEST}. Give {hint or 'a folder that `lamafd vectors` wrote'}."
         )
-    text = read_text(path)
+    # A JSON string cannot span lines, so a line that starts like this is a comment.
+    text = re.sub(r"(?m)^[ \t]*(//|#).*", "", read_text(path))
     try:
         document = json.loads(text)
         version = document["format_version"]

@@ -24,7 +24,8 @@ def source_root() -> Path:
 
 def write_rtl(design: Design, folder: Path, target: Target = USUAL_TARGET) -> list[Path]:
     """Returns the files in compilation order, which files.f lists too."""
-    constants = _copied("rtl", ("*.sv",), design, folder)
+    constants = _hardware_constants(design)
+    _copy("rtl", ("*.sv",), folder)
     write_rendered(folder / "lamafd_pkg.sv", **constants)
     for top in tops(design, target.links):
         write_rendered(folder / f"{top.name}.sv", "top.sv", top=top, **constants)
@@ -35,7 +36,8 @@ def write_rtl(design: Design, folder: Path, target: Target = USUAL_TARGET) -> li
 
 
 def write_hls(design: Design, folder: Path, target: Target = USUAL_TARGET) -> None:
-    constants = _copied("hls", ("*.hpp", "*.cpp"), design, folder)
+    constants = _hardware_constants(design)
+    _copy("hls", ("*.hpp", "*.cpp"), folder)
     whole, *parts = all_tops = tops(design, target.links)
     for name in (
         "constants.hpp",
@@ -58,13 +60,14 @@ def _require_port_widths(design: Design) -> None:
         )
 
 
-def _copied(
-    language: str, patterns: tuple[str, ...], design: Design, folder: Path
-) -> dict[str, object]:
+def _hardware_constants(design: Design) -> dict[str, object]:
     require_hardware(design)
     _require_port_widths(design)
+    return design_constants(design)
+
+
+def _copy(language: str, patterns: tuple[str, ...], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for pattern in patterns:
         for path in (source_root() / language).glob(pattern):
             shutil.copyfile(path, folder / path.name)
-    return design_constants(design)

@@ -51,7 +51,12 @@ def _in_lower_case(path: Path, table: dict[str, Any]) -> dict[str, Any]:
 
 
 def check_version(path: Path, version: object, newest: int) -> None:
-    if type(version) is not int or not 1 <= version <= newest:
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
+        raise LamafdError(
+            f"{path} has format_version {version!r}. Write the number that it was saved with, "
+            f"such as {newest}."
+        )
+    if version not in range(1, newest + 1):
         raise LamafdError(
             f"{path} has format_version {version!r}, and this lamafd reads up to {newest}. "
             "Upgrade lamafd."
