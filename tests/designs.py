@@ -67,6 +67,11 @@ SMALL = {
     ),
 }
 
+# For blocks that take their sizes as parameters. Its tables are small, so it compiles quickly.
+BARE = Design(
+    antennas=1, users=1, clusters=1, damping=0.7, formats={"magnitude": 2, "log_rho": "u2/0"}
+)
+
 _ON_CHIPS = {"antennas": 9, "users": 2, "clusters": [4, 2, 3], "iterations": 2}
 ON_CHIPS = {
     "fd": Design(**_ON_CHIPS, modulation="16qam"),

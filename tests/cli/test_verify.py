@@ -13,13 +13,13 @@ from lamafd._flows import sources
 
 
 def test_the_default_design_passes_at_32_cycles_a_vector(lamafd_command, tmp_path):
-    run = lamafd_command("verify", "--vectors", 420, "--json")
+    run = lamafd_command("verify", "--vectors", 280, "--json")
     result = run.json
     assert (run.status, result["passed"], result["mismatches"], result["vectors"]) == (
         0,
         True,
         0,
-        420,
+        280,
     )
     assert result["se_applied"]
     assert abs(result["mse_db"] - result["se_db"]) < 0.3

@@ -15,7 +15,7 @@ from pathlib import Path
 from mutants import every_mutant
 
 from block_cases import DATAPATH, GENERIC
-from designs import ON_CHIPS, REVEALING, SMALL
+from designs import BARE, ON_CHIPS, REVEALING, SMALL
 from lamafd._flows import sources
 from simulation import (
     run_bench,
@@ -61,7 +61,7 @@ def benches(mutant):
     for number, design in enumerate(each for name, each in REVEALING if name == own):
         found[f"{own} in revealing formats {number}"] = partial(run_block, "icarus", design, own)
     for case in GENERIC.get(own, ()):
-        bench = partial(run_bench, "icarus", SMALL["odd"], f"lamafd_{own}", f"test_{own}")
+        bench = partial(run_bench, "icarus", BARE, f"lamafd_{own}", f"test_{own}")
         found[f"{own} with {case}"] = partial(bench, parameters=case)
     found["top on wide-lama"] = partial(run_hostile, "icarus", SMALL["wide-lama"])
     for name in ("pd", "fd") if on_link else ():

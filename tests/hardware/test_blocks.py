@@ -3,7 +3,7 @@
 import pytest
 
 from block_cases import DATAPATH, GENERIC
-from designs import REVEALING, SMALL
+from designs import BARE, REVEALING, SMALL
 from simulation import run_bench, run_block
 
 
@@ -27,4 +27,4 @@ def test_block_matches_in_formats_that_hide_nothing(block, design, tmp_path):
     ids=str,
 )
 def test_building_block_does_its_job(simulator, block, parameters, tmp_path):
-    run_bench(simulator, SMALL["odd"], f"lamafd_{block}", f"test_{block}", tmp_path, parameters)
+    run_bench(simulator, BARE, f"lamafd_{block}", f"test_{block}", tmp_path, parameters)

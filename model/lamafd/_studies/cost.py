@@ -15,12 +15,17 @@ _LINK_NOTES = 32  # bits of a link's beat beside its lanes
 _ALIGNMENT = 200  # a node's comparators, for each link
 
 
-def cost(design: Design) -> float:
-    return sum(cost_by_block(design).values())
+def cost(design: Design, smooth: bool = False) -> float:
+    """A search takes `smooth`, or it would see no gain in the bits before a DSP block is freed."""
+    return sum(cost_by_block(design, smooth).values())
 
 
-def cost_by_block(design: Design) -> dict[str, float]:
-    blocks, sizes, equalizers = _Blocks(design), design.cluster_sizes, len(design._equalizer_sizes)
+def cost_by_block(design: Design, smooth: bool = False) -> dict[str, float]:
+    blocks, sizes, equalizers = (
+        _Blocks(design, smooth),
+        design.cluster_sizes,
+        len(design._equalizer_sizes),
+    )
     later = equalizers * (design._stages - 1)
     return {
         "framer": len(sizes) * blocks.framer(),
@@ -40,7 +45,8 @@ def cost_by_block(design: Design) -> dict[str, float]:
 class _Blocks:
     """One instance of each."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, smooth: bool) -> None:
+        self.smooth = smooth
         self.design, self.users, self.hardware = design, design.users, design._parallelism
         formats = design._formats
         self.formats = {**formats, "residual": formats["z"] - formats["s"]}
@@ -57,7 +63,7 @@ class _Blocks:
         first, second = (
             self.bits(name) + (not self.formats[name].signed) for name in (left, right)
         )
-        return parts.product(first, second, self.hardware.lut_products)
+        return parts.product(first, second, self.hardware.lut_products, self.smooth)
 
     def scale(self, count: int, value: str, factor: str, result: str) -> float:
         constant = factor == "gain" and not self.varies

@@ -43,13 +43,14 @@ def delay(width: float) -> float:
     return width
 
 
-def product(left: int, right: int, lut_products: int) -> float:
-    """Of signed operands."""
+def product(left: int, right: int, lut_products: int, smooth: bool = False) -> float:
+    """Of signed operands. With `smooth`, a DSP block gets cheaper as its product nears the LUTs."""
     narrow, wide = sorted((left, right))
     if left * right <= lut_products:
         return (narrow - 0.5) * (wide + 2) + register(narrow / 2 * (wide + 2) + left + right)
     blocks = ceil_div(wide - 1, 24) * ceil_div(narrow - 1, 17)
-    return blocks * _DSP + (blocks > 1) * register(2 * (left + right))
+    discount = smooth * _DSP / 3 * lut_products / (left * right)
+    return blocks * _DSP - discount + (blocks > 1) * register(2 * (left + right))
 
 
 def memory(width: float, depth: int) -> float:

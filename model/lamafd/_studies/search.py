@@ -63,7 +63,10 @@ def descend(
     while queue:
         _, move = heapq.heappop(queue)
         design = move.applied(current.design)
-        if design is None or (saving := current.cost - cost(design)) <= 0:
+        if design is None:
+            continue
+        saving = cost(current.design, smooth=True) - cost(design, smooth=True)
+        if saving <= 0:
             continue
         trial = assess(design)
         if trial.assessment.failures(share):
