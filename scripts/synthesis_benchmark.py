@@ -136,9 +136,7 @@ def report(found: dict[str, Figures]) -> bool:
     fpga, uniform = found["fpga2017"], found["clusters-4"]
     for resource in ("dsp", "lut"):
         theirs, ours = (f[resource] * f["cycles_per_vector"] for f in (PUBLISHED, fpga))
-        print(
-            f"fpga2017 does {theirs / ours:.1f} times the published design's work for each {resource}"
-        )
+        print(f"fpga2017 does {theirs / ours:.1f} times the published work for each {resource}")
     for key in ("cost", "estimated_cost"):
         print(f"explored formats save {1 - fpga[key] / uniform[key]:.0%} of 10 bits' {key}")
 
