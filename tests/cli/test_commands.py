@@ -44,10 +44,13 @@ def test_an_snr_range_includes_both_ends(text, snrs):
 
 
 def test_init_writes_the_design_that_it_was_given(lamafd_command, tmp_path):
-    settings = ["clusters=[64,64]", "word_length=10", "formats.h=s9/8", "hardware.lama_lanes=4"]
+    settings = ["clusters=[64,64]", "word_length=10", "formats.h=s9/8", "hardware.lama_lanes=8"]
     assert lamafd_command("init", "fpga2017", *(f"--set={each}" for each in settings)).status == 0
     expected = Design.load("fpga2017").replace(
-        clusters=[64, 64], word_length=10, formats={"h": "s9/8"}, hardware={"lama_lanes": 4}
+        clusters=[64, 64],
+        word_length=10,
+        formats={"h": "s9/8"},
+        hardware={"normalise_lanes": 4, "lama_lanes": 8},
     )
     assert Design.load(tmp_path / "design.toml") == expected
 
