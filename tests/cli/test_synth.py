@@ -19,9 +19,9 @@ def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
     figures = json.loads((tmp_path / "a folder" / "synth.json").read_text())
 
     def counted(cells):
-        """From the last statistics in Yosys's logs."""
-        logs = [tmp_path / f"a folder/logs/lamafd_{top}_top.xc7.log" for top in TOPS]
-        tables = (log.read_text().rpartition("Printing statistics")[2] for log in logs)
+        """From Yosys's own statistics."""
+        logs = [tmp_path / f"a folder/logs/lamafd_{top}_top.cells.log" for top in TOPS]
+        tables = (log.read_text() for log in logs)
         return sum(int(n) for text in tables for n in re.findall(rf"(\d+) +(?:{cells})\n", text))
 
     assert figures["ff"] == counted("FD.E") > 0

@@ -23,6 +23,7 @@ def synthesize(workshop: Workshop, top: str, outer_block: str) -> dict[str, Bloc
         f"{_SYNTHESIS} -run :map_ffs",
         NAME_REGISTERS,
         f"{_SYNTHESIS} -run map_ffs:check",
-        "stat -tech xilinx",
+        # Into a file, since Yosys prints nothing more once ABC has run.
+        f"tee -o ../{workshop.logs.name}/{top}.cells.log stat -tech xilinx",
     )
     return Netlist(module, outer_block).blocks()
