@@ -21,7 +21,7 @@ def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
     def counted(cells):
         """From Yosys's own statistics."""
         logs = [tmp_path / f"a folder/logs/lamafd_{top}_top.cells.log" for top in TOPS]
-        tables = (log.read_text() for log in logs)
+        tables = (log.read_text().rpartition("===")[2] for log in logs)  # each is there twice
         return sum(int(n) for text in tables for n in re.findall(rf"(\d+) +(?:{cells})\n", text))
 
     assert figures["ff"] == counted("FD.E") > 0
