@@ -9,7 +9,7 @@ import pytest
 from scipy.io import savemat
 
 from lamafd import LamafdError
-from lamafd._channels import containers, stack
+from lamafd._channels import containers, mat5, stack
 from lamafd._channels.files import load_channels
 
 STACK = np.random.default_rng(0).normal(size=(5, 8, 2, 2)) @ [1e-6, 1e-6j]
@@ -37,7 +37,7 @@ def test_without_power_control_one_gain_keeps_the_users_powers_apart(tmp_path):
 
 
 def test_a_pool_gives_each_channel_different_columns(tmp_path):
-    np.save(tmp_path / "pool.npy", np.eye(8, 3))
+    np.save(tmp_path / "pool.npy", np.eye(8, 3) * 1j)
     h = drawn(tmp_path / "pool.npy", 60)
     pairs = {tuple(pair) for pair in np.abs(h).argmax(axis=1).tolist()}
     assert pairs == {(i, j) for i in range(3) for j in range(3) if i != j}
@@ -141,6 +141,48 @@ def test_an_axis_or_a_compound_of_integers_holds_the_parts(tmp_path):
     ]:
         np.save(tmp_path / "h.npy", array)
         np.testing.assert_allclose(drawn(tmp_path / "h.npy", axes=axes), UNIT, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "names", ["r i", "I Q", "Real Imaginary", "re im", "h_real h_imag", "InPhase Quadrature"]
+)
+@pytest.mark.parametrize("step", [1, -1], ids=["real first", "imaginary first"])
+def test_a_compounds_names_say_which_part_is_which(tmp_path, names, step):
+    real, imaginary = names.split()
+    compound = np.zeros(STACK.shape, [(real, "f8"), (imaginary, "f8")][::step])
+    compound[real], compound[imaginary] = STACK.real, STACK.imag
+    np.testing.assert_allclose(drawn(save(tmp_path / "h.h5", H=compound)), UNIT)
+
+
+def test_a_missing_imaginary_part_is_pointed_out(tmp_path):
+    for array, pointed_out in ((STACK[0].real, True), (STACK[0], False)):
+        description = load_channels(str(save(tmp_path / "h.npz", H=array)), 8, 2).description
+        assert ("without an imaginary part" in description) == pointed_out
+
+
+@pytest.mark.parametrize("name", ["v7.mat", "v73.mat"])
+def test_a_structs_fields_have_their_matlab_names(tmp_path, name):
+    apart = {"realH": STACK[1].real, "imagH": STACK[1].imag}
+    path = save(tmp_path / name, data={"H": STACK, "site": "roof", "day2": apart})
+    with pytest.raises(LamafdError, match=r"fit: data.H \(5, 8, 2\), data.day2.H \(8, 2\)"):
+        drawn(path)
+    np.testing.assert_allclose(drawn(f"{path}:data.H"), UNIT)
+    np.testing.assert_allclose(drawn(f"{path}:data.day2.H", 1), UNIT[1:2])
+
+
+def test_a_struct_that_declares_a_huge_field_is_passed_over_without_its_memory(tmp_path):
+    path = tmp_path / "h.mat"
+    savemat(path, {"H": STACK, "settings": {"cells": np.full((3, 7), "a", object)}})
+    sizes = (np.array(each, np.int32).tobytes() for each in ((3, 7), (2**14, 2**14)))
+    path.write_bytes(path.read_bytes().replace(*sizes))
+    with pytest.raises(ValueError, match=r"Unable to allocate 2\.00 GiB"):
+        mat5.read_mat5(path, "settings.cells")
+    np.testing.assert_allclose(drawn(path), UNIT)
+
+
+def test_a_name_in_the_wrong_case_gets_the_right_one_suggested(tmp_path):
+    with pytest.raises(LamafdError, match="Did you mean 'H'"):
+        drawn(f"{save(tmp_path / 'h.npz', H=STACK)}:h")
 
 
 @pytest.mark.parametrize("order", list(permutations(range(4))), ids=str)

@@ -47,8 +47,8 @@ def test_the_expected_file_is_the_equalizer_on_the_capture(
     np.testing.assert_array_equal(golden.symbols, SENT.symbols[chosen].reshape(-1, 2))
 
 
-def test_a_mat_file_with_one_n0_and_fewer_vectors(lamafd_command, tmp_path):
-    savemat(tmp_path / "c.mat", {"H": H.transpose(1, 2, 0), "y": Y.T, "N0": 0.025})
+def test_a_matlab_struct_with_one_n0_and_fewer_vectors(lamafd_command, tmp_path):
+    savemat(tmp_path / "c.mat", {"slot": {"H": H.transpose(1, 2, 0), "y": Y.T, "N0": 0.025}})
     result = lamafd_command("vectors", "tiny", "--capture", "c.mat", "--vectors", 7, "--json").json
     assert (result["vectors"], result["channels"], result["snr_db"]) == (7, 3, [10])
 

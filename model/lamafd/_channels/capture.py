@@ -1,6 +1,7 @@
 """Stimulus that was recorded: H, y and N0 from one file."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -59,7 +60,7 @@ def load_capture(path: Path, antennas: int, users: int, axes: str | None) -> Cap
 
 
 def _named(path: Path, variables: dict[str, Variable], name: str) -> Variable:
-    found = [each for key, each in variables.items() if key.split("/")[-1].lower() == name.lower()]
+    found = [each for key, each in variables.items() if re.fullmatch(f"(?i)(.*[/.])?{name}", key)]
     if len(found) != 1:
         listed = ", ".join(map(str, variables.values())) or "no numbers"
         raise LamafdError(

@@ -21,6 +21,14 @@ from lamafd._errors import LamafdError
 MOST_VALUES = 2**26  # that are ever in memory at once: 1 GiB as complex doubles
 _MOST_COMPRESSION = 1100  # deflate's limit is 1,032
 _NOT_NUMBERS = (b"char", b"logical", b"cell", b"string")
+PART_NAMES = (
+    ("real", "imaginary"),
+    ("real", "imag"),
+    ("re", "im"),
+    ("r", "i"),
+    ("i", "q"),
+    ("inphase", "quadrature"),
+)
 Index = tuple[int | slice, ...]
 
 
@@ -38,8 +46,7 @@ class FileArray:
         with _readable(self.path):
             values = np.asarray(self.reader(index) if self.in_pieces else self._whole[index])
             if names := values.dtype.names:  # a compound of the two parts, as in MAT v7.3
-                re, im = sorted(names, key=lambda name: name.lower() in ("i", "im", "imag"))
-                return joined(values[re], values[im])
+                return joined(*(values[name] for name in _real_first(names)))
             return values
 
     @cached_property
@@ -56,6 +63,15 @@ class FileArray:
         return self.reader()
 
 
+def _real_first(fields: tuple[str, ...]) -> tuple[str, ...]:
+    """By their names, where those tell, or else as they are stored. "i" can be either part."""
+    first, second = (field.lower() for field in fields)
+    turned = any(
+        first.replace(imaginary, "*") == second.replace(real, "*") for real, imaginary in PART_NAMES
+    )
+    return fields[::-1] if turned else fields
+
+
 def joined(re: NDArray[Any], im: NDArray[Any]) -> NDArray[np.complex128]:
     return np.stack([re, im], axis=-1).astype(float).view(complex)[..., 0]
 
@@ -63,7 +79,8 @@ def joined(re: NDArray[Any], im: NDArray[Any]) -> NDArray[np.complex128]:
 def list_arrays(path: Path) -> dict[str, FileArray]:
     """By name. The file's first bytes say what it is, whatever its suffix."""
     if not path.is_file():
-        raise LamafdError(f"there is no file {path}. Check the path.")
+        found = "is a folder, not a file" if path.is_dir() else "does not exist"
+        raise LamafdError(f"{path} {found}. Check the path.")
     with _readable(path):
         with path.open("rb") as file:
             start = file.read(len(npy.MAGIC_PREFIX))
@@ -73,15 +90,15 @@ def list_arrays(path: Path) -> dict[str, FileArray]:
             arrays = _npz(path)
         else:
             arrays = _hdf5(path) if h5py.is_hdf5(path) else _mat5(path)
-        found = {array.name: array for array in arrays if 0 not in array.shape}
+        listed = {array.name: array for array in arrays if 0 not in array.shape}
     most = max(path.stat().st_size * _MOST_COMPRESSION, 2**20)
-    for array in found.values():
+    for array in listed.values():
         if math.prod(array.shape) > most:
             raise LamafdError(
                 f"{path} declares {array.name} {array.shape}, far more than a file of its size "
                 "can hold. Save it again, with its values."
             )
-    return found
+    return listed
 
 
 @contextmanager
@@ -171,7 +188,8 @@ def _hdf5(path: Path) -> Iterator[FileArray]:
                 turned = kind is not None  # MATLAB stores its axes in reverse
                 shape = item.shape[::-1] if turned else item.shape
                 reader = partial(_read_dataset, path.absolute(), name, turned)
-                yield FileArray(path, name, shape, reader, in_pieces=True)
+                label = name.replace("/", ".") if turned else name  # a struct is a group
+                yield FileArray(path, label, shape, reader, in_pieces=True)
 
 
 def _read_dataset(path: Path, name: str, turned: bool, index: Index) -> NDArray[Any]:

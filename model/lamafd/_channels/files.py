@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lamafd._channels.sources import StoredChannels
 from lamafd._channels.stack import Stack
-from lamafd._channels.variables import Variable, list_variables
+from lamafd._channels.variables import Variable, list_variables, no_arrays
 from lamafd._errors import LamafdError
 
 _AXIS_NAMES = {"n": "channels", "b": "antennas", "u": "users", "c": "parts, real and imaginary"}
@@ -29,10 +29,12 @@ def load_channels(
 
 
 def layout(stack: Stack, users: int) -> str:
-    return " × ".join(
+    sizes = " × ".join(
         f"{size} {'user positions' if axis == 'u' and size > users else _AXIS_NAMES[axis]}"
         for size, axis in zip(stack.variable.shape, stack.order, strict=True)
     )
+    is_complex = "c" in stack.order or stack.variable.is_complex
+    return sizes if is_complex else f"{sizes}, without an imaginary part"
 
 
 def _split(spec: str) -> tuple[Path, str | None]:
@@ -52,10 +54,7 @@ def find_channel(
     fitting = [name for name in variables if orders[name]]
     listed = ", ".join(str(variables[name]) for name in fitting or variables)
     if not listed:
-        raise LamafdError(
-            f"cannot read a channel from {path}: it holds no plain numeric array. lamafd never "
-            "unpickles. Take the array out of its object, cell or struct, and save it again."
-        )
+        raise no_arrays(path)
     if not fitting:
         raise LamafdError(
             f"{path} holds no channel with {antennas} antennas and at least {users} "

@@ -1,9 +1,12 @@
-"""MAT files up to v7, through SciPy."""
+"""MAT files up to v7, through SciPy. A struct's field is named as in MATLAB: data.H."""
 
 import io
+import json
 import subprocess
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 _NUMBERS = ("double", "single", "int", "uint")
+_MOST_BYTES = 2**32  # for the reading process: the largest variable, and SciPy's copies of it
+_MOST_GROWTH = 2**14  # of a file in memory: 1,032 by deflate, and 16 from int8 to complex
 
 
 def mat5_shapes(path: Path) -> dict[str, tuple[int, ...]]:
@@ -18,22 +23,60 @@ def mat5_shapes(path: Path) -> dict[str, tuple[int, ...]]:
 
     with warnings.catch_warnings(action="error"):
         variables = whosmat(path, appendmat=False)
-    return {name: shape for name, shape, kind in variables if kind.startswith(_NUMBERS)}
+    shapes = {name: shape for name, shape, kind in variables if kind.startswith(_NUMBERS)}
+    for name, shape, kind in variables:
+        if kind == "struct" and shape == (1, 1):
+            with suppress(ValueError):  # one that cannot be read must not hide the rest
+                fields = json.loads(_in_own_process("shapes", path, name))
+                shapes |= {field: tuple(sizes) for field, sizes in fields.items()}
+    return shapes
 
 
 def read_mat5(path: Path, name: str) -> NDArray[Any]:
-    """In a process of its own, since a damaged file can crash SciPy's reader."""
-    reader = subprocess.run([sys.executable, "-P", __file__, path, name], capture_output=True)
+    return np.load(io.BytesIO(_in_own_process("values", path, name)), allow_pickle=False)
+
+
+def _in_own_process(task: str, path: Path, name: str) -> bytes:
+    """A damaged file can crash SciPy's reader, or make it ask for any amount of memory."""
+    reader = subprocess.run([sys.executable, "-P", __file__, task, path, name], capture_output=True)
     if reader.returncode:
         lines = reader.stderr.decode(errors="replace").strip().splitlines()
         raise ValueError(lines[-1] if lines else f"{name} is damaged")
-    return np.load(io.BytesIO(reader.stdout), allow_pickle=False)
+    return reader.stdout
+
+
+def _arrays_in(name: str, value: object) -> Iterator[tuple[str, NDArray[Any]]]:
+    if not isinstance(value, np.ndarray):
+        return
+    if value.dtype.kind in "iufc":
+        yield name, value
+    elif value.dtype.names and value.size == 1:
+        for field in value.dtype.names:
+            yield from _arrays_in(f"{name}.{field}", value[field].item())
+
+
+def _limit_memory(file_bytes: int) -> None:
+    if sys.platform == "linux":
+        import resource
+
+        held = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        most = held + min(2**26 + file_bytes * _MOST_GROWTH, _MOST_BYTES)
+        with suppress(ValueError):  # the user's own limit is lower
+            resource.setrlimit(resource.RLIMIT_AS, (most, most))
+
+
+def _answer(task: str, path: str, name: str) -> bytes:
+    from scipy.io import loadmat
+
+    _limit_memory(Path(path).stat().st_size)
+    outer = name.partition(".")[0]
+    arrays = dict(_arrays_in(outer, loadmat(path, appendmat=False, variable_names=[outer])[outer]))
+    if task == "shapes":
+        return json.dumps({field: array.shape for field, array in arrays.items()}).encode()
+    piped = io.BytesIO()
+    np.save(piped, arrays[name], allow_pickle=False)
+    return piped.getvalue()
 
 
 if __name__ == "__main__":
-    from scipy.io import loadmat
-
-    values = loadmat(sys.argv[1], appendmat=False, variable_names=[sys.argv[2]])[sys.argv[2]]
-    piped = io.BytesIO()
-    np.save(piped, values, allow_pickle=False)
-    sys.stdout.buffer.write(piped.getbuffer())
+    sys.stdout.buffer.write(_answer(*sys.argv[1:]))

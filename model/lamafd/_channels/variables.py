@@ -7,10 +7,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from lamafd._channels.containers import FileArray, Index, joined, list_arrays
+from lamafd._channels.containers import PART_NAMES, FileArray, Index, joined, list_arrays
 from lamafd._errors import LamafdError, unknown
-
-_PARTS = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,16 @@ def list_variables(path: Path, chosen: str | None = None) -> dict[str, Variable]
     return variables if chosen is None else {chosen: _named(path, variables, chosen)}
 
 
+def no_arrays(path: Path) -> LamafdError:
+    return LamafdError(
+        f"cannot read a channel from {path}: it holds no plain numeric array. lamafd never "
+        "unpickles. Take the array out of its object, cell or struct array, and save it again."
+    )
+
+
 def _named(path: Path, variables: dict[str, Variable], name: str) -> Variable:
+    if not variables:
+        raise no_arrays(path)
     if name not in variables:
         raise LamafdError(f"{path}: {unknown('variable', name, variables)}")
     return variables[name]
@@ -68,10 +75,10 @@ def _pairs(arrays: dict[str, FileArray]) -> list[tuple[str, str, str]]:
     """The names of a real part and of its imaginary part, and what they have in common."""
     by_lower_case, pairs = {name.lower(): name for name in arrays}, []
     for name in arrays:
-        for real, imaginary in _PARTS:
-            for pattern in (f"(.*){real}()", f"(){real}(.+)"):
+        for real, imaginary in PART_NAMES:
+            for pattern in (f"(.*){real}()", f"(|.*[/.]){real}(.+)"):
                 if match := re.fullmatch(pattern, name, re.IGNORECASE):
                     partner = by_lower_case.get(f"{match[1]}{imaginary}{match[2]}".lower())
-                    stem = (match[1] + match[2]).strip("_/.")
+                    stem = (match[1] + match[2].lstrip("_")).strip("_/.")
                     pairs += [(name, partner, stem)] if partner else []
     return pairs

@@ -112,10 +112,11 @@ def state_evolution(design: Design, snr_db: ArrayLike, *, converged: bool = Fals
 def noise_power(design: Design, snr_db: ArrayLike) -> Reals:
     """N0, from SNR = β Es / N0."""
     lowest, highest = SNR_RANGE_DB
+    remedy = f"Give numbers from {lowest:g} to {highest:g} dB."
     try:
         snr = np.asarray(snr_db, dtype=float)
     except (TypeError, ValueError):
-        snr = np.asarray(np.nan)
-    if not np.all((snr >= lowest) & (snr <= highest)):
-        raise LamafdError(f"the SNR is {snr_db!r}. Give numbers from {lowest:g} to {highest:g} dB.")
+        raise LamafdError(f"the SNR is {snr_db!r}. {remedy}") from None
+    if (outside := snr[~((snr >= lowest) & (snr <= highest))]).size:
+        raise LamafdError(f"the SNR is {outside[0]:g}. {remedy}")
     return np.asarray(design._beta * 10 ** (-snr / 10))
