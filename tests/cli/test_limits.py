@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from lamafd import Design, equalize
+from lamafd._flows import verify
 from lamafd._flows.output import files_in
 
 LAMAFD = [sys.executable, "-m", "lamafd"]
@@ -55,6 +56,17 @@ def test_a_full_disk_leaves_the_last_vectors_as_they_were(lamafd_command, tmp_pa
         True,
         False,
     )
+    assert {name: (tmp_path / name).read_bytes() for name in files_in(tmp_path)} == before
+
+
+def test_an_interrupted_verify_keeps_the_last_runs_vectors(lamafd_command, tmp_path, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    lamafd_command("vectors", "tiny", "--vectors", 5, "--out", "out/verify/vectors")
+    before = {name: (tmp_path / name).read_bytes() for name in files_in(tmp_path)}
+    monkeypatch.setattr(verify, "simulate_rtl", interrupted)
+    assert lamafd_command("verify", "tiny", "--vectors", 9).status == 130
     assert {name: (tmp_path / name).read_bytes() for name in files_in(tmp_path)} == before
 
 

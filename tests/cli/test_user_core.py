@@ -59,6 +59,38 @@ def test_a_right_core_passes_on_verilator(lamafd_command, core):
     assert names == ["Python model", "my_core on Verilator", "my_core on Verilator, corners"]
 
 
+def test_a_project_folder_gives_only_what_the_top_needs(lamafd_command, core):
+    project = core.parent
+    for name, text in {
+        "include/sizes.vh": '`include "deep/count.vh"\n',
+        "include/deep/count.vh": "`define CLUSTERS `TWO\n",
+        "verilog/zz_macros.v": "`define TWO 2\n",
+        "tb/tb.sv": 'module tb; import uvm_pkg::*; initial $readmemh("no.hex", m); endmodule\n',
+        "tb/tb_pkg.sv": 'package tb_pkg;\n`include "driver.sv"\nendpackage\n',
+        "tb/driver.sv": "class driver extends uvm_driver #(item); endclass\n",
+        ".backup/lamafd_skid.sv": "module lamafd_skid; endmodule\n",
+    }.items():
+        (project / name).parent.mkdir(parents=True, exist_ok=True)
+        (project / name).write_text(text)
+    (core / "sizes.vh").write_text("`define CLUSTERS 1\n")
+    includes = b'"../include/sizes.vh"\r\n`include "inner parts/lamafd_skid.sv"'
+    top = core / "my core.v"
+    top.write_bytes(top.read_bytes().replace(b'"sizes.vh"', includes))
+    run = verify(lamafd_command, project, "--sim", "icarus", "--no-corners")
+    assert run.status == 0, run.out + run.err
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"), [('`include "lost.vh"', "lost.vh not found"), ("lost u ();", "type: lost")]
+)
+def test_a_compilers_error_names_the_users_own_file(lamafd_command, core, line, cause):
+    path = core / "inner parts" / "lamafd_skid.sv"
+    path.write_text(path.read_text().replace("endmodule", f"{line}\nendmodule"))
+    run = verify(lamafd_command, core, "--sim", "icarus", "--no-corners")
+    assert run.status == 1
+    assert re.search(rf"{re.escape(str(path))}:\d+: .*{cause}", run.out)
+
+
 def test_a_wrong_rom_fails_and_its_replay_runs_the_same_core(lamafd_command, core):
     (core / "my_core_rom.dat").write_text("1\n")
     files = ["--rtl", core / "inner parts", "--sim", "icarus", "--json"]
@@ -96,6 +128,8 @@ def test_a_fault_that_only_corners_show_fails(lamafd_command, core):
         ),
         ("ap_rst_n", "reset", "reset is an input that the bench does not drive"),
         ("my_core (", "my_cor (", "unknown top module 'my_core'. Did you mean 'my_cor'"),
+        ("output [0:0] z_TLAST;", "output z_TLAST", "my core.v, line "),
+        ("module my_core", "module lamafd_skid; endmodule module my_core", "define lamafd_skid"),
         ("./my_core_rom", "./other_rom", "reads ./other_rom.dat, which is not among"),
     ],
 )

@@ -8,6 +8,7 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.console import say, say_json, verdict_word
+from lamafd._errors import counted
 from lamafd._flows.comparison import Comparison, compare_dump
 
 
@@ -31,7 +32,7 @@ def compare(
 
 
 def say_comparison(check: Comparison, name_width: int) -> None:
-    counts = f"{check.mismatches:,} mismatches in {check.fields:,} fields"
+    counts = f"{counted(check.mismatches, 'mismatch')} in {check.fields:,} fields"
     say(verdict_word(check.passed), f"  {check.name:<{name_width}}{counts}")
     for finding in check.findings:
         say(f"      {finding}")

@@ -70,4 +70,5 @@ def export(
     if as_json:
         say_json({"out": str(out), "vectors": manifest.vectors, "part": part, "clock_mhz": clock})
     else:
-        say(f"Wrote    {out}. Its {flow.README} has the commands and the ports.")
+        say(f"Wrote    {out}")
+        say(f"Next     {out / flow.README} has the commands and the ports")

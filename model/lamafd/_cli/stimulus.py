@@ -6,13 +6,12 @@ from pathlib import Path
 
 from lamafd._channels.capture import load_capture
 from lamafd._cli import options
-from lamafd._cli.console import progress_bars, say, warn
+from lamafd._cli.console import say, warn
 from lamafd._cli.curves import warn_of_floor
-from lamafd._errors import LamafdError
+from lamafd._errors import LamafdError, counted
 from lamafd._flows.constants import summary
 from lamafd._flows.manifest import Manifest
 from lamafd._flows.plan import Plan, plan_capture, plan_corners, plan_random
-from lamafd._flows.vectors import write_vectors
 from lamafd._spec.design import Design
 
 
@@ -61,16 +60,9 @@ def introduce(manifest: Manifest, as_json: bool) -> None:
     if schedule := manifest.schedule.description(manifest.design):
         say(f"Run time {schedule}")
     say(
-        f"Vectors  {manifest.vectors:,} on {manifest.channels:,} channels"
+        f"Vectors  {manifest.vectors:,} on {counted(manifest.channels, 'channel')}"
         f"{f' at {snrs} dB' if snrs else ''}, seed {manifest.seed}"
     )
-
-
-def generate(plan: Plan, out: Path) -> Counter[str]:
-    with progress_bars() as progress:
-        saturations = write_vectors(plan, out, progress)
-    warn_of_clipping(plan.manifest, saturations)
-    return saturations
 
 
 def warn_of_clipping(manifest: Manifest, saturations: Counter[str]) -> None:

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from lamafd._cli import options
-from lamafd._cli.console import say, say_json
-from lamafd._cli.stimulus import StimulusOptions, generate, introduce
+from lamafd._cli.console import progress_bars, say, say_json
+from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
+from lamafd._flows.vectors import write_vectors
 
 
 def vectors(
@@ -45,7 +46,9 @@ def vectors(
     ).plan(chosen)
     manifest = plan.manifest
     introduce(manifest, as_json)
-    saturations = generate(plan, out)
+    with progress_bars() as progress:
+        saturations = write_vectors(plan, out, progress)
+    warn_of_clipping(manifest, saturations)
     if as_json:
         say_json(
             {

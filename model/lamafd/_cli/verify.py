@@ -9,7 +9,7 @@ import typer
 from lamafd._cli import options
 from lamafd._cli.compare import say_comparison
 from lamafd._cli.console import progress_bars, say, say_json, verdict_word
-from lamafd._cli.stimulus import StimulusOptions, generate, introduce
+from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
 from lamafd._errors import LamafdError
 from lamafd._flows.manifest import read_manifest
 from lamafd._flows.plan import plan_corners
@@ -76,26 +76,25 @@ def verify(
 
     Example: lamafd verify design.toml --rtl work/hls/syn/verilog
     """
-    from lamafd._flows.verify import REPORT, prepared  # matplotlib is slow to import
+    # matplotlib is slow to import
+    from lamafd._flows.verify import CORNERS, REPORT, VECTORS, prepared
 
     wanted = options.ChannelOptions(
         channel, axes, no_power_control, correlation, power_spread, estimation_error
     )
-    stimulus, plans = (
-        StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted),
-        {},
-    )
+    stimulus = StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted)
+    plans = {}
     if top is not None and not rtl:
         raise LamafdError("--top names the top of your own core. Add its sources with --rtl PATH.")
     if golden is None:
         chosen = options.chosen_design(design, settings)
         brief = waves and around is None
-        plans["vectors"] = stimulus.plan(
+        plans[VECTORS] = stimulus.plan(
             chosen, WAVEFORM_VECTORS if brief else options.DEFAULT_VECTORS
         )
-        manifest = plans["vectors"].manifest
+        manifest = plans[VECTORS].manifest
         if corners and not waves and around is None:
-            plans["corners"] = plan_corners(manifest.design, manifest.schedule, None, manifest.seed)
+            plans[CORNERS] = plan_corners(manifest.design, manifest.schedule, None, manifest.seed)
     else:
         manifest = read_manifest(golden)
         if stimulus != StimulusOptions():
@@ -107,10 +106,11 @@ def verify(
     simulator = Simulator(sim, waves, options.chosen_jobs(jobs))
     with prepared(manifest, simulator, out, rtl or (), top or TOP) as check:
         introduce(manifest, as_json)
-        clipping = {name: generate(plan, out / name) for name, plan in plans.items()}
-        folders = golden or out / "vectors", out / "corners" if "corners" in plans else None
         with progress_bars() as progress:
-            verdict = check.run(*folders, around, clipping.get("vectors"), progress)
+            check.generate(plans, progress)
+        warn_of_clipping(manifest, check.clipping)
+        with progress_bars() as progress:
+            verdict = check.run(golden, around, progress)
 
     if as_json:
         say_json({**verdict.summary(), "channel": manifest.channel, "report": str(out / REPORT)})

@@ -2,6 +2,7 @@
 
 from importlib.metadata import version
 
+from lamafd._errors import counted
 from lamafd._flows.constants import summary
 from lamafd._flows.frames import link_bits_per_vector
 from lamafd._flows.plots import constellation_plot, data_uri, mse_plot
@@ -18,6 +19,7 @@ def render_report(verdict: Verdict) -> str:
     plots = {"Equalized constellation": constellation_plot, "MSE against SNR": mse_plot}
     return render(
         "report.html",
+        counted=counted,
         verdict=verdict,
         manifest=verdict.golden.manifest,
         design=design,

@@ -8,12 +8,12 @@ from pathlib import Path
 from lamafd._arrays import Ints
 from lamafd._flows.cocotb_job import Job
 from lamafd._flows.comparison import Comparison, compare
+from lamafd._flows.core_files import Core
 from lamafd._flows.frames import z_frame
 from lamafd._flows.golden import Golden
 from lamafd._flows.hexfile import read_table
 from lamafd._flows.sources import source_root
 from lamafd._flows.tools import Processes, first_error
-from lamafd._flows.user_core import Core
 from lamafd._progress import Progress
 
 # The bench's tests of bit-exactness. Its test of accuracy is a separate verdict.
@@ -88,6 +88,7 @@ def simulate_rtl(
 
     progress(name, 0, None)
     processes.run(job.command(), log, tick)
+    log.write_text(core.with_users_paths(log.read_text(errors="replace")), encoding="utf-8")
     progress(name, golden.manifest.vectors, golden.manifest.vectors)
 
     def outputs_in(path: Path) -> Ints:

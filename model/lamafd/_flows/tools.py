@@ -122,4 +122,5 @@ class Processes:
 def first_error(log: Path) -> str:
     """The line of a tool's log that most likely says what went wrong."""
     lines = log.read_text(errors="replace").strip().splitlines() or ["it printed nothing"]
-    return next((line for line in lines if "error" in line.lower()), lines[-1]).strip()[:300]
+    errors = (line for line in lines if re.search(r"(?i)error|include file .* not found", line))
+    return next(errors, lines[-1]).strip().rstrip(".")[:300] + "."

@@ -14,7 +14,7 @@ from lamafd._bittrue.top import top
 from lamafd._channels.stimulus import Stimulus
 from lamafd._flows.beats import input_beats, output_beats
 from lamafd._flows.hexfile import hex_lines, table_of
-from lamafd._flows.manifest import FLOAT_Z, MANIFEST, MASK, sent_frame
+from lamafd._flows.manifest import FLOAT_Z, MANIFEST, MASK, Manifest, sent_frame
 from lamafd._flows.output import OutputFolder
 from lamafd._flows.plan import Plan
 from lamafd._progress import SILENT, Progress
@@ -26,10 +26,15 @@ _BATCH_VALUES = 200_000  # of H and y together
 
 def write_vectors(plan: Plan, out: Path, progress: Progress = SILENT) -> Counter[str]:
     """Returns how many values of each signal saturated."""
-    folder = OutputFolder(out, "vectors")
-    folder.check([MANIFEST, *(f"{name}.hex" for name in plan.manifest.frames())])
-    with folder.staged(last=MANIFEST) as stage:
+    with vectors_folder(plan.manifest, out).staged(last=MANIFEST) as stage:
         return write_vector_files(plan, stage, progress)
+
+
+def vectors_folder(manifest: Manifest, out: Path) -> OutputFolder:
+    """Refuses at once if these vectors would replace a file of the user's."""
+    folder = OutputFolder(out, "vectors")
+    folder.check([MANIFEST, *(f"{name}.hex" for name in manifest.frames())])
+    return folder
 
 
 def write_vector_files(plan: Plan, empty: Path, progress: Progress) -> Counter[str]:

@@ -3,30 +3,34 @@
 import shlex
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from lamafd._errors import LamafdError
 from lamafd._flows.accuracy import measure_accuracy
 from lamafd._flows.comparison import Comparison, compare
+from lamafd._flows.core_files import Core
 from lamafd._flows.csim import KernelRun, simulate_kernel
 from lamafd._flows.golden import read_golden, require_room
-from lamafd._flows.manifest import Manifest
+from lamafd._flows.manifest import MANIFEST, Manifest
 from lamafd._flows.output import OutputFolder, files_in
+from lamafd._flows.plan import Plan
 from lamafd._flows.report import render_report
 from lamafd._flows.rtlsim import Simulator, simulate_rtl
 from lamafd._flows.sources import write_hls, write_rtl
 from lamafd._flows.tools import Processes, hls_headers, require_tools
 from lamafd._flows.tops import TOP
-from lamafd._flows.user_core import Core, user_core
+from lamafd._flows.user_core import user_core
+from lamafd._flows.vectors import vectors_folder, write_vector_files
 from lamafd._flows.verdict import Verdict
 from lamafd._progress import SILENT, Progress
 
-REPORT = "report.html"
+REPORT, VECTORS, CORNERS = "report.html", "vectors", "corners"
 
 
 @dataclass(frozen=True)
@@ -38,18 +42,26 @@ class Verification:
     work: Path
     core: Core
     rtl: Sequence[Path]  # the user's own, if any
+    generated: dict[str, OutputFolder] = field(default_factory=dict)  # where each will go
+    clipping: Counter[str] = field(default_factory=Counter)  # of the vectors' inputs
+
+    def generate(self, plans: Mapping[str, Plan], progress: Progress = SILENT) -> None:
+        """Of VECTORS and perhaps CORNERS. They stay in the scratch folder until the run's end."""
+        for name, plan in plans.items():
+            self.generated[name] = vectors_folder(plan.manifest, self.folder.path / name)
+        for name, plan in plans.items():
+            (self.work / name).mkdir()
+            saturations = write_vector_files(plan, self.work / name, progress)
+            if name == VECTORS:
+                self.clipping.update(saturations)
 
     def run(
-        self,
-        vectors: Path,
-        corner_vectors: Path | None = None,
-        around: int | None = None,
-        input_clipping: Mapping[str, int] | None = None,
-        progress: Progress = SILENT,
+        self, stored: Path | None = None, around: int | None = None, progress: Progress = SILENT
     ) -> Verdict:
-        """Publishes the report, with the sources as they were simulated and the tools' logs."""
-        golden = read_golden(vectors)
-        corners = read_golden(corner_vectors) if corner_vectors else None
+        """Checks the `stored` vectors, or else the generated ones, and publishes the report."""
+        golden = read_golden(stored or self.work / VECTORS)
+        corners = read_golden(self.work / CORNERS) if CORNERS in self.generated else None
+        vectors, corner_vectors = stored or self.folder.path / VECTORS, self.folder.path / CORNERS
         if around is not None:
             golden = golden.around(around)
         results = self.work / "results"
@@ -76,35 +88,34 @@ class Verification:
             kernel,
             rtl,
             measure_accuracy(golden, rtl.outputs),
-            {**(input_clipping or {}), **saturations},
+            {**self.clipping, **saturations},
             self._replay(vectors, [*rtl.comparisons[:1], *kernel.comparisons[:1], model])
             or self._replay(corner_vectors, [*rtl.comparisons[1:], *kernel.comparisons[1:]]),
         )
         (results / REPORT).write_text(render_report(verdict), encoding="utf-8")
-        with self.folder.staged(last=REPORT) as stage:
-            shutil.copytree(results, stage, dirs_exist_ok=True)
+        self._publish(results)
         return verdict
 
-    def _replay(self, vectors: Path | None, comparisons: list[Comparison]) -> str | None:
+    def _publish(self, results: Path) -> None:
+        """All is staged before any is replaced, so a full disk cannot mix two runs."""
+        with ExitStack() as stages:
+            stage = stages.enter_context(self.folder.staged(last=REPORT))
+            shutil.copytree(results, stage, dirs_exist_ok=True)
+            self.folder.check(files_in(stage))
+            for name, folder in self.generated.items():
+                stage = stages.enter_context(folder.staged(last=MANIFEST))
+                shutil.copytree(self.work / name, stage, dirs_exist_ok=True)
+
+    def _replay(self, vectors: Path, comparisons: list[Comparison]) -> str | None:
         if all(comparison.passed for comparison in comparisons):
             return None
         vector = next((each.first.vector for each in comparisons if each.first), 0)
-        words: list[object] = [
-            "lamafd",
-            "verify",
-            "--golden",
-            vectors,
-            "--sim",
-            self.simulator.name,
-        ]
+        words: list[object] = ["--golden", vectors, "--sim", self.simulator.name]
         if not self.core.ours:
-            words += [
-                *(word for path in self.rtl for word in ("--rtl", path)),
-                "--top",
-                self.core.top,
-            ]
+            words += [word for path in self.rtl for word in ("--rtl", path)]
+            words += ["--top", self.core.top]
         words += ["--around", vector, "--waves", "--out", self.folder.path / "replay"]
-        return shlex.join(map(str, words))
+        return "lamafd verify " + shlex.join(map(str, words))
 
 
 @contextmanager
