@@ -19,7 +19,7 @@ from lamafd._flows.comparison import compare, compare_dump
 from lamafd._flows.design_writer import design_toml
 from lamafd._flows.golden import read_golden
 
-STORED = Path(__file__).parent / "flows" / "stored_v1"
+STORED = Path(__file__).parent / "stored" / "v1" / "fd"
 GOLDEN = read_golden(STORED)
 STACK = np.random.default_rng(0).normal(size=(5, 8, 2, 2)) @ [1, 1j]
 TEXT = st.sampled_from(

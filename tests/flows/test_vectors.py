@@ -1,6 +1,5 @@
 import json
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,8 +12,6 @@ from lamafd._flows.frames import frame_of
 from lamafd._flows.golden import read_golden
 from lamafd._flows.hexfile import column_of, hex_lines, read_table, table_of
 from lamafd._spec.formats import Format
-
-STORED = Path(__file__).parent / "stored_v1"
 
 
 @pytest.fixture
@@ -111,11 +108,6 @@ def test_corners_reach_the_ends_of_every_input_format(lamafd_command, tmp_path):
     assert {heard[k].sum() for k in range(len(heard))} == {0, 2, 4}
     assert (heard.any(axis=1).sum(axis=1) == 1).any() and (heard.any(axis=2).sum(axis=1) == 1).any()
     assert np.array_equal(h.value[6, :, 0], h.value[6, :, 1])
-
-
-def test_vectors_stored_in_format_1_still_match_the_model():
-    golden = read_golden(STORED)
-    assert compare("model", golden, golden.run_model()[0]).passed
 
 
 def test_files_saved_again_on_windows_read_the_same(folder):
