@@ -14,20 +14,24 @@ def main(design: lamafd.Design, symbols: int, radio: Radio = PLAIN) -> tuple[flo
         raise SystemExit("The SER stays above 1e-3. Add iterations or bits.")
     print(f"SER 1e-3 at {ideal_snr:.3f} dB in floating point; loss {snr - ideal_snr:.3f} dB")
 
-    mse_at_target, floor = simulate(design, snr, symbols, radio=radio).mse, False
+    mse_at_target, missed = simulate(design, snr, symbols, radio=radio).mse, []
     for snr_db in (snr + 10, 30):
         fixed, ideal = (
             simulate(design, snr_db, symbols, kind, radio) for kind in ("fixed", "float")
         )
-        floor |= fixed.errors > 1.5 * ideal.errors + 10 or fixed.mse > mse_at_target
-        floor |= fixed.rate < ideal.rate - 0.01  # it can be higher: clipping tames wrong LLRs
+        limits = {
+            "the errors": fixed.errors <= 1.5 * ideal.errors + 10,
+            "the MSE": fixed.mse <= mse_at_target,
+            "the LLRs' rate": abs(fixed.rate - ideal.rate) <= 0.01,
+        }
+        missed += [f"{name} at {snr_db:.1f} dB" for name, kept in limits.items() if not kept]
         for kind, score in (("fixed", fixed), ("float", ideal)):
             print(
                 f"{snr_db:5.1f} dB {kind}: {score.errors} errors in {score.symbols:,} symbols, "
                 f"MSE {10 * np.log10(score.mse):.2f} dB, rate {score.rate:.4f} bit"
             )
-    print("Fixed point adds a floor." if floor else "No added floor.")
-    return snr - ideal_snr, floor
+    print(f"Outside a floor's limits: {', '.join(missed)}." if missed else "No added floor.")
+    return snr - ideal_snr, bool(missed)
 
 
 if __name__ == "__main__":
