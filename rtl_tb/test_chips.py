@@ -11,10 +11,21 @@ from cocotbext.axi import AxiStreamSink, AxiStreamSource
 
 from bench import pauses
 from blocks import DESIGN
+from lamafd._flows.frames import link_frame
+from lamafd._spec.link import Link
 from mishaps import mishaps
 from ports import Core, WordBus
 
 LONGEST_DELAY = 60  # cycles before a frame
+LINK = link_frame(DESIGN)
+
+
+def check_spare_fields(beat):
+    """The root never reads them, but a user's own end of a link may."""
+    gram_beats = Link.of(DESIGN).gram_beats
+    if gram_beats and beat[LINK.columns["position"]] >= gram_beats:
+        spare = [name for name in LINK.columns if name.startswith(("lane", "n0"))][2:]
+        assert not any(beat[LINK.columns[name]] for name in spare)
 
 
 class Wire:
@@ -36,6 +47,10 @@ class Wire:
     async def carry(self):
         while True:
             frame = await self.sink.recv()
+            for data, user in zip(
+                frame.tdata, np.broadcast_to(frame.tuser, len(frame)), strict=True
+            ):
+                check_spare_fields(LINK.unpack({"TDATA": data, "TUSER": int(user), "TLAST": 0}))
             if next(self.frames) not in self.lost:
                 await ClockCycles(self.clock, 1 + int(LONGEST_DELAY * self.rng.random() ** 4))
                 await self.source.send(frame)

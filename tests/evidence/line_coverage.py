@@ -28,11 +28,21 @@ def hits(run):
     return counts
 
 
+def never_built(counts):
+    """Verilator does not count a block that no design generates, so it could not miss it."""
+    counted = {point[:2] for point in counts}
+    for path in (source_root() / "rtl").glob("*.sv"):
+        for line, text in enumerate(path.read_text().split("\n"), start=1):
+            if text.lstrip().startswith("always") and (path.name, line) not in counted:
+                yield path.name, line, "", "never generated"
+
+
 def main():
     counts = Counter()
     with ProcessPoolExecutor() as pool:
         for found in pool.map(hits, RUNS):
             counts.update(found)
+    counts.update(dict.fromkeys(never_built(counts), 0))
     points = {point for point in counts if (source_root() / "rtl" / point[0]).exists()}
     missed, unexplained = sorted(point for point in points if not counts[point]), 0
     for name, line, _, branch in missed:

@@ -1,6 +1,6 @@
 """Puts seeded faults into the RTL and the kernel, and counts how many the benches catch.
 
-A bench that fails without a fault would catch them all, so run `make test` first.
+A bench that fails without a fault would catch them all, so each that caught one is also run clean.
 """
 
 import argparse
@@ -99,6 +99,16 @@ def fate(mutant):
     return None
 
 
+def passes_clean(bench):
+    sources.source_root = lambda: ROOT
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            bench(Path(scratch))
+        except AssertionError:
+            return False
+    return True
+
+
 def main(count, seed, only, jobs):
     counts = {"hls": round(KERNEL_SHARE * count)}
     counts["rtl"], fates = count - counts["hls"], {}
@@ -116,9 +126,13 @@ def main(count, seed, only, jobs):
                         print(
                             f"{mutant}: {f'caught by {bench}' if bench else 'SURVIVED'}", flush=True
                         )
-    caught = sum(map(bool, fates.values()))
-    print(f"{caught} of {len(fates)} mutants caught")
-    return caught >= 0.95 * len(fates)
+        catchers = {name: benches(mutant)[name] for mutant, name in fates.items() if name}
+        clean = dict(zip(catchers, pool.map(passes_clean, catchers.values()), strict=True))
+    for name in (name for name, passed in clean.items() if not passed):
+        print(f"{name} FAILS WITHOUT A FAULT, so its catches do not count")
+    caught = sum(clean.get(name, False) for name in fates.values())
+    print(f"{caught} of {len(fates)} mutants caught, by {sum(clean.values())} benches")
+    return fates and caught >= 0.95 * len(fates)
 
 
 if __name__ == "__main__":
