@@ -42,7 +42,12 @@ def _lamafd(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Decentralized LAMA massive-MIMO equalizer: one design, equal in Python, HLS and RTL."""
+    """Decentralized LAMA massive-MIMO equalizer: one design, equal in Python, HLS and RTL.
+
+    Start with: lamafd verify tiny
+
+    Each command has its own --help, with an example.
+    """
 
 
 def main(arguments: list[str] | None = None) -> None:

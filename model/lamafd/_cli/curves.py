@@ -17,7 +17,7 @@ from lamafd._studies.curves import labels
 DesignNames = Annotated[
     list[str] | None,
     typer.Argument(
-        metavar="[DESIGN]...",
+        metavar="DESIGN",
         help=f"TOML files, or presets: {', '.join(PRESETS)}.",
         show_default=False,
     ),

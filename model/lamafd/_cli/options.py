@@ -26,7 +26,7 @@ _STIMULUS = "Stimulus"
 DesignName = Annotated[
     str | None,
     typer.Argument(
-        metavar="[DESIGN]",
+        metavar="DESIGN",
         help=f"A TOML file, or a preset: {', '.join(PRESETS)}.",
         show_default=False,
     ),

@@ -32,14 +32,13 @@ def synth(
     """
     chosen = options.chosen_design(design, settings)
     with progress_bars() as progress:
-        result = run_synthesis(
+        figures = run_synthesis(
             chosen, out, options.chosen_jobs(jobs), seed if timing else None, progress
         )
-    figures = result.summary()
     if as_json:
         say_json(figures)
-    elif result.failure:
-        say(verdict_word(False), f"  {result.failure} The logs are in {out}.")
+    elif not figures["passed"]:
+        say(verdict_word(False), f"  {figures['reason']} The logs are in {out}.")
     else:
         _print_area(design_summary(chosen), figures)
         if timing:
@@ -50,7 +49,7 @@ def synth(
             f"{figures['unpipelined_dsp']} DSP blocks lack an M or a P register, which limits the "
             "clock. A product wider than 25 × 18 bits does that: `lamafd explore` finds narrower."
         )
-    raise typer.Exit(1 if result.failure else 0)
+    raise typer.Exit(0 if figures["passed"] else 1)
 
 
 def _print_area(title: str, figures: dict[str, Any]) -> None:

@@ -135,11 +135,11 @@ def _files(paths: Sequence[Path]) -> list[Path]:
         if not path.exists():
             raise LamafdError(f"--rtl {path} does not exist. Check the path.")
         if path.is_dir():
-            kinds = _HEADERS + _DATA + _SOURCES
             around = [each for each in path.rglob("*") if not _is_hidden(each.relative_to(path))]
         else:
-            kinds, around = _HEADERS + _DATA, list(path.parent.iterdir())
-        files += [path, *sorted(each for each in around if each.suffix.lower() in kinds)]
+            around = [each for each in path.parent.iterdir() if each.suffix.lower() not in _SOURCES]
+        known = (each for each in around if each.suffix.lower() in _SOURCES + _HEADERS + _DATA)
+        files += [path, *sorted(known)]
     return list(dict.fromkeys(path.resolve() for path in files if path.is_file()))
 
 

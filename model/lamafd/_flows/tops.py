@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from lamafd._flows.frames import Frame, input_frames, link_frame, z_frame
 from lamafd._spec.design import Design
 
-TOP = "lamafd_top"
+TOP, NODE_TOP, FUSION_TOP = "lamafd_top", "lamafd_node_top", "lamafd_fusion_top"
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,10 @@ class Top:
         return "active_clusters" if self.clusters else "active_links"
 
 
+def cluster_top(cluster: int) -> str:
+    return f"lamafd_cluster_{cluster}_top"
+
+
 def tops(design: Design, links: int | None = None) -> list[Top]:
     """The whole core comes first. A node on its own has `links` inputs, or one for each cluster."""
     clusters, inputs = list(range(len(design.cluster_sizes))), input_frames(design)
@@ -30,7 +34,7 @@ def tops(design: Design, links: int | None = None) -> list[Top]:
     link_inputs = {f"link_{index}": link for index in range(merged)}
     alone = [
         Top(
-            f"lamafd_cluster_{c}_top",
+            cluster_top(c),
             f"Cluster {c} on a chip of its own. It serves any cluster of {size} antennas.",
             [c],
             0,
@@ -43,14 +47,6 @@ def tops(design: Design, links: int | None = None) -> list[Top]:
     return [
         Top(TOP, "The whole core.", clusters, len(clusters), inputs, "z", z),
         *alone,
-        Top(
-            "lamafd_node_top",
-            "A node inside the fusion tree.",
-            [],
-            merged,
-            link_inputs,
-            "link",
-            link,
-        ),
-        Top("lamafd_fusion_top", "The root of the fusion tree.", [], merged, link_inputs, "z", z),
+        Top(NODE_TOP, "A node inside the fusion tree.", [], merged, link_inputs, "link", link),
+        Top(FUSION_TOP, "The root of the fusion tree.", [], merged, link_inputs, "z", z),
     ]

@@ -141,6 +141,11 @@ class Design:
         return self.architecture == "pd"
 
     @property
+    def _gain_varies(self) -> bool:
+        """Algorithm 1's gain and W are constants, unless PD's mask changes them."""
+        return self._tracked or self._pooled
+
+    @property
     def _equalizer_sizes(self) -> tuple[int, ...]:
         return (self.antennas,) if self._pooled else self.cluster_sizes
 

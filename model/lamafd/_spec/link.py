@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lamafd._spec.design import Design
-from lamafd._spec.parallelism import ceil_div
+from lamafd._spec.parallelism import matrix_cycles
 
 SEQUENCE_WIDTH = 8
 POSITION_WIDTH = 12
@@ -26,7 +26,7 @@ class Link:
             return cls(3, max(widths["weighted"], widths["rho"] + 1) + growth, 0)
         entries = design._parallelism.normalise_lanes
         width = max(widths["gram"] + growth, widths["mrc"] + growth, antennas_width(design))
-        return cls(2 * entries + 1, width, design.users * ceil_div(design.users, entries))
+        return cls(2 * entries + 1, width, matrix_cycles(design.users, design.users, entries))
 
 
 def antennas_width(design: Design) -> int:

@@ -36,6 +36,11 @@ def ceil_div(amount: int, step: int) -> int:
     return -(-amount // step)
 
 
+def matrix_cycles(rows: int, users: int, lanes: int) -> int:
+    """To pass a matrix with a column for each user. A row's last beat may have lanes to spare."""
+    return rows * ceil_div(users, lanes)
+
+
 def resolve_parallelism(
     users: int,
     sizes: Sequence[int],
@@ -75,9 +80,9 @@ def resolve_parallelism(
         )
 
     # A bank is held from its first write until the channel's last vector has used it.
-    loading = rows * ceil_div(users, gram_rows)
-    normalising = users * ceil_div(users, lanes)
-    sweep = users * ceil_div(users, lama_lanes)
+    loading = matrix_cycles(rows, users, gram_rows)
+    normalising = matrix_cycles(users, users, lanes)
+    sweep = matrix_cycles(users, users, lama_lanes)
     period = max(channel_cycles, loading, normalising, sweep * vectors_per_channel)
     to_last_iteration = (iterations - 1) * (max(sweep, vector_cycles) + STAGE_LATENCY)
     return Parallelism(

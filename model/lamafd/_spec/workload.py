@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lamafd._spec.design import Design
 from lamafd._spec.link import Link
-from lamafd._spec.parallelism import ceil_div
+from lamafd._spec.parallelism import matrix_cycles
 
 
 @dataclass(frozen=True)
@@ -22,11 +22,11 @@ def cycles_per_vector(design: Design) -> float:
     """Those of the slowest block or port, in the steady state."""
     users, vectors, hardware = design.users, design.vectors_per_channel, design._parallelism
     antennas = max(design.cluster_sizes)
-    sweep = users * ceil_div(users, hardware.lama_lanes) if design._stages > 1 else users
-    normalising = users * ceil_div(users, hardware.normalise_lanes)
+    sweep = matrix_cycles(users, users, hardware.lama_lanes) if design._stages > 1 else users
+    normalising = matrix_cycles(users, users, hardware.normalise_lanes)
     channel = max(
         vectors * max(antennas // hardware.antennas_per_beat, sweep),
-        antennas * ceil_div(users, hardware.gram_rows),
+        matrix_cycles(antennas, users, hardware.gram_rows),
         normalising,
         (normalising + 4) / 2,  # gram's two banks are held while its pipeline fills
         vectors * users + Link.of(design).gram_beats,
@@ -38,8 +38,7 @@ def multipliers(design: Design) -> dict[str, Multipliers]:
     users, hardware, tracked = design.users, design._parallelism, design._tracked
     clusters, equalizers = len(design.cluster_sizes), len(design._equalizer_sizes)
     channels, later = 1 / design.vectors_per_channel, equalizers * (design._stages - 1)
-    # Algorithm 1's gain and W are constants, unless PD's mask changes them.
-    varies = tracked or design._pooled
+    varies = design._gain_varies
     per_entry, per_column = 2 * varies + 2 * tracked, 4 + varies
     blocks = {
         "gram": Multipliers(

@@ -21,11 +21,8 @@ def cost(design: Design, smooth: bool = False) -> float:
 
 
 def cost_by_block(design: Design, smooth: bool = False) -> dict[str, float]:
-    blocks, sizes, equalizers = (
-        _Blocks(design, smooth),
-        design.cluster_sizes,
-        len(design._equalizer_sizes),
-    )
+    blocks = _Blocks(design, smooth)
+    sizes, equalizers = design.cluster_sizes, len(design._equalizer_sizes)
     later = equalizers * (design._stages - 1)
     return {
         "framer": len(sizes) * blocks.framer(),
@@ -53,8 +50,7 @@ class _Blocks:
         self.code = design._constellation.code
         link = Link.of(design)
         self.lanes_width = link.lanes * link.lane_width
-        # Algorithm 1's gain and W are constants, unless PD's mask changes them.
-        self.varies = design._tracked or design._pooled
+        self.varies = design._gain_varies
 
     def bits(self, *signals: str) -> int:
         return sum(self.formats[signal].width for signal in signals)
@@ -78,18 +74,16 @@ class _Blocks:
 
     def reciprocal(self, divisor: str, result: str) -> float:
         entries = table(self.bits("reciprocal"), 2 ** self.bits("reciprocal_index"), 1)
-        shifts = adder(self.bits(divisor, "reciprocal_index", "reciprocal")) + adder(
-            self.bits(result)
-        )
+        shifts = adder(self.bits(divisor, "reciprocal_index", "reciprocal"))
+        shifts += adder(self.bits(result))
         return entries + 1.5 * shifts + rounding(self.bits(result))
 
     def precision(self) -> float:
         return rounding(self.bits("tau")) + self.bits("tau") + self.reciprocal("tau", "rho")
 
     def framer(self) -> float:
-        samples = 2 * self.users * self.bits("h") + 2 * self.hardware.antennas_per_beat * self.bits(
-            "y"
-        )
+        per_beat = self.hardware.antennas_per_beat
+        samples = 2 * self.users * self.bits("h") + 2 * per_beat * self.bits("y")
         head = self.bits("n0") + 16 + 2 * self.users * bool(self.code)
         return skid(samples + head) + adder(head)
 
@@ -173,9 +167,8 @@ class _Blocks:
         return skid(width) + register(2 * width) + adder(self.lanes_width) + _ALIGNMENT
 
     def fusion(self) -> float:
-        estimate = self.scale(2, "numerator", "reciprocal", "z") + 2 * rounding(
-            self.bits("numerator")
-        )
+        estimate = self.scale(2, "numerator", "reciprocal", "z")
+        estimate += 2 * rounding(self.bits("numerator"))
         shifts = 2 * (delay(self.bits("weighted")) + 2 * adder(self.bits("numerator")))
         width = llr_sum(self.design._formats, len(self.design._equalizer_sizes)).width
         terms = 2 ** (self.code + 2) - 4 + self.code

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from lamafd._errors import LamafdError
 from lamafd._spec.design import Design
@@ -21,6 +22,10 @@ class Candidate:
     @property
     def cost(self) -> float:
         return cost(self.design)
+
+    @cached_property
+    def smooth_cost(self) -> float:
+        return cost(self.design, smooth=True)
 
     @property
     def harm(self) -> float:
@@ -65,7 +70,7 @@ def descend(
         design = move.applied(current.design)
         if design is None:
             continue
-        saving = cost(current.design, smooth=True) - cost(design, smooth=True)
+        saving = current.smooth_cost - cost(design, smooth=True)
         if saving <= 0:
             continue
         trial = assess(design)

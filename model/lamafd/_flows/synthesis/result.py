@@ -42,7 +42,8 @@ class Synthesis:
         if self.failure:
             return {"passed": False, "reason": self.failure}
         cycles, used = cycles_per_vector(self.design), multipliers(self.design)
-        blocks = {name: figures for name in BLOCKS if (figures := self._figures((name,)))}
+        every = {name: self._figures((name,)) for name in BLOCKS}
+        blocks = {name: figures for name, figures in every.items() if figures.get("cost")}
         for name, block in used.items():
             blocks[name] |= {"multipliers": block.count, "busy": block.busy(cycles)}
         summary = {

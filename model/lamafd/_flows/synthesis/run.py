@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from lamafd._flows.output import OutputFolder
 from lamafd._flows.sources import write_rtl
@@ -25,19 +25,20 @@ from lamafd._flows.synthesis.yowasp import (
 )
 from lamafd._flows.templating import write_rendered
 from lamafd._flows.tools import Processes
+from lamafd._flows.tops import FUSION_TOP, cluster_top
 from lamafd._progress import SILENT, Progress
 from lamafd._spec.design import Design
 
 SUMMARY = "synth.json"
-_FUSION, _REFERENCE = "lamafd_fusion_top", "lamafd_reference"
+_REFERENCE = "lamafd_reference"
 
 Result = TypeVar("Result")
 
 
 def run_synthesis(
     design: Design, out: Path, jobs: int, timing_seed: int | None, progress: Progress = SILENT
-) -> Synthesis:
-    """Publishes the figures and the tools' logs. With a seed, it also places and routes."""
+) -> dict[str, Any]:
+    """Returns the figures, and publishes them with the tools' logs. A seed adds place and route."""
     programs = [YOSYS] if timing_seed is None else [YOSYS, NEXTPNR]
     require_installed(programs)
     folder = OutputFolder(out, "synth")
@@ -58,10 +59,11 @@ def run_synthesis(
                     result.timing = _timing(design, result.parts, crew, timing_seed)
             except ToolFailure as failure:
                 result.failure = str(failure)
+        figures = result.summary()
         with folder.staged(last=SUMMARY) as stage:
             shutil.copytree(logs, stage / logs.name)
-            (stage / SUMMARY).write_text(json.dumps(result.summary(), indent=2) + "\n")
-    return result
+            (stage / SUMMARY).write_text(json.dumps(figures, indent=2) + "\n")
+    return figures
 
 
 class _Crew:
@@ -79,7 +81,7 @@ class _Crew:
 
 
 def _cluster_top(design: Design, antennas: int) -> str:
-    return f"lamafd_cluster_{design.cluster_sizes.index(antennas)}_top"
+    return cluster_top(design.cluster_sizes.index(antennas))
 
 
 def _parts(design: Design, crew: _Crew) -> dict[str, Part]:
@@ -87,7 +89,7 @@ def _parts(design: Design, crew: _Crew) -> dict[str, Part]:
     jobs: dict[str, Callable[[], dict[str, Block]]] = {
         top: partial(synthesize, crew.workshop, top, "link") for top in copies
     }
-    jobs[_FUSION] = partial(synthesize, crew.workshop, _FUSION, "root")
+    jobs[FUSION_TOP] = partial(synthesize, crew.workshop, FUSION_TOP, "root")
     blocks = crew.run("Synthesis", jobs)
     return {top: Part(copies.get(top, 1), blocks[top]) for top in jobs}
 
@@ -100,7 +102,7 @@ def _timing(design: Design, parts: Mapping[str, Part], crew: _Crew, seed: int) -
     def job(name: str, top: str, module: str) -> Callable[[], Placement]:
         return partial(place, crew.workshop, name, top, module, seed)
 
-    tops = {"cluster": _cluster_top(design, max(design.cluster_sizes)), "fusion": _FUSION}
+    tops = {"cluster": _cluster_top(design, max(design.cluster_sizes)), "fusion": FUSION_TOP}
     whole = {**tops, "reference": _REFERENCE}
     placed = crew.run("Place and route", {name: job(name, top, top) for name, top in whole.items()})
     reference = placed.pop("reference").fmax_mhz
