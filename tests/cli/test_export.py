@@ -35,6 +35,7 @@ def run(folder, job):
 def test_the_rtl_passes_its_testbench_and_fails_a_changed_digit(folder, job):
     status, output = run(folder, job)
     assert (status, "PASS: 9 vectors" in output) == (0, True), output
+    assert "$readmemh" not in output  # a warning
 
     expected = folder / "vectors" / "expected.hex"
     lines = expected.read_text().splitlines()
