@@ -84,6 +84,8 @@ REVEALING = [
     # The LLRs are not rounded, so an error in the last bit of a sum shows.
     ("llr", Design(**_QAM, formats={"weighted": "s8/0", "rho": "u8/1", "llr": "s24/11"})),
     ("llr", Design(**_QAM, formats={"weighted": "s8/1", "rho": "u6/0", "llr": "s24/11"})),
+    # 1 / rho rounds to 0, and must be raised to one LSB.
+    ("fusion", Design(**_QAM, formats={"variance": "u6/3"})),
     # v saturates when nothing else does.
     ("cancel", SMALL["odd"].replace(formats={"v": "s4/8"})),
 ]
