@@ -17,7 +17,7 @@ from lamafd._flows import tools
         (["missing.toml"], "cannot read missing.toml"),
         (["--snr", "4:0"], "--snr 4:0 is not understood"),
         (["--snr", "nan"], "the SNR is"),
-        (["--channel", "none.mat"], "no file none.mat"),
+        (["--channel", "none.mat"], "none.mat does not exist"),
         (["--no-power-control"], "Add --channel"),
     ],
 )

@@ -119,8 +119,8 @@ def test_a_file_is_read_however_it_was_saved(tmp_path, encoding, newline):
         ("antenas = 64", "mine.toml: unknown key 'antenas'. Did you mean 'antennas'"),
         ("modulation = qpsk", "mine.toml is not valid TOML.*line 1"),
         ("users = 4\nUsers = 8", "mine.toml sets users twice"),
-        ("damping = 0,75", "mine.toml is not valid TOML.*'damping = 0,75'.*a point"),
-        ("[formats]\nusers = 4", "mine.toml: unknown signal in .formats.: 'users'"),
+        ("damping = 0,75", "mine.toml is not valid TOML.*'damping = 0,75'.*damping = 0.75"),
+        ("[formats]\nusers = 4", "mine.toml: users is under .formats."),
         ('format_version = "1"', "Write the number"),
         ("format_version = 2", "mine.toml has format_version 2.*Upgrade"),
     ],
@@ -162,3 +162,20 @@ def test_a_presets_parallelism_gives_way_where_it_does_not_fit():
     assert load_design("nr40", ["clusters=3"]).hardware == {}
     assert load_design("fpga2017", ["users=2"]).hardware == {}
     assert load_design("nr40", ["hardware.antennas_per_beat=2"]).hardware["antennas_per_beat"] == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[hardware]\nusers = 8", r"users is under \[hardware\]. Move it above"),
+        ("gram_rows = 2", r"gram_rows belongs in \[hardware\]"),
+        ("tau = 10", r"tau belongs in \[formats\]"),
+        ("B = 64", "B is antennas"),
+        ("users = 8\nusers = 9", "'users = 9'. It is there twice"),
+        ("modulation = qpsk", 'line 1.*modulation = "qpsk"'),
+    ],
+)
+def test_a_slip_of_the_hand_gets_its_own_remedy(tmp_path, text, message):
+    (tmp_path / "mine.toml").write_text(text + "\n")
+    with pytest.raises(LamafdError, match=f"mine.toml.*{message}"):
+        Design.load(tmp_path / "mine.toml")

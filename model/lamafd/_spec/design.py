@@ -16,7 +16,7 @@ import numpy as np
 from lamafd._errors import LamafdError, unknown
 from lamafd._spec.constellation import BITS_PER_SYMBOL, Constellation
 from lamafd._spec.default_formats import System, resolve_formats
-from lamafd._spec.design_file import assigned, read_settings
+from lamafd._spec.design_file import assigned, check_keys, read_settings
 from lamafd._spec.formats import Format
 from lamafd._spec.parallelism import Parallelism, resolve_parallelism
 from lamafd._spec.presets import EXPLORED_FORMATS, HARDWARE, PRESETS
@@ -172,9 +172,7 @@ class Design:
 
 def design_from(settings: Mapping[str, Any]) -> Design:
     keys = [entry.name for entry in dataclasses.fields(Design)]
-    for key in settings:
-        if key not in keys:
-            raise unknown("key", key, keys)
+    check_keys(settings, keys)
     return Design(**settings)
 
 

@@ -2,15 +2,19 @@
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from lamafd._errors import LamafdError, unknown
+from lamafd._spec.parallelism import KNOBS
 from lamafd._spec.presets import PRESETS
+from lamafd._spec.signals import SIGNALS
 from lamafd._spec.text import read_text
 
 DESIGN_FORMAT_VERSION = 1
+_TABLES = {"formats": tuple(SIGNALS), "hardware": tuple(KNOBS)}
+_SYMBOLS = {"b": "antennas", "u": "users", "c": "clusters", "t": "iterations"}
 
 # What word processors and web pages make of spaces, quotes and minus signs.
 _TYPOGRAPHY = str.maketrans("\u00a0\u201c\u201d\u201e\u2018\u2019\u2212", ' """\'\'-')
@@ -29,9 +33,11 @@ def read_settings(source: str | Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.strip().split("\n")[-1]
+        remedy = 'Write lines such as users = 8, damping = 0.75 and modulation = "qpsk"'
+        if re.search("overwrite|twice", str(error)):
+            remedy = "It is there twice: remove one"
         raise LamafdError(
-            f"{path} is not valid TOML: {error}, in {line.strip()[:60]!r}. Write key = value, "
-            "with words in straight quotes and a point for decimals."
+            f"{path} is not valid TOML: {error}, in {line.strip()[:60]!r}. {remedy}."
         ) from None
     check_version(path, settings.pop("format_version", 1), DESIGN_FORMAT_VERSION)
     return settings
@@ -48,6 +54,22 @@ def _in_lower_case(path: Path, table: dict[str, Any]) -> dict[str, Any]:
             raise LamafdError(f"{path} sets {_plain_key(key)} twice, also as {key}. Remove one.")
         lowered[_plain_key(key)] = _in_lower_case(path, value) if isinstance(value, dict) else value
     return lowered
+
+
+def check_keys(settings: Mapping[str, Any], keys: Sequence[str]) -> None:
+    """A key in the wrong table is told where it belongs. The tables check their other entries."""
+    for key in settings:
+        if key in keys:
+            continue
+        if key in _SYMBOLS:
+            raise LamafdError(f"unknown key {key!r}. The paper's {key.upper()} is {_SYMBOLS[key]}.")
+        if homes := [table for table, entries in _TABLES.items() if key in entries]:
+            raise LamafdError(f"{key} belongs in [{homes[0]}]. Write {homes[0]}.{key} = VALUE.")
+        raise unknown("key", key, keys)
+    for table in _TABLES:
+        entries = settings.get(table)
+        if isinstance(entries, dict) and (strays := [key for key in entries if key in keys]):
+            raise LamafdError(f"{strays[0]} is under [{table}]. Move it above the first table.")
 
 
 def check_version(path: Path, version: object, newest: int) -> None:
