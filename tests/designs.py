@@ -39,6 +39,7 @@ SMALL = {
         equalizer="mrc",
         word_length=13,
         architecture="pd",
+        formats={"mrc": "s10/9"},  # so that it saturates when nothing else does
     ),
     "one-by-one": Design(antennas=1, users=1, clusters=1, iterations=3, vectors_per_channel=1),
     "far-apart-formats": Design(
@@ -64,6 +65,7 @@ SMALL = {
             "magnitude": "u3/10",
             "log_rho": "u6/3",
         },
+        hardware={"lut_products": 64},
     ),
 }
 
@@ -80,12 +82,20 @@ ON_CHIPS = {
 
 # For one block each, formats that bring out what the usual ones hide.
 _QAM = {"antennas": 2, "users": 1, "clusters": 2, "modulation": "256qam"}
+_PAIR = Design(antennas=4, users=2, clusters=2)
 REVEALING = [
     # The LLRs are not rounded, so an error in the last bit of a sum shows.
     ("llr", Design(**_QAM, formats={"weighted": "s8/0", "rho": "u8/1", "llr": "s24/11"})),
     ("llr", Design(**_QAM, formats={"weighted": "s8/1", "rho": "u6/0", "llr": "s24/11"})),
     # 1 / rho rounds to 0, and must be raised to one LSB.
     ("fusion", Design(**_QAM, formats={"variance": "u6/3"})),
+    # Each term of a sum must once be the coarser one, or its shift is by 0 in every test.
+    ("normalise", _PAIR.replace(equalizer="lama", formats={"gram": "s4/0", "gain": "u2/-1"})),
+    ("denoise", _PAIR.replace(formats={"z": "s6/3"})),
+    ("cancel", _PAIR.replace(formats={"a": "s8/5", "s": "s6/4"})),
+    ("precision", _PAIR.replace(formats={"noise": "u12/6"})),
+    # With one user, four vectors can wait at once, each with its own end of a channel.
+    ("cancel", SMALL["one-by-one"]),
     # v saturates when nothing else does.
     ("cancel", SMALL["odd"].replace(formats={"v": "s4/8"})),
 ]
