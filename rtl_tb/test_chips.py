@@ -11,6 +11,7 @@ from cocotbext.axi import AxiStreamSink, AxiStreamSource
 
 from bench import pauses
 from blocks import DESIGN
+from hostile import ordinary_run
 from lamafd._flows.frames import link_frame
 from lamafd._spec.link import Link
 from mishaps import mishaps
@@ -20,12 +21,19 @@ LONGEST_DELAY = 60  # cycles before a frame
 LINK = link_frame(DESIGN)
 
 
+def beats_of(frame):
+    users = np.broadcast_to(frame.tuser, len(frame)).tolist()  # one value where all are equal
+    for data, user in zip(frame.tdata, users, strict=True):
+        fields = LINK.unpack({"TDATA": data, "TUSER": user, "TLAST": 0})
+        yield dict(zip(LINK.columns, fields, strict=True))
+
+
 def check_spare_fields(beat):
     """The root never reads them, but a user's own end of a link may."""
     gram_beats = Link.of(DESIGN).gram_beats
-    if gram_beats and beat[LINK.columns["position"]] >= gram_beats:
-        spare = [name for name in LINK.columns if name.startswith(("lane", "n0"))][2:]
-        assert not any(beat[LINK.columns[name]] for name in spare)
+    if gram_beats and beat["position"] >= gram_beats:
+        fields = [value for name, value in beat.items() if name.startswith(("lane", "n0"))]
+        assert not any(fields[2:])
 
 
 class Wire:
@@ -39,6 +47,7 @@ class Wire:
         self.source.set_pause_generator(pauses(ends[1]))
         self.clock, self.rng = dut.ap_clk, random.Random(number)
         self.lose([])
+        self.numbers = []  # of the channels that began
         cocotb.start_soon(self.carry())
 
     def lose(self, frames):
@@ -47,22 +56,33 @@ class Wire:
     async def carry(self):
         while True:
             frame = await self.sink.recv()
-            for data, user in zip(
-                frame.tdata, np.broadcast_to(frame.tuser, len(frame)), strict=True
-            ):
-                check_spare_fields(LINK.unpack({"TDATA": data, "TUSER": int(user), "TLAST": 0}))
+            for beat in beats_of(frame):
+                check_spare_fields(beat)
+                self.numbers += [beat["sequence"]] * (beat["position"] == 0)
             if next(self.frames) not in self.lost:
                 await ClockCycles(self.clock, 1 + int(LONGEST_DELAY * self.rng.random() ** 4))
                 await self.source.send(frame)
 
 
-@cocotb.test()
-async def matches_the_model_through_every_mishap(dut):
+async def wired(dut):
     for number in range(4):
         getattr(dut, f"received_{number}_TVALID").value = 0
     core = Core(dut, DESIGN)
     await core.start()
-    wires = [Wire(dut, number) for number in range(4)]
+    return core, [Wire(dut, number) for number in range(4)]
+
+
+@cocotb.test()
+async def numbers_the_channels_from_0_if_their_headers_do_not(dut):
+    core, wires = await wired(dut)
+    inputs, expected = ordinary_run(DESIGN.replace(vectors_per_channel=1), channels=3)
+    await core.run(inputs, len(expected) // DESIGN.users)
+    assert [wire.numbers for wire in wires] == [[0, 1, 2]] * 4
+
+
+@cocotb.test()
+async def matches_the_model_through_every_mishap(dut):
+    core, wires = await wired(dut)
     for name, phase in mishaps(DESIGN).items():
         dut.active_clusters.value = phase.mask
         for number, wire in enumerate(wires):

@@ -1,4 +1,4 @@
-"""A node on links that lose and repeat single beats, disagree, and end channels at other places."""
+"""A node on links that lose and repeat beats, disagree, and end channels at other places."""
 
 from dataclasses import dataclass
 from itertools import count
@@ -50,6 +50,7 @@ def link_beats(link, vectors):
         if odds and (RNG.random() < 0.15 or channel % 30 == 1):
             continue
         own = vectors[channel] + (RNG.random() < 5 * odds)
+        sent = []
         for position in range(LINK.gram_beats + own * USERS):
             rare = RNG.random(6) < odds
             beat = Beat(
@@ -63,7 +64,11 @@ def link_beats(link, vectors):
                 channel,
             )
             lost_by_all = channel % 12 == 4 and position % 5 == channel // 12 % 5
-            yield from [beat] * (0 if rare[4] or lost_by_all else 1 + int(rare[5]))
+            if not (rare[4] or lost_by_all):
+                sent.append(beat)
+                yield beat
+                # A link that tries again goes back a few beats, which then follow each other.
+                yield from sent[-1 - position % 4 :] if rare[5] else ()
 
 
 def merged(links):

@@ -21,6 +21,7 @@ SMALL = {
         word_length=8,
         architecture="pd",
         modulation="16qam",
+        formats={"gram": "s8/7"},  # so that the sum saturates when nothing else does
         hardware={"antennas_per_beat": 2, "gram_rows": 4, "normalise_lanes": 2, "lama_lanes": 4},
     ),
     "folded-18-bit": Design(
@@ -94,6 +95,9 @@ REVEALING = [
     ("denoise", _PAIR.replace(formats={"z": "s6/3"})),
     ("cancel", _PAIR.replace(formats={"a": "s8/5", "s": "s6/4"})),
     ("precision", _PAIR.replace(formats={"noise": "u12/6"})),
+    # Nothing is rounded away, so a wrong last bit shows: on a diagonal, or in a padded lane.
+    ("normalise", _PAIR.replace(formats={"gram": "s8/4", "gain": "u6/3"})),
+    ("gram", _PAIR.replace(users=3, formats={"h": "s4/2"}, hardware={"normalise_lanes": 2})),
     # With one user, four vectors can wait at once, each with its own end of a channel.
     ("cancel", SMALL["one-by-one"]),
     # v saturates when nothing else does.
