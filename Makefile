@@ -10,8 +10,10 @@ EVIDENCE := mutate line_coverage sanitize soak
 demo: $(VENV)/.lamafd
 	$(BIN)/lamafd verify default --out out/demo
 
+# Hundreds of benches import the package, and none of them writes bytecode.
 test: TOOLS += iverilog
 test: $(VENV)/.test
+	$(BIN)/python -m compileall -q model rtl_tb
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
 
 # Too slow for CI. ARGS goes to the script.

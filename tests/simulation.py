@@ -43,6 +43,7 @@ def run_bench(
         settings,
         parameters or {},
         coverage=coverage,
+        optimised=False,
     )
     Processes().run(job.command(), work / "log")
     outcomes, log = job.outcomes(), (work / "log").read_text()

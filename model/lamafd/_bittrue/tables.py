@@ -3,8 +3,8 @@
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, softmax
 
 from lamafd._arrays import Ints, Reals
 from lamafd._bittrue.fixed import Fixed, quantise
@@ -55,8 +55,8 @@ def _posterior_by_cell(own: Constellation, magnitude: Format, log_rho: Format, s
     distances = (edges - levels) * np.sqrt(2 * rho)[:, None]
     # Mirrored into the lower tail, where the Gaussian's logarithm keeps its precision.
     low, high = distances[..., :-1], distances[..., 1:]
-    far, near = log_ndtr(np.where(low > 0, [-high, -low], [low, high]))
-    weight = softmax(near + np.log(np.maximum(-np.expm1(far - near), 1e-300)), axis=0)
+    far, near = scipy.special.log_ndtr(np.where(low > 0, [-high, -low], [low, high]))
+    weight = scipy.special.softmax(near + np.log(np.maximum(-np.expm1(far - near), 1e-300)), axis=0)
     mean = (weight * levels).sum(axis=0)
     return np.stack([mean, (weight * (levels - mean) ** 2).sum(axis=0)]).reshape(2, -1)
 

@@ -27,6 +27,7 @@ class Job:
     jobs: int = 1
     includes: list[str] = field(default_factory=list)
     coverage: bool = False  # of lines, on Verilator, into coverage.dat
+    optimised: bool = True  # a short run of a small design is over sooner without
 
     def command(self) -> list[str | Path]:
         path = Path(self.work) / "job.json"
@@ -80,7 +81,8 @@ def _run(job: Job) -> None:
     import cocotb_tools.runner
 
     verilator = job.simulator == "verilator"
-    os.environ["MAKEFLAGS"] = "CFG_CXXFLAGS_PCH_I=-include OPT_FAST=-O1 OPT_GLOBAL=-O0"
+    level = "-O1" if job.optimised else "-O0"
+    os.environ["MAKEFLAGS"] = f"CFG_CXXFLAGS_PCH_I=-include OPT_FAST={level} OPT_GLOBAL=-O0"
     cocotb_tools.runner.MAX_PARALLEL_BUILD_JOBS = job.jobs
     os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
     sys.path.insert(0, str(Path(job.bench).parent))

@@ -4,10 +4,8 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
-from scipy.optimize import brentq
-from scipy.special import logsumexp, ndtr
 
 from lamafd._arrays import Reals
 from lamafd._errors import LamafdError
@@ -43,13 +41,13 @@ def _mse_share(constellation: Constellation) -> Callable[[Reals], Reals]:
         seen = levels[levels > 0, None] + np.sqrt(variance / 2) * _NODES
         _, posterior_variance = posterior_of_level(levels, seen, np.asarray(1 / variance))
         shares.append(2 * (posterior_variance @ _WEIGHTS).mean() * (1 + variance) / variance)
-    return CubicSpline(np.log(variances), shares)
+    return scipy.interpolate.CubicSpline(np.log(variances), shares)
 
 
 def symbol_error_rate(constellation: Constellation, variance: float) -> float:
     """The SER of nearest-symbol decisions."""
     levels = constellation.levels
-    beyond_threshold = ndtr(-np.abs(levels).min() / np.sqrt(variance / 2))
+    beyond_threshold = scipy.special.ndtr(-np.abs(levels).min() / np.sqrt(variance / 2))
     per_dimension = 2 * (1 - 1 / len(levels)) * beyond_threshold
     return float(per_dimension * (2 - per_dimension))
 
@@ -58,7 +56,7 @@ def achievable_rate(constellation: Constellation, variance: float) -> float:
     """The mutual information of the constellation, in bits a symbol."""
     levels = constellation.levels
     gaps = (levels[:, None] - levels)[..., None] * np.sqrt(2 / variance)  # in standard deviations
-    confusion = logsumexp(-gaps * (gaps / 2 + _NODES), axis=1) @ _WEIGHTS
+    confusion = scipy.special.logsumexp(-gaps * (gaps / 2 + _NODES), axis=1) @ _WEIGHTS
     return max(float(constellation.bits - 2 * confusion.mean() / np.log(2)), 0.0)
 
 
@@ -69,5 +67,7 @@ def variance_for_rate(constellation: Constellation, rate: float) -> float:
             f"a rate of {rate:g} is out of reach. Choose one between 0 and {constellation.bits} "
             "bits a symbol, without the ends."
         )
-    log_variance = brentq(lambda log: achievable_rate(constellation, np.exp(log)) - rate, -15, 20)
+    log_variance = scipy.optimize.brentq(
+        lambda log: achievable_rate(constellation, np.exp(log)) - rate, -15, 20
+    )
     return float(np.exp(log_variance))

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from lamafd._arrays import Reals
 from lamafd._errors import LamafdError
@@ -93,7 +93,9 @@ class LargeSystem:
 
         grid = np.geomspace(0.999 * n0, 1.001 * (n0 + beta), _SCAN_POINTS)
         last = np.flatnonzero(growth(grid) >= 0)[-1]
-        return float(brentq(growth, grid[last], grid[last + 1], xtol=1e-13 * grid[last]))
+        return float(
+            scipy.optimize.brentq(growth, grid[last], grid[last + 1], xtol=1e-13 * grid[last])
+        )
 
 
 def state_evolution(design: Design, snr_db: ArrayLike, *, converged: bool = False) -> float | Reals:

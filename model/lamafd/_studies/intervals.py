@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, ndtri, stdtrit
 
 CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2
@@ -45,7 +45,7 @@ class GroupedMean:
             return 0.0
         squares = max(np.dot(self.moments, [1, -2 * self.mean, self.mean**2]), 0)
         error = np.sqrt(squares * self.groups / (self.groups - 1)) / self.samples
-        return float(stdtrit(self.groups - 1, 1 - _TAIL) * error)
+        return float(scipy.special.stdtrit(self.groups - 1, 1 - _TAIL) * error)
 
     @property
     def rate_interval(self) -> tuple[float, float]:
@@ -55,10 +55,10 @@ class GroupedMean:
         """
         rate, trials = self.mean, float(self.groups)
         if half_width := self.half_width:
-            worth = rate * (1 - rate) * (ndtri(1 - _TAIL) / half_width) ** 2
+            worth = rate * (1 - rate) * (scipy.special.ndtri(1 - _TAIL) / half_width) ** 2
             trials = min(worth, self.samples)
         hits, misses = rate * trials, (1 - rate) * trials
         return (
-            float(betaincinv(hits, misses + 1, _TAIL)) if hits else 0.0,
-            float(betaincinv(hits + 1, misses, 1 - _TAIL)) if misses else 1.0,
+            float(scipy.special.betaincinv(hits, misses + 1, _TAIL)) if hits else 0.0,
+            float(scipy.special.betaincinv(hits + 1, misses, 1 - _TAIL)) if misses else 1.0,
         )
