@@ -15,6 +15,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Yosys compiles itself for minutes at its first start. By the end, CI's lint has done that."""
+    items.sort(key=lambda item: item.path.name in ("test_synth.py", "test_proofs.py"))
+
+
 @dataclass
 class Run:
     status: int
