@@ -1,17 +1,27 @@
-"""Verilator's line and branch coverage of the RTL, over the benches of the whole core."""
+"""Verilator's line and branch coverage of the RTL, mostly by the benches of the whole core."""
 
 import re
 import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
-from designs import ON_CHIPS, SMALL
+from designs import BARE, ON_CHIPS, SMALL
 from lamafd._flows.sources import source_root
-from simulation import run_chips, run_hostile
+from simulation import run_bench, run_chips, run_hostile
+
+
+def run_multiply(widths, simulator, design, work, coverage):
+    run_bench(
+        simulator, design, "lamafd_multiply", "test_multiply", work, widths, coverage=coverage
+    )
+
 
 RUNS = [(run_hostile, each) for each in SMALL.values()]
 RUNS += [(run_chips, each) for each in ON_CHIPS.values()]
+# Which operand of a LUT product is shorter, and whether its width is even, depends on the formats.
+RUNS += [(partial(run_multiply, {"LEFT_W": a, "RIGHT_W": b}), BARE) for a, b in ((6, 6), (8, 3))]
 # A file and a piece of a line in it, with the reason why no bench reaches one of its branches.
 EXCLUDED = {}
 
