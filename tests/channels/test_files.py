@@ -144,7 +144,17 @@ def test_an_axis_or_a_compound_of_integers_holds_the_parts(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "names", ["r i", "I Q", "Real Imaginary", "re im", "h_real h_imag", "InPhase Quadrature"]
+    "names",
+    [
+        "r i",
+        "I Q",
+        "Real Imaginary",
+        "re im",
+        "real im",
+        "re i",
+        "h_real h_imag",
+        "InPhase Quadrature",
+    ],
 )
 @pytest.mark.parametrize("step", [1, -1], ids=["real first", "imaginary first"])
 def test_a_compounds_names_say_which_part_is_which(tmp_path, names, step):

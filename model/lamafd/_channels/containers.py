@@ -66,7 +66,8 @@ class FileArray:
 def _real_first(fields: tuple[str, ...]) -> tuple[str, ...]:
     """By their names, where those tell, or else as they are stored. "i" can be either part."""
     first, second = (field.lower() for field in fields)
-    turned = any(
+    reals, imaginaries = zip(*PART_NAMES, strict=True)
+    turned = (first in imaginaries and second in reals) or any(
         first.replace(imaginary, "*") == second.replace(real, "*") for real, imaginary in PART_NAMES
     )
     return fields[::-1] if turned else fields
