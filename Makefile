@@ -28,8 +28,8 @@ lint: $(VENV)/.lint
 format: $(VENV)/.lint
 	$(BIN)/ruff check --select I --fix --quiet
 	$(BIN)/ruff format
-	$(BIN)/verible-verilog-format --inplace rtl/*.sv rtl_tb/proofs/*.sv
-	$(BIN)/clang-format -i hls/*.?pp model/lamafd/_engine/*.?pp
+	$(BIN)/verible-verilog-format --inplace $$(find rtl rtl_tb -name '*.sv')
+	$(BIN)/clang-format -i $$(find hls model -name '*.?pp')
 
 tools:
 	@missing=; \

@@ -9,14 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from lamafd import Design
-from lamafd._flows.export import export
-from lamafd._flows.plan import plan_corners
-from lamafd._flows.sources import source_root
-from lamafd._flows.target import USUAL_TARGET
-from lamafd._flows.tools import hls_headers, tool_environment
-from lamafd._flows.tops import TOP
+from lamafd._codegen.export import export
+from lamafd._codegen.sources import source_root
+from lamafd._codegen.target import USUAL_TARGET
 from lamafd._progress import SILENT
 from lamafd._spec.schedule import Schedule
+from lamafd._spec.tops import TOP
+from lamafd._system.tools import hls_headers, tool_environment
+from lamafd._vectors.plan import plan_corners
 
 SMALL: dict[str, Design] = runpy.run_path(str(source_root() / "tests" / "designs.py"))["SMALL"]
 DESIGNS = {**SMALL, **{name: Design.load(name) for name in ("default", "fpga2017")}}

@@ -9,7 +9,7 @@ from typing import Any
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles
 
-from lamafd._flows.cocotb_job import SETTINGS_VARIABLE
+from lamafd._verify.cocotb_job import SETTINGS_VARIABLE
 
 SETTINGS: dict[str, Any] = json.loads(os.environ[SETTINGS_VARIABLE])
 LONGEST_PAUSE = 512

@@ -12,12 +12,12 @@ from hostile import any_complex, any_values
 from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.tables import damping
 from lamafd._bittrue.weigh import Vote
-from lamafd._flows.frames import FLAG, MODULATION, SEQUENCE, TAG
-from lamafd._spec.design import design_from
+from lamafd._spec.design import core_of, design_from
+from lamafd._spec.frames import FLAG, MODULATION, SEQUENCE, TAG
 
 DESIGN = design_from(SETTINGS["design"])
 PARAMETERS: dict[str, int] = SETTINGS["parameters"]
-FORMATS, USERS, PARALLELISM = DESIGN._formats, DESIGN.users, DESIGN._parallelism
+FORMATS, USERS, PARALLELISM = core_of(DESIGN).formats, DESIGN.users, core_of(DESIGN).parallelism
 RNG = np.random.default_rng(1)
 
 Beat = int | dict[str, int]  # the stream's data, or a value for each of its ports
@@ -37,7 +37,7 @@ def any_tags(*shape: int) -> Fixed:
 
 def any_label(*shape: int) -> tuple[Fixed, Fixed]:
     """A modulation up to the design's, and a sequence number."""
-    codes = RNG.integers(0, DESIGN._constellation.code + 1, shape)
+    codes = RNG.integers(0, core_of(DESIGN).constellation.code + 1, shape)
     return Fixed(codes, MODULATION), Fixed(RNG.integers(0, 256, shape), SEQUENCE)
 
 
@@ -50,7 +50,7 @@ def any_history(*shape: int) -> tuple[Complex, Fixed]:
 def any_votes(*shape: int) -> Vote:
     """Sums over all the votes."""
     weighted, rho = (
-        FORMATS[name].summed(len(DESIGN._equalizer_sizes)) for name in ("weighted", "rho")
+        FORMATS[name].summed(len(core_of(DESIGN).equalizer_sizes)) for name in ("weighted", "rho")
     )
     return Vote(any_complex(RNG, weighted, *shape), any_values(RNG, rho, *shape))
 

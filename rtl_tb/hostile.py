@@ -10,10 +10,10 @@ from lamafd._bittrue.top import top
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels, StoredChannels
 from lamafd._channels.stimulus import transmit
-from lamafd._flows.beats import input_beats, output_beats
-from lamafd._flows.frames import h_frame, input_frames, y_frame
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
+from lamafd._spec.frames import h_frame, input_frames, y_frame
+from lamafd._vectors.beats import input_beats, output_beats
 
 VALUES = ("ordinary", "any bits", "full scale", "most negative", "silent user", "silence", "twins")
 FRAMES = ("whole", "short h", "whole", "long h", "short y", "wrong tag")
@@ -64,11 +64,12 @@ def _values(
     design: Design, rng: np.random.Generator, kind: str, vectors: int
 ) -> tuple[Complex, Complex, Fixed]:
     """h (1, B, U), y (1, N, B) and n0 (1, C)."""
-    formats = design._formats
+    core = core_of(design)
+    formats = core.formats
     channel = IidChannels(design.antennas, design.users).draw(rng, 0, 1)
     if kind == "silent user":
         channel[..., rng.integers(design.users)] = 0
-        channel[:, design._cluster_rows[-1]] = 0
+        channel[:, core.cluster_rows[-1]] = 0
     elif kind == "silence":
         channel[:] = 0
     elif kind == "twins":
@@ -95,11 +96,12 @@ def _framed(
     design: Design, rng: np.random.Generator, kind: str, h: Complex, y: Complex, n0: Fixed
 ) -> tuple[dict[str, Ints], Ints]:
     """Damages the last cluster's frames. The core must take what is missing as 0, and flag it."""
-    c, rows = len(design.cluster_sizes) - 1, design._cluster_rows[-1]
-    antennas, per_beat = design.cluster_sizes[c], design._parallelism.antennas_per_beat
+    core = core_of(design)
+    c, rows = len(design.cluster_sizes) - 1, core.cluster_rows[-1]
+    antennas, per_beat = design.cluster_sizes[c], core.parallelism.antennas_per_beat
     tags = rng.integers(0, 256, y.re.raw.shape[:2])
     asked = rng.integers(0, 4, (1, design.users))  # a code above the design's means the design's
-    codes = np.minimum(asked, design._constellation.code)
+    codes = np.minimum(asked, core.constellation.code)
     frames = input_beats(design, h, y, n0, asked, tags)
     h_beats, y_beats = frames[f"h_{c}"], frames[f"y_{c}"]
     bad = np.zeros(tags.shape, dtype=bool)

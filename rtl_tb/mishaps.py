@@ -12,9 +12,9 @@ from lamafd._bittrue.top import top
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels
 from lamafd._channels.stimulus import transmit
-from lamafd._flows.beats import input_beats, output_beats
-from lamafd._flows.frames import h_frame, input_frames
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
+from lamafd._spec.frames import h_frame, input_frames
+from lamafd._vectors.beats import input_beats, output_beats
 
 CHANNELS, VECTORS = 3, 3  # in a phase, and in a channel
 FIRST_NUMBER = 250  # not where a node starts, and soon to wrap
@@ -73,23 +73,23 @@ class _Story:
         design = self.design
         inputs: dict[str, list[Ints]] = {name: [] for name in input_frames(design)}
         expected, frames = [], []
-        per_channel = design._pooled + VECTORS
+        per_channel = core_of(design).pooled + VECTORS
         for channel in range(CHANNELS):
             missing = [{c for c, k, n in lost if (k, n) == (channel, v)} for v in range(VECTORS)]
             absent = set.intersection(*missing)  # their G is lost too
-            frames += [(c, channel * per_channel) for c in absent if design._pooled]
+            frames += [(c, channel * per_channel) for c in absent if core_of(design).pooled]
             tables, beats = self._channel(active, missing, absent)
             for name, table in tables.items():
                 inputs[name] += [table] * (int(name[2:]) not in stopped)
             expected += beats
-        frames += [(c, k * per_channel + design._pooled + n) for c, k, n in lost]
+        frames += [(c, k * per_channel + core_of(design).pooled + n) for c, k, n in lost]
         return Phase(sum(1 << c for c in active), inputs, frames, np.concatenate(expected))
 
     def _channel(
         self, active: Iterable[int], missing: list[set[int]], absent: set[int]
     ) -> tuple[dict[str, Ints], list[Ints]]:
         design, rng = self.design, self.rng
-        codes = rng.integers(0, design._constellation.code + 1, design.users)
+        codes = rng.integers(0, core_of(design).constellation.code + 1, design.users)
         source = ChannelModel(IidChannels(design.antennas, design.users))
         sent = transmit(design, source, rng, range(1), 0.02, VECTORS, codes)
         h, y, n0 = quantise_inputs(Datapath(design), sent.h[0], sent.y, sent.n0[0])
@@ -102,7 +102,9 @@ class _Story:
         beats = []
         for vector, lacking in enumerate(missing):
             # FD does without the cluster's vote. PD has its G, but not its m.
-            counted = [c for c in active if c not in (absent if design._pooled else lacking)]
+            counted = [
+                c for c in active if c not in (absent if core_of(design).pooled else lacking)
+            ]
             heard = np.isin(np.repeat(range(3), design.cluster_sizes), list(lacking), invert=True)
             samples = y[:, vector].rearranged(heard.__mul__)
             path = Datapath(design)

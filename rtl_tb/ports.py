@@ -12,9 +12,9 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSource
 
 from bench import LONGEST_PAUSE, known, pauses, reset, start_clock
 from lamafd._arrays import Ints
-from lamafd._flows.constants import patience
-from lamafd._flows.frames import input_frames, z_frame
+from lamafd._codegen.constants import patience
 from lamafd._spec.design import Design
+from lamafd._spec.frames import input_frames, z_frame
 
 TAIL_CYCLES = 200  # watched after the last beat that is due, for any that are not
 

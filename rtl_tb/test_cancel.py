@@ -25,6 +25,7 @@ from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.denoise import Belief
 from lamafd._bittrue.normalise import Normalised
 from lamafd._bittrue.start import Estimate
+from lamafd._spec.design import core_of
 
 CHANNELS = 40
 
@@ -34,7 +35,7 @@ async def cancels_with_each_vectors_own_matrix(dut):
     channel, last = channels_of_vectors(CHANNELS)
     a = any_complex(RNG, FORMATS["a"], CHANNELS, USERS, USERS)
     w = any_values(RNG, FORMATS["w"], CHANNELS, USERS, USERS)
-    if not DESIGN._tracked and not DESIGN._pooled:
+    if not core_of(DESIGN).tracked and not core_of(DESIGN).pooled:
         w = w.rearranged(lambda raw: np.full_like(raw, PARAMETERS["NOMINAL_W"]))
     shape = (len(channel), USERS)
     x, old_s, z, s = (any_complex(RNG, FORMATS[name], *shape) for name in ("x", "s", "z", "s"))

@@ -12,7 +12,7 @@ from cocotbext.axi import AxiStreamSink, AxiStreamSource
 from bench import pauses
 from blocks import DESIGN
 from hostile import ordinary_run
-from lamafd._flows.frames import link_frame
+from lamafd._spec.frames import link_frame
 from lamafd._spec.link import Link
 from mishaps import mishaps
 from ports import Core, WordBus

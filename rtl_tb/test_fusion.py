@@ -15,6 +15,7 @@ from blocks import (
 )
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fusion import fusion
+from lamafd._spec.design import core_of
 
 VECTORS = 150
 
@@ -34,7 +35,7 @@ async def gives_the_outputs_from_the_sum_of_the_votes(dut):
         bad,
         flag(np.arange(USERS) == USERS - 1),
     )
-    llrs = [llr[..., 0] for llr in lanes(DESIGN._constellation.bits, out.llr)]
+    llrs = [llr[..., 0] for llr in lanes(core_of(DESIGN).constellation.bits, out.llr)]
     await check_streams(
         dut,
         {"in": pack(votes.weighted, votes.rho, tag, last, bad, *label, saturated)},

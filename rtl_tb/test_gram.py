@@ -19,7 +19,8 @@ from hostile import any_complex, any_values
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Fixed, narrow
 from lamafd._bittrue.gram import gram
-from lamafd._flows.frames import MODULATION
+from lamafd._spec.design import core_of
+from lamafd._spec.frames import MODULATION
 
 CHANNELS = 30
 
@@ -37,7 +38,7 @@ async def gives_the_rows_of_the_gram_matrix(dut):
         Fixed(RNG.integers(0, 4, (CHANNELS, USERS)), MODULATION),
         any_label(CHANNELS, 1, 1),
     )
-    modulation = asked.rearranged(lambda raw: np.minimum(raw, DESIGN._constellation.code))
+    modulation = asked.rearranged(lambda raw: np.minimum(raw, core_of(DESIGN).constellation.code))
     await check_streams(
         dut,
         {"in": pack(*lanes(USERS, h), n0, *lanes(USERS, asked[:, None]), number, bad)},

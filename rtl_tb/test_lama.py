@@ -19,7 +19,7 @@ from blocks import (
 from hostile import any_complex, any_values
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.gram import gram
-from lamafd._bittrue.lama import lama
+from lamafd._bittrue.top import vote as vote_of
 
 CHANNELS = 20
 
@@ -34,7 +34,7 @@ async def votes_as_the_model_does(dut):
     m, tag = any_complex(RNG, FORMATS["mrc"], len(channel), USERS), any_tags(len(channel), 1)
 
     path = Datapath(DESIGN)
-    vote = lama(path, g[channel], m, n0[channel], label[0].raw[channel], antennas)
+    vote = vote_of(path, g[channel], m, n0[channel], label[0].raw[channel], antennas)
     by_row = (field[..., None] for field in (diagonal, n0[:, None], flag(0), *label, flag(0)))
     flags = (tag, last, flag(0), *(field[channel] for field in label), flag(path.record.saturated))
     dut.antennas_i.value = antennas % (1 << len(dut.antennas_i))

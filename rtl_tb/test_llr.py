@@ -3,6 +3,7 @@ import cocotb
 from blocks import DESIGN, any_label, any_votes, check_pipeline, lanes, pack
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.llr import llr
+from lamafd._spec.design import core_of
 
 COUNT = 1500
 
@@ -10,7 +11,10 @@ COUNT = 1500
 @cocotb.test()
 async def gives_each_modulations_llrs(dut):
     votes, (modulation, _) = any_votes(COUNT), any_label(COUNT)
-    llrs, constellation = llr(Datapath(DESIGN), votes, modulation.raw), DESIGN._constellation
+    llrs, constellation = (
+        llr(Datapath(DESIGN), votes, modulation.raw),
+        core_of(DESIGN).constellation,
+    )
     await check_pipeline(
         dut,
         {

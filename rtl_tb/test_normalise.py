@@ -17,6 +17,7 @@ from blocks import (
 from hostile import any_complex, any_values
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.normalise import normalise
+from lamafd._spec.design import core_of
 
 CHANNELS = 40
 
@@ -33,7 +34,7 @@ async def gives_the_matrices_and_each_users_scales(dut):
     label = any_label(CHANNELS, USERS)
     # In PD, the antennas change with the mask.
     antennas = RNG.choice(
-        DESIGN.cluster_sizes if DESIGN._pooled else DESIGN.cluster_sizes[:1], CHANNELS
+        DESIGN.cluster_sizes if core_of(DESIGN).pooled else DESIGN.cluster_sizes[:1], CHANNELS
     )
 
     beats, scales, matrix = [], [], []

@@ -8,11 +8,11 @@ import cocotb
 import numpy as np
 
 from bench import SETTINGS
-from lamafd._flows.accuracy import measure_accuracy
-from lamafd._flows.comparison import compare
-from lamafd._flows.frames import z_frame
-from lamafd._flows.golden import read_golden
-from lamafd._flows.hexfile import hex_lines, read_table
+from lamafd._spec.frames import z_frame
+from lamafd._vectors.comparison import compare
+from lamafd._vectors.golden import read_golden
+from lamafd._vectors.hexfile import hex_lines, read_table
+from lamafd._verify.accuracy import measure_accuracy
 from ports import Core
 
 GOLDEN = replace(read_golden(Path(SETTINGS["golden"])), first_vector=SETTINGS["first_vector"])

@@ -8,14 +8,14 @@ from jinja2 import Template
 
 from block_cases import DATAPATH
 from hostile import hostile_run
-from lamafd._flows.cocotb_job import Job
-from lamafd._flows.constants import cluster_constants
-from lamafd._flows.csim import build_kernel
-from lamafd._flows.frames import input_frames, link_frame, z_frame
-from lamafd._flows.hexfile import hex_lines
-from lamafd._flows.sources import source_root, write_hls, write_rtl
-from lamafd._flows.target import USUAL_TARGET, Target
-from lamafd._flows.tools import Processes, require_tools
+from lamafd._codegen.constants import cluster_constants
+from lamafd._codegen.sources import source_root, write_hls, write_rtl
+from lamafd._codegen.target import USUAL_TARGET, Target
+from lamafd._spec.frames import input_frames, link_frame, z_frame
+from lamafd._system.tools import Processes, require_tools
+from lamafd._vectors.hexfile import hex_lines
+from lamafd._verify.cocotb_job import Job
+from lamafd._verify.csim import build_kernel
 from mishaps import mishaps
 
 # AMD's headers extend a sign by shifting into it, which only C++20 defines.

@@ -3,6 +3,7 @@ import pytest
 
 from draws import draw
 from lamafd import Design, LamafdError, ScalingWarning, equalize
+from lamafd._spec.design import core_of
 
 SMALL = Design(antennas=32, users=4, clusters=2)
 both = pytest.mark.parametrize("arithmetic", ["fixed", "float"])
@@ -54,7 +55,7 @@ def test_a_silent_user_gets_nothing_and_disturbs_nobody(arithmetic):
     )
     assert not out.z[..., 3].any()
     assert not out.llr[..., 3, :].any()
-    largest = design._formats["variance"]
+    largest = core_of(design).formats["variance"]
     assert out.variance[..., 3].min() >= largest.max_raw * largest.lsb
     np.testing.assert_allclose(out.z[..., :3], without.z, atol=1e-12)
 
@@ -91,7 +92,7 @@ def test_results_are_offered_as_fxp_in_their_formats():
     sent = draw(SMALL, snr_db=5, channels=2)
     out = equalize(SMALL, sent.h, sent.y, sent.n0, trace=True)
     for name in ("z", "variance", "llr", "cluster1.iteration2.rho"):
-        fxp, fmt = out.as_fxp(name), SMALL._formats[name.rpartition(".")[2]]
+        fxp, fmt = out.as_fxp(name), core_of(SMALL).formats[name.rpartition(".")[2]]
         assert (fxp.signed, fxp.n_word, fxp.n_frac) == (fmt.signed, fmt.width, fmt.fraction)
         np.testing.assert_array_equal(fxp.get_val(), out.signals[name])
     np.testing.assert_array_equal(out.signals["z"], out.z)
@@ -102,7 +103,7 @@ def test_an_input_far_out_of_range_saturates_and_is_counted():
     sent.y[0, 0, :2] = 1e30, -1e30
     with pytest.warns(ScalingWarning, match="2 values of y clip"):
         out = equalize(SMALL, sent.h, sent.y, sent.n0, trace=True)
-    fmt = SMALL._formats["y"]
+    fmt = core_of(SMALL).formats["y"]
     assert (out.signals["y"][0, 0, :2] / fmt.lsb).tolist() == [fmt.max_raw, fmt.min_raw]
 
 

@@ -12,11 +12,11 @@ import typer.main
 import lamafd
 from lamafd import Design
 from lamafd._cli.app import app
-from lamafd._flows.comparison import compare
-from lamafd._flows.frames import link_frame
-from lamafd._flows.golden import read_golden
-from lamafd._flows.manifest import read_manifest
-from lamafd._flows.sources import write_rtl
+from lamafd._codegen.sources import write_rtl
+from lamafd._spec.frames import link_frame
+from lamafd._vectors.comparison import compare
+from lamafd._vectors.golden import read_golden
+from lamafd._vectors.manifest import read_manifest
 
 STORED = Path(__file__).parent / "stored"
 VECTORS = sorted(path.parent for path in STORED.glob("*/*/manifest.json"))

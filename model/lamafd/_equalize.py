@@ -17,7 +17,7 @@ from lamafd._engine.run import Results, run_engine
 from lamafd._errors import LamafdError, unknown
 from lamafd._reference.equalizer import equalizer
 from lamafd._spec.coverage import require_hardware
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.schedule import active_numbers, modulation_codes
 from lamafd._spec.uplink import Uplink
@@ -145,7 +145,7 @@ def _compiled(design: Design, uplink: Uplink, jobs: int) -> Equalized | None:
 def _bit_true(
     design: Design, results: Results, traced: Mapping[str, tuple[Reals | Complexes, Format]]
 ) -> Equalized:
-    formats = design._formats
+    formats = core_of(design).formats
     outputs = {name: (getattr(results, name), formats[name]) for name in ("z", "variance", "llr")}
     counts = {name: results.saturations.get(name, 0) for name in formats}
     return Equalized(

@@ -11,6 +11,7 @@ from scipy.stats import norm
 from designs import SMALL
 from draws import draw
 from lamafd import Design, equalize
+from lamafd._spec.design import core_of
 
 DESIGNS = {
     "256-QAM with damping": SMALL["odd"],
@@ -22,7 +23,7 @@ DESIGNS = {
 
 class Checker:
     def __init__(self, design, signals):
-        self.formats, self.signals, self.checked = design._formats, signals, set()
+        self.formats, self.signals, self.checked = core_of(design).formats, signals, set()
 
     def round(self, name, exact):
         if np.iscomplexobj(exact):
@@ -59,7 +60,7 @@ def times(matrix, vector):
 
 def posterior(check, design, magnitude, log_rho):
     """Of a level, given that z lies in this magnitude's cell, at the middle of this step of ρ."""
-    fmt, levels = check.formats["magnitude"], design._constellation.levels
+    fmt, levels = check.formats["magnitude"], core_of(design).constellation.levels
     octave = np.floor(log_rho)
     rho = 2 ** (octave - 4) * (1 + log_rho - octave + check.formats["log_rho"].lsb / 2)
     ends = magnitude, np.where(magnitude == fmt.max_raw * fmt.lsb, np.inf, magnitude + fmt.lsb)
@@ -85,7 +86,7 @@ def check_denoiser(check, design, at, z, rho):
 
 def max_log(design, weighted, rho):
     """By search over the levels, with 4 d and 4 d² as docs/formats.md rounds them."""
-    constellation = design._constellation
+    constellation = core_of(design).constellation
     steps = np.round(constellation.levels / constellation.unit)
     spacing = round(4096 * constellation.unit**2) / 1024
     scale = round(1024 * spacing / constellation.unit) / 1024
@@ -155,14 +156,14 @@ def test_every_rounding_of_the_model_agrees_with_fxpmath(name):
             check.signal(f"cluster{c}.gram", h[..., rows, :].conj().mT @ h[..., rows, :]),
             check.signal(f"cluster{c}.mrc", times(h[..., rows, :].conj().mT, y[..., rows])),
         )
-        for c, rows in enumerate(design._cluster_rows)
+        for c, rows in enumerate(core_of(design).cluster_rows)
     }
     if design.architecture == "pd":
         gram, mrc = (sum(parts) for parts in zip(*inputs.values(), strict=True))
         inputs = {"root.": (check.signal("root.gram", gram), check.signal("root.mrc", mrc))}
     votes = [
         check_lama(check, design, at, *inputs[at], n0, antennas)
-        for at, antennas in zip(inputs, design._equalizer_sizes, strict=True)
+        for at, antennas in zip(inputs, core_of(design).equalizer_sizes, strict=True)
     ]
     weighted, rho = (sum(parts) for parts in zip(*votes, strict=True))
     mantissa, power = check.reciprocal(rho)

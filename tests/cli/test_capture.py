@@ -6,8 +6,8 @@ from scipy.io import savemat
 
 from draws import draw
 from lamafd import Design, equalize
-from lamafd._flows.beats import estimates
-from lamafd._flows.golden import read_golden
+from lamafd._vectors.beats import estimates
+from lamafd._vectors.golden import read_golden
 
 DESIGN = Design.load("tiny")
 SENT = draw(DESIGN, snr_db=12, channels=5, vectors=3)

@@ -4,7 +4,7 @@ import pytest
 
 from lamafd import Design
 from lamafd._cli.options import parse_snr
-from lamafd._flows import tools
+from lamafd._system import tools
 
 
 @pytest.mark.parametrize("command", ["vectors", "verify"])

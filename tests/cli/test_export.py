@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from lamafd._flows.tools import hls_headers, tool_environment
+from lamafd._system.tools import hls_headers, tool_environment
 
 ARGUMENTS = ["tiny", "--set", "modulation=16qam", "--modulations", "mixed", "--vectors", 9]
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from lamafd import Design, equalize
-from lamafd._flows import verify
-from lamafd._flows.output import files_in
+from lamafd._system.output import files_in
+from lamafd._verify import run as verify
 
 LAMAFD = [sys.executable, "-m", "lamafd"]
 

@@ -5,10 +5,10 @@ import shutil
 import pytest
 
 from lamafd import Design
-from lamafd._flows import sources
-from lamafd._flows.synthesis import yowasp
-from lamafd._flows.synthesis.ecp5 import place
-from lamafd._flows.tools import Processes
+from lamafd._codegen import sources
+from lamafd._synth import yowasp
+from lamafd._synth.ecp5 import place
+from lamafd._system.tools import Processes
 
 TOPS = ("cluster_0", "cluster_0", "fusion")  # tiny has two clusters
 
@@ -48,7 +48,7 @@ def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
 def test_a_latch_or_an_undriven_net_fails(lamafd_command, tmp_path, monkeypatch, fault, complaint):
     shutil.copytree(sources.source_root() / "rtl", tmp_path / "rtl")
     monkeypatch.setattr(sources, "source_root", lambda: tmp_path)
-    skid, line = tmp_path / "rtl" / "lamafd_skid.sv", "assign out_free = .*;"
+    skid, line = tmp_path / "rtl" / "stream" / "lamafd_skid.sv", "assign out_free = .*;"
     skid.write_text(re.sub(line, fault, skid.read_text()))
     run = lamafd_command("synth", "tiny", "--json")
     assert (run.status, run.json["passed"]) == (1, False)

@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from lamafd import Design
-from lamafd._flows.sources import write_rtl
+from lamafd._codegen.sources import write_rtl
 
 # The ROM gives the mask that the core really uses, so a missing or wrong one fails.
 WRAPPER = """`timescale 1 ns / 1 ps

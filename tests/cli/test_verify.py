@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 
-from lamafd._flows import sources
+from lamafd._codegen import sources
 
 
 def test_the_default_design_passes_at_32_cycles_a_vector(lamafd_command, tmp_path):
@@ -87,14 +87,14 @@ def test_a_flipped_sign_in_the_rtl_fails_also_after_a_pass_into_that_folder(
     lamafd_command, tmp_path, monkeypatch
 ):
     assert lamafd_command("verify", "tiny", "--sim", "icarus", "--vectors", 40).status == 0
-    flip = ("rtl/lamafd_denoise.sv", "negative ? -mean : mean", "negative ? mean : -mean")
+    flip = ("rtl/lama/lamafd_denoise.sv", "negative ? -mean : mean", "negative ? mean : -mean")
     result = verify_with(lamafd_command, tmp_path, monkeypatch, flip)
     assert [check["passed"] for check in result["checks"]] == [True, True, True, False, False]
     assert not result["accurate"]
 
 
 def test_a_flipped_sign_in_the_kernel_fails(lamafd_command, tmp_path, monkeypatch):
-    flip = ("hls/cancel.hpp", "a_s.re + v.re", "a_s.re - v.re")
+    flip = ("hls/lama/cancel.hpp", "a_s.re + v.re", "a_s.re - v.re")
     result = verify_with(lamafd_command, tmp_path, monkeypatch, flip)
     assert [check["passed"] for check in result["checks"]] == [True, False, False, True, True]
     assert result["accurate"]
@@ -104,18 +104,18 @@ def test_a_flipped_sign_in_the_kernel_fails(lamafd_command, tmp_path, monkeypatc
     ("change", "fault"),
     [
         (
-            ("rtl/lamafd_mrc.sv", "(y_i.last)", "(1'b0)"),
+            ("rtl/front/lamafd_mrc.sv", "(y_i.last)", "(1'b0)"),
             r"Time-out: h_0 stalled after \d+ of 80 beats",
         ),
-        (("rtl/lamafd_fusion.sv", "unheard ? '1 :", "!unheard ? 'x :"), "z_TDATA is [01]*X"),
-        (("rtl/lamafd_skid.sv", "if (out_free) out_o", "out_o"), "changed while it waited"),
-        (("rtl/lamafd_skid.sv", "endmodule", ""), "did not finish.*error"),
+        (("rtl/fusion/lamafd_fusion.sv", "unheard ? '1 :", "!unheard ? 'x :"), "z_TDATA is [01]*X"),
+        (("rtl/stream/lamafd_skid.sv", "if (out_free) out_o", "out_o"), "changed while it waited"),
+        (("rtl/stream/lamafd_skid.sv", "endmodule", ""), "did not finish.*error"),
     ],
     ids=["stall", "unknown bits", "unstable beat", "syntax error"],
 )
 def test_a_broken_core_fails_with_the_cause(lamafd_command, tmp_path, monkeypatch, change, fault):
     # A kernel that stops at once keeps these runs short.
-    broken = [("hls/axi.hpp", "#pragma once", "#include <stop_here>")]
+    broken = [("hls/stream/axi.hpp", "#pragma once", "#include <stop_here>")]
     result = verify_with(lamafd_command, tmp_path, monkeypatch, change, *broken)
     assert "does not compile" in result["checks"][1]["faults"][0]
     assert re.search(fault, result["checks"][2]["faults"][0])

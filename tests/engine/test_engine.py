@@ -13,6 +13,7 @@ from draws import draw
 from lamafd import Design, LamafdError, equalize
 from lamafd._engine import build, run
 from lamafd._equalize import readable_model
+from lamafd._spec.design import core_of
 from lamafd._spec.signals import SIGNALS
 
 TARGETS = [build.NATIVE]
@@ -36,7 +37,7 @@ def designs(choose):
     )
     formats = {}
     for name in choose(st.sets(st.sampled_from(list(SIGNALS)), max_size=8)):
-        usual = design._formats[name]
+        usual = core_of(design).formats[name]
         width = choose(st.integers(2, 10 if SIGNALS[name].table_address else 22))
         integer = 0 if name.startswith("reciprocal") else usual.integer + choose(st.integers(-3, 2))
         formats[name] = f"{'us'[usual.signed]}{width}/{width - usual.signed - integer}"
@@ -58,17 +59,18 @@ def assert_equal(results, model):
 @example(Design(), 14, 3, 0)
 @example(Design(antennas=1, users=1, clusters=1, word_length=15), 3, 0, 0)
 def test_random_designs_on_saturating_inputs(target, design, vectors, snr_db, seed):
+    core = core_of(design)
     sent = draw(design, snr_db, channels=6, vectors=vectors, seed=seed)
     sent.h[1] *= 8
     sent.y[1] *= 8
     sent.h[2] /= 30
     sent.h[3, ..., 0] = sent.n0[3] = 0
     sent.h[4] = sent.y[4] = -1e30 - 1e30j
-    sent.y[5, 0, 0] = 0.49999999999999994 * design._formats["y"].lsb
+    sent.y[5, 0, 0] = 0.49999999999999994 * core.formats["y"].lsb
     rng, count = np.random.default_rng(seed), len(design.cluster_sizes)
-    sent.modulation[:] = rng.integers(0, design._constellation.code + 1, sent.modulation.shape)
+    sent.modulation[:] = rng.integers(0, core.constellation.code + 1, sent.modulation.shape)
     active = sorted({*rng.integers(0, count, count + 1).tolist()})
-    for rows in (design._cluster_rows[c] for c in range(count) if c not in active):
+    for rows in (core.cluster_rows[c] for c in range(count) if c not in active):
         sent.h[..., rows, :] = sent.y[..., rows] = 0  # as equalize does
     uplink = sent.uplink(design, active)
     results = run.run_engine(build.load_engine(target), design, uplink, jobs=1)

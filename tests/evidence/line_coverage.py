@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from designs import BARE, ON_CHIPS, SMALL
-from lamafd._flows.sources import source_root
+from lamafd._codegen.sources import source_root
 from simulation import run_bench, run_chips, run_hostile
 
 
@@ -24,6 +24,8 @@ RUNS += [(run_chips, each) for each in ON_CHIPS.values()]
 RUNS += [(partial(run_multiply, {"LEFT_W": a, "RIGHT_W": b}), BARE) for a, b in ((6, 6), (8, 3))]
 # A file and a piece of a line in it, with the reason why no bench reaches one of its branches.
 EXCLUDED = {}
+
+SOURCES = {path.name: path for path in (source_root() / "rtl").rglob("*.sv")}
 
 
 def hits(run):
@@ -41,7 +43,7 @@ def hits(run):
 def never_built(counts):
     """Verilator does not count a block that no design generates, so it could not miss it."""
     counted = {point[:2] for point in counts}
-    for path in (source_root() / "rtl").glob("*.sv"):
+    for path in SOURCES.values():
         for line, text in enumerate(path.read_text().split("\n"), start=1):
             if text.lstrip().startswith("always") and (path.name, line) not in counted:
                 yield path.name, line, "", "never generated"
@@ -53,10 +55,10 @@ def main():
         for found in pool.map(hits, RUNS):
             counts.update(found)
     counts.update(dict.fromkeys(never_built(counts), 0))
-    points = {point for point in counts if (source_root() / "rtl" / point[0]).exists()}
+    points = {point for point in counts if point[0] in SOURCES}
     missed, unexplained = sorted(point for point in points if not counts[point]), 0
     for name, line, _, branch in missed:
-        text = (source_root() / "rtl" / name).read_text().split("\n")[line - 1].strip()
+        text = SOURCES[name].read_text().split("\n")[line - 1].strip()
         reason = next(
             (why for (file, part), why in EXCLUDED.items() if file == name and part in text), None
         )

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from lamafd._flows.sources import source_root
+from lamafd._codegen.sources import source_root
 
 _BOTH = [
     (" + ", " - "),
@@ -62,7 +62,7 @@ class Mutant:
 
 def every_mutant(language):
     pattern = {"rtl": "*.sv", "hls": "*.hpp"}[language]
-    for path in sorted((source_root() / language).glob(pattern)):
+    for path in sorted((source_root() / language).rglob(pattern)):
         if path.name in _NOT_DESIGN:
             continue
         for number, line in enumerate(path.read_text().split("\n"), start=1):
@@ -74,4 +74,6 @@ def every_mutant(language):
                     r"(?![\w=])" if old[-1].isalnum() else "(?!=)" * (old == "!")
                 )
                 for match in re.finditer(whole, code):
-                    yield Mutant(f"{language}/{path.name}", number, match.start(), old, new)
+                    yield Mutant(
+                        str(path.relative_to(source_root())), number, match.start(), old, new
+                    )

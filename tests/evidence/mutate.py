@@ -16,7 +16,7 @@ from mutants import every_mutant
 
 from block_cases import DATAPATH, GENERIC
 from designs import BARE, ON_CHIPS, REVEALING, SMALL
-from lamafd._flows import sources
+from lamafd._codegen import sources
 from simulation import (
     run_bench,
     run_block,

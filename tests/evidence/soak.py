@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 
-from lamafd._flows.tools import tool_environment
+from lamafd._system.tools import tool_environment
 
 
 def main(design, vectors):

@@ -6,7 +6,7 @@ import pytest
 
 from designs import SMALL
 from hostile import hostile_run
-from lamafd._flows.frames import z_frame
+from lamafd._spec.frames import z_frame
 from simulation import SANITIZERS, run_hostile, run_hostile_kernel
 
 

@@ -6,8 +6,8 @@ import subprocess
 import pytest
 
 from lamafd import Design
-from lamafd._flows.sources import source_root, write_rtl
-from lamafd._flows.tools import tool_environment
+from lamafd._codegen.sources import source_root, write_rtl
+from lamafd._system.tools import tool_environment
 
 
 def prove(folder, buffer, parameters="", fault=None):

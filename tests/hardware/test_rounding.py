@@ -5,8 +5,8 @@ import subprocess
 import numpy as np
 from fxpmath import Fxp
 
-from lamafd._flows.sources import source_root
-from lamafd._flows.tools import hls_headers
+from lamafd._codegen.sources import source_root
+from lamafd._system.tools import hls_headers
 
 PROGRAM = """
 #include <cstdio>
@@ -28,7 +28,11 @@ int main() {
 
 def test_the_kernel_rounds_ties_up_and_drops_bits_toward_minus_infinity(tmp_path):
     (tmp_path / "main.cpp").write_text(PROGRAM)
-    includes = ["-isystem", hls_headers(), "-I", source_root() / "hls"]
+    includes = [
+        "-isystem",
+        hls_headers(),
+        *(f"-I{folder}" for folder in (source_root() / "hls").glob("*/")),
+    ]
     subprocess.run(["g++", "-std=c++14", *includes, "main.cpp"], cwd=tmp_path, check=True)
     printed = subprocess.run([tmp_path / "a.out"], capture_output=True, check=True).stdout
     *narrowed, in_31, in_32, in_33 = map(int, printed.split())

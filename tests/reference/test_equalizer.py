@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from draws import draw
 from lamafd import Design, LamafdError, equalize
 from lamafd._spec.constellation import BITS_PER_SYMBOL
-from lamafd._spec.design import EQUALIZERS
+from lamafd._spec.design import core_of
+from lamafd._spec.equalizers import EQUALIZERS
 
 modulations = st.sampled_from(list(BITS_PER_SYMBOL))
 seeds = st.integers(0, 1000)
@@ -19,8 +20,9 @@ def run(design, sent):
 
 
 def all_symbols(design):
-    bits = np.array(list(product([0, 1], repeat=design._constellation.bits)))
-    return bits, design._constellation.modulate(bits)
+    core = core_of(design)
+    bits = np.array(list(product([0, 1], repeat=core.constellation.bits)))
+    return bits, core.constellation.modulate(bits)
 
 
 def lama_on_h_and_y(design, h, y, n0):
@@ -57,7 +59,7 @@ def test_algorithm_1_on_the_gram_matrix_equals_lama_on_h_and_y(modulation, users
 
 
 @given(
-    st.sampled_from(EQUALIZERS),
+    st.sampled_from(list(EQUALIZERS)),
     modulations,
     st.lists(st.integers(2, 9), min_size=2, max_size=5),
     seeds,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lamafd import Design, LamafdError
-from lamafd._spec.design import load_design
+from lamafd._spec.design import core_of, load_design
 from lamafd._spec.signals import SIGNALS
 
 
@@ -81,7 +81,7 @@ def test_formats_whose_exact_sums_pass_63_bits_are_refused():
 
 
 def test_word_length_sets_every_width_but_named_signals_and_table_addresses():
-    formats = Design(word_length=11, formats={"z": "s15/9", "h": 7})._formats
+    formats = core_of(Design(word_length=11, formats={"z": "s15/9", "h": 7})).formats
     assert (str(formats["z"]), formats["h"].width) == ("s15/9", 7)
     others = [
         name for name in SIGNALS if name not in ("z", "h") and not SIGNALS[name].table_address
@@ -93,8 +93,8 @@ def test_word_length_sets_every_width_but_named_signals_and_table_addresses():
 def test_every_word_length_resolves_and_stays_resolved(word_length):
     design = Design(antennas=256, users=32, clusters=32, word_length=word_length)
     assert design.resolved().resolved() == design.resolved()
-    assert design.resolved()._formats == design._formats
-    assert design.resolved()._parallelism == design._parallelism
+    assert core_of(design.resolved()).formats == core_of(design).formats
+    assert core_of(design.resolved()).parallelism == core_of(design).parallelism
 
 
 @pytest.mark.parametrize("spelling", ["16-QAM", "16QAM", "qam16", "QAM_16"])

@@ -5,6 +5,7 @@ import pytest
 from lamafd import Design
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels
+from lamafd._spec.design import core_of
 from lamafd._spec.signals import SIGNALS
 from lamafd._studies.budget import Assessment, Check, Goal, Judge
 from lamafd._studies.cost import cost
@@ -24,8 +25,8 @@ def test_a_bit_less_in_any_signal_costs_less(signal):
 
 def test_the_search_spends_the_budget_where_it_saves_most():
     def assess(design):  # each fraction bit less quadruples a signal's harm
-        loss = sum(4.0 ** -design._formats[name].fraction for name in ("h", "n0"))
-        sound = all(design._formats[name].integer >= 0 for name in ("h", "n0"))
+        loss = sum(4.0 ** -core_of(design).formats[name].fraction for name in ("h", "n0"))
+        sound = all(core_of(design).formats[name].integer >= 0 for name in ("h", "n0"))
         return Candidate(
             design, Assessment([Check("loss", loss if sound else 1, 0.02, "dB")], [], [])
         )

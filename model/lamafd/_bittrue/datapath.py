@@ -8,7 +8,8 @@ import numpy as np
 
 from lamafd._arrays import Bools
 from lamafd._bittrue.fixed import Complex, Fixed, narrow
-from lamafd._spec.design import Design
+from lamafd._spec.core import Core
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.signals import SIGNALS
 
 Value = TypeVar("Value", Fixed, Complex)
@@ -33,6 +34,10 @@ class Datapath:
     record: Record = field(default_factory=Record)
     prefix: str = ""
 
+    @property
+    def core(self) -> Core:
+        return core_of(self.design)
+
     def inside(self, scope: str) -> "Datapath":
         return replace(self, prefix=f"{self.prefix}{scope}.")
 
@@ -49,7 +54,7 @@ class Datapath:
         return signal
 
     def _narrow(self, name: str, exact: Fixed) -> Fixed:
-        signal, clipped = narrow(exact, self.design._formats[name])
+        signal, clipped = narrow(exact, self.core.formats[name])
         count = int(np.count_nonzero(clipped))
         self.record.saturations[name] += count
         if count and SIGNALS[name].flagged:

@@ -23,13 +23,13 @@ class Belief:
 
 def denoise(path: Datapath, last: Estimate, modulation: Ints) -> Belief:
     """Looks up the mean and the variance of each dimension by log2 ρ and |z|."""
-    formats, z = path.design._formats, last.z
+    formats, z = path.core.formats, last.z
     means, variances = denoiser_tables(path.design)
     log_rho = path.traced("log_rho", _logarithm(last.rho, formats["log_rho"]))
     sizes = [_truncated(abs(part), formats["magnitude"]) for part in (z.re, z.im)]
     path.traced("magnitude", Complex(*sizes))
 
-    shift = path.design._constellation.code - modulation
+    shift = path.core.constellation.code - modulation
     own_entries = 1 << (log_rho.format.width + sizes[0].format.width)
     first = 2 * own_entries - (2 * own_entries >> shift)
     re, im = (first + ((log_rho.raw << size.format.width | size.raw) >> shift) for size in sizes)

@@ -9,7 +9,7 @@ from lamafd._arrays import Complexes, Reals
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed, quantise
 from lamafd._errors import ScalingWarning
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 
 _SAMPLED_CHANNELS = 4  # to judge the scale of all of them would take as long as equalizing
 
@@ -20,7 +20,7 @@ def quantise_inputs(
     """The arguments of `top`. Values that clip are counted in the path's record."""
 
     def part(name: str, values: Reals) -> Fixed:
-        signal, clipped = quantise(values, path.design._formats[name])
+        signal, clipped = quantise(values, path.core.formats[name])
         path.record.saturations[name] += int(np.count_nonzero(clipped))
         return signal
 
@@ -36,7 +36,7 @@ def quantise_inputs(
 
 def warn_of_bad_scaling(design: Design, saturations: Mapping[str, int], h: Complexes) -> None:
     """Warns the caller of `equalize` of inputs that clipped, or of a channel that is too faint."""
-    formats = design._formats
+    formats = core_of(design).formats
     for name in ("h", "y", "n0"):
         if count := saturations[name]:
             warnings.warn(

@@ -8,6 +8,7 @@ from lamafd._bittrue.fixed import Fixed
 from lamafd._bittrue.tables import llr_constants
 from lamafd._bittrue.weigh import Vote
 from lamafd._spec.constellation import Constellation, by_modulation
+from lamafd._spec.design import core_of
 from lamafd._spec.signals import llr_sum
 
 
@@ -19,7 +20,7 @@ def llr(path: Datapath, votes: Vote, modulation: Ints) -> Fixed:
     levels, so the next bit is the same with half of them, for u folded about their middle.
     """
     design = path.design
-    exact = llr_sum(design._formats, len(design._equalizer_sizes))
+    exact = llr_sum(core_of(design).formats, len(core_of(design).equalizer_sizes))
     evidence_scale, spacing_scale = llr_constants(design)
 
     def aligned(value: Fixed) -> Ints:
@@ -29,7 +30,7 @@ def llr(path: Datapath, votes: Vote, modulation: Ints) -> Fixed:
         evidence = votes.weighted * evidence_scale[own.code]
         u = np.stack([aligned(evidence.re), aligned(evidence.im)], axis=-1)
         r = aligned(votes.rho * spacing_scale[own.code])[..., None]
-        result = np.zeros((*u.shape[:-1], design._constellation.bits), np.int64)
+        result = np.zeros((*u.shape[:-1], core_of(design).constellation.bits), np.int64)
         for bit in range(own.code + 1):
             levels = 1 << (own.code - bit)  # on each side of 0
             excess = sum(np.maximum(np.abs(u) - 2 * j * r, 0) for j in range(levels))

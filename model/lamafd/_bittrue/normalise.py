@@ -8,6 +8,7 @@ from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.reciprocal import reciprocal
 from lamafd._bittrue.tables import nominal_gain, nominal_w
+from lamafd._spec.design import core_of
 from lamafd._spec.formats import Format
 
 
@@ -27,7 +28,7 @@ def normalise(path: Datapath, gram: Complex, n0: Fixed, antennas: int) -> Normal
     """
     design = path.design
     identity = Fixed(np.eye(design.users, dtype=np.int64), Format(False, 1, 0))
-    if design._tracked:
+    if core_of(design).tracked:
         d = abs(gram.re.rearranged(lambda raw: np.einsum("...uu->...u", raw)))
         gain = path.narrow("gain", reciprocal(design, d).exact)
         # The diagonal of A is 0 by definition, not what is left of 1 − d × (1/d).

@@ -7,7 +7,7 @@ import numpy as np
 from lamafd._arrays import Ints
 from lamafd._bittrue.fixed import Fixed
 from lamafd._bittrue.tables import reciprocal_table
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 
 
@@ -33,7 +33,7 @@ class Reciprocal:
 
 def reciprocal(design: Design, x: Fixed) -> Reciprocal:
     """The reciprocal of an unsigned x. That of 0 is 0, which silences a user who is not heard."""
-    width, index_bits = x.format.width, design._formats["reciprocal_index"].width
+    width, index_bits = x.format.width, core_of(design).formats["reciprocal_index"].width
     _, bit_length = np.frexp(np.maximum(x.raw, 1))
     leading_zeros = width - bit_length.astype(np.int64)
     # The bits after the leading one address the table, and the rest are dropped.

@@ -25,7 +25,7 @@ class Estimate:
 def start(path: Datapath, channel: Normalised, mrc: Complex) -> Estimate:
     """z = x = m/d."""
     x = path.narrow("x", mrc * channel.gain)
-    s, v = (Fixed(np.zeros_like(x.re.raw), path.design._formats[name]) for name in ("s", "v"))
+    s, v = (Fixed(np.zeros_like(x.re.raw), path.core.formats[name]) for name in ("s", "v"))
     z = path.narrow("z", x)
     rho = precision(path, channel.noise, channel.interference)  # the same for a channel's vectors
     rho = rho.rearranged(lambda raw: np.broadcast_to(raw, s.raw.shape))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from lamafd._arrays import Ints, Reals
 from lamafd._bittrue.fixed import Fixed, quantise
 from lamafd._spec.constellation import CONSTELLATIONS, Constellation
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.signals import DAMPING, LLR_CONSTANT
 
@@ -18,12 +18,12 @@ _HARD_OCTAVE = 30  # by this ρ, every posterior is a hard decision
 
 
 def _as_signal(design: Design, name: str, values: ArrayLike) -> Fixed:
-    return quantise(values, design._formats[name])[0]
+    return quantise(values, core_of(design).formats[name])[0]
 
 
 def reciprocal_table(design: Design) -> Fixed:
     """1/m at the middle of each step of the mantissa m in [1, 2)."""
-    entries = 1 << design._formats["reciprocal_index"].width
+    entries = 1 << core_of(design).formats["reciprocal_index"].width
     return _as_signal(design, "reciprocal", 1 / (1 + (np.arange(entries) + 0.5) / entries))
 
 
@@ -33,8 +33,9 @@ def denoiser_tables(design: Design) -> tuple[Fixed, Fixed]:
     The design's own modulation comes first. Each smaller one follows with half as many entries,
     since it does without one more of the magnitude's bits.
     """
-    magnitude, log_rho = design._formats["magnitude"], design._formats["log_rho"]
-    most = design._constellation.code
+    core = core_of(design)
+    magnitude, log_rho = core.formats["magnitude"], core.formats["log_rho"]
+    most = core.constellation.code
     parts = [
         _posterior_by_cell(CONSTELLATIONS[most - shift], magnitude, log_rho, shift)
         for shift in range(most + 1)
@@ -66,7 +67,7 @@ def llr_constants(design: Design) -> tuple[Fixed, Fixed]:
 
     Their ratio places the thresholds, so the first is rounded to fit the second.
     """
-    units = np.array([own.unit for own in CONSTELLATIONS[: design._constellation.code + 1]])
+    units = np.array([own.unit for own in CONSTELLATIONS[: core_of(design).constellation.code + 1]])
     spacing, _ = quantise(4 * units**2, LLR_CONSTANT)
     return quantise(spacing.value / units, LLR_CONSTANT)[0], spacing
 
@@ -74,7 +75,7 @@ def llr_constants(design: Design) -> tuple[Fixed, Fixed]:
 def damping(design: Design) -> Fixed | None:
     """θ, or None for a design that has no damping in hardware."""
     theta, _ = quantise(max(design.damping, DAMPING.lsb), DAMPING)
-    return theta if theta.value < 1 and design._stages > 1 else None
+    return theta if theta.value < 1 and core_of(design).stages > 1 else None
 
 
 def nominal_gain(design: Design, antennas: int | Ints) -> Fixed:
@@ -89,4 +90,4 @@ def nominal_w(design: Design, antennas: int | Ints) -> Fixed:
 
 def b_cap(design: Design) -> Fixed:
     """1 for lama-tracked, where rare vectors diverge without it. Algorithm 1 has no cap."""
-    return _as_signal(design, "b", 1.0 if design._tracked else np.inf)
+    return _as_signal(design, "b", 1.0 if core_of(design).tracked else np.inf)

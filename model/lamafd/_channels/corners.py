@@ -6,7 +6,7 @@ from lamafd._arrays import Ints
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels
 from lamafd._channels.stimulus import Stimulus, transmit
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 
 KINDS = (
     "full scale",
@@ -26,7 +26,8 @@ _N0 = 0.02
 def corner(
     design: Design, rng: np.random.Generator, number: int, vectors: int, modulation: Ints
 ) -> Stimulus:
-    kind, formats = KINDS[number % len(KINDS)], design._formats
+    core = core_of(design)
+    kind, formats = KINDS[number % len(KINDS)], core.formats
     source = ChannelModel(IidChannels(design.antennas, design.users))
     n0 = np.array(0 if kind == "N0 of 0" else _N0)
     sent = transmit(design, source, rng, range(1), n0, vectors, modulation)
@@ -36,7 +37,7 @@ def corner(
     if kind == "a silent user":
         h[:, rng.integers(design.users)] = 0
     elif kind == "a silent cluster":
-        h[design._cluster_rows[rng.integers(len(design.cluster_sizes))]] = 0
+        h[core.cluster_rows[rng.integers(len(design.cluster_sizes))]] = 0
     elif kind == "silence":
         h[:] = 0
     elif kind == "equal columns":

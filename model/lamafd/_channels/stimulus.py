@@ -8,7 +8,7 @@ from lamafd._arrays import Complexes, Ints, Reals
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import complex_normal
 from lamafd._spec.constellation import modulate
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.schedule import active_numbers, modulation_codes
 from lamafd._spec.uplink import Uplink
 
@@ -43,7 +43,7 @@ def transmit(
     """
     count = len(numbers)
     h = channels.draw(rng, numbers.start, count)
-    bits = rng.integers(0, 2, (count, vectors, design.users, design._constellation.bits))
+    bits = rng.integers(0, 2, (count, vectors, design.users, core_of(design).constellation.bits))
     codes = modulation_codes(design, None) if modulation is None else modulation
     bits *= np.arange(bits.shape[-1]) // 2 <= codes[:, None]
     symbols = modulate(codes, bits)

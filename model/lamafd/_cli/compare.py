@@ -9,7 +9,7 @@ import typer
 from lamafd._cli import options
 from lamafd._cli.console import say, say_json, verdict_word
 from lamafd._errors import counted
-from lamafd._flows.comparison import Comparison, compare_dump
+from lamafd._vectors.comparison import Comparison, compare_dump
 
 
 def compare(

@@ -9,7 +9,7 @@ import typer
 
 from lamafd._cli.console import warn
 from lamafd._errors import LamafdError
-from lamafd._spec.design import Design, load_design
+from lamafd._spec.design import Design, equalizer_of, load_design
 from lamafd._spec.presets import PRESETS
 from lamafd._studies.analysis import error_floor
 from lamafd._studies.curves import labels
@@ -78,7 +78,7 @@ def title_of(designs: Sequence[Design]) -> str:
             f"{design.antennas}×{design.users}",
             f"C = {len(design.cluster_sizes)}",
             design.modulation.upper(),
-            f"T = {design.iterations}" if any("lama" in d.equalizer for d in designs) else "",
+            f"T = {design.iterations}" if any(equalizer_of(d).iterates for d in designs) else "",
         )
         for design in designs
     ]

@@ -11,6 +11,7 @@ from lamafd._cli import options
 from lamafd._cli.console import note, progress_bars, say, say_json, verdict_word
 from lamafd._cli.curves import warn_of_floor
 from lamafd._errors import LamafdError
+from lamafd._spec.design import core_of
 from lamafd._studies.explore import Exploration, Request
 
 
@@ -50,7 +51,7 @@ def explore(
 
     Example: lamafd explore --budget 0.05 --snr -5:20 --power-spread 3
     """
-    from lamafd._flows.explore import (  # matplotlib is slow to import
+    from lamafd._reports.explore import (  # matplotlib is slow to import
         DESIGN,
         REPORT,
         run_exploration,
@@ -111,7 +112,10 @@ def _print_result(result: Exploration) -> None:
             say(f"      The best loss reached is {winner.assessment.loss_db:.3f} dB.")
         return
     assert winner
-    say("Formats  " + " ".join(f"{name}={fmt}" for name, fmt in winner.design._formats.items()))
+    say(
+        "Formats  "
+        + " ".join(f"{name}={fmt}" for name, fmt in core_of(winner.design).formats.items())
+    )
     for check in winner.assessment.losses:
         say(verdict_word(True), f"     On fresh draws, {check}.")
     say(verdict_word(True), "     It adds no error floor.")

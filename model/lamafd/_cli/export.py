@@ -8,8 +8,8 @@ import typer
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json
 from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
-from lamafd._flows import export as flow
-from lamafd._flows.target import USUAL_TARGET, Target
+from lamafd._codegen import export as flow
+from lamafd._codegen.target import USUAL_TARGET, Target
 
 _VECTORS = 50
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json, say_table
 from lamafd._cli.ser import Errors, MostVectors
-from lamafd._studies.curves import EQUALIZER_NAMES
+from lamafd._spec.equalizers import EQUALIZERS
 from lamafd._studies.error_rate import Effort
 from lamafd._studies.paper import LOSS_DB, RATE, max_beta
 
@@ -22,7 +22,7 @@ def paper(
 
     Example: lamafd paper --out figures
     """
-    from lamafd._flows.paper import FIGURES, write_paper_figures  # matplotlib is slow to import
+    from lamafd._reports.paper import FIGURES, write_paper_figures  # matplotlib is slow to import
 
     effort = Effort(errors, vectors, options.chosen_seed(seed))
     with options.chosen_workers(jobs) as workers, progress_bars() as progress:
@@ -35,9 +35,8 @@ def paper(
         f"The largest β = U/B for a rate of {RATE} within {LOSS_DB:g} dB",
         ["equalizer", "PD", "FD, C = 3"],
         [
-            (name, f"{betas[f'{key}-pd']:.4g}", f"{betas[f'{key}-fd']:.4g}")
-            for key, name in EQUALIZER_NAMES.items()
-            if f"{key}-pd" in betas
+            (EQUALIZERS[key].title, f"{betas[f'{key}-pd']:.4g}", f"{betas[f'{key}-fd']:.4g}")
+            for key in (system.removesuffix("-pd") for system in betas if system.endswith("-pd"))
         ],
     )
     say(f"Wrote {', '.join(FIGURES)} as PNG, PDF and CSV in {out}")

@@ -16,12 +16,12 @@ from lamafd._cli.curves import (
     title_of,
     warn_of_limits,
 )
-from lamafd._flows.output import OutputFolder
 from lamafd._reference.state_evolution import LargeSystem
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._studies.analysis import Prediction, largest_beta, predict, snr_loss_db, snr_sweep
 from lamafd._studies.curves import Curve
 from lamafd._studies.interconnect import interconnect_traffic
+from lamafd._system.output import OutputFolder
 
 _COLUMNS = ("snr_db", "variance", "ser", "rate", "snr_loss_db")
 _USUAL_RATE = 0.995  # of the full rate, as in the paper
@@ -53,7 +53,7 @@ def se(
 
     Example: lamafd se --vary equalizer=lama,lmmse --vary architecture=fd,pd
     """
-    from lamafd._flows import charts  # matplotlib is slow to import
+    from lamafd._reports import charts  # matplotlib is slow to import
 
     chosen = chosen_designs(designs, settings, variations)
     snrs = options.parse_snr(snr) or snr_sweep(list(chosen.values()), lowest_ser=1e-5)
@@ -94,7 +94,7 @@ def _system(
     label: str, design: Design, converged: bool, rate: float | None, loss_db: float
 ) -> dict[str, Any]:
     system = LargeSystem.of(design, converged)
-    rate = _USUAL_RATE * design._constellation.bits if rate is None else rate
+    rate = _USUAL_RATE * core_of(design).constellation.bits if rate is None else rate
     beta = largest_beta(system, rate, loss_db)
     return {
         "curve": label,

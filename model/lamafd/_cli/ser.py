@@ -21,13 +21,13 @@ from lamafd._cli.curves import (
 )
 from lamafd._equalize import ARITHMETICS
 from lamafd._errors import unknown
-from lamafd._flows.journal import journal
-from lamafd._flows.output import OutputFolder
 from lamafd._spec.coverage import has_hardware, require_hardware
 from lamafd._spec.design import Design
 from lamafd._studies.analysis import snr_sweep
 from lamafd._studies.curves import Curve
 from lamafd._studies.error_rate import POINT_COLUMNS, Effort, Experiment, Point, measure_error_rates
+from lamafd._system.journal import journal
+from lamafd._system.output import OutputFolder
 
 Errors = Annotated[
     int, typer.Option(min=1, metavar="N", help="A point stops at this many symbol errors.")
@@ -66,7 +66,7 @@ def ser(
 
     Example: lamafd ser --vary equalizer=lama,lama-tracked,lmmse --correlation 0.7
     """
-    from lamafd._flows import charts  # matplotlib is slow to import
+    from lamafd._reports import charts  # matplotlib is slow to import
 
     chosen = chosen_designs(designs, settings, variations)
     curves = _curves(chosen, arithmetic)

@@ -8,11 +8,11 @@ from lamafd._channels.capture import load_capture
 from lamafd._cli import options
 from lamafd._cli.console import say, warn
 from lamafd._cli.curves import warn_of_floor
+from lamafd._codegen.constants import summary
 from lamafd._errors import LamafdError, counted
-from lamafd._flows.constants import summary
-from lamafd._flows.manifest import Manifest
-from lamafd._flows.plan import Plan, plan_capture, plan_corners, plan_random
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
+from lamafd._vectors.manifest import Manifest
+from lamafd._vectors.plan import Plan, plan_capture, plan_corners, plan_random
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,10 @@ def introduce(manifest: Manifest, as_json: bool) -> None:
 
 
 def warn_of_clipping(manifest: Manifest, saturations: Counter[str]) -> None:
+    formats = core_of(manifest.design).formats
     for name in ("h", "y", "n0") if manifest.snr_db else ():  # corners are meant to be harsh
         if saturations[name]:
             warn(
-                f"{saturations[name]:,} values of {name} clip in {manifest.design._formats[name]}. "
+                f"{saturations[name]:,} values of {name} clip in {formats[name]}. "
                 f"To avoid it, give formats.{name} more integer bits."
             )

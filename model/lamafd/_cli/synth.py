@@ -7,8 +7,8 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json, say_table, verdict_word, warn
-from lamafd._flows.constants import summary as design_summary
-from lamafd._flows.synthesis.run import SUMMARY, run_synthesis
+from lamafd._codegen.constants import summary as design_summary
+from lamafd._synth.run import SUMMARY, run_synthesis
 
 _COLUMNS = {"LUT": "lut", "as memory": "memory_lut", "FF": "ff", "DSP": "dsp", "BRAM": "bram"}
 

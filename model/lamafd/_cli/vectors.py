@@ -8,7 +8,7 @@ import typer
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json
 from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
-from lamafd._flows.vectors import write_vectors
+from lamafd._vectors.writer import write_vectors
 
 
 def vectors(

@@ -11,11 +11,11 @@ from lamafd._cli.compare import say_comparison
 from lamafd._cli.console import progress_bars, say, say_json, verdict_word
 from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
 from lamafd._errors import LamafdError
-from lamafd._flows.manifest import read_manifest
-from lamafd._flows.plan import plan_corners
-from lamafd._flows.rtlsim import Simulator
-from lamafd._flows.tops import TOP
-from lamafd._flows.verdict import Verdict
+from lamafd._spec.tops import TOP
+from lamafd._vectors.manifest import read_manifest
+from lamafd._vectors.plan import plan_corners
+from lamafd._verify.rtlsim import Simulator
+from lamafd._verify.verdict import Verdict
 
 WAVEFORM_VECTORS = 32
 
@@ -77,7 +77,8 @@ def verify(
     Example: lamafd verify design.toml --rtl work/hls/syn/verilog
     """
     # matplotlib is slow to import
-    from lamafd._flows.verify import CORNERS, REPORT, VECTORS, prepared
+    from lamafd._reports.verification import render_report
+    from lamafd._verify.run import CORNERS, REPORT, VECTORS, prepared
 
     wanted = options.ChannelOptions(
         channel, axes, no_power_control, correlation, power_spread, estimation_error
@@ -104,7 +105,7 @@ def verify(
             raise LamafdError(f"{golden} is for another design. Leave out DESIGN and --set.")
 
     simulator = Simulator(sim, waves, options.chosen_jobs(jobs))
-    with prepared(manifest, simulator, out, rtl or (), top or TOP) as check:
+    with prepared(manifest, simulator, out, render_report, rtl or (), top or TOP) as check:
         introduce(manifest, as_json)
         with progress_bars() as progress:
             check.generate(plans, progress)

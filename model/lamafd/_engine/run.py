@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from lamafd._arrays import Bools, Complexes, Reals
 from lamafd._bittrue import tables
 from lamafd._bittrue.fixed import quantise
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.signals import aligned_sums
 from lamafd._spec.uplink import Uplink
@@ -57,6 +57,7 @@ def run_engine(engine: ctypes.CDLL, design: Design, uplink: Uplink, jobs: int) -
 
     That is sums too wide for a double, and vectors that do not follow their channel in memory.
     """
+    core = core_of(design)
     signals = tuple(engine.lamafd_signals().decode().split(", "))
     h, y, n0, codes = uplink.h, uplink.y, uplink.n0, uplink.modulation
     batch = y.shape[:-1]
@@ -66,11 +67,11 @@ def run_engine(engine: ctypes.CDLL, design: Design, uplink: Uplink, jobs: int) -
     if constants is None or not per_channel:
         return None
 
-    rounded_n0, n0_clipped = quantise(n0, design._formats["n0"])
+    rounded_n0, n0_clipped = quantise(n0, core.formats["n0"])
     least_n0 = np.maximum(rounded_n0.value, rounded_n0.format.lsb)
     shape = (*batch, design.users)
     z, variance, saturated = np.empty(shape, complex), np.empty(shape), np.empty(shape, bool)
-    llr = np.empty((*shape, design._constellation.bits))
+    llr = np.empty((*shape, core.constellation.bits))
     inputs = {"h": h, "y": y, "n0": np.broadcast_to(least_n0, channels)}
     inputs["modulation"] = np.broadcast_to(codes.astype(np.int8), (*channels, design.users))
     values = {
@@ -122,7 +123,11 @@ def _limits(fmt: Format) -> list[float]:
 def _constants(
     design: Design, signals: tuple[str, ...], active: tuple[int, ...]
 ) -> dict[str, Any] | None:
-    f, sizes = design._formats, np.array([design.cluster_sizes[c] for c in active], np.int64)
+    core = core_of(design)
+    f, sizes = (
+        core.formats,
+        np.array([design.cluster_sizes[c] for c in active], np.int64),
+    )
     terms = {
         ("h", "h"): 2 * int(sizes.max()),
         ("h", "y"): 2 * int(sizes.max()),
@@ -131,32 +136,32 @@ def _constants(
     }
     widest_sum = max((f[a] * f[b]).summed(count).width for (a, b), count in terms.items())
     widest_operand = max(f[name].width for pair in terms for name in pair)
-    aligned = aligned_sums(f, design.users, len(design._equalizer_sizes))
+    aligned = aligned_sums(f, design.users, len(core.equalizer_sizes))
     if max(widest_sum, *(fmt.width for fmt in aligned.values())) > _DOUBLE_BITS:
         return None
     mean, var = tables.denoiser_tables(design)
     evidence_scales, spacing_scales = tables.llr_constants(design)
     equalizer_sizes, theta = (
-        sizes.sum(keepdims=True) if design._pooled else sizes,
+        sizes.sum(keepdims=True) if core.pooled else sizes,
         tables.damping(design),
     )
     return {
         "antennas": design.antennas,
         "users": design.users,
         "clusters": len(sizes),
-        "iterations": design._stages,
-        "tracked": design._tracked,
+        "iterations": core.stages,
+        "tracked": core.tracked,
         "short_pairs": widest_operand <= _SHORT_OPERAND_BITS and widest_sum < _SHORT_SUM_BITS,
         "index_bits": f["reciprocal_index"].width,
-        "pooled": design._pooled,
-        "most_code": design._constellation.code,
+        "pooled": core.pooled,
+        "most_code": core.constellation.code,
         "denoiser_entries": mean.raw.size,
         "log_rho_fraction": f["log_rho"].fraction,
         "log_rho_offset": tables.LOG_RHO_OFFSET,
         "b_cap": float(tables.b_cap(design).value),
         "damping": float(theta.value) if theta else 1.0,
         "formats": np.array([_limits(f[name]) for name in signals]),
-        "first_antennas": np.array([design._cluster_rows[c].start for c in active], np.int64),
+        "first_antennas": np.array([core.cluster_rows[c].start for c in active], np.int64),
         "cluster_sizes": sizes,
         "nominal_gains": tables.nominal_gain(design, equalizer_sizes).value,
         "nominal_ws": tables.nominal_w(design, equalizer_sizes).value,

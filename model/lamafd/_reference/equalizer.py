@@ -1,5 +1,7 @@
 """The whole equalizer in floating point: clusters, then fusion."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lamafd._arrays import Complexes, Reals
@@ -7,32 +9,35 @@ from lamafd._reference.denoise import max_log_llr
 from lamafd._reference.lama import lama, reciprocal
 from lamafd._reference.linear import lmmse, zf
 from lamafd._spec.constellation import Constellation, by_modulation
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.uplink import Uplink
 
 SMALLEST_N0 = 1e-12
 LARGEST_VARIANCE = 1e12  # reported for a user whom no cluster hears
-_LINEAR = {"zf": zf, "lmmse": lmmse}
+_ALGORITHMS: dict[str, Callable[..., tuple[Complexes, Reals]]] = {
+    "lama": lama,
+    "zf": lambda design, gram, mrc, n0, *_: zf(gram, mrc, n0),
+    "lmmse": lambda design, gram, mrc, n0, *_: lmmse(gram, mrc, n0),
+}
 
 
 def equalizer(design: Design, uplink: Uplink) -> tuple[Complexes, Reals, Reals]:
     """z, variance and LLRs."""
+    core = core_of(design)
     h, y, modulation, active = uplink.h, uplink.y, uplink.modulation, uplink.active
     n0 = np.maximum(uplink.n0, SMALLEST_N0)[..., None]
     grams, mrcs, sizes = [], [], [design.cluster_sizes[c] for c in active]
-    for rows in (design._cluster_rows[c] for c in active):
+    for rows in (core.cluster_rows[c] for c in active):
         h_hermitian = h[..., rows, :].conj().swapaxes(-1, -2)
         grams.append(h_hermitian @ h[..., rows, :])
         mrcs.append((h_hermitian @ y[..., rows, None])[..., 0])
-    if design._pooled:
+    if core.pooled:
         grams, mrcs, sizes = [np.sum(grams, axis=0)], [np.sum(mrcs, axis=0)], [sum(sizes)]
 
+    algorithm = _ALGORITHMS[equalizer_of(design).algorithm]
     votes, precisions = [], []
     for gram, mrc, antennas in zip(grams, mrcs, sizes, strict=True):
-        if design.equalizer in _LINEAR:
-            z, rho = _LINEAR[design.equalizer](gram, mrc, n0)
-        else:
-            z, rho = lama(design, gram, mrc, n0, modulation, antennas)
+        z, rho = algorithm(design, gram, mrc, n0, modulation, antennas)
         votes.append(rho * z)
         precisions.append(np.broadcast_to(rho, votes[-1].shape))
     precision = np.sum(precisions, axis=0)
@@ -40,7 +45,7 @@ def equalizer(design: Design, uplink: Uplink) -> tuple[Complexes, Reals, Reals]:
     z = np.sum(votes, axis=0) * variance
 
     def padded_llr(own: Constellation) -> Reals:
-        llr = np.zeros((*z.shape, design._constellation.bits))
+        llr = np.zeros((*z.shape, core.constellation.bits))
         llr[..., : own.bits] = max_log_llr(own, z, precision)
         return llr
 

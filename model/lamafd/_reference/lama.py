@@ -4,7 +4,7 @@ import numpy as np
 
 from lamafd._arrays import Complexes, Ints, Reals
 from lamafd._reference.denoise import denoise
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 
 
 def reciprocal(value: Reals) -> Reals:
@@ -20,8 +20,9 @@ def lama(
 
     gram is (..., U, U), mrc and the modulations' codes are (..., U), and n0 is (..., 1).
     """
+    core = core_of(design)
     identity = np.eye(design.users)
-    if design._tracked:
+    if core.tracked:
         gain = reciprocal(np.einsum("...uu->...u", gram).real)
         a = -gain[..., None] * gram * (1 - identity)
         w = a.real**2 + a.imag**2
@@ -34,10 +35,10 @@ def lama(
     x, noise = gain * mrc, gain * n0
     s, v, var = np.zeros_like(x), np.zeros_like(x), np.ones(x.shape)
     z, rho = x, reciprocal(noise + w.sum(axis=-1))
-    for _ in range(design._stages - 1):
+    for _ in range(core.stages - 1):
         new_s, new_var = denoise(modulation, z, rho)
         b = (w @ new_var[..., None])[..., 0] * rho
-        if design._tracked:
+        if core.tracked:
             b = np.minimum(b, 1)  # without the cap, rare vectors diverge
         v = theta * b * (z - s) + (1 - theta) * v
         s = theta * new_s + (1 - theta) * s

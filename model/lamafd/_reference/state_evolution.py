@@ -13,7 +13,7 @@ from lamafd._arrays import Reals
 from lamafd._errors import LamafdError
 from lamafd._reference.awgn import denoiser_mse
 from lamafd._spec.constellation import CONSTELLATIONS, Constellation
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.schedule import Schedule
 
 SNR_RANGE_DB = (-100.0, 200.0)
@@ -24,7 +24,7 @@ _SCAN_POINTS = 1000
 class LargeSystem:
     """A design in the limit of many antennas and users, at a fixed ratio β = U/B."""
 
-    equalizer: str
+    equalizer: str  # an entry's `prediction` in the table of equalizers
     constellation: Constellation
     beta: float
     shares: tuple[float, ...]  # w_c of each equalizer: PD has one, with w = 1
@@ -33,16 +33,23 @@ class LargeSystem:
 
     @classmethod
     def of(cls, design: Design, converged: bool = False) -> Self:
-        shares = tuple(size / design.antennas for size in design._equalizer_sizes)
+        core = core_of(design)
+        shares = tuple(size / design.antennas for size in core.equalizer_sizes)
         iterations = None if converged else design.iterations
-        return cls(design.equalizer, design._constellation, design._beta, shares, iterations)
+        return cls(
+            equalizer_of(design).prediction,
+            core.constellation,
+            core.beta,
+            shares,
+            iterations,
+        )
 
     @classmethod
     def scheduled(cls, design: Design, schedule: Schedule) -> Self:
         shares = [design.cluster_sizes[c] / design.antennas for c in schedule.active_clusters]
         return replace(
             cls.of(design),
-            shares=(sum(shares),) if design._pooled else tuple(shares),
+            shares=(sum(shares),) if core_of(design).pooled else tuple(shares),
             mix=tuple(CONSTELLATIONS[code] for code in schedule.likely_codes(design)),
         )
 
@@ -121,4 +128,4 @@ def noise_power(design: Design, snr_db: ArrayLike) -> Reals:
         raise LamafdError(f"the SNR is {snr_db!r}. {remedy}") from None
     if (outside := snr[~((snr >= lowest) & (snr <= highest))]).size:
         raise LamafdError(f"the SNR is {outside[0]:g}. {remedy}")
-    return np.asarray(design._beta * 10 ** (-snr / 10))
+    return np.asarray(core_of(design).beta * 10 ** (-snr / 10))

@@ -1,11 +1,11 @@
 """Which designs the bit-true model and the hardware cover."""
 
 from lamafd._errors import LamafdError
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of, equalizer_of
+from lamafd._spec.equalizers import EQUALIZERS
 
 MAX_CLUSTERS = 32
 MAX_ITERATIONS = 32
-_EQUALIZERS = ("lama-tracked", "lama", "mrc")
 
 
 def has_hardware(design: Design) -> bool:
@@ -19,14 +19,15 @@ def require_hardware(design: Design) -> None:
 
 
 def _obstacle(design: Design) -> str | None:
-    if design.equalizer not in _EQUALIZERS:
+    if not equalizer_of(design).chain:
+        covered = [name for name, equalizer in EQUALIZERS.items() if equalizer.chain]
         return (
             f"equalizer = {design.equalizer} exists in floating point only. For the bit-true model "
-            f"and the hardware, set equalizer to {' or '.join(_EQUALIZERS)}."
+            f"and the hardware, set equalizer to {' or '.join(covered)}."
         )
     for key, value, most in (
         ("clusters", len(design.cluster_sizes), MAX_CLUSTERS),
-        ("iterations", design._stages, MAX_ITERATIONS),
+        ("iterations", core_of(design).stages, MAX_ITERATIONS),
     ):
         if value > most:
             return (

@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,14 +14,14 @@ import numpy as np
 
 from lamafd._errors import LamafdError, unknown
 from lamafd._spec.constellation import BITS_PER_SYMBOL, Constellation
+from lamafd._spec.core import Core
 from lamafd._spec.default_formats import System, resolve_formats
 from lamafd._spec.design_file import assigned, check_keys, read_settings
-from lamafd._spec.formats import Format
-from lamafd._spec.parallelism import Parallelism, resolve_parallelism
+from lamafd._spec.equalizers import EQUALIZERS, Equalizer
+from lamafd._spec.parallelism import resolve_parallelism
 from lamafd._spec.presets import EXPLORED_FORMATS, HARDWARE, PRESETS
 from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
 
-EQUALIZERS = ("lama-tracked", "lama", "mrc", "zf", "lmmse")
 ARCHITECTURES = ("fd", "pd")
 _LARGEST = {"antennas": 4096, "users": 128, "iterations": 1000, "vectors_per_channel": 65536}
 _MOST_SAMPLES = 2**24  # of one channel, which stimulus holds in memory
@@ -69,13 +68,7 @@ class Design:
                 f"vectors_per_channel is {self.vectors_per_channel}. With {self.antennas} "
                 f"antennas, choose at most {_MOST_SAMPLES // self.antennas}."
             )
-        fewest = min(self._equalizer_sizes)
-        if self.equalizer == "zf" and fewest < self.users:
-            raise LamafdError(
-                f"zf cannot separate {self.users} users with {fewest} antennas: G has no inverse. "
-                "Use lmmse, or give zf as many antennas as users: fewer clusters, or pd."
-            )
-        _ = self._formats, self._parallelism  # a bad entry is refused now, not at first use
+        _ = self._core  # a bad entry is refused now, not at first use
 
     @classmethod
     def load(cls, source: str | Path) -> "Design":
@@ -98,8 +91,8 @@ class Design:
         """The same design with every format and all parallelism written out."""
         return dataclasses.replace(
             self,
-            formats={name: str(fmt) for name, fmt in self._formats.items()},
-            hardware=self._parallelism.knobs(),
+            formats={name: str(fmt) for name, fmt in self._core.formats.items()},
+            hardware=self._core.parallelism.knobs(),
         )
 
     @cached_property
@@ -118,56 +111,40 @@ class Design:
         system = (self.cluster_sizes, self.users, self.modulation, self.architecture)
         return (*system, self.equalizer, self.iterations, self.damping, self.word_length)
 
-    @property
-    def _beta(self) -> float:
-        return self.users / self.antennas
-
-    @property
-    def _cluster_rows(self) -> list[slice]:
-        return [slice(*ends) for ends in pairwise(accumulate(self.cluster_sizes, initial=0))]
-
-    @property
-    def _stages(self) -> int:
-        """T. MRC is the first z of lama-tracked."""
-        return 1 if self.equalizer == "mrc" else self.iterations
-
-    @property
-    def _tracked(self) -> bool:
-        return self.equalizer != "lama"
-
-    @property
-    def _pooled(self) -> bool:
-        """PD: the clusters' G and m are added up, and equalized once."""
-        return self.architecture == "pd"
-
-    @property
-    def _gain_varies(self) -> bool:
-        """Algorithm 1's gain and W are constants, unless PD's mask changes them."""
-        return self._tracked or self._pooled
-
-    @property
-    def _equalizer_sizes(self) -> tuple[int, ...]:
-        return (self.antennas,) if self._pooled else self.cluster_sizes
-
     @cached_property
-    def _constellation(self) -> Constellation:
-        return Constellation(BITS_PER_SYMBOL[self.modulation])
-
-    @cached_property
-    def _formats(self) -> dict[str, Format]:
-        system = System(self.users, self._equalizer_sizes, self._tracked, self._constellation)
-        return resolve_formats(system, self.word_length, self.formats)
-
-    @cached_property
-    def _parallelism(self) -> Parallelism:
-        return resolve_parallelism(
+    def _core(self) -> Core:
+        equalizer, pooled = equalizer_of(self), self.architecture == "pd"
+        sizes, stages = self.cluster_sizes, self.iterations if equalizer.iterates else 1
+        constellation = Constellation(BITS_PER_SYMBOL[self.modulation])
+        equalizer_sizes = (self.antennas,) if pooled else sizes
+        if equalizer.needs_full_rank and min(equalizer_sizes) < self.users:
+            raise LamafdError(
+                f"{self.equalizer} cannot separate {self.users} users with {min(equalizer_sizes)} "
+                f"antennas: G has no inverse. Use lmmse, or give {self.equalizer} as many "
+                "antennas as users: fewer clusters, or pd."
+            )
+        system = System(self.users, equalizer_sizes, equalizer.tracked, constellation)
+        return Core(
             self.users,
-            self.cluster_sizes,
-            self._stages,
+            sizes,
             self.vectors_per_channel,
-            self._pooled,
-            self.hardware,
+            pooled,
+            equalizer.tracked,
+            stages,
+            constellation,
+            resolve_formats(system, self.word_length, self.formats),
+            resolve_parallelism(
+                self.users, sizes, stages, self.vectors_per_channel, pooled, self.hardware
+            ),
         )
+
+
+def core_of(design: Design) -> Core:
+    return design._core
+
+
+def equalizer_of(design: Design) -> Equalizer:
+    return EQUALIZERS[design.equalizer]
 
 
 def design_from(settings: Mapping[str, Any]) -> Design:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from lamafd._spec.design import Design
-from lamafd._spec.parallelism import matrix_cycles
+from lamafd._spec.blocks import gram_beats
+from lamafd._spec.design import Design, core_of
 
 SEQUENCE_WIDTH = 8
 POSITION_WIDTH = 12
@@ -20,15 +20,17 @@ class Link:
 
     @classmethod
     def of(cls, design: Design) -> "Link":
-        widths = {name: fmt.width for name, fmt in design._formats.items()}
+        core = core_of(design)
+        widths = {name: fmt.width for name, fmt in core.formats.items()}
         growth = (len(design.cluster_sizes) - 1).bit_length()
-        if not design._pooled:
+        if not core.pooled:
             return cls(3, max(widths["weighted"], widths["rho"] + 1) + growth, 0)
-        entries = design._parallelism.normalise_lanes
+        entries = core.parallelism.normalise_lanes
         width = max(widths["gram"] + growth, widths["mrc"] + growth, antennas_width(design))
-        return cls(2 * entries + 1, width, matrix_cycles(design.users, design.users, entries))
+        return cls(2 * entries + 1, width, gram_beats(core))
 
 
 def antennas_width(design: Design) -> int:
     """Algorithm 1 in PD counts the active clusters' antennas. No other design needs to."""
-    return design.antennas.bit_length() if design._pooled and not design._tracked else 1
+    core = core_of(design)
+    return design.antennas.bit_length() if core.pooled and not core.tracked else 1

@@ -9,7 +9,7 @@ import numpy as np
 from lamafd._arrays import Ints
 from lamafd._errors import LamafdError
 from lamafd._spec.constellation import BITS_PER_SYMBOL
-from lamafd._spec.design import Design, choice
+from lamafd._spec.design import Design, choice, core_of
 
 MIXED = "mixed"
 _NAMES = list(BITS_PER_SYMBOL)
@@ -17,8 +17,9 @@ _NAMES = list(BITS_PER_SYMBOL)
 
 def modulation_codes(design: Design, modulations: object) -> Ints:
     """The codes (..., U) of a list of names, or of nested lists. None is the design's own."""
+    core = core_of(design)
     if modulations is None:
-        return np.full(design.users, design._constellation.code)
+        return np.full(design.users, core.constellation.code)
     names = np.array(modulations, dtype=object)
     if names.shape[-1:] != (design.users,):
         raise LamafdError(
@@ -27,7 +28,7 @@ def modulation_codes(design: Design, modulations: object) -> Ints:
         )
     spellings, positions = np.unique([str(name) for name in names.flat], return_inverse=True)
     codes = [_NAMES.index(choice("modulation", str(name), _NAMES)) for name in spellings]
-    if max(codes, default=0) > design._constellation.code:
+    if max(codes, default=0) > core.constellation.code:
         raise LamafdError(
             f"modulations has {_NAMES[max(codes)]}, but the design stops at {design.modulation}. "
             f"Set its modulation to {_NAMES[max(codes)]}."
@@ -73,7 +74,7 @@ class Schedule:
     def likely_codes(self, design: Design) -> list[int]:
         """A user has each of these equally often."""
         if self.modulations == MIXED:
-            return list(range(design._constellation.code + 1))
+            return list(range(core_of(design).constellation.code + 1))
         return [_NAMES.index(name) for name in self.modulations]
 
     def draw_codes(self, design: Design, rng: np.random.Generator) -> Ints:

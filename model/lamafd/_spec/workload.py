@@ -1,10 +1,9 @@
-"""The cycles that a design takes, and how busy that keeps each block's multipliers."""
+"""A design's blocks, the cycles that they take, and how busy that keeps their multipliers."""
 
 from dataclasses import dataclass
 
-from lamafd._spec.design import Design
-from lamafd._spec.link import Link
-from lamafd._spec.parallelism import matrix_cycles
+from lamafd._spec.blocks import FRAMER, FUSION, GRAM, LINK, MRC, NODE, WEIGH, Block, Step
+from lamafd._spec.design import Design, core_of, equalizer_of
 
 
 @dataclass(frozen=True)
@@ -18,45 +17,36 @@ class Multipliers:
         return self.products / (self.count * cycles)
 
 
+def chain_of(design: Design) -> list[Step]:
+    """One equalizer's steps, from G and m to z and ρ."""
+    chain = equalizer_of(design).chain
+    return chain(core_of(design)) if chain else []
+
+
+def instances(design: Design) -> list[tuple[Block, int]]:
+    """Every block of the whole core in the order of the data, with the antennas behind it."""
+    core = core_of(design)
+    equalizer = [*(step.block for step in chain_of(design)), WEIGH]
+    return [
+        *((block, size) for block in (FRAMER, GRAM, MRC) for size in core.cluster_sizes),
+        *((block, size) for block in equalizer for size in core.equalizer_sizes),
+        *((block, size) for block in (LINK, NODE) for size in core.cluster_sizes),
+        (FUSION, core.antennas),
+    ]
+
+
 def cycles_per_vector(design: Design) -> float:
     """Those of the slowest block or port, in the steady state."""
-    users, vectors, hardware = design.users, design.vectors_per_channel, design._parallelism
-    antennas = max(design.cluster_sizes)
-    sweep = matrix_cycles(users, users, hardware.lama_lanes) if design._stages > 1 else users
-    normalising = matrix_cycles(users, users, hardware.normalise_lanes)
-    channel = max(
-        vectors * max(antennas // hardware.antennas_per_beat, sweep),
-        matrix_cycles(antennas, users, hardware.gram_rows),
-        normalising,
-        (normalising + 4) / 2,  # gram's two banks are held while its pipeline fills
-        vectors * users + Link.of(design).gram_beats,
-    )
-    return channel / vectors
+    works = [block.work(core_of(design), antennas) for block, antennas in instances(design)]
+    return max(work.cycles for work in works) / design.vectors_per_channel
 
 
 def multipliers(design: Design) -> dict[str, Multipliers]:
-    users, hardware, tracked = design.users, design._parallelism, design._tracked
-    clusters, equalizers = len(design.cluster_sizes), len(design._equalizer_sizes)
-    channels, later = 1 / design.vectors_per_channel, equalizers * (design._stages - 1)
-    varies = design._gain_varies
-    per_entry, per_column = 2 * varies + 2 * tracked, 4 + varies
-    blocks = {
-        "gram": Multipliers(
-            clusters * min(hardware.gram_rows, users) * (users + 1),
-            design.antennas * users * (users + 1) * channels,
-        ),
-        "mrc": Multipliers(
-            clusters * 4 * users * hardware.antennas_per_beat, 4 * users * design.antennas
-        ),
-        "normalise": Multipliers(
-            equalizers * (per_entry * hardware.normalise_lanes + varies),
-            equalizers * users * (per_entry * users + varies) * channels,
-        ),
-        "start": Multipliers(equalizers * 2 * varies, equalizers * 2 * varies * users),
-        "cancel": Multipliers(
-            later * (per_column * hardware.lama_lanes + 3), later * users * (per_column * users + 3)
-        ),
-        "weigh": Multipliers(equalizers * 2, equalizers * 2 * users),
-        "fusion": Multipliers(2, 2 * users),
-    }
-    return {name: block for name, block in blocks.items() if block.count}
+    totals: dict[str, Multipliers] = {}
+    for block, antennas in instances(design):
+        work, before = block.work(core_of(design), antennas), totals.get(block.name)
+        count, products = (before.count, before.products) if before else (0, 0.0)
+        totals[block.name] = Multipliers(
+            count + work.multipliers, products + work.products / design.vectors_per_channel
+        )
+    return {name: total for name, total in totals.items() if total.count}

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from lamafd._errors import LamafdError
 from lamafd._reference.awgn import achievable_rate, symbol_error_rate, variance_for_rate
 from lamafd._reference.state_evolution import LargeSystem, noise_power
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of, equalizer_of
+from lamafd._spec.equalizers import EQUALIZERS
 
 FLOOR_SER = 1e-6  # an SER above this without noise is an error floor
 _NO_NOISE = 1e-12
@@ -60,7 +61,7 @@ def largest_beta(system: LargeSystem, rate: float, loss_db: float) -> float:
         raise LamafdError(f"an SNR loss of {loss_db:g} dB is out of range. Choose 0.001 to 100.")
     target = variance_for_rate(system.constellation, rate)
     n0 = target * 10 ** (-loss_db / 10)
-    most = min(system.shares) if system.equalizer == "zf" else 1e7  # zf needs B_c ≥ U everywhere
+    most = min(system.shares) if EQUALIZERS[system.equalizer].needs_full_rank else 1e7
     return (
         _largest(lambda beta: replace(system, beta=beta).variance(n0) <= target, 1e-12, most) or 0
     )
@@ -80,7 +81,7 @@ def snr_for_ser(design: Design, ser: float) -> float:
         n0 = _largest(lambda n0: system.variance(n0) <= floor * 10**0.1, _NO_NOISE, 1e3)
     if n0 is None or math.isinf(floor):  # zf with as many users as antennas has no limit
         return 20.0
-    return round(10 * math.log10(design._beta / n0), 2)
+    return round(10 * math.log10(core_of(design).beta / n0), 2)
 
 
 def snr_sweep(designs: Sequence[Design], lowest_ser: float) -> list[float]:
@@ -100,7 +101,7 @@ def error_floor(design: Design) -> str | None:
     floor = _ser(system, _NO_NOISE)
     if floor <= FLOOR_SER:
         return None
-    iterates = design.equalizer.startswith("lama")
+    iterates = equalizer_of(design).iterates
     cause = f"T = {design.iterations}" if iterates else design.equalizer
     warning = f"the state evolution predicts an error floor at SER {floor:.1e} for {cause}."
 

@@ -3,10 +3,13 @@
 scripts/synthesis_benchmark.py holds it against `lamafd synth`.
 """
 
-from lamafd._spec.design import Design
+from collections import Counter
+
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.link import Link
 from lamafd._spec.parallelism import ceil_div
 from lamafd._spec.signals import llr_sum
+from lamafd._spec.workload import instances
 from lamafd._studies import parts
 from lamafd._studies.parts import adder, choice, delay, memory, register, rounding, skid, table
 
@@ -21,36 +24,26 @@ def cost(design: Design, smooth: bool = False) -> float:
 
 
 def cost_by_block(design: Design, smooth: bool = False) -> dict[str, float]:
-    blocks = _Blocks(design, smooth)
-    sizes, equalizers = design.cluster_sizes, len(design._equalizer_sizes)
-    later = equalizers * (design._stages - 1)
-    return {
-        "framer": len(sizes) * blocks.framer(),
-        "gram": sum(map(blocks.gram, sizes)),
-        "mrc": sum(map(blocks.mrc, sizes)),
-        "normalise": equalizers * blocks.normalise(),
-        "start": equalizers * blocks.start(),
-        "denoise": later * blocks.denoise(),
-        "cancel": later * blocks.cancel(),
-        "weigh": equalizers * blocks.scale(2, "z", "rho", "weighted"),
-        "link": len(sizes) * blocks.link(),
-        "node": len(sizes) * blocks.node(),
-        "fusion": blocks.fusion(),
-    }
+    blocks, costs = _Blocks(design, smooth), dict[str, float]()
+    for (block, antennas), count in Counter(instances(design)).items():
+        each = getattr(blocks, block.name)(*[antennas] * ("antennas" in block.constants))
+        costs[block.name] = costs.get(block.name, 0) + count * each
+    return costs
 
 
 class _Blocks:
-    """One instance of each."""
+    """One instance of each block, under the block's name."""
 
     def __init__(self, design: Design, smooth: bool) -> None:
+        core = core_of(design)
         self.smooth = smooth
-        self.design, self.users, self.hardware = design, design.users, design._parallelism
-        formats = design._formats
+        self.design, self.users, self.hardware = design, design.users, core.parallelism
+        formats = core.formats
         self.formats = {**formats, "residual": formats["z"] - formats["s"]}
-        self.code = design._constellation.code
+        self.code = core.constellation.code
         link = Link.of(design)
         self.lanes_width = link.lanes * link.lane_width
-        self.varies = design._gain_varies
+        self.varies = core.gain_varies
 
     def bits(self, *signals: str) -> int:
         return sum(self.formats[signal].width for signal in signals)
@@ -108,7 +101,7 @@ class _Blocks:
         return sums + drain + channels + 2 * rounding(self.bits("mrc")) + skid(2 * self.bits("mrc"))
 
     def normalise(self) -> float:
-        lanes, tracked = self.hardware.normalise_lanes, self.design._tracked
+        lanes, tracked = self.hardware.normalise_lanes, core_of(self.design).tracked
         lane = self.scale(2, "gram", "gain", "a") + delay(self.bits("a", "a", "w"))
         shared = self.scale(1, "n0", "gain", "noise") + delay(_FLAGS + self.bits("noise", "gain"))
         if tracked:
@@ -157,9 +150,12 @@ class _Blocks:
         rest = self.precision() + self.damping("v", "v", "interference")
         return memories + sweep + onsager + estimate + passed_on + rest
 
+    def weigh(self) -> float:
+        return self.scale(2, "z", "rho", "weighted")
+
     def link(self) -> float:
         waiting = memory(_FLAGS + 2 * self.bits("mrc"), self.hardware.waiting_vectors * self.users)
-        return skid(self.lanes_width + _LINK_NOTES) + self.design._pooled * 2 * waiting
+        return skid(self.lanes_width + _LINK_NOTES) + core_of(self.design).pooled * 2 * waiting
 
     def node(self) -> float:
         """For each link."""
@@ -170,7 +166,9 @@ class _Blocks:
         estimate = self.scale(2, "numerator", "reciprocal", "z")
         estimate += 2 * rounding(self.bits("numerator"))
         shifts = 2 * (delay(self.bits("weighted")) + 2 * adder(self.bits("numerator")))
-        width = llr_sum(self.design._formats, len(self.design._equalizer_sizes)).width
+        width = llr_sum(
+            core_of(self.design).formats, len(core_of(self.design).equalizer_sizes)
+        ).width
         terms = 2 ** (self.code + 2) - 4 + self.code
         llrs = (2 + bool(self.code)) * parts.product(18, 18, 0) + 2 * terms * adder(width)
         outputs = self.bits("z", "z", "variance") + 2 * (self.code + 1) * self.bits("llr")

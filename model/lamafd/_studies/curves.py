@@ -4,15 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lamafd._spec.design import Design
-
-EQUALIZER_NAMES = {
-    "mrc": "MRC",
-    "zf": "ZF",
-    "lmmse": "L-MMSE",
-    "lama": "LAMA",
-    "lama-tracked": "LAMA-tracked",
-}
+from lamafd._spec.design import Design, equalizer_of
 
 
 @dataclass(frozen=True)
@@ -24,7 +16,7 @@ class Curve:
 
 def system_name(design: Design) -> str:
     """As the paper writes it: "L-MMSE-FD"."""
-    return f"{EQUALIZER_NAMES[design.equalizer]}-{design.architecture.upper()}"
+    return f"{equalizer_of(design).title}-{design.architecture.upper()}"
 
 
 def labels(designs: Sequence[Design]) -> list[str]:

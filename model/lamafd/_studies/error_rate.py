@@ -13,6 +13,7 @@ from lamafd._channels.stimulus import Stimulus, transmit
 from lamafd._equalize import run_model
 from lamafd._progress import SILENT, Finished, Progress
 from lamafd._reference.state_evolution import noise_power
+from lamafd._spec.design import core_of
 from lamafd._studies.analysis import predict
 from lamafd._studies.curves import Curve
 from lamafd._studies.intervals import GroupedMean
@@ -185,7 +186,7 @@ def _score(curve: Curve, sent: Stimulus) -> _Tally:
         return GroupedMean.of(values.reshape(len(values), -1).sum(axis=1), values[0].size)
 
     out = run_model(curve.design, sent.uplink(curve.design), curve.arithmetic)
-    wrong = curve.design._constellation.decide(out.z) != sent.bits
+    wrong = core_of(curve.design).constellation.decide(out.z) != sent.bits
     return _Tally(
         by_channel(wrong.any(axis=-1)),
         by_channel(wrong),

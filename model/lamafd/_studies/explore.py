@@ -9,7 +9,7 @@ import numpy as np
 
 from lamafd._channels.model import ChannelModel
 from lamafd._progress import SILENT, Finished, Progress
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, SIGNALS
 from lamafd._studies.analysis import snr_for_ser
 from lamafd._studies.budget import FLOOR_SYMBOLS, Assessment, Check, Goal, Judge
@@ -140,7 +140,7 @@ def _goal(request: Request, design: Design, draws: Draws, workers: Workers) -> G
 
 def _remembering(judge: Judge, stage: str, finished: Finished) -> Callable[[Design], Candidate]:
     def assess(design: Design) -> Candidate:
-        key = " ".join([stage, *map(str, design._formats.values())])
+        key = " ".join([stage, *map(str, core_of(design).formats.values())])
         if key not in finished:
             finished[key] = asdict(judge.assess(design))
         stored = finished[key]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,9 @@ def interconnect_traffic(design: Design) -> dict[str, Traffic]:
     links, per_vector = len(design.cluster_sizes), 1 / design.vectors_per_channel
 
     def traffic(content: str, **values: float) -> Traffic:
-        bits = sum(count * design._formats[signal].width for signal, count in values.items())
+        bits = sum(
+            count * core_of(design).formats[signal].width for signal, count in values.items()
+        )
         return Traffic(content, sum(values.values()), bits)
 
     return {

@@ -8,7 +8,7 @@ from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels
 from lamafd._reference.awgn import achievable_rate
 from lamafd._reference.state_evolution import LargeSystem, noise_power
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._studies.analysis import largest_beta, predict
 from lamafd._studies.curves import Curve, system_name
 from lamafd._studies.error_rate import Experiment
@@ -43,7 +43,7 @@ def rates_against_snr() -> dict[str, list[float]]:
             name: [predict(design, snr_db, converged=True).rate for snr_db in RATE_SNRS_DB]
             for name, design in named.items()
         },
-        "no interference": [achievable_rate(PAPER._constellation, n0) for n0 in noise],
+        "no interference": [achievable_rate(core_of(PAPER).constellation, n0) for n0 in noise],
     }
 
 

@@ -12,7 +12,7 @@ from lamafd._channels.model import ChannelModel
 from lamafd._channels.stimulus import Stimulus, transmit
 from lamafd._equalize import Equalized, run_model
 from lamafd._reference.state_evolution import noise_power
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._studies.workers import Workers
 
 _VECTORS_PER_CHANNEL = 14  # whatever the design's: sharing a channel is faster, and changes no mean
@@ -157,7 +157,7 @@ def _quality(
     design: Design, sent: Stimulus, signs: Singles, out: Equalized, ideal_variance_db: Singles
 ) -> Quality:
     channels = len(signs)
-    wrong = design._constellation.is_wrong(out.z, sent.symbols)
+    wrong = core_of(design).constellation.is_wrong(out.z, sent.symbols)
     margins = np.clip(signs * out.llr.astype(np.float32), -_SURE, _SURE).reshape(channels, -1)
     error = (out.z - sent.symbols).view(float).ravel()
     variance_error = 10 * np.log10(out.variance.astype(np.float32)) - ideal_variance_db

@@ -9,7 +9,7 @@ from lamafd._channels.model import ChannelModel
 from lamafd._channels.stimulus import transmit
 from lamafd._equalize import readable_model
 from lamafd._reference.state_evolution import noise_power
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, SIGNALS
 
@@ -20,7 +20,8 @@ def measured_formats(
     design: Design, channels: ChannelModel, snrs_db: Sequence[float], seed: int
 ) -> dict[str, Format]:
     """The design's formats, with the integer bits that its signals' peaks need."""
-    roomy = {name: _with_headroom(name, fmt) for name, fmt in design._formats.items()}
+    core = core_of(design)
+    roomy = {name: _with_headroom(name, fmt) for name, fmt in core.formats.items()}
     probe = design.replace(formats={name: str(fmt) for name, fmt in roomy.items()})
     numbers = range(min(max(_VALUES // (design.antennas * design.users), 4), 2000))
     peaks = dict.fromkeys(SIGNALS, 0.0)
@@ -33,7 +34,7 @@ def measured_formats(
             peaks[name] = max(peaks[name], np.abs(values.real).max(), np.abs(values.imag).max())
 
     formats = {}
-    for name, fmt in design._formats.items():
+    for name, fmt in core.formats.items():
         integer = math.floor(math.log2(peaks[name])) + 1 if peaks[name] else fmt.integer
         if SIGNALS[name].table_address:
             integer = fmt.integer

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from lamafd._errors import LamafdError
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._studies.budget import Assessment
 from lamafd._studies.cost import cost
@@ -44,7 +44,7 @@ class Move:
 
     def applied(self, design: Design) -> Design | None:
         """None where that leaves no valid format."""
-        fmt = design._formats[self.signal]
+        fmt = core_of(design).formats[self.signal]
         narrower = Format.spanning(
             fmt.signed, fmt.integer - self.integer, fmt.fraction - self.fraction
         )

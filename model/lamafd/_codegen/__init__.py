@@ -1,0 +1,1 @@
+"""Generated sources, design files and the export."""

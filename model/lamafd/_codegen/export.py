@@ -1,0 +1,47 @@
+"""A design as a folder that needs no Python: sources, testbenches, vectors and vendor scripts."""
+
+from collections import Counter
+from importlib.metadata import version
+from pathlib import Path
+
+from lamafd._codegen.constants import design_constants
+from lamafd._codegen.design_writer import design_toml
+from lamafd._codegen.sources import write_hls, write_rtl
+from lamafd._codegen.target import Target
+from lamafd._codegen.templating import TEMPLATES
+from lamafd._progress import Progress
+from lamafd._spec.frames import input_frames
+from lamafd._spec.tops import tops
+from lamafd._system.output import OutputFolder
+from lamafd._vectors.plan import Plan
+from lamafd._vectors.writer import write_vector_files
+
+README = "README.md"
+_RENDERED = ("lamafd.core", "tb/lamafd_tb.sv", "vivado/out_of_context.tcl", "vivado/clock.xdc")
+
+
+def export(plan: Plan, target: Target, out: Path, progress: Progress) -> Counter[str]:
+    """Returns how many values of each signal saturated in the vectors."""
+    manifest, design = plan.manifest, plan.manifest.design
+    with OutputFolder(out, "export").staged(last=README) as stage:
+        for folder in ("tb", "vectors", "vivado"):
+            (stage / folder).mkdir()
+        rtl_files = [path.name for path in write_rtl(design, stage / "rtl", target)]
+        write_hls(design, stage / "hls", target)
+        values = {
+            **design_constants(design),
+            "version": version("lamafd"),
+            "target": target,
+            "tops": tops(design, target.links),
+            "inputs": input_frames(design),
+            "lines": {name: manifest.lines(name) for name in manifest.frames()},
+            "rtl_files": rtl_files,
+            "vector_files": [name for name in manifest.frames() if name != "sent"],
+        }
+        for name in _RENDERED:
+            TEMPLATES.write(stage / name, None, **values)
+        TEMPLATES.write(stage / README, "export_readme.md", **values)
+        (stage / "files.f").write_text("".join(f"rtl/{name}\n" for name in rtl_files), newline="\n")
+        resolved = design_toml(design.resolved())
+        (stage / "design.toml").write_text(resolved, encoding="utf-8", newline="\n")
+        return write_vector_files(plan, stage / "vectors", progress)

@@ -1,0 +1,5 @@
+"""This package's templates."""
+
+from lamafd._system.templating import Templates
+
+TEMPLATES = Templates("lamafd._codegen")

@@ -1,1 +1,0 @@
-"""Everything that writes files or runs tools."""

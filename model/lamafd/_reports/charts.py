@@ -1,0 +1,133 @@
+"""Plots of studies, and the files that they are saved in."""
+
+import csv
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from lamafd._reference.awgn import achievable_rate, symbol_error_rate
+from lamafd._reference.state_evolution import noise_power
+from lamafd._spec.design import core_of
+from lamafd._studies.analysis import Prediction, predict
+from lamafd._studies.curves import Curve
+from lamafd._studies.error_rate import Point
+
+SNR_LABEL = "SNR = β Es/N0 (dB)"
+RATE_LABEL = "achievable rate (bits a symbol)"
+_LOWEST_SER = 1e-7
+
+
+def chart_files(stem: str) -> list[str]:
+    return [f"{stem}.{suffix}" for suffix in ("png", "pdf", "csv")]
+
+
+def save_chart(
+    stem: Path, figure: Figure, columns: Sequence[str], rows: Iterable[Sequence[object]]
+) -> None:
+    png, pdf, table = (stem.with_name(name) for name in chart_files(stem.name))
+    figure.savefig(png, dpi=130)
+    figure.savefig(pdf, metadata={"CreationDate": None})
+    with table.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([f"{v:.7g}" if isinstance(v, float) else v for v in row] for row in rows)
+
+
+def panels(title: str, x_label: str, *y_labels: str) -> tuple[Figure, list[Axes]]:
+    figure = Figure((2.2 + 4.4 * len(y_labels), 5.2), layout="constrained")
+    figure.suptitle(title, fontsize=11, wrap=True, parse_math=False)
+    row = list(figure.subplots(ncols=len(y_labels), squeeze=False)[0])
+    for axes, y_label in zip(row, y_labels, strict=True):
+        axes.set(xlabel=x_label, ylabel=y_label)
+        axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
+        axes.grid(alpha=0.3)
+        axes.grid(alpha=0.1, which="minor")
+    return figure, row
+
+
+def add_legend(figure: Figure, *extra: Line2D) -> None:
+    """Below the panels, so that it never hides a curve."""
+    handles = [*figure.axes[0].get_legend_handles_labels()[0], *extra]
+    longest = max(len(str(handle.get_label())) for handle in handles)
+    columns = int(np.clip(figure.get_figwidth() / (0.075 * longest + 0.7), 1, 5))
+    figure.legend(
+        handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+    )
+
+
+def prediction_chart(title: str, results: Mapping[Curve, Sequence[Prediction]]) -> Figure:
+    figure, (variance, ser, rate) = panels(
+        title, SNR_LABEL, "error variance (dB)", "SER", RATE_LABEL
+    )
+    for curve, points in results.items():
+        snrs = [point.snr_db for point in points]
+        variance.plot(snrs, 10 * np.log10([p.variance for p in points]), ".-", label=curve.label)
+        ser.plot(snrs, [p.ser for p in points], ".-")
+        rate.plot(snrs, [p.rate for p in points], ".-")
+    if len({(core_of(curve.design).beta, curve.design.modulation) for curve in results}) == 1:
+        design = next(iter(results)).design
+        n0 = noise_power(design, snrs).tolist()
+        variance.plot(snrs, 10 * np.log10(n0), "k:", label="no interference")
+        ser.plot(
+            snrs, [symbol_error_rate(core_of(design).constellation, each) for each in n0], "k:"
+        )
+        rate.plot(snrs, [achievable_rate(core_of(design).constellation, each) for each in n0], "k:")
+    _rate_axis(ser, min(point.ser for points in results.values() for point in points))
+    add_legend(figure)
+    return figure
+
+
+def error_rate_chart(
+    title: str, curves: Sequence[Curve], points: Sequence[Point], only_ser: bool = False
+) -> Figure:
+    """Measurements with their intervals, and the state evolution dashed."""
+    y_labels = ["SER"] if only_ser else ["SER", "BER", "MSE"]
+    figure, row = panels(title, SNR_LABEL, *y_labels)
+    for index, (curve, marker) in enumerate(zip(curves, cycle("osD^vP<>"))):
+        own, colour = [point for point in points if point.curve == curve.label], f"C{index % 10}"
+        for axes, name in zip(row, y_labels, strict=True):
+            _draw_measured(axes, own, name.lower(), curve.label, colour, marker)
+        snrs = (
+            np.linspace(own[0].snr_db, own[-1].snr_db, 60)
+            if own[1:]
+            else own[0].snr_db + np.array([-0.5, 0, 0.5])
+        )
+        predicted = [predict(curve.design, snr_db) for snr_db in np.clip(snrs, -100, 200)]
+        row[0].plot(snrs, [each.ser for each in predicted], "--", c=colour, lw=1)
+        if not only_ser:
+            row[2].plot(snrs, [each.variance for each in predicted], "--", c=colour, lw=1)
+    _rate_axis(row[0], min(point.ser or point.ser_high for point in points))
+    if not only_ser:
+        _rate_axis(row[1], min(point.ber or point.ber_high for point in points))
+        row[2].set_yscale("log")
+    keys = [Line2D([], [], c="k", ls="--", lw=1, label="state evolution (i.i.d.)")]
+    if not all(point.ser for point in points):
+        keys.append(Line2D([], [], c="k", ls="", marker="1", ms=9, label="no errors: upper bound"))
+    add_legend(figure, *keys)
+    return figure
+
+
+def _draw_measured(
+    axes: Axes, points: Sequence[Point], name: str, label: str, colour: str, marker: str
+) -> None:
+    snr = np.array([point.snr_db for point in points])
+    value, low, high = (
+        np.array([getattr(point, name + end) for point in points]) for end in ("", "_low", "_high")
+    )
+    seen = value > 0
+    axes.plot(
+        snr[seen], value[seen], c=colour, marker=marker, ms=5, mfc="none", lw=1.3, label=label
+    )
+    axes.vlines(snr[seen], low[seen], high[seen], colors=colour, lw=1)
+    axes.plot(snr[~seen], high[~seen], "1", c=colour, ms=9)
+
+
+def _rate_axis(axes: Axes, lowest: float) -> None:
+    axes.set_ylim(10 ** np.floor(np.log10(max(lowest / 1.5, _LOWEST_SER))), 1)
+    axes.set_yscale("log")

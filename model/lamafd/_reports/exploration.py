@@ -1,0 +1,74 @@
+"""The page that tells what `explore` found."""
+
+from collections.abc import Sequence
+
+from matplotlib.figure import Figure
+
+from lamafd._codegen.constants import summary
+from lamafd._reports.charts import add_legend, error_rate_chart, panels
+from lamafd._reports.plots import data_uri
+from lamafd._reports.templating import TEMPLATES
+from lamafd._spec.design import core_of
+from lamafd._spec.signals import SIGNALS
+from lamafd._studies.cost import cost_by_block
+from lamafd._studies.curves import Curve
+from lamafd._studies.error_rate import Point
+from lamafd._studies.explore import Exploration
+from lamafd._studies.search import Candidate
+
+
+def render_exploration(
+    result: Exploration, curves: Sequence[Curve], points: Sequence[Point]
+) -> str:
+    assert result.winner
+    design = result.winner.design
+    plots = {
+        "Loss against cost": _front_plot(result, result.winner),
+        "SER against SNR": error_rate_chart("SER on common draws", curves, points, only_ser=True),
+    }
+    return TEMPLATES.render(
+        "explore.html",
+        result=result,
+        title=summary(design).replace("x", "×", 1),
+        plots={name: data_uri(figure) for name, figure in plots.items()},
+        formats=core_of(design).formats,
+        signals=SIGNALS,
+        parts=cost_by_block(design),
+    )
+
+
+def pareto_front(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Of the designs that pass every guard, those that no cheaper one beats in loss."""
+    front: list[Candidate] = []
+    for candidate in sorted(candidates, key=lambda each: each.cost):
+        sound = all(guard.share <= 1 for guard in candidate.assessment.guards)
+        if sound and (not front or _loss(candidate) < _loss(front[-1])):
+            front.append(candidate)
+    return front
+
+
+def _loss(candidate: Candidate) -> float:
+    return candidate.assessment.worst_loss_db
+
+
+def _front_plot(result: Exploration, winner: Candidate) -> Figure:
+    def place(candidates: Sequence[Candidate]) -> tuple[list[float], list[float]]:
+        return [each.cost / 1000 for each in candidates], [_loss(each) for each in candidates]
+
+    figure, (axes,) = panels(
+        "Loss against cost",
+        "cost (thousands of LUT equivalents)",
+        "worst of the SER's and the LLRs' loss (dB)",
+    )
+    budget, uniform = result.request.budget_db, list(result.uniform.values())
+    axes.plot(*place(result.trials), ".", c="0.8", ms=3, label="tried")
+    axes.plot(*place(pareto_front(result.trials)), ".-", c="C0", label="Pareto front")
+    axes.plot(*place(uniform), "s-", c="C1", mfc="none", label="uniform word lengths")
+    for width, x, y in zip(result.uniform, *place(uniform), strict=True):
+        axes.annotate(f"{width} bits", (x, y), (6, 4), textcoords="offset points", fontsize=8)
+    axes.plot(*place([winner]), "*", c="C3", ms=13, label="chosen, on fresh draws")
+    axes.axhline(budget, c="k", ls="--", lw=1, label="budget")
+    axes.set_ylim(-0.15 * budget, 4 * budget)
+    axes.set_xlim(right=1.25 * max(each.cost for each in [winner, *uniform]) / 1000)
+    add_legend(figure)
+    return figure

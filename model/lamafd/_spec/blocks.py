@@ -1,0 +1,99 @@
+"""The blocks that every core has: their streams, their cycles and their multipliers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from lamafd._spec.core import Core
+from lamafd._spec.parallelism import matrix_cycles
+
+
+@dataclass(frozen=True)
+class Work:
+    """What one instance of a block does for a channel and all its vectors."""
+
+    cycles: float
+    multipliers: int = 0  # products with a constant are left out
+    products: int = 0  # without padding
+
+
+@dataclass(frozen=True)
+class Port:
+    """A stream of one kind of record."""
+
+    record: str
+    depth: str = "stream"  # of an output's FIFO in the kernel. hls/stream/stage.hpp gives each
+    shared: bool = False  # an output whose every beat goes to each of its readers, or to none
+
+
+@dataclass(frozen=True)
+class Block:
+    """One name serves its model, its kernel stage, its RTL module, its bench and its cost."""
+
+    name: str
+    work: Callable[[Core, int], Work]  # given the antennas behind this instance
+    inputs: Mapping[str, Port] = field(default_factory=dict, hash=False)
+    outputs: Mapping[str, Port] = field(default_factory=dict, hash=False)
+    constants: tuple[str, ...] = ()  # parameters that differ from cluster to cluster
+
+
+@dataclass(frozen=True)
+class Step:
+    """An instance in a chain. The streams' names are in the order of the block's ports."""
+
+    block: Block
+    reads: tuple[str, ...]
+    writes: tuple[str, ...]
+    place: str = ""  # tells the instances of one block apart, as in "iteration2"
+
+
+def user_beats(core: Core) -> int:
+    """In a channel, for a stream that has a beat for each user of each vector."""
+    return core.users * core.vectors_per_channel
+
+
+def gram_beats(core: Core) -> int:
+    return matrix_cycles(core.users, core.users, core.parallelism.normalise_lanes)
+
+
+def _sample_beats(core: Core, antennas: int) -> int:
+    return core.vectors_per_channel * antennas // core.parallelism.antennas_per_beat
+
+
+def _framer(core: Core, antennas: int) -> Work:
+    return Work(max(antennas, _sample_beats(core, antennas)))
+
+
+def _gram(core: Core, antennas: int) -> Work:
+    users, rows = core.users, core.parallelism.gram_rows
+    banks_held = (gram_beats(core) + 4) / 2  # there are two, and its pipeline has to fill
+    cycles = max(matrix_cycles(antennas, users, rows), gram_beats(core), banks_held)
+    return Work(cycles, min(rows, users) * (users + 1), antennas * users * (users + 1))
+
+
+def _mrc(core: Core, antennas: int) -> Work:
+    cycles = max(_sample_beats(core, antennas), user_beats(core))
+    multipliers = 4 * core.users * core.parallelism.antennas_per_beat
+    return Work(cycles, multipliers, 4 * antennas * user_beats(core))
+
+
+def _link(core: Core, antennas: int) -> Work:
+    return Work(user_beats(core) + core.pooled * gram_beats(core))
+
+
+def _scales_each_user(core: Core, antennas: int) -> Work:
+    return Work(user_beats(core), 2, 2 * user_beats(core))
+
+
+FRAMER = Block("framer", _framer)
+GRAM = Block("gram", _gram, {"in": Port("row")}, {"out": Port("gram_beat")}, ("antennas",))
+MRC = Block(
+    "mrc",
+    _mrc,
+    {"h": Port("row"), "y": Port("samples")},
+    {"out": Port("mrc_beat", "mrc")},
+    ("antennas",),
+)
+WEIGH = Block("weigh", _scales_each_user, {"in": Port("equalized")}, {"out": Port("vote")})
+LINK = Block("link", _link)
+NODE = Block("node", _link)  # counted for each link that enters it
+FUSION = Block("fusion", _scales_each_user, {"in": Port("votes")}, {"out": Port("fused")})

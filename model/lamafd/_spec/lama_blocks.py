@@ -1,0 +1,63 @@
+"""LAMA's blocks, and the chain that they form."""
+
+from lamafd._spec.blocks import Block, Port, Step, Work, gram_beats, user_beats
+from lamafd._spec.core import Core
+from lamafd._spec.parallelism import ceil_div
+
+
+def _normalise(core: Core, antennas: int) -> Work:
+    per_entry, per_row = 2 * core.gain_varies + 2 * core.tracked, int(core.gain_varies)
+    multipliers = per_entry * core.parallelism.normalise_lanes + per_row
+    return Work(gram_beats(core), multipliers, core.users * (per_entry * core.users + per_row))
+
+
+def _start(core: Core, antennas: int) -> Work:
+    multipliers = 2 * core.gain_varies
+    return Work(user_beats(core), multipliers, multipliers * user_beats(core))
+
+
+def _denoise(core: Core, antennas: int) -> Work:
+    return Work(user_beats(core))
+
+
+def _cancel(core: Core, antennas: int) -> Work:
+    lanes, rows = core.parallelism.lama_lanes, user_beats(core)
+    per_entry, per_row = 4 + core.gain_varies, 3
+    return Work(
+        rows * ceil_div(core.users, lanes),
+        per_entry * lanes + per_row,
+        rows * (per_entry * core.users + per_row),
+    )
+
+
+NORMALISE = Block(
+    "normalise",
+    _normalise,
+    {"in": Port("gram_beat")},
+    {"scales": Port("scales", "skew"), "matrix": Port("matrix_word", "skew", shared=True)},
+    ("nominal_gain", "nominal_w"),
+)
+START = Block(
+    "start", _start, {"scales": Port("scales"), "in": Port("mrc_beat")}, {"out": Port("estimate")}
+)
+DENOISE = Block("denoise", _denoise, {"in": Port("estimate")}, {"out": Port("belief")})
+CANCEL = Block(
+    "cancel",
+    _cancel,
+    {"matrix": Port("matrix_word"), "in": Port("belief")},
+    {"out": Port("estimate")},
+    ("nominal_w",),
+)
+
+
+def lama_chain(core: Core) -> list[Step]:
+    steps = [
+        Step(NORMALISE, ("gram",), ("scales", "matrix")),
+        Step(START, ("scales", "mrc"), ("estimate1",)),
+    ]
+    for t in range(1, core.stages):
+        steps += [
+            Step(DENOISE, (f"estimate{t}",), (f"belief{t}",), f"iteration{t}"),
+            Step(CANCEL, ("matrix", f"belief{t}"), (f"estimate{t + 1}",), f"iteration{t + 1}"),
+        ]
+    return steps

@@ -1,0 +1,77 @@
+"""What synthesis found for a design."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from lamafd._spec.design import Design
+from lamafd._spec.workload import cycles_per_vector, multipliers
+from lamafd._studies.cost import cost
+from lamafd._studies.parts import lut_equivalents
+from lamafd._synth.ecp5 import DEVICE, Placement
+from lamafd._synth.netlist import BLOCKS, RESOURCES, Block, LogicPath
+
+
+@dataclass(frozen=True)
+class Part:
+    """A top that was synthesized on its own."""
+
+    copies: int
+    blocks: dict[str, Block]
+
+
+@dataclass(frozen=True)
+class Timing:
+    reference_fmax_mhz: float
+    placements: dict[str, Placement]
+
+    @property
+    def fmax_mhz(self) -> float | None:
+        """The slowest part's. None if one did not fit, since that one may be slower still."""
+        rates = [placement.fmax_mhz or 0 for placement in self.placements.values()]
+        return min(rates) or None
+
+
+@dataclass
+class Synthesis:
+    design: Design
+    parts: dict[str, Part] = field(default_factory=dict)
+    timing: Timing | None = None
+    failure: str | None = None
+
+    def summary(self) -> dict[str, Any]:
+        if self.failure:
+            return {"passed": False, "reason": self.failure}
+        cycles, used = cycles_per_vector(self.design), multipliers(self.design)
+        every = {name: self._figures((name,)) for name in BLOCKS}
+        blocks = {name: figures for name, figures in every.items() if figures.get("cost")}
+        for name, block in used.items():
+            blocks[name] |= {"multipliers": block.count, "busy": block.busy(cycles)}
+        summary = {
+            "passed": True,
+            **self._figures(BLOCKS),
+            "estimated_cost": cost(self.design),
+            "predicted_cycles_per_vector": cycles,
+            "blocks": blocks,
+        }
+        if self.timing:
+            summary |= {"fmax_mhz": self.timing.fmax_mhz, "device": DEVICE, **asdict(self.timing)}
+        return summary
+
+    def _figures(self, names: tuple[str, ...]) -> dict[str, Any]:
+        """Summed over all the copies of these blocks."""
+        found = [
+            block
+            for part in self.parts.values()
+            for name, block in part.blocks.items()
+            if name in names
+            for _ in range(part.copies)
+        ]
+        if not found:
+            return {}
+        area = {resource: sum(block.area[resource] for block in found) for resource in RESOURCES}
+        return {
+            **area,
+            "cost": lut_equivalents(area),
+            "unpipelined_dsp": sum(block.unpipelined_dsp for block in found),
+            "longest_path": asdict(max((block.path for block in found), default=LogicPath())),
+        }

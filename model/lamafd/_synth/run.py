@@ -1,0 +1,119 @@
+"""Synthesizes a design: each size of cluster once, and fusion, side by side."""
+
+import json
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from lamafd._codegen.sources import write_rtl
+from lamafd._progress import SILENT, Progress
+from lamafd._spec.design import Design
+from lamafd._spec.tops import FUSION_TOP, cluster_top
+from lamafd._synth.ecp5 import Placement, place
+from lamafd._synth.netlist import Block
+from lamafd._synth.result import Part, Synthesis, Timing
+from lamafd._synth.templating import TEMPLATES
+from lamafd._synth.xilinx import synthesize
+from lamafd._synth.yowasp import (
+    NEXTPNR,
+    YOSYS,
+    ToolFailure,
+    Workshop,
+    require_installed,
+)
+from lamafd._system.output import OutputFolder
+from lamafd._system.tools import Processes
+
+SUMMARY = "synth.json"
+_REFERENCE = "lamafd_reference"
+
+Result = TypeVar("Result")
+
+
+def run_synthesis(
+    design: Design, out: Path, jobs: int, timing_seed: int | None, progress: Progress = SILENT
+) -> dict[str, Any]:
+    """Returns the figures, and publishes them with the tools' logs. A seed adds place and route."""
+    programs = [YOSYS] if timing_seed is None else [YOSYS, NEXTPNR]
+    require_installed(programs)
+    folder = OutputFolder(out, "synth")
+    with tempfile.TemporaryDirectory(prefix="lamafd-") as scratch:
+        rtl, logs = Path(scratch) / "rtl", Path(scratch) / "logs"
+        write_rtl(design, rtl)
+        folder.check([SUMMARY])
+        logs.mkdir()
+        with ThreadPoolExecutor(jobs) as threads, Processes() as processes:
+            crew = _Crew(Workshop(rtl, logs, processes), threads, progress)
+            result = Synthesis(design)
+            try:
+                # A tool's first start compiles it, which takes minutes: do that once.
+                starts = {name: partial(crew.workshop.run, name, name, "-V") for name in programs}
+                crew.run("Starting the tools", starts)
+                result.parts = _parts(design, crew)
+                if timing_seed is not None:
+                    result.timing = _timing(design, result.parts, crew, timing_seed)
+            except ToolFailure as failure:
+                result.failure = str(failure)
+        figures = result.summary()
+        with folder.staged(last=SUMMARY) as stage:
+            shutil.copytree(logs, stage / logs.name)
+            (stage / SUMMARY).write_text(json.dumps(figures, indent=2) + "\n")
+    return figures
+
+
+class _Crew:
+    def __init__(self, workshop: Workshop, threads: ThreadPoolExecutor, progress: Progress) -> None:
+        self.workshop, self._threads, self._progress = workshop, threads, progress
+
+    def run(self, task: str, jobs: Mapping[str, Callable[[], Result]]) -> dict[str, Result]:
+        started = {name: self._threads.submit(job) for name, job in jobs.items()}
+        results: dict[str, Result] = {}
+        for name, job in started.items():
+            self._progress(task, len(results), len(jobs))
+            results[name] = job.result()
+        self._progress(task, len(jobs), len(jobs))
+        return results
+
+
+def _cluster_top(design: Design, antennas: int) -> str:
+    return cluster_top(design.cluster_sizes.index(antennas))
+
+
+def _parts(design: Design, crew: _Crew) -> dict[str, Part]:
+    copies = {_cluster_top(design, size): n for size, n in Counter(design.cluster_sizes).items()}
+    jobs: dict[str, Callable[[], dict[str, Block]]] = {
+        top: partial(synthesize, crew.workshop, top, "link") for top in copies
+    }
+    jobs[FUSION_TOP] = partial(synthesize, crew.workshop, FUSION_TOP, "root")
+    blocks = crew.run("Synthesis", jobs)
+    return {top: Part(copies.get(top, 1), blocks[top]) for top in jobs}
+
+
+def _timing(design: Design, parts: Mapping[str, Part], crew: _Crew, seed: int) -> Timing:
+    TEMPLATES.write(crew.workshop.folder / f"{_REFERENCE}.sv")
+    with (crew.workshop.folder / "files.f").open("a") as files:
+        files.write(f"{_REFERENCE}.sv\n")
+
+    def job(name: str, top: str, module: str) -> Callable[[], Placement]:
+        return partial(place, crew.workshop, name, top, module, seed)
+
+    tops = {"cluster": _cluster_top(design, max(design.cluster_sizes)), "fusion": FUSION_TOP}
+    whole = {**tops, "reference": _REFERENCE}
+    placed = crew.run("Place and route", {name: job(name, top, top) for name, top in whole.items()})
+    reference = placed.pop("reference").fmax_mhz
+    assert reference
+    for name, top in tops.items():
+        if placed[name].fmax_mhz is None:
+            del placed[name]
+            blocks = {
+                f"{name}.{kind}": job(f"{name}.{kind}", top, block.largest_module)
+                for kind, block in parts[top].blocks.items()
+                if block.largest_module
+            }
+            placed |= crew.run(f"Place and route {name}'s blocks", blocks)
+    return Timing(reference, placed)

@@ -1,0 +1,29 @@
+"""Checks a top, and synthesizes it for Xilinx 7-series."""
+
+from lamafd._synth.netlist import Block, Netlist
+from lamafd._synth.yowasp import NAME_REGISTERS, ToolFailure, Workshop
+
+_SYNTHESIS = "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf"
+
+
+def check(workshop: Workshop, top: str) -> None:
+    """Fails on a latch, an undriven net, a net with two drivers, or a loop without a register."""
+    commands = ("proc", "flatten", "check -assert", "select -assert-none t:$*latch*", "opt_clean")
+    # read_slang drives an undriven variable with X, so Yosys's own check passes it.
+    for name, net in workshop.netlist(f"{top}.check", top, *commands)["netnames"].items():
+        if not net["hide_name"] and {"x", "z"} & set(net["bits"]):
+            raise ToolFailure(f"{top}: {name} has no driver.")
+
+
+def synthesize(workshop: Workshop, top: str, outer_block: str) -> dict[str, Block]:
+    check(workshop, top)
+    module = workshop.netlist(
+        f"{top}.xc7",
+        top,
+        f"{_SYNTHESIS} -run :map_ffs",
+        NAME_REGISTERS,
+        f"{_SYNTHESIS} -run map_ffs:check",
+        # Into a file, since Yosys prints nothing more once ABC has run.
+        f"tee -o ../{workshop.logs.name}/{top}.cells.log stat -tech xilinx",
+    )
+    return Netlist(module, outer_block).blocks()

@@ -1,0 +1,1 @@
+"""Finding tools, and writing results safely."""

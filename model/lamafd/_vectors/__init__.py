@@ -1,0 +1,1 @@
+"""Golden vectors and dumps: writing, reading and comparing them."""

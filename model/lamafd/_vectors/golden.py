@@ -1,0 +1,171 @@
+"""Reads a folder of golden vectors, and runs the model on its stimulus."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from lamafd._arrays import Complexes, Ints
+from lamafd._bittrue.datapath import Datapath, Record
+from lamafd._bittrue.top import top
+from lamafd._errors import LamafdError
+from lamafd._spec.constellation import modulate
+from lamafd._spec.design import Design, core_of
+from lamafd._spec.frames import input_frames
+from lamafd._vectors.beats import channel_inputs, output_beats, vector_inputs
+from lamafd._vectors.hexfile import MOST_WORDS, column_of, field_masks, hex_lines, read_table
+from lamafd._vectors.manifest import MANIFEST, MASK, Manifest, read_manifest, sent_frame
+
+_BATCH_VECTORS = 128
+
+
+@dataclass(frozen=True)
+class Golden:
+    manifest: Manifest
+    tables: dict[str, Ints]  # by file name, without its .hex
+    first_vector: int = 0  # in the files, where this is an excerpt
+
+    @property
+    def design(self) -> Design:
+        return self.manifest.design
+
+    @property
+    def expected(self) -> Ints:
+        return self.tables["expected"]
+
+    @property
+    def channel_of_vector(self) -> Ints:
+        return np.arange(self.manifest.vectors) // self.design.vectors_per_channel
+
+    @property
+    def symbols(self) -> Complexes:
+        """What was sent, (vectors, U)."""
+        bits = self.tables["sent"][:, : core_of(self.design).constellation.bits]
+        return modulate(self.modulation, bits.reshape(*self.modulation.shape, -1))
+
+    @cached_property
+    def modulation(self) -> Ints:
+        """The users' codes, (vectors, U)."""
+        return channel_inputs(self.design, self.tables)[2][self.channel_of_vector, 0]
+
+    @property
+    def float_z(self) -> Complexes:
+        """Floating point's estimates from the inputs before they were rounded, (vectors, U)."""
+        parts = column_of(sent_frame(self.design), self.tables["sent"], "float_z_re", 2).value
+        return (parts[:, 0] + 1j * parts[:, 1]).reshape(-1, self.design.users)
+
+    def frames_of(self, stream: str) -> list[Ints]:
+        """An input stream's beats, split into channels."""
+        table = self.tables[stream]
+        return np.split(table, np.flatnonzero(table[:-1, -1]) + 1)
+
+    def around(self, vector: int) -> "Golden":
+        """The channel of this vector and the one before it: short enough for a waveform."""
+        manifest, per_channel = self.manifest, self.design.vectors_per_channel
+        if not 0 <= vector < manifest.vectors:
+            raise LamafdError(f"there is no vector {vector}. Choose 0 to {manifest.vectors - 1}.")
+        channel = vector // per_channel
+        first = max(channel - 1, 0)
+        before = replace(manifest, vectors=first * per_channel)
+        through = replace(manifest, vectors=min((channel + 1) * per_channel, manifest.vectors))
+        turn = first % max(len(manifest.snr_db), 1)
+        excerpt = replace(
+            manifest,
+            vectors=through.vectors - before.vectors,
+            snr_db=manifest.snr_db[turn:] + manifest.snr_db[:turn],
+        )
+        tables = {
+            name: table[before.lines(name) : through.lines(name)]
+            for name, table in self.tables.items()
+        }
+        return Golden(excerpt, tables | {MASK: self.tables[MASK]}, before.vectors)
+
+    def write(self, folder: Path) -> None:
+        """Afresh, since the user's files may be in an encoding that other tools do not read."""
+        folder.mkdir()
+        (folder / MANIFEST).write_text(self.manifest.to_json())
+        for name, frame in self.manifest.frames().items():
+            text = hex_lines(frame, self.tables[name].tolist())
+            (folder / f"{name}.hex").write_text(text, newline="\n")
+
+    def run_model(self) -> tuple[Ints, Counter[str]]:
+        """The output beats that the model gives today, and its saturation counts."""
+        h, n0, codes = channel_inputs(self.design, self.tables)
+        y, tags = vector_inputs(self.design, self.tables)
+        active = self.manifest.schedule.active_clusters
+        tags = tags[:, active]
+        per_channel = self.design.vectors_per_channel
+        whole, step = self.manifest.vectors // per_channel, max(_BATCH_VECTORS // per_channel, 1)
+        batches = [np.arange(first, min(first + step, whole)) for first in range(0, whole, step)]
+        if self.manifest.channels > whole:
+            batches.append(np.array([whole]))
+        saturations: Counter[str] = Counter()
+        beats = []
+        for channels in batches:
+            count = min(per_channel, self.manifest.vectors - channels[0] * per_channel)
+            vectors = channels[:, None] * per_channel + np.arange(count)
+            path = Datapath(self.design, Record(saturations=saturations))
+            out = top(
+                path, h[channels, None], y[vectors], n0[channels, None], codes[channels, :1], active
+            )
+            disagree = (tags[vectors] != tags[vectors, :1]).any(axis=-1)
+            beats.append(output_beats(path, out, tags[vectors, 0], disagree))
+        return np.concatenate(beats), saturations
+
+
+def require_room(manifest: Manifest) -> None:
+    if manifest.words > MOST_WORDS:
+        most = max(manifest.vectors * MOST_WORDS // manifest.words, 1)
+        raise LamafdError(
+            f"{manifest.vectors:,} vectors of this design are {manifest.words:,} words, and verify "
+            f"holds up to {MOST_WORDS:,}. Use at most {most:,}, or the testbench of lamafd export."
+        )
+
+
+def read_golden(folder: Path) -> Golden:
+    """Refuses damaged stimulus. A wrong or short expected file is left for the checks to fail."""
+    manifest = read_manifest(folder)
+    require_room(manifest)
+    tables = {}
+    for name, frame in manifest.frames().items():
+        path = folder / f"{name}.hex"
+        table = tables[name] = read_table(path, frame, results=name == "expected")
+        if (unknown := np.argwhere(table < 0)).size:
+            raise _damaged(path, f"has unknown bits in beat {unknown[0, 0]}")
+        if name == "expected":
+            continue
+        if len(table) != manifest.lines(name):
+            raise _damaged(
+                path, f"has {len(table)} beats, but its manifest needs {manifest.lines(name)}"
+            )
+        if (too_wide := np.argwhere(table > field_masks(frame))).size:
+            beat, column = too_wide[0]
+            field = frame.fields[column]
+            raise _damaged(path, f"has a {field.name} wider than {field.format} in beat {beat}")
+        if name in input_frames(manifest.design):
+            _check_framing(path, manifest, name, table[:, -1])
+    if tables[MASK][0, 0] != manifest.schedule.mask:
+        raise _damaged(folder / f"{MASK}.hex", "differs from the manifest")
+    codes = channel_inputs(manifest.design, tables)[2]
+    if (differing := np.argwhere(codes != codes[:, :1])).size:
+        channel, cluster, _ = differing[0]
+        fault = f"has other modulations than h_0.hex in channel {channel}"
+        raise _damaged(folder / f"h_{cluster}.hex", fault)
+    return Golden(manifest, tables)
+
+
+def _check_framing(path: Path, manifest: Manifest, name: str, last: Ints) -> None:
+    if name.startswith("h"):
+        length = len(last) // manifest.channels
+    else:
+        length = len(last) // manifest.vectors * manifest.design.vectors_per_channel
+    ends = np.arange(1, len(last) + 1) % length == 0
+    ends[-1] = True
+    if (wrong := np.flatnonzero(last != ends)).size:
+        raise _damaged(path, f"has the wrong `last` in beat {wrong[0]}")
+
+
+def _damaged(path: Path, fault: str) -> LamafdError:
+    return LamafdError(f"{path} {fault}. Restore it, or generate the vectors again.")

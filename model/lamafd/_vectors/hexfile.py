@@ -1,0 +1,93 @@
+"""Tables of hex fields: one beat a line, one field a word."""
+
+import re
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from lamafd._arrays import Ints
+from lamafd._bittrue.fixed import Fixed
+from lamafd._errors import LamafdError
+from lamafd._spec.frames import Frame
+from lamafd._spec.text import read_lines
+
+MOST_WORDS = 2**27  # in memory: 1 GiB
+UNKNOWN = -1  # a word with X or Z in it
+
+_PLAIN = re.compile(r"(?:[0-9a-fA-F]{1,15}(?:[ \t\n]+|$))*")  # the usual line, which is quick
+_WORD = re.compile(r"[0-9a-fA-FxXzZ][0-9a-fA-FxXzZ_]{0,14}")
+_COMMENT = re.compile(r"/\*.*?\*/|(/\*).*|//.*|#.*")  # group 1: a block that stays open
+
+
+def table_of(frame: Frame, columns: Sequence[Ints]) -> Ints:
+    """A table (beats, fields) of two's-complement bits, from columns that broadcast together."""
+    table = np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, len(frame.fields))
+    return table & field_masks(frame)
+
+
+def field_masks(frame: Frame) -> Ints:
+    return np.array([(1 << field.format.width) - 1 for field in frame.fields])
+
+
+def column_of(frame: Frame, table: Ints, name: str, count: int | None = None) -> Fixed:
+    """A field's values; or those of `count` fields of the same format, starting with it."""
+    first = frame.columns[name]
+    fmt = frame.fields[first].format
+    bits = table[..., first] if count is None else table[..., first : first + count]
+    return Fixed(np.where(bits > fmt.max_raw, bits - (1 << fmt.width), bits), fmt)
+
+
+def hex_lines(frame: Frame, beats: Iterable[Sequence[int]]) -> str:
+    line = " ".join(f"%0{(field.format.width + 3) // 4}x" for field in frame.fields) + "\n"
+    return "".join(line % tuple(beat) for beat in beats)
+
+
+def read_table(path: Path, frame: Frame, results: bool = False) -> Ints:
+    """The file's beats: one a line, or one word a line as $writememh gives them.
+
+    `results` may stop in the middle of a beat, which is then left out.
+    """
+    fields, words, widths = len(frame.fields), array("q"), set()
+    unfinished = None  # a line that is too short, which only the last one may be
+    for number, line in _lines_without_comments(path):
+        plain = _PLAIN.fullmatch(line)
+        texts = line.split() if plain else line.replace(",", " ").replace(";", " ").split()
+        if not texts:
+            continue
+        if unfinished or len(texts) > fields or not (plain or all(map(_WORD.fullmatch, texts))):
+            raise _bad_line(path, fields, *(unfinished or (number, line)))
+        widths.add(len(texts))
+        if len(texts) < fields and widths != {1}:
+            unfinished = (number, line)
+        elif len(widths) > 1:
+            raise _bad_line(path, fields, number - 1, "1 field")
+        words.extend([int(text, 16) for text in texts] if plain else map(_value, texts))
+        if len(words) > MOST_WORDS:
+            raise LamafdError(f"{path} has more than {MOST_WORDS:,} words. Use fewer vectors.")
+    if unfinished and not results:
+        raise _bad_line(path, fields, *unfinished)
+    return np.array(words[: len(words) // fields * fields], dtype=np.int64).reshape(-1, fields)
+
+
+def _lines_without_comments(path: Path) -> Iterator[tuple[int, str]]:
+    in_block = False
+    for number, line in enumerate(read_lines(path), start=1):
+        if in_block or "/" in line or "#" in line:
+            line = _COMMENT.sub(r" \1", "/* " * in_block + line)
+            line, opened, _ = line.partition("/*")
+            in_block = bool(opened)
+        yield number, line
+
+
+def _value(text: str) -> int:
+    """A simulator prints x or z for a digit with unknown bits. So "0x1" is no C literal here."""
+    return UNKNOWN if set(text.lower()) & {"x", "z"} else int(text.replace("_", ""), 16)
+
+
+def _bad_line(path: Path, fields: int, number: int, line: str) -> LamafdError:
+    return LamafdError(
+        f"{path}, line {number}: expected {fields} hex fields, found {line.strip()[:60]!r}. "
+        "Give a beat on each line, with the fields of the manifest."
+    )

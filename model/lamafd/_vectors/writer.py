@@ -1,0 +1,82 @@
+"""Writes golden vectors."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from lamafd._arrays import Ints
+from lamafd._bittrue.datapath import Datapath, Record
+from lamafd._bittrue.fixed import quantise
+from lamafd._bittrue.inputs import quantise_inputs
+from lamafd._bittrue.top import top
+from lamafd._channels.stimulus import Stimulus
+from lamafd._progress import SILENT, Progress
+from lamafd._reference.equalizer import equalizer
+from lamafd._spec.schedule import Schedule
+from lamafd._system.output import OutputFolder
+from lamafd._vectors.beats import input_beats, output_beats
+from lamafd._vectors.hexfile import hex_lines, table_of
+from lamafd._vectors.manifest import FLOAT_Z, MANIFEST, MASK, Manifest, sent_frame
+from lamafd._vectors.plan import Plan
+
+_BATCH_VALUES = 200_000  # of H and y together
+
+
+def write_vectors(plan: Plan, out: Path, progress: Progress = SILENT) -> Counter[str]:
+    """Returns how many values of each signal saturated."""
+    with vectors_folder(plan.manifest, out).staged(last=MANIFEST) as stage:
+        return write_vector_files(plan, stage, progress)
+
+
+def vectors_folder(manifest: Manifest, out: Path) -> OutputFolder:
+    """Refuses at once if these vectors would replace a file of the user's."""
+    folder = OutputFolder(out, "vectors")
+    folder.check([MANIFEST, *(f"{name}.hex" for name in manifest.frames())])
+    return folder
+
+
+def write_vector_files(plan: Plan, empty: Path, progress: Progress) -> Counter[str]:
+    manifest = plan.manifest
+    frames, done = manifest.frames(), 0
+    saturations: Counter[str] = Counter()
+    for stimulus in _batches(plan):
+        path = Datapath(manifest.design, Record(saturations=saturations))
+        for name, table in _tables(path, stimulus, manifest.schedule, done).items():
+            with (empty / f"{name}.hex").open("a", newline="\n") as file:
+                file.write(hex_lines(frames[name], table.tolist()))
+        done += stimulus.y.shape[0] * stimulus.y.shape[1]
+        progress("Golden vectors", done, manifest.vectors)
+    mask = hex_lines(frames[MASK], [[manifest.schedule.mask]])
+    (empty / f"{MASK}.hex").write_text(mask, newline="\n")
+    (empty / MANIFEST).write_text(manifest.to_json(), newline="\n")
+    return saturations
+
+
+def _batches(plan: Plan) -> Iterator[Stimulus]:
+    manifest, design = plan.manifest, plan.manifest.design
+    per_channel = design.vectors_per_channel
+    whole = manifest.vectors // per_channel
+    step = max(_BATCH_VALUES // (design.antennas * (design.users + per_channel)), 1)
+    for first in range(0, whole, step):
+        batch = [vars(plan.channel(k)).values() for k in range(first, min(first + step, whole))]
+        yield Stimulus(*(np.concatenate(arrays) for arrays in zip(*batch, strict=True)))
+    if manifest.channels > whole:
+        yield plan.channel(whole)
+
+
+def _tables(
+    path: Datapath, stimulus: Stimulus, schedule: Schedule, first_tag: int
+) -> dict[str, Ints]:
+    design, codes, active = path.design, stimulus.modulation, schedule.active_clusters
+    channels, vectors, _ = stimulus.y.shape
+    tags = first_tag + np.arange(channels * vectors).reshape(channels, vectors)
+    h, y, n0 = quantise_inputs(path, stimulus.h, stimulus.y, stimulus.n0)
+    float_z, _, _ = equalizer(design, stimulus.uplink(design, active))
+    float_parts = [quantise(part, FLOAT_Z)[0].raw for part in (float_z.real, float_z.imag)]
+    return {
+        **input_beats(design, h[:, 0], y, n0[:, 0], codes[:, 0], tags),
+        "expected": output_beats(path, top(path, h, y, n0, codes, active), tags),
+        "sent": table_of(sent_frame(design), [*np.moveaxis(stimulus.bits, -1, 0), *float_parts]),
+    }

@@ -1,0 +1,124 @@
+"""Runs golden vectors through the RTL, with the top's cocotb bench."""
+
+import json
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from lamafd._arrays import Ints
+from lamafd._codegen.sources import source_root
+from lamafd._progress import Progress
+from lamafd._spec.frames import z_frame
+from lamafd._system.tools import Processes, first_error
+from lamafd._vectors.comparison import Comparison, compare
+from lamafd._vectors.golden import Golden
+from lamafd._vectors.hexfile import read_table
+from lamafd._verify.cocotb_job import Job
+from lamafd._verify.core_files import Core
+
+# The bench's tests of bit-exactness. Its test of accuracy is a separate verdict.
+_BIT_TESTS = {
+    "every_bit_matches_under_stalls": "With random stalls",
+    "every_bit_matches_at_full_rate": "At full rate",
+}
+_CORNER_TESTS = {"every_bit_matches_on_corners": "With random stalls"}
+_FOREIGN_RESET_CYCLES = 16  # as AMD asks for its IP. Ours must do with one.
+
+
+@dataclass(frozen=True)
+class RtlRun:
+    comparisons: list[Comparison]  # the vectors, then any corners
+    outputs: Ints
+    cycles_per_vector: float | None
+    latency_cycles: int | None
+    waves: str | None  # the waveform's file name, among the logs
+
+
+@dataclass(frozen=True)
+class Simulator:
+    name: str
+    waves: bool = False
+    jobs: int = 1
+
+
+def simulate_rtl(
+    golden: Golden,
+    corners: Golden | None,
+    simulator: Simulator,
+    core: Core,
+    work: Path,
+    logs: Path,
+    processes: Processes,
+    progress: Progress,
+) -> RtlRun:
+    name = f"{'RTL' if core.ours else core.top} on {simulator.name.title()}"
+    log, dump = logs / "rtl.log", logs / "rtl_output.hex"
+    timing_path, progress_path = work / "timing.json", work / "progress"
+    corners_dump = logs / "rtl_corners_output.hex"
+    golden.write(work / "golden")
+    if corners:
+        corners.write(work / "corners")
+    for memory, path in core.memories.items():
+        (work / memory).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, work / memory)
+    job = Job(
+        simulator.name,
+        [str(path) for path in core.sources],
+        core.top,
+        str(source_root() / "rtl_tb" / "test_top.py"),
+        str(work),
+        {
+            "golden": str(work / "golden"),
+            "corners": corners and str(work / "corners"),
+            "corners_dump": str(corners_dump),
+            "reset_cycles": 1 if core.ours else _FOREIGN_RESET_CYCLES,
+            "first_vector": golden.first_vector,
+            "dump": str(dump),
+            "timing": str(timing_path),
+            "progress": str(progress_path),
+        },
+        waves=simulator.waves,
+        jobs=simulator.jobs,
+        includes=[str(folder) for folder in core.includes],
+    )
+
+    def tick() -> None:  # the bench appends a byte for each vector; none come while it builds
+        if progress_path.exists():
+            progress(name, progress_path.stat().st_size, golden.manifest.vectors)
+
+    progress(name, 0, None)
+    processes.run(job.command(), log, tick)
+    log.write_text(core.with_users_paths(log.read_text(errors="replace")), encoding="utf-8")
+    progress(name, golden.manifest.vectors, golden.manifest.vectors)
+
+    def outputs_in(path: Path) -> Ints:
+        return read_table(path, z_frame(golden.design)) if path.exists() else golden.expected[:0]
+
+    outputs = outputs_in(dump)
+    comparisons = [_with_fault(compare(name, golden, outputs), job, _BIT_TESTS, log)]
+    if corners:
+        comparison = compare(f"{name}, corners", corners, outputs_in(corners_dump))
+        comparisons.append(_with_fault(comparison, job, _CORNER_TESTS, log))
+    timing = json.loads(timing_path.read_text()) if timing_path.exists() else {}
+    waves = None
+    if job.waves_path.exists():
+        waves = f"waves{job.waves_path.suffix}"
+        shutil.move(job.waves_path, logs / waves)
+    return RtlRun(
+        comparisons, outputs, timing.get("cycles_per_vector"), timing.get("latency_cycles"), waves
+    )
+
+
+def _with_fault(comparison: Comparison, job: Job, tests: dict[str, str], log: Path) -> Comparison:
+    """Adds the first thing that went wrong in the bench, unless the comparison already tells it."""
+    outcomes = job.outcomes()
+    for test, title in tests.items():
+        if test not in outcomes:
+            return comparison.with_faults(
+                f"The bench did not finish: {first_error(log)} See {log.parent.name}/{log.name}."
+            )
+        if failure := outcomes[test]:
+            message = failure.splitlines()[0]
+            known = message in comparison.findings
+            return comparison if known else comparison.with_faults(f"{title}: {message}")
+    return comparison

@@ -1,0 +1,152 @@
+"""Holds the model, the HLS kernel and the RTL against one set of golden vectors."""
+
+import shlex
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from lamafd._codegen.sources import write_hls, write_rtl
+from lamafd._errors import LamafdError
+from lamafd._progress import SILENT, Progress
+from lamafd._spec.tops import TOP
+from lamafd._system.output import OutputFolder, files_in
+from lamafd._system.tools import Processes, hls_headers, require_tools
+from lamafd._vectors.comparison import Comparison, compare
+from lamafd._vectors.golden import read_golden, require_room
+from lamafd._vectors.manifest import MANIFEST, Manifest
+from lamafd._vectors.plan import Plan
+from lamafd._vectors.writer import vectors_folder, write_vector_files
+from lamafd._verify.accuracy import measure_accuracy
+from lamafd._verify.core_files import Core
+from lamafd._verify.csim import KernelRun, simulate_kernel
+from lamafd._verify.rtlsim import Simulator, simulate_rtl
+from lamafd._verify.user_core import user_core
+from lamafd._verify.verdict import Verdict
+
+REPORT, VECTORS, CORNERS = "report.html", "vectors", "corners"
+
+
+@dataclass(frozen=True)
+class Verification:
+    """A run whose tools have been found, and whose sources are ready in a scratch folder."""
+
+    simulator: Simulator
+    folder: OutputFolder
+    work: Path
+    core: Core
+    rtl: Sequence[Path]  # the user's own, if any
+    render_report: Callable[[Verdict], str]
+    generated: dict[str, OutputFolder] = field(default_factory=dict)  # where each will go
+    clipping: Counter[str] = field(default_factory=Counter)  # of the vectors' inputs
+
+    def generate(self, plans: Mapping[str, Plan], progress: Progress = SILENT) -> None:
+        """Of VECTORS and perhaps CORNERS. They stay in the scratch folder until the run's end."""
+        for name, plan in plans.items():
+            self.generated[name] = vectors_folder(plan.manifest, self.folder.path / name)
+        for name, plan in plans.items():
+            (self.work / name).mkdir()
+            saturations = write_vector_files(plan, self.work / name, progress)
+            if name == VECTORS:
+                self.clipping.update(saturations)
+
+    def run(
+        self, stored: Path | None = None, around: int | None = None, progress: Progress = SILENT
+    ) -> Verdict:
+        """Checks the `stored` vectors, or else the generated ones, and publishes the report."""
+        golden = read_golden(stored or self.work / VECTORS)
+        corners = read_golden(self.work / CORNERS) if CORNERS in self.generated else None
+        vectors, corner_vectors = stored or self.folder.path / VECTORS, self.folder.path / CORNERS
+        if around is not None:
+            golden = golden.around(around)
+        results = self.work / "results"
+        logs, kernel_work, rtl_work = results / "logs", self.work / "kernel", self.work / "sim"
+        for folder in (logs, kernel_work, rtl_work):
+            folder.mkdir(parents=True)
+
+        with ThreadPoolExecutor(self.simulator.jobs) as threads, Processes() as processes:
+            shared = (logs, processes, progress)
+            rtl_job = threads.submit(
+                simulate_rtl, golden, corners, self.simulator, self.core, rtl_work, *shared
+            )
+            kernel_run = partial(
+                simulate_kernel, golden, corners, results / "hls", kernel_work, *shared
+            )
+            kernel_job = threads.submit(kernel_run) if self.core.ours else None
+            model_outputs, saturations = golden.run_model()
+            rtl, kernel = rtl_job.result(), kernel_job.result() if kernel_job else KernelRun([], {})
+
+        model = compare("Python model", golden, model_outputs)
+        verdict = Verdict(
+            golden,
+            model,
+            kernel,
+            rtl,
+            measure_accuracy(golden, rtl.outputs),
+            {**self.clipping, **saturations},
+            self._replay(vectors, [*rtl.comparisons[:1], *kernel.comparisons[:1], model])
+            or self._replay(corner_vectors, [*rtl.comparisons[1:], *kernel.comparisons[1:]]),
+        )
+        (results / REPORT).write_text(self.render_report(verdict), encoding="utf-8")
+        self._publish(results)
+        return verdict
+
+    def _publish(self, results: Path) -> None:
+        """All is staged before any is replaced, so a full disk cannot mix two runs."""
+        with ExitStack() as stages:
+            stage = stages.enter_context(self.folder.staged(last=REPORT))
+            shutil.copytree(results, stage, dirs_exist_ok=True)
+            self.folder.check(files_in(stage))
+            for name, folder in self.generated.items():
+                stage = stages.enter_context(folder.staged(last=MANIFEST))
+                shutil.copytree(self.work / name, stage, dirs_exist_ok=True)
+
+    def _replay(self, vectors: Path, comparisons: list[Comparison]) -> str | None:
+        if all(comparison.passed for comparison in comparisons):
+            return None
+        vector = next((each.first.vector for each in comparisons if each.first), 0)
+        words: list[object] = ["--golden", vectors, "--sim", self.simulator.name]
+        if not self.core.ours:
+            words += [word for path in self.rtl for word in ("--rtl", path)]
+            words += ["--top", self.core.top]
+        words += ["--around", vector, "--waves", "--out", self.folder.path / "replay"]
+        return "lamafd verify " + shlex.join(map(str, words))
+
+
+@contextmanager
+def prepared(
+    manifest: Manifest,
+    simulator: Simulator,
+    out: Path,
+    render_report: Callable[[Verdict], str],
+    rtl: Sequence[Path] = (),
+    top: str = TOP,
+) -> Iterator[Verification]:
+    """Everything that can be refused is refused here, before the long work starts.
+
+    Each run builds in a new folder, so it can never use an old binary. With `rtl`, that core
+    takes the place of our RTL and kernel.
+    """
+    design = manifest.design
+    require_room(manifest)
+    with tempfile.TemporaryDirectory(prefix="lamafd-") as scratch:
+        work = Path(scratch)
+        if rtl:
+            core = user_core(design, rtl, top, work / "core")
+        else:
+            core = Core(write_rtl(design, work / "results" / "rtl"))
+            write_hls(design, work / "results" / "hls")
+            hls_headers()
+        require_tools(simulator.name)
+        if simulator.name == "verilator" and " " in scratch:
+            raise LamafdError(
+                f"make cannot build in {work.parent}. Set TMPDIR to a path without spaces."
+            )
+        folder = OutputFolder(out, "verify")
+        folder.check([REPORT, *files_in(work / "results")])
+        yield Verification(simulator, folder, work, core, rtl, render_report)

@@ -1,0 +1,69 @@
+"""What `verify` found."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from lamafd._studies.accuracy import Accuracy, decibels
+from lamafd._vectors.comparison import Comparison
+from lamafd._vectors.golden import Golden
+from lamafd._verify.csim import KernelRun
+from lamafd._verify.rtlsim import RtlRun
+
+
+@dataclass(frozen=True)
+class Verdict:
+    golden: Golden
+    model: Comparison
+    kernel: KernelRun
+    rtl: RtlRun
+    accuracy: list[Accuracy]  # one for each SNR; none if the RTL's outputs are incomplete
+    saturations: Mapping[str, int]
+    replay: str | None  # the command that shows a failure in a waveform
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        return [self.model, *self.kernel.comparisons, *self.rtl.comparisons]
+
+    @property
+    def bit_exact(self) -> bool:
+        return all(comparison.passed for comparison in self.comparisons)
+
+    @property
+    def accurate(self) -> bool:
+        measured = bool(self.accuracy) or not self.has_accuracy
+        return measured and all(point.passed for point in self.accuracy)
+
+    @property
+    def has_accuracy(self) -> bool:
+        """Corners have no SNR, and so no error to predict."""
+        return bool(self.golden.manifest.snr_db)
+
+    @property
+    def passed(self) -> bool:
+        return self.bit_exact and self.accurate
+
+    def summary(self) -> dict[str, Any]:
+        """The object that --json prints. Over several SNRs, mse_db and se_db are of the mean."""
+
+        def mean_db(values_db: list[float]) -> float | None:
+            return decibels(np.mean(10 ** (np.array(values_db) / 10))) if values_db else None
+
+        return {
+            "passed": self.passed,
+            "bit_exact": self.bit_exact,
+            "accurate": self.accurate,
+            "vectors": self.golden.manifest.vectors,
+            "mismatches": sum(comparison.mismatches for comparison in self.comparisons),
+            "cycles_per_vector": self.rtl.cycles_per_vector,
+            "latency_cycles": self.rtl.latency_cycles,
+            "kernel_trips_per_vector": self.kernel.trips,
+            "mse_db": mean_db([point.mse_db for point in self.accuracy]),
+            "se_db": mean_db([point.se_db for point in self.accuracy]),
+            "se_applied": bool(self.accuracy) and not any(point.waiver for point in self.accuracy),
+            "points": [{**asdict(point), "passed": point.passed} for point in self.accuracy],
+            "checks": [{**asdict(check), "passed": check.passed} for check in self.comparisons],
+            "replay": self.replay,
+        }

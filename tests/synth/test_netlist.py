@@ -1,0 +1,70 @@
+"""Netlists that are small enough to count by eye."""
+
+import pytest
+
+from lamafd._synth.netlist import LogicPath, Netlist
+from lamafd._synth.yowasp import ToolFailure
+
+
+def cell(kind, inputs, outputs, **parameters):
+    directions = dict.fromkeys(inputs, "input") | dict.fromkeys(outputs, "output")
+    connections = {port: [bit] for port, bit in (inputs | outputs).items()}
+    return {
+        "type": kind,
+        "connections": connections,
+        "port_directions": directions,
+        "parameters": parameters,
+    }
+
+
+def blocks_of(cells):
+    scopes = {
+        name: {"type": "$scopeinfo", "attributes": {"module": f"lamafd_{module}$top.{name}"}}
+        for name, module in {"u_a": "gram", "u_a.u_inner": "skid", "u_b": "mrc"}.items()
+    }
+    ports = {"in": {"direction": "input", "bits": [2]}, "out": {"direction": "output", "bits": [9]}}
+    return Netlist({"ports": ports, "cells": scopes | cells}, "link").blocks()
+
+
+def test_logic_counts_with_the_register_that_it_feeds():
+    blocks = blocks_of(
+        {
+            "$abc$1": cell("LUT1", {"I0": 2}, {"O": 3}),
+            "u_a.u_inner.x_q[0]$_DFF_P_": cell("FDRE", {"D": 3, "CE": "1"}, {"Q": 4}),
+            "$abc$2": cell("INV", {"I": 4}, {"O": 5}),
+            "$abc$3": cell("CARRY4", {"S": 5}, {"O": 6}),
+            "$abc$4": cell("LUT2", {"I0": 6, "I1": 2}, {"O": 7}),
+            "u_b.y_q$_DFF_P_": cell("FDSE", {"D": 2, "CE": 7}, {"Q": 8}),
+            "$abc$5": cell("LUT1", {"I0": 8}, {"O": 9}),
+        }
+    )
+    areas = {name: (block.area["lut"], block.area["ff"]) for name, block in blocks.items()}
+    assert areas == {"gram": (1, 1), "mrc": (2, 1), "link": (1, 0)}
+    assert blocks["gram"].path == LogicPath(1, "in", "u_a.u_inner.x_q")
+    assert blocks["mrc"].path == LogicPath(2, "u_a.u_inner.x_q", "u_b.y_q")
+
+
+@pytest.mark.parametrize(("port", "levels"), [("ADDRA", 2), ("ADDRB", 1), ("DIA", 1)])
+def test_a_lut_memory_passes_on_its_read_address_only(port, levels):
+    inputs = {"ADDRA": 2, "ADDRB": 2, "DIA": 2, port: 3}
+    blocks = blocks_of(
+        {
+            "$abc$1": cell("LUT1", {"I0": 2}, {"O": 3}),
+            "u_a.memory.0.0": cell("RAM32M", inputs, {"DOA": 4}),
+            "u_b.y_q$_DFF_P_": cell("FDRE", {"D": 4}, {"Q": 9}),
+        }
+    )
+    assert blocks["mrc"].path.levels == levels
+    assert (blocks["gram"].area["lut"], blocks["gram"].area["memory_lut"]) == (5, 4)
+
+
+@pytest.mark.parametrize(("m", "p", "lacking"), [("1", "1", 0), ("000", "1", 1), ("1", "0", 1)])
+def test_a_dsp_block_needs_both_its_registers(m, p, lacking):
+    dsp = cell("DSP48E1", {"A": 2}, {"P": 9}, MREG=m, PREG=p)
+    block = blocks_of({"$flatten\\u_a.\\u_inner.$12": dsp})["gram"]
+    assert (block.area["dsp"], block.unpipelined_dsp) == (1, lacking)
+
+
+def test_an_unknown_cell_is_never_counted_as_nothing():
+    with pytest.raises(ToolFailure, match="URAM288"):
+        blocks_of({"u_a.memory": cell("URAM288", {"A": 2}, {"Q": 9})})
