@@ -34,7 +34,6 @@ package lamafd_types_pkg;
   localparam int ENTRY_W = W_W + 2 * A_W;  // {w, a}; Algorithm 1 in FD never reads its constant w
   localparam int HISTORY_W = DAMPED ? INTERFERENCE_W + 2 * V_W : 1;  // {interference, v}
   localparam int GRAM_BEATS = USERS * ceil_div(USERS, NORMALISE_LANES);
-  localparam int LLRS = 2 * (MODULATION + 1);
 
   // Sums of all the votes. PD has only one.
   localparam int VOTES_W = WEIGHTED_W + (POOLED ? 0 : $clog2(CLUSTERS));

@@ -6,6 +6,7 @@ import numpy as np
 
 from lamafd._bittrue import tables
 from lamafd._bittrue.fixed import Fixed
+from lamafd._codegen.structs import struct_values
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import TAG_WIDTH, h_frame, link_frame, y_frame, z_frame
 from lamafd._spec.link import GIVE_UP_CYCLES, POSITION_WIDTH, SEQUENCE_WIDTH, Link, antennas_width
@@ -63,6 +64,7 @@ def design_constants(design: Design) -> dict[str, object]:
             "modulation": core.constellation.code,
             **asdict(core.parallelism),
             "link_lanes": link.lanes,
+            "llrs": core.constellation.bits,
             "give_up_cycles": GIVE_UP_CYCLES,
             "log_rho_offset": tables.LOG_RHO_OFFSET,
         },
@@ -93,6 +95,7 @@ def design_constants(design: Design) -> dict[str, object]:
         "y": y_frame(design),
         "link": link_frame(design),
         "z": z_frame(design),
+        **struct_values(design),
     }
 
 

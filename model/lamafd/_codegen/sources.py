@@ -41,6 +41,7 @@ def write_hls(design: Design, folder: Path, target: Target = USUAL_TARGET) -> No
     whole, *parts = all_tops = tops(design, target.links)
     for name in (
         "constants.hpp",
+        "records.hpp",
         "tops.hpp",
         "testbench_ports.hpp",
         "hls_config.cfg",

@@ -1,0 +1,143 @@
+"""The records that every core has.
+
+The structs of the RTL and the kernel, the frames of the ports, the benches' packing and the
+cost model's bits all follow from these declarations.
+"""
+
+from lamafd._spec.design import Design, core_of
+from lamafd._spec.fields import FLAG, Field, Length, Number, record, signal, unsigned
+from lamafd._spec.formats import Format
+from lamafd._spec.link import POSITION_WIDTH, SEQUENCE_WIDTH, Link, antennas_width
+
+TAG_WIDTH = 8
+
+USERS = Length("users", lambda design: design.users)
+_SAMPLES = Length("antennas_per_beat", lambda design: core_of(design).parallelism.antennas_per_beat)
+_ENTRIES = Length("normalise_lanes", lambda design: core_of(design).parallelism.normalise_lanes)
+_LANES = Length("link_lanes", lambda design: Link.of(design).lanes)
+_LLRS = Length("llrs", lambda design: core_of(design).constellation.bits)
+
+
+def _sum_of_votes(name: str) -> Number:
+    """PD has only one vote."""
+
+    def summed(design: Design) -> Format:
+        core = core_of(design)
+        return core.formats[name].summed(len(core.equalizer_sizes))
+
+    return Number(f"{name}_sum", summed)
+
+
+_CODE = unsigned("modulation", 2)
+_ANTENNAS = Number("antennas", lambda design: Format(False, antennas_width(design), 0), whole=True)
+_LANE = Number("link_lane", lambda design: Format(True, Link.of(design).lane_width, 0), whole=True)
+
+_TAG = Field("tag", unsigned("tag", TAG_WIDTH), "the vector's tag, from TUSER of y")
+_LAST = Field("last", FLAG, "the vector is its channel's last")
+_NUMBER = Field("number", unsigned("sequence", SEQUENCE_WIDTH), "the channel's sequence number")
+_N0 = Field("n0", signal("n0"), "the noise power")
+BAD_FRAME = Field("bad_frame", FLAG, "a frame on the way here was cut short, too long or missing")
+SATURATED = Field("saturated", FLAG, "a value on the way here was out of its format's range")
+Z = Field("z", signal("z"), "the estimate of the symbol", complex=True)
+RHO = Field("rho", signal("rho"), "the precision of z, 1/tau")
+
+_LABEL = record(
+    "label",
+    "What a channel's header says of it, for one user.",
+    Field("modulation", _CODE, "0 to 3, for QPSK to 256-QAM"),
+    _NUMBER,
+)
+LABEL = Field("label", _LABEL, "of this user and channel")
+
+_FLAGS = record(
+    "flags", "What travels beside one user of one vector.", _TAG, _LAST, BAD_FRAME, LABEL, SATURATED
+)
+FLAGS = Field("flags", _FLAGS, "of this user and vector")
+
+_HEADER = record(
+    "header",
+    "What a channel's first beat says of it.",
+    _N0,
+    Field("modulations", _CODE, "each user's modulation", length=USERS),
+    _NUMBER,
+)
+
+ROW = record(
+    "row",
+    "One antenna's row of H. All but h counts on a channel's last row.",
+    Field("h", signal("h"), "an entry for each user", complex=True, length=USERS),
+    Field("header", _HEADER, "of this channel"),
+    BAD_FRAME,
+)
+
+SAMPLES = record(
+    "samples",
+    "A beat of y. All but y counts on a vector's last beat.",
+    Field("y", signal("y"), "a sample for each antenna of the beat", complex=True, length=_SAMPLES),
+    _TAG,
+    _LAST,
+    BAD_FRAME,
+)
+
+GRAM_BEAT = record(
+    "gram_beat",
+    "Part of one user's row of G.",
+    Field("gram", signal("gram"), "0 past the row's end", complex=True, length=_ENTRIES),
+    Field("diagonal", signal("gram"), "the row's diagonal entry"),
+    Field("antennas", _ANTENNAS, "how many G was summed over, if the equalizer needs to know"),
+    _N0,
+    BAD_FRAME,
+    LABEL,
+    SATURATED,
+)
+
+MRC_BEAT = record(
+    "mrc_beat",
+    "One user's entry of m. Its label is 0: the label comes with G.",
+    Field("mrc", signal("mrc"), "the matched filter's output", complex=True),
+    FLAGS,
+)
+
+EQUALIZED = record("equalized", "What every equalizer gives for one user.", Z, RHO, FLAGS)
+
+VOTE = record(
+    "vote",
+    "One equalizer's share in one user's fused estimate.",
+    Field("weighted", signal("weighted"), "rho z", complex=True),
+    RHO,
+    FLAGS,
+)
+
+VOTES = record(
+    "votes",
+    "The sum of all the votes for one user.",
+    Field("weighted", _sum_of_votes("weighted"), "the sum of rho z", complex=True),
+    Field("rho", _sum_of_votes("rho"), "the sum of rho"),
+    FLAGS,
+)
+
+LINK = record(
+    "link",
+    "A beat between a cluster and fusion. Nodes add its lanes.",
+    Field(
+        "lanes", _LANE, "FD: rho z, then rho. PD: G with d in the last lane, or m", length=_LANES
+    ),
+    Field("n0", signal("n0"), "the noise power, in a beat of G"),
+    FLAGS,
+    Field("position", unsigned("position", POSITION_WIDTH), "the channel's beats before this one"),
+    Field("frame_ends", FLAG, "the last beat of G, or of a vector"),
+)
+
+FUSED = record(
+    "fused",
+    "The core's output for one user.",
+    Z,
+    Field("variance", signal("variance"), "the error variance of z"),
+    Field("llr", signal("llr"), "one for each bit of the symbol", length=_LLRS),
+    _TAG,
+    SATURATED,
+    BAD_FRAME,
+    Field("last_user", FLAG, "the vector's last beat"),
+)
+
+SHARED_RECORDS = (ROW, SAMPLES, GRAM_BEAT, MRC_BEAT, EQUALIZED, VOTE, VOTES, LINK, FUSED)
