@@ -77,8 +77,13 @@ def test_an_out_that_is_a_file_is_refused(lamafd_command, tmp_path):
 
 
 def test_a_missing_tool_is_named_with_the_line_that_installs_it(lamafd_command, monkeypatch):
+    which = tools.shutil.which
     monkeypatch.setattr(tools.sys, "platform", "linux")
-    monkeypatch.setattr(tools.shutil, "which", lambda tool, path=None: tool != "iverilog")
+    monkeypatch.setattr(
+        tools.shutil,
+        "which",
+        lambda tool, path=None: which(tool, path=path) if tool != "iverilog" else None,
+    )
     run = lamafd_command("verify", "tiny", "--sim", "icarus")
     assert run.status == 2
     assert "sudo apt-get install -y iverilog" in run.err

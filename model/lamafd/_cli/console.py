@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from lamafd._progress import Progress
+from lamafd._system.programs import Program
 
 
 def _console(stderr: bool = False) -> Console:
@@ -42,6 +43,11 @@ def say_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]])
     say((title, "bold"))
     _console().print(table, soft_wrap=False)
     say()
+
+
+def say_programs(programs: Iterable[Program]) -> None:
+    for program in programs:
+        say(f"Program  {program}")
 
 
 def note(message: str) -> None:

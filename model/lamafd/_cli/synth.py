@@ -6,9 +6,18 @@ from typing import Annotated, Any
 import typer
 
 from lamafd._cli import options
-from lamafd._cli.console import progress_bars, say, say_json, say_table, verdict_word, warn
+from lamafd._cli.console import (
+    progress_bars,
+    say,
+    say_json,
+    say_programs,
+    say_table,
+    verdict_word,
+    warn,
+)
 from lamafd._codegen.constants import summary as design_summary
 from lamafd._synth.run import SUMMARY, run_synthesis
+from lamafd._system.programs import Program
 
 _COLUMNS = {"LUT": "lut", "as memory": "memory_lut", "FF": "ff", "DSP": "dsp", "BRAM": "bram"}
 
@@ -26,7 +35,7 @@ def synth(
 ) -> None:
     """Count LUTs, flip-flops, DSP blocks and block RAMs with Yosys, for Xilinx 7-series.
 
-    It needs the extra `synth`, and takes minutes.
+    It needs a Yosys with read_slang on PATH, or the extra `synth`, and takes minutes.
 
     Example: lamafd synth fpga2017 --timing
     """
@@ -35,14 +44,17 @@ def synth(
         figures = run_synthesis(
             chosen, out, options.chosen_jobs(jobs), seed if timing else None, progress
         )
+    programs = [Program(**each) for each in figures["programs"]]
     if as_json:
         say_json(figures)
     elif not figures["passed"]:
         say(verdict_word(False), f"  {figures['reason']} The logs are in {out}.")
+        say_programs(programs)
     else:
         _print_area(design_summary(chosen), figures)
         if timing:
             _print_timing(figures)
+        say_programs(programs)
         say(f"Figures  {out / SUMMARY}")
     if figures.get("unpipelined_dsp"):
         warn(

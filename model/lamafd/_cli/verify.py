@@ -8,7 +8,7 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.compare import say_comparison
-from lamafd._cli.console import progress_bars, say, say_json, verdict_word
+from lamafd._cli.console import progress_bars, say, say_json, say_programs, verdict_word
 from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
 from lamafd._errors import LamafdError
 from lamafd._spec.tops import TOP
@@ -142,5 +142,6 @@ def _print_verdict(verdict: Verdict) -> None:
         )
     if trips := verdict.kernel.trips:
         say(f"Kernel   at most {max(trips.values()):.1f} loop trips a vector, in C simulation")
+    say_programs(verdict.programs)
     if verdict.replay:
         say(f"Replay   {verdict.replay}")

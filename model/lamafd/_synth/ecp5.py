@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from lamafd._synth.yowasp import NAME_REGISTERS, NEXTPNR, Workshop
+from lamafd._synth.yowasp import NAME_REGISTERS, Workshop
+from lamafd._system.programs import NEXTPNR
 
 DEVICE = "LFE5U-85F, speed grade 6"
 _DEVICE_OPTIONS = ("--85k", "--package", "CABGA756", "--speed", "6")
@@ -44,7 +45,8 @@ def place(workshop: Workshop, job: str, top: str, module: str, seed: int) -> Pla
     placed.write_text(json.dumps({"modules": {"top": netlist}}))
     workshop.run(
         f"{job}.nextpnr",
-        *(NEXTPNR, *_DEVICE_OPTIONS, "--out-of-context", "--json", placed.name),
+        NEXTPNR,
+        *(*_DEVICE_OPTIONS, "--out-of-context", "--json", placed.name),
         *("--freq", str(_ASKED_MHZ), "--timing-allow-fail", "--seed", str(seed)),
         *("--placer", "static"),
         *("--report", report.name),

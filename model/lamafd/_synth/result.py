@@ -9,6 +9,7 @@ from lamafd._studies.cost import cost
 from lamafd._studies.parts import lut_equivalents
 from lamafd._synth.ecp5 import DEVICE, Placement
 from lamafd._synth.netlist import BLOCKS, RESOURCES, Block, LogicPath
+from lamafd._system.programs import Program
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,15 @@ class Timing:
 @dataclass
 class Synthesis:
     design: Design
+    programs: list[Program] = field(default_factory=list)
     parts: dict[str, Part] = field(default_factory=dict)
     timing: Timing | None = None
     failure: str | None = None
 
     def summary(self) -> dict[str, Any]:
+        programs = [asdict(program) for program in self.programs]
         if self.failure:
-            return {"passed": False, "reason": self.failure}
+            return {"passed": False, "reason": self.failure, "programs": programs}
         cycles, used = cycles_per_vector(self.design), multipliers(self.design)
         every = {name: self._figures((name,)) for name in BLOCKS}
         blocks = {name: figures for name, figures in every.items() if figures.get("cost")}
@@ -52,6 +55,7 @@ class Synthesis:
             "estimated_cost": cost(self.design),
             "predicted_cycles_per_vector": cycles,
             "blocks": blocks,
+            "programs": programs,
         }
         if self.timing:
             summary |= {"fmax_mhz": self.timing.fmax_mhz, "device": DEVICE, **asdict(self.timing)}

@@ -19,14 +19,9 @@ from lamafd._synth.netlist import Block
 from lamafd._synth.result import Part, Synthesis, Timing
 from lamafd._synth.templating import TEMPLATES
 from lamafd._synth.xilinx import synthesize
-from lamafd._synth.yowasp import (
-    NEXTPNR,
-    YOSYS,
-    ToolFailure,
-    Workshop,
-    require_installed,
-)
+from lamafd._synth.yowasp import ToolFailure, Workshop, require_programs
 from lamafd._system.output import OutputFolder
+from lamafd._system.programs import NEXTPNR, YOSYS
 from lamafd._system.tools import Processes
 
 SUMMARY = "synth.json"
@@ -39,8 +34,8 @@ def run_synthesis(
     design: Design, out: Path, jobs: int, timing_seed: int | None, progress: Progress = SILENT
 ) -> dict[str, Any]:
     """Returns the figures, and publishes them with the tools' logs. A seed adds place and route."""
-    programs = [YOSYS] if timing_seed is None else [YOSYS, NEXTPNR]
-    require_installed(programs)
+    needs = [YOSYS] if timing_seed is None else [YOSYS, NEXTPNR]
+    result = Synthesis(design, require_programs(*needs))
     folder = OutputFolder(out, "synth")
     with tempfile.TemporaryDirectory(prefix="lamafd-") as scratch:
         rtl, logs = Path(scratch) / "rtl", Path(scratch) / "logs"
@@ -49,10 +44,9 @@ def run_synthesis(
         logs.mkdir()
         with ThreadPoolExecutor(jobs) as threads, Processes() as processes:
             crew = _Crew(Workshop(rtl, logs, processes), threads, progress)
-            result = Synthesis(design)
             try:
-                # A tool's first start compiles it, which takes minutes: do that once.
-                starts = {name: partial(crew.workshop.run, name, name, "-V") for name in programs}
+                # The first start of one of PyPI's builds compiles it for minutes: do that once.
+                starts = {n.command: partial(crew.workshop.run, n.command, n, "-V") for n in needs}
                 crew.run("Starting the tools", starts)
                 result.parts = _parts(design, crew)
                 if timing_seed is not None:

@@ -16,6 +16,7 @@ from lamafd._errors import LamafdError
 from lamafd._progress import SILENT, Progress
 from lamafd._spec.tops import TOP
 from lamafd._system.output import OutputFolder, files_in
+from lamafd._system.programs import Program
 from lamafd._system.tools import Processes, hls_headers, require_tools
 from lamafd._vectors.comparison import Comparison, compare
 from lamafd._vectors.golden import read_golden, require_room
@@ -42,6 +43,7 @@ class Verification:
     core: Core
     rtl: Sequence[Path]  # the user's own, if any
     render_report: Callable[[Verdict], str]
+    programs: list[Program]
     generated: dict[str, OutputFolder] = field(default_factory=dict)  # where each will go
     clipping: Counter[str] = field(default_factory=Counter)  # of the vectors' inputs
 
@@ -91,6 +93,7 @@ class Verification:
             {**self.clipping, **saturations},
             self._replay(vectors, [*rtl.comparisons[:1], *kernel.comparisons[:1], model])
             or self._replay(corner_vectors, [*rtl.comparisons[1:], *kernel.comparisons[1:]]),
+            self.programs,
         )
         (results / REPORT).write_text(self.render_report(verdict), encoding="utf-8")
         self._publish(results)
@@ -142,11 +145,11 @@ def prepared(
             core = Core(write_rtl(design, work / "results" / "rtl"))
             write_hls(design, work / "results" / "hls")
             hls_headers()
-        require_tools(simulator.name)
+        programs = require_tools(simulator.name, kernel=core.ours)
         if simulator.name == "verilator" and " " in scratch:
             raise LamafdError(
                 f"make cannot build in {work.parent}. Set TMPDIR to a path without spaces."
             )
         folder = OutputFolder(out, "verify")
         folder.check([REPORT, *files_in(work / "results")])
-        yield Verification(simulator, folder, work, core, rtl, render_report)
+        yield Verification(simulator, folder, work, core, rtl, render_report, programs)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lamafd._studies.accuracy import Accuracy, decibels
+from lamafd._system.programs import Program
 from lamafd._vectors.comparison import Comparison
 from lamafd._vectors.golden import Golden
 from lamafd._verify.csim import KernelRun
@@ -22,6 +23,7 @@ class Verdict:
     accuracy: list[Accuracy]  # one for each SNR; none if the RTL's outputs are incomplete
     saturations: Mapping[str, int]
     replay: str | None  # the command that shows a failure in a waveform
+    programs: list[Program]
 
     @property
     def comparisons(self) -> list[Comparison]:
@@ -66,4 +68,5 @@ class Verdict:
             "points": [{**asdict(point), "passed": point.passed} for point in self.accuracy],
             "checks": [{**asdict(check), "passed": check.passed} for check in self.comparisons],
             "replay": self.replay,
+            "programs": [asdict(program) for program in self.programs],
         }
