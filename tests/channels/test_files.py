@@ -123,6 +123,8 @@ def test_a_v73_file_is_a_reversed_compound_and_its_text_is_no_channel(tmp_path):
         ("realH", "imagH", ""),
         ("I", "Q", ""),
         ("re", "im", ""),
+        ("real", "im", ""),
+        ("H_re_1", "H_im_1", ":H_1"),
         ("first", "second", ":first,second"),
     ],
 )
@@ -153,6 +155,8 @@ def test_an_axis_or_a_compound_of_integers_holds_the_parts(tmp_path):
         "real im",
         "re i",
         "h_real h_imag",
+        "h_real h_im",
+        "sigRealPart sigImagPart",
         "InPhase Quadrature",
     ],
 )
@@ -178,6 +182,16 @@ def test_a_structs_fields_have_their_matlab_names(tmp_path, name):
         drawn(path)
     np.testing.assert_allclose(drawn(f"{path}:data.H"), UNIT)
     np.testing.assert_allclose(drawn(f"{path}:data.day2.H", 1), UNIT[1:2])
+
+
+@pytest.mark.parametrize(("room", "loads"), [(2**26, 1), (4 * STACK.size, 2)])
+def test_a_struct_is_loaded_once_if_there_is_room_for_it(tmp_path, monkeypatch, room, loads):
+    path = save(tmp_path / "v7.mat", data={"H_re": STACK.real, "H_im": STACK.imag})
+    load, requests = mat5._in_own_process, []
+    monkeypatch.setattr(containers, "MOST_VALUES", room)
+    monkeypatch.setattr(mat5, "_in_own_process", lambda *each: requests.append(each) or load(*each))
+    np.testing.assert_allclose(drawn(path), UNIT)
+    assert len(requests) == loads
 
 
 def test_a_struct_that_declares_a_huge_field_is_passed_over_without_its_memory(tmp_path):

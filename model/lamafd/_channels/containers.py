@@ -1,4 +1,4 @@
-"""The numeric arrays in a MAT, NumPy or HDF5 file. Listing them reads no values."""
+"""The numeric arrays in a MAT, NumPy or HDF5 file. Listing reads only a MAT v7 struct's values."""
 
 import math
 import struct
@@ -15,20 +15,13 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from lamafd._channels.mat5 import mat5_shapes, read_mat5
+from lamafd._channels.mat5 import mat5_fields, read_mat5
+from lamafd._channels.parts import part_pairs
 from lamafd._errors import LamafdError
 
 MOST_VALUES = 2**26  # that are ever in memory at once: 1 GiB as complex doubles
 _MOST_COMPRESSION = 1100  # deflate's limit is 1,032
 _NOT_NUMBERS = (b"char", b"logical", b"cell", b"string")
-PART_NAMES = (
-    ("real", "imaginary"),
-    ("real", "imag"),
-    ("re", "im"),
-    ("r", "i"),
-    ("i", "q"),
-    ("inphase", "quadrature"),
-)
 Index = tuple[int | slice, ...]
 
 
@@ -64,13 +57,9 @@ class FileArray:
 
 
 def _real_first(fields: tuple[str, ...]) -> tuple[str, ...]:
-    """By their names, where those tell, or else as they are stored. "i" can be either part."""
-    first, second = (field.lower() for field in fields)
-    reals, imaginaries = zip(*PART_NAMES, strict=True)
-    turned = (first in imaginaries and second in reals) or any(
-        first.replace(imaginary, "*") == second.replace(real, "*") for real, imaginary in PART_NAMES
-    )
-    return fields[::-1] if turned else fields
+    """By their names, where those tell, or else as they are stored."""
+    real, imaginary, *_ = next(part_pairs(fields), fields)
+    return real, imaginary
 
 
 def joined(re: NDArray[Any], im: NDArray[Any]) -> NDArray[np.complex128]:
@@ -170,8 +159,16 @@ def _read_member(path: Path, member: str) -> NDArray[Any]:
 
 
 def _mat5(path: Path) -> Iterator[FileArray]:
-    for name, shape in mat5_shapes(path).items():
-        yield FileArray(path, name, shape, partial(read_mat5, path.absolute(), name), False)
+    shapes, values = mat5_fields(path, MOST_VALUES // 4)
+    for name, shape in shapes.items():
+        reader = partial(read_mat5, path.absolute(), name)
+        yield FileArray(
+            path,
+            name,
+            shape,
+            partial(np.asarray, values[name]) if name in values else reader,
+            False,
+        )
 
 
 def _hdf5(path: Path) -> Iterator[FileArray]:

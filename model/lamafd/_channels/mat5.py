@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -18,30 +19,37 @@ _MOST_BYTES = 2**32  # for the reading process: the largest variable, and SciPy'
 _MOST_GROWTH = 2**14  # of a file in memory: 1,032 by deflate, and 16 from int8 to complex
 
 
-def mat5_shapes(path: Path) -> dict[str, tuple[int, ...]]:
+def mat5_fields(
+    path: Path, room: int
+) -> tuple[dict[str, tuple[int, ...]], dict[str, NDArray[Any]]]:
+    """Every array's shape. A struct is loaded for that, so up to `room` of its values are kept."""
     from scipy.io import whosmat
 
     with warnings.catch_warnings(action="error"):
         variables = whosmat(path, appendmat=False)
     shapes = {name: shape for name, shape, kind in variables if kind.startswith(_NUMBERS)}
+    values: dict[str, NDArray[Any]] = {}
     for name, shape, kind in variables:
         if kind == "struct" and shape == (1, 1):
             with suppress(ValueError):  # one that cannot be read must not hide the rest
-                fields = json.loads(_in_own_process("shapes", path, name))
+                left = room - sum(array.size for array in values.values())
+                answer = io.BytesIO(_in_own_process(path, name, str(left)))
+                fields, kept = json.loads(answer.readline())
+                values |= {field: np.load(answer, allow_pickle=False) for field in kept}
                 shapes |= {field: tuple(sizes) for field, sizes in fields.items()}
-    return shapes
+    return shapes, values
 
 
 def read_mat5(path: Path, name: str) -> NDArray[Any]:
-    return np.load(io.BytesIO(_in_own_process("values", path, name)), allow_pickle=False)
+    return np.load(io.BytesIO(_in_own_process(path, name)), allow_pickle=False)
 
 
-def _in_own_process(task: str, path: Path, name: str) -> bytes:
+def _in_own_process(path: Path, *request: str) -> bytes:
     """A damaged file can crash SciPy's reader, or make it ask for any amount of memory."""
-    reader = subprocess.run([sys.executable, "-P", __file__, task, path, name], capture_output=True)
+    reader = subprocess.run([sys.executable, "-P", __file__, path, *request], capture_output=True)
     if reader.returncode:
         lines = reader.stderr.decode(errors="replace").strip().splitlines()
-        raise ValueError(lines[-1] if lines else f"{name} is damaged")
+        raise ValueError(lines[-1] if lines else f"{request[0]} is damaged")
     return reader.stdout
 
 
@@ -65,18 +73,25 @@ def _limit_memory(file_bytes: int) -> None:
             resource.setrlimit(resource.RLIMIT_AS, (most, most))
 
 
-def _answer(task: str, path: str, name: str) -> bytes:
+def _answer(path: str, name: str, room: str | None = None) -> Iterator[bytes]:
+    """One array. With `room`, a line that lists a struct's arrays, and then those that fit."""
     from scipy.io import loadmat
 
     _limit_memory(Path(path).stat().st_size)
     outer = name.partition(".")[0]
     arrays = dict(_arrays_in(outer, loadmat(path, appendmat=False, variable_names=[outer])[outer]))
-    if task == "shapes":
-        return json.dumps({field: array.shape for field, array in arrays.items()}).encode()
-    piped = io.BytesIO()
-    np.save(piped, arrays[name], allow_pickle=False)
-    return piped.getvalue()
+    kept = [name]
+    if room is not None:
+        smallest_first = sorted(arrays, key=lambda field: arrays[field].size)
+        totals = accumulate(arrays[field].size for field in smallest_first)
+        kept = smallest_first[: sum(total <= int(room) for total in totals)]
+        shapes = {field: array.shape for field, array in arrays.items()}
+        yield json.dumps([shapes, kept]).encode() + b"\n"
+    for field in kept:
+        piped = io.BytesIO()
+        np.save(piped, arrays[field], allow_pickle=False)
+        yield piped.getvalue()
 
 
 if __name__ == "__main__":
-    sys.stdout.buffer.write(_answer(*sys.argv[1:]))
+    sys.stdout.buffer.writelines(_answer(*sys.argv[1:]))

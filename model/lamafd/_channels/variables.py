@@ -1,13 +1,13 @@
 """A file's complex variables, also where their real and imaginary parts were saved apart."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
-from lamafd._channels.containers import PART_NAMES, FileArray, Index, joined, list_arrays
+from lamafd._channels.containers import FileArray, Index, joined, list_arrays
+from lamafd._channels.parts import part_pairs
 from lamafd._errors import LamafdError, unknown
 
 
@@ -44,7 +44,7 @@ def list_variables(path: Path, chosen: str | None = None) -> dict[str, Variable]
             )
         return {chosen: Variable(chosen, tuple(parts))}
     if chosen not in arrays:
-        for name, partner, stem in _pairs(arrays):
+        for name, partner, stem in part_pairs(arrays):
             if {name, partner} <= variables.keys() and _can_pair(arrays[name], arrays[partner]):
                 del variables[name], variables[partner]
                 label = stem if stem and stem not in variables else f"{name},{partner}"
@@ -69,16 +69,3 @@ def _named(path: Path, variables: dict[str, Variable], name: str) -> Variable:
 
 def _can_pair(re: FileArray, im: FileArray) -> bool:
     return re.shape == im.shape and not re.is_complex and not im.is_complex
-
-
-def _pairs(arrays: dict[str, FileArray]) -> list[tuple[str, str, str]]:
-    """The names of a real part and of its imaginary part, and what they have in common."""
-    by_lower_case, pairs = {name.lower(): name for name in arrays}, []
-    for name in arrays:
-        for real, imaginary in PART_NAMES:
-            for pattern in (f"(.*){real}()", f"(|.*[/.]){real}(.+)"):
-                if match := re.fullmatch(pattern, name, re.IGNORECASE):
-                    partner = by_lower_case.get(f"{match[1]}{imaginary}{match[2]}".lower())
-                    stem = (match[1] + match[2].lstrip("_")).strip("_/.")
-                    pairs += [(name, partner, stem)] if partner else []
-    return pairs
