@@ -1,7 +1,10 @@
 import csv
 import json
+import re
 
 import pytest
+
+from lamafd._reports import charts
 
 
 def rows(path):
@@ -38,7 +41,28 @@ def test_ser_puts_several_equalizers_and_both_arithmetics_on_one_plot(lamafd_com
     assert 0 < abs(fixed["mse"] / ideal["mse"] - 1) < 0.01
     assert zf["mse"] > ideal["mse"]
     assert len(rows(tmp_path / "out/ser/ser.csv")) == 6
+    last_column = [list(row.items())[-1] for row in rows(tmp_path / "out/ser/ser.csv")]
+    assert last_column == [("rate", f"{point['rate']:.7g}") for point in run.json["points"]]
+    assert 1.5 < zf["rate"] < ideal["rate"] == pytest.approx(fixed["rate"], abs=0.01)
     assert (tmp_path / "out/ser/ser.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_journal_without_rates_is_measured_again(lamafd_command, tmp_path, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    arguments = ["ser", "tiny", "--snr", "2,4", "--vectors", 200]
+    with monkeypatch.context() as patch:
+        patch.setattr(charts, "error_rate_chart", interrupted)
+        lamafd_command(*arguments)
+    (journal,) = (tmp_path / "out/ser").iterdir()
+    first, second = map(json.loads, journal.read_text().split("\n")[1:])
+    (old,), (kept,) = *first.values(), *second.values()
+    rate = old.pop("rate")
+    kept["rate"] = 0.125  # shows that a whole point is not measured again
+    journal.write_text(f"{json.dumps(first)}\n{json.dumps(second)}")
+    printed = lamafd_command(*arguments).out
+    assert re.findall(r"(\S+) +200\n", printed) == [f"{rate:.3f}", "0.125"]
 
 
 def test_the_channel_options_serve_vectors_and_ser_alike(lamafd_command, tmp_path):

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from lamafd import Design
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels
+from lamafd._equalize import run_model
 from lamafd._studies import error_rate
 from lamafd._studies.curves import Curve
 from lamafd._studies.error_rate import Effort, Experiment, measure_error_rates
@@ -41,6 +44,33 @@ def test_known_error_rates(settings, impairments, snr_db, ser, mse):
     # Twice the 95% interval is about four standard deviations. For the MSE that is 2% to 7%.
     assert abs(point.ser - ser) < point.ser_high - point.ser_low
     assert abs(point.mse - mse) < point.mse_high - point.mse_low < 0.07 * mse
+
+
+# L-MMSE's rate in FD, from a separate implementation and 10,000 vectors.
+@pytest.mark.parametrize(
+    ("settings", "impairments", "snr_db", "rate", "scatter"),
+    [
+        ({}, {}, 0, 1.8497, 0.012),
+        ({"modulation": "64qam"}, {"correlation": 0.7}, 15, 5.2869, 0.03),
+        ({"antennas": 32, "clusters": 1, "modulation": "16qam"}, {}, 12, 3.6203, 0.02),
+    ],
+)
+def test_known_rates(settings, impairments, snr_db, rate, scatter):
+    design = Design(equalizer="lmmse", vectors_per_channel=1, **settings)
+    (point,) = measured([design], [snr_db], Effort(10**9, 3000, seed=1), **impairments)
+    assert point.rate == pytest.approx(rate, abs=scatter)
+
+
+def test_llrs_that_are_too_sure_lower_the_rate_and_leave_the_ser(monkeypatch):
+    def too_sure(*arguments):
+        out = run_model(*arguments)
+        return replace(out, llr=8 * out.llr)
+
+    (honest,) = measured([TINY], [0], Effort(10**9, 1000, seed=1))
+    monkeypatch.setattr(error_rate, "run_model", too_sure)
+    (boastful,) = measured([TINY], [0], Effort(10**9, 1000, seed=1))
+    assert boastful.ser == honest.ser
+    assert boastful.rate < honest.rate - 0.5
 
 
 def test_a_point_stops_at_its_errors_or_at_its_vectors(monkeypatch):

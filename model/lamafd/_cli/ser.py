@@ -62,7 +62,9 @@ def ser(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
-    """Measure SER, BER and MSE by Monte Carlo, and plot them with the prediction.
+    """Measure SER, BER, MSE and rate by Monte Carlo, and plot them with the prediction.
+
+    The rate is the LLRs' generalized mutual information, in bits a symbol.
 
     Example: lamafd ser --vary equalizer=lama,lama-tracked,lmmse --correlation 0.7
     """
@@ -123,18 +125,24 @@ def _curves(designs: dict[str, Design], arithmetic: str | None) -> list[Curve]:
     ]
 
 
+def _brief(probability: float, decimals: int = 1) -> str:
+    """So that the table fits 80 columns."""
+    return np.format_float_scientific(probability, decimals, unique=False, exp_digits=1)
+
+
 def _print_curve(curve: Curve, points: list[Point]) -> None:
     say_table(
         curve.label,
-        ["SNR", "SER", "95% interval", "predicted", "BER", "MSE dB", "var. dB", "vectors"],
+        ["SNR", "SER", "95% interval", "predicted", "BER", "MSE dB", "var. dB", "rate", "vectors"],
         [
             (
                 f"{p.snr_db:g}",
-                f"{p.ser:.2e}",
-                f"{p.ser_low:.1e}…{p.ser_high:.1e}",
-                f"{p.predicted_ser:.1e}",
-                f"{p.ber:.1e}",
+                _brief(p.ser, 2),
+                f"{_brief(p.ser_low)}…{_brief(p.ser_high)}",
+                _brief(p.predicted_ser),
+                _brief(p.ber),
                 *(f"{10 * np.log10(max(power, 1e-30)):.2f}" for power in (p.mse, p.variance)),
+                f"{p.rate:.3f}",
                 f"{p.vectors:,}",
             )
             for p in points

@@ -4,6 +4,7 @@ import csv
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,6 +21,8 @@ from lamafd._studies.error_rate import Point
 
 SNR_LABEL = "SNR = β Es/N0 (dB)"
 RATE_LABEL = "achievable rate (bits a symbol)"
+_LLR_RATE_LABEL = "rate that the LLRs carry (bits a symbol)"
+_MEASURED: dict[str, Any] = {"ms": 5, "mfc": "none", "lw": 1.3}
 _LOWEST_SER = 1e-7
 
 
@@ -40,9 +43,12 @@ def save_chart(
 
 
 def panels(title: str, x_label: str, *y_labels: str) -> tuple[Figure, list[Axes]]:
-    figure = Figure((2.2 + 4.4 * len(y_labels), 5.2), layout="constrained")
+    """In a row, or four in a square."""
+    rows = 2 if len(y_labels) == 4 else 1
+    columns = len(y_labels) // rows
+    figure = Figure((2.2 + 4.4 * columns, 1.2 + 4 * rows), layout="constrained")
     figure.suptitle(title, fontsize=11, wrap=True, parse_math=False)
-    row = list(figure.subplots(ncols=len(y_labels), squeeze=False)[0])
+    row = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes, y_label in zip(row, y_labels, strict=True):
         axes.set(xlabel=x_label, ylabel=y_label)
         axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
@@ -88,10 +94,10 @@ def error_rate_chart(
 ) -> Figure:
     """Measurements with their intervals, and the state evolution dashed."""
     y_labels = ["SER"] if only_ser else ["SER", "BER", "MSE"]
-    figure, row = panels(title, SNR_LABEL, *y_labels)
+    figure, row = panels(title, SNR_LABEL, *y_labels, *[_LLR_RATE_LABEL] * (not only_ser))
     for index, (curve, marker) in enumerate(zip(curves, cycle("osD^vP<>"))):
         own, colour = [point for point in points if point.curve == curve.label], f"C{index % 10}"
-        for axes, name in zip(row, y_labels, strict=True):
+        for axes, name in zip(row, y_labels, strict=False):
             _draw_measured(axes, own, name.lower(), curve.label, colour, marker)
         snrs = (
             np.linspace(own[0].snr_db, own[-1].snr_db, 60)
@@ -102,6 +108,8 @@ def error_rate_chart(
         row[0].plot(snrs, [each.ser for each in predicted], "--", c=colour, lw=1)
         if not only_ser:
             row[2].plot(snrs, [each.variance for each in predicted], "--", c=colour, lw=1)
+            rates = [point.rate for point in own]
+            row[3].plot([p.snr_db for p in own], rates, c=colour, marker=marker, **_MEASURED)
     _rate_axis(row[0], min(point.ser or point.ser_high for point in points))
     if not only_ser:
         _rate_axis(row[1], min(point.ber or point.ber_high for point in points))
@@ -121,9 +129,7 @@ def _draw_measured(
         np.array([getattr(point, name + end) for point in points]) for end in ("", "_low", "_high")
     )
     seen = value > 0
-    axes.plot(
-        snr[seen], value[seen], c=colour, marker=marker, ms=5, mfc="none", lw=1.3, label=label
-    )
+    axes.plot(snr[seen], value[seen], c=colour, marker=marker, label=label, **_MEASURED)
     axes.vlines(snr[seen], low[seen], high[seen], colors=colour, lw=1)
     axes.plot(snr[~seen], high[~seen], "1", c=colour, ms=9)
 

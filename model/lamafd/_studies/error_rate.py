@@ -17,6 +17,7 @@ from lamafd._spec.design import core_of
 from lamafd._studies.analysis import predict
 from lamafd._studies.curves import Curve
 from lamafd._studies.intervals import GroupedMean
+from lamafd._studies.rate import bit_signs, missing_bits
 from lamafd._studies.workers import Workers
 
 _BATCH_VALUES = 400_000  # of H and y together: large enough for NumPy, small enough for the cache
@@ -62,6 +63,7 @@ class Point:
     channels: int
     symbol_errors: int
     clipped_inputs: int
+    rate: float  # the LLRs' generalized mutual information, in bits a symbol
 
     def row(self) -> tuple[object, ...]:
         return astuple(self)
@@ -77,6 +79,7 @@ class _Tally:
     squared_error: GroupedMean = field(default_factory=GroupedMean)
     variance: GroupedMean = field(default_factory=GroupedMean)
     clipped_inputs: int = 0
+    missing_bits: float = 0
 
     def __add__(self, other: "_Tally") -> "_Tally":
         return _Tally(*(value + getattr(other, name) for name, value in vars(self).items()))
@@ -112,7 +115,8 @@ def measure_error_rates(
     points: list[Point] = []
     for done, ((snr_db, _), group) in enumerate(together.items()):
         key = f"{snr_db} dB: {'; '.join(each.curve.label for each in group)}"
-        if key not in finished:
+        # An earlier release's journal lacks a column, so its points are measured again.
+        if key not in finished or any(list(point) != POINT_COLUMNS for point in finished[key]):
             for vectors, tallies in _run(group, snr_db, per_channel, effort, workers):
                 progress(
                     "Error rate", done * effort.vectors + vectors, len(together) * effort.vectors
@@ -193,6 +197,7 @@ def _score(curve: Curve, sent: Stimulus) -> _Tally:
         by_channel(np.abs(out.z - sent.symbols) ** 2),
         by_channel(out.variance),
         sum(out.saturations.get(name, 0) for name in ("h", "y", "n0")),
+        float(missing_bits(bit_signs(sent.bits), out.llr).sum()),
     )
 
 
@@ -217,4 +222,5 @@ def _point(curve: Curve, snr_db: float, tally: _Tally) -> Point:
         symbols.groups,
         round(symbols.total),
         tally.clipped_inputs,
+        core_of(curve.design).constellation.bits - tally.missing_bits / symbols.samples,
     )

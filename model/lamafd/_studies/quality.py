@@ -13,13 +13,13 @@ from lamafd._channels.stimulus import Stimulus, transmit
 from lamafd._equalize import Equalized, run_model
 from lamafd._reference.state_evolution import noise_power
 from lamafd._spec.design import Design, core_of
+from lamafd._studies.rate import bit_signs, missing_bits
 from lamafd._studies.workers import Workers
 
 _VECTORS_PER_CHANNEL = 14  # whatever the design's: sharing a channel is faster, and changes no mean
 _BATCH_VALUES = 1_000_000  # of H and y together
 _CACHE_BYTES = 600_000_000
 _FIXED_POINT_KEYS = ("word_length", "formats", "hardware")
-_SURE = 60.0  # an LLR beyond this is as good as certain
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def _joined(parts: list[Quality]) -> Quality:
 @dataclass(frozen=True)
 class _Batch:
     sent: Stimulus
-    signs: Singles  # +1 for a 0 bit, −1 for a 1 bit
+    signs: Singles
     ideal: Quality
     ideal_variance_db: Singles
 
@@ -140,7 +140,7 @@ def _drawn(design: Design, draws: Draws, numbers: range) -> _Batch:
     rng = np.random.default_rng([*draws.seed, numbers.start])
     n0 = noise_power(design, draws.snr_db)
     sent = transmit(design, draws.channels, rng, numbers, n0, _VECTORS_PER_CHANNEL)
-    signs = (1 - 2 * sent.bits).astype(np.float32)
+    signs = bit_signs(sent.bits)
     out = run_model(design, sent.uplink(design), "float")
     variance_db = 10 * np.log10(out.variance.astype(np.float32))
     return _Batch(sent, signs, _quality(design, sent, signs, out, variance_db), variance_db)
@@ -158,13 +158,12 @@ def _quality(
 ) -> Quality:
     channels = len(signs)
     wrong = core_of(design).constellation.is_wrong(out.z, sent.symbols)
-    margins = np.clip(signs * out.llr.astype(np.float32), -_SURE, _SURE).reshape(channels, -1)
     error = (out.z - sent.symbols).view(float).ravel()
     variance_error = 10 * np.log10(out.variance.astype(np.float32)) - ideal_variance_db
     return Quality(
         wrong.size,
         wrong.reshape(channels, -1).sum(axis=1, dtype=float),
-        np.log1p(np.exp(-margins)).sum(axis=1).astype(float) / np.log(2),
+        missing_bits(signs, out.llr),
         float(np.einsum("i,i", error, error)),
         float(np.square(variance_error).sum()),
         Counter(out.saturations),

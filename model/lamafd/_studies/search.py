@@ -19,7 +19,7 @@ class Candidate:
     design: Design
     assessment: Assessment
 
-    @property
+    @cached_property
     def cost(self) -> float:
         return cost(self.design)
 
