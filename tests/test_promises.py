@@ -17,6 +17,7 @@ from lamafd._spec.frames import link_frame
 from lamafd._vectors.comparison import compare
 from lamafd._vectors.golden import read_golden
 from lamafd._vectors.manifest import read_manifest
+from lamafd._verify.engine import engine_outputs
 
 STORED = Path(__file__).parent / "stored"
 VECTORS = sorted(path.parent for path in STORED.glob("*/*/manifest.json"))
@@ -85,6 +86,7 @@ def test_a_stored_design_and_its_preset_keep_every_format(path):
 def test_stored_vectors_keep_their_fields_and_their_results(folder):
     golden = read_golden(folder)
     assert compare("model", golden, golden.run_model()[0]).passed
+    assert compare("engine", golden, engine_outputs(golden)).passed
     stored = json.loads((folder / "manifest.json").read_text())
     assert json.loads(golden.manifest.to_json())["files"] == stored["files"]
 

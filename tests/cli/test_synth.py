@@ -59,6 +59,17 @@ def test_a_latch_or_an_undriven_net_fails(lamafd_command, tmp_path, monkeypatch,
     assert complaint in run.json["reason"]
 
 
+@pytest.mark.parametrize("log", ["yosys.log", "lamafd_fusion_top.xc7.log", "cluster.nextpnr.log"])
+def test_a_log_of_the_users_is_refused_before_any_tool_runs(
+    lamafd_command, tmp_path, monkeypatch, log
+):
+    (tmp_path / "logs").mkdir()
+    (tmp_path / "logs" / log).write_text("mine")
+    monkeypatch.setattr(Processes, "run", lambda *_, **__: pytest.fail("a tool ran"))
+    run = lamafd_command("synth", "tiny", "--timing", "--out", ".")
+    assert (run.status, f"{log} is not lamafd's" in run.err) == (2, True)
+
+
 def test_a_missing_tool_names_the_extra(lamafd_command, monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda *_, **__: None)
     run = lamafd_command("synth", "tiny", "--timing")

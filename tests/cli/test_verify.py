@@ -58,14 +58,21 @@ def test_a_changed_digit_fails_and_the_replay_command_shows_it(lamafd_command, t
     path.write_text("".join(" ".join(line) + "\n" for line in lines))
 
     run = lamafd_command("verify", "--golden", "my vectors", "--sim", "icarus", "--json")
-    assert (run.status, run.json["mismatches"], run.json["accurate"]) == (1, 3, True)
+    assert (run.status, run.json["mismatches"], run.json["accurate"]) == (1, 4, True)
+    rows = [(check["name"], check["against"]) for check in run.json["checks"]]
+    names = ["Python model", "C++ engine", "HLS kernel", "RTL on Icarus"]
+    assert rows == [(name, "the stored expected.hex") for name in names]
     finding = rf"vector 13, user 1, variance: expected 0x{wrong} \(.*\), got 0x{right} "
-    assert len(re.findall(finding, (tmp_path / run.json["report"]).read_text())) == 3
+    assert len(re.findall(finding, (tmp_path / run.json["report"]).read_text())) == 4
 
     replay = lamafd_command(*shlex.split(run.json["replay"])[1:])
     assert replay.status == 1
-    assert len(re.findall(finding, replay.out)) == 3
+    assert len(re.findall(finding, replay.out)) == 4
     assert (tmp_path / "out/verify/replay/logs/waves.fst").stat().st_size > 1000
+
+
+def failed(result):
+    return [check["name"] for check in result["checks"] if not check["passed"]]
 
 
 def verify_with(lamafd_command, tmp_path, monkeypatch, *changes):
@@ -89,14 +96,14 @@ def test_a_flipped_sign_in_the_rtl_fails_also_after_a_pass_into_that_folder(
     assert lamafd_command("verify", "tiny", "--sim", "icarus", "--vectors", 40).status == 0
     flip = ("rtl/lama/lamafd_denoise.sv", "negative ? -mean : mean", "negative ? mean : -mean")
     result = verify_with(lamafd_command, tmp_path, monkeypatch, flip)
-    assert [check["passed"] for check in result["checks"]] == [True, True, True, False, False]
+    assert failed(result) == ["RTL on Icarus", "RTL on Icarus, corners"]
     assert not result["accurate"]
 
 
 def test_a_flipped_sign_in_the_kernel_fails(lamafd_command, tmp_path, monkeypatch):
     flip = ("hls/lama/cancel.hpp", "a_s.re + v.re", "a_s.re - v.re")
     result = verify_with(lamafd_command, tmp_path, monkeypatch, flip)
-    assert [check["passed"] for check in result["checks"]] == [True, False, False, True, True]
+    assert failed(result) == ["HLS kernel", "HLS kernel, corners"]
     assert result["accurate"]
 
 
@@ -117,5 +124,5 @@ def test_a_broken_core_fails_with_the_cause(lamafd_command, tmp_path, monkeypatc
     # A kernel that stops at once keeps these runs short.
     broken = [("hls/stream/axi.hpp", "#pragma once", "#include <stop_here>")]
     result = verify_with(lamafd_command, tmp_path, monkeypatch, change, *broken)
-    assert "does not compile" in result["checks"][1]["faults"][0]
-    assert re.search(fault, result["checks"][2]["faults"][0])
+    assert "does not compile" in result["checks"][2]["faults"][0]
+    assert re.search(fault, result["checks"][3]["faults"][0])

@@ -41,6 +41,14 @@ def test_an_interrupted_run_leaves_the_last_result_as_it_was(tmp_path):
     assert (tmp_path / "a").read_text() == "old"
 
 
+def test_clearing_spares_what_the_user_wrote_or_changed(tmp_path):
+    publish(tmp_path, a="old", edited="old")
+    for name in ("edited", "notes"):
+        (tmp_path / name).write_text("mine")
+    OutputFolder(tmp_path, "test").clear("whole")
+    assert files_in(tmp_path) == ["edited", "notes"]
+
+
 def test_a_ledger_cannot_reach_outside_its_folder(tmp_path):
     publish(tmp_path / "other", a="precious")
     ledger = json.loads((tmp_path / "other" / ".lamafd-test.json").read_text())

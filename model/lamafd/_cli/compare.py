@@ -27,12 +27,12 @@ def compare(
     if as_json:
         say_json({"passed": result.passed, **asdict(result)})
     else:
-        say_comparison(result, len(result.name) + 2)
+        say_comparison(result, len(result.name) + 2, "expected.hex")
     raise typer.Exit(0 if result.passed else 1)
 
 
-def say_comparison(check: Comparison, name_width: int) -> None:
+def say_comparison(check: Comparison, name_width: int, against: str) -> None:
     counts = f"{counted(check.mismatches, 'mismatch')} in {check.fields:,} fields"
-    say(verdict_word(check.passed), f"  {check.name:<{name_width}}{counts}")
+    say(verdict_word(check.passed), f"  {check.name:<{name_width}}{counts}, against {against}")
     for finding in check.findings:
         say(f"      {finding}")

@@ -70,7 +70,7 @@ def verify(
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
-    """Check the HLS kernel and the RTL against the model, and write report.html.
+    """Check the C++ engine, the HLS kernel and the RTL against the model, and write report.html.
 
     Example: lamafd verify tiny --sim icarus --waves
 
@@ -126,8 +126,10 @@ def verify(
 def _print_verdict(verdict: Verdict) -> None:
     say()
     width = max(len(check.name) for check in verdict.comparisons) + 2
+    for name, reason in verdict.not_run.items():
+        say(("----", "yellow"), f"  {name:<{width}}not run: {reason}")
     for check in verdict.comparisons:
-        say_comparison(check, width)
+        say_comparison(check, width, verdict.against)
     for point in verdict.accuracy:
         say(verdict_word(point.passed), f"  {'Accuracy':<{width}}{point}")
         if point.waiver:

@@ -21,10 +21,11 @@ from lamafd._synth.templating import TEMPLATES
 from lamafd._synth.xilinx import synthesize
 from lamafd._synth.yowasp import ToolFailure, Workshop, require_programs
 from lamafd._system.output import OutputFolder
-from lamafd._system.programs import NEXTPNR, YOSYS
+from lamafd._system.programs import NEXTPNR, YOSYS, Need
 from lamafd._system.tools import Processes
 
 SUMMARY = "synth.json"
+_LOGS = "logs"
 _REFERENCE = "lamafd_reference"
 
 Result = TypeVar("Result")
@@ -38,9 +39,9 @@ def run_synthesis(
     result = Synthesis(design, require_programs(*needs))
     folder = OutputFolder(out, "synth")
     with tempfile.TemporaryDirectory(prefix="lamafd-") as scratch:
-        rtl, logs = Path(scratch) / "rtl", Path(scratch) / "logs"
+        rtl, logs = Path(scratch) / "rtl", Path(scratch) / _LOGS
         write_rtl(design, rtl)
-        folder.check([SUMMARY])
+        folder.check([SUMMARY, *_logs_at_risk(design, needs, out)])
         logs.mkdir()
         with ThreadPoolExecutor(jobs) as threads, Processes() as processes:
             crew = _Crew(Workshop(rtl, logs, processes), threads, progress)
@@ -58,6 +59,15 @@ def run_synthesis(
             shutil.copytree(logs, stage / logs.name)
             (stage / SUMMARY).write_text(json.dumps(figures, indent=2) + "\n")
     return figures
+
+
+def _logs_at_risk(design: Design, needs: list[Need], out: Path) -> list[str]:
+    """Which parts are placed shows only later, so any log of a placement counts."""
+    tops = {FUSION_TOP, *(_cluster_top(design, size) for size in design.cluster_sizes)}
+    patterns = [f"{top}.*.log" for top in sorted(tops)]
+    patterns += ["*.ecp5.log", "*.nextpnr.log"] if NEXTPNR in needs else []
+    names = [path.name for pattern in patterns for path in (out / _LOGS).glob(pattern)]
+    return [f"{_LOGS}/{name}" for name in (*(f"{need.command}.log" for need in needs), *names)]
 
 
 class _Crew:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,13 +48,24 @@ class OutputFolder:
             yield stage
             self._publish(stage, last)
 
+    def clear(self, last: str) -> None:
+        """Removes the last run's files, and the folder too if nothing else is in it."""
+        if self._ledger():
+            self._remove_ours(last)
+            self._ledger_path.unlink()
+            with suppress(OSError):
+                self.path.rmdir()
+
+    def _remove_ours(self, first: str) -> None:
+        ledger = self._ledger()
+        for name in sorted(ledger, key=lambda name: name != first):
+            if self._is_ours(name, ledger):
+                (self.path / name).unlink()
+
     def _publish(self, stage: Path, last: str) -> None:
         files = {name: _checksum(stage / name) for name in files_in(stage)}
         self.check(files)
-        ledger = self._ledger()
-        for name in sorted(ledger, key=lambda name: name != last):
-            if self._is_ours(name, ledger):
-                (self.path / name).unlink()
+        self._remove_ours(last)
         self._ledger_path.write_text(json.dumps(files, indent=2) + "\n", newline="\n")
         for name in sorted(files, key=lambda name: name == last):
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)

@@ -53,11 +53,22 @@ def input_beats(
 
 def output_beats(path: Datapath, out: Fused, tags: Ints, bad_frame: Bools | bool = False) -> Ints:
     """The output stream's table, from the results (..., U) of the run that `path` recorded."""
-    llrs = np.moveaxis(out.llr.raw, -1, 0)
-    flags = [path.record.saturated.astype(np.int64), np.asarray(bad_frame, np.int64)[..., None]]
-    data = [out.z.re.raw, out.z.im.raw, out.variance.raw, *llrs]
-    last = _is_last(path.design.users)
-    return table_of(z_frame(path.design), [*data, tags[..., None], *flags, last])
+    data = [out.z.re.raw, out.z.im.raw, out.variance.raw]
+    return z_beats(path.design, data, out.llr.raw, path.record.saturated, tags, bad_frame)
+
+
+def z_beats(
+    design: Design,
+    data: list[Ints],
+    llr: Ints,
+    saturated: Bools,
+    tags: Ints,
+    bad_frame: Bools | bool,
+) -> Ints:
+    """`data` is the integers of z's two parts and of the variance, each (..., U)."""
+    flags = [saturated.astype(np.int64), np.asarray(bad_frame, np.int64)[..., None]]
+    columns = [*data, *np.moveaxis(llr, -1, 0), tags[..., None], *flags, _is_last(design.users)]
+    return table_of(z_frame(design), columns)
 
 
 def channel_inputs(design: Design, tables: dict[str, Ints]) -> tuple[Complex, Fixed, Ints]:

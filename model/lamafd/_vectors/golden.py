@@ -1,14 +1,16 @@
 """Reads a folder of golden vectors, and runs the model on its stimulus."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from lamafd._arrays import Complexes, Ints
+from lamafd._arrays import Bools, Complexes, Ints
 from lamafd._bittrue.datapath import Datapath, Record
+from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.top import top
 from lamafd._errors import LamafdError
 from lamafd._spec.constellation import modulate
@@ -19,6 +21,18 @@ from lamafd._vectors.hexfile import MOST_WORDS, column_of, field_masks, hex_line
 from lamafd._vectors.manifest import MANIFEST, MASK, Manifest, read_manifest, sent_frame
 
 _BATCH_VECTORS = 128
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The stimulus of K channels with N vectors each."""
+
+    h: Complex  # (K, 1, B, U)
+    y: Complex  # (K, N, B)
+    n0: Fixed  # (K, 1, C)
+    modulation: Ints  # (K, 1, U)
+    tags: Ints  # (K, N), of the first active cluster
+    bad_frame: Bools  # (K, N), where the clusters' tags differ
 
 
 @dataclass(frozen=True)
@@ -90,28 +104,31 @@ class Golden:
             text = hex_lines(frame, self.tables[name].tolist())
             (folder / f"{name}.hex").write_text(text, newline="\n")
 
-    def run_model(self) -> tuple[Ints, Counter[str]]:
-        """The output beats that the model gives today, and its saturation counts."""
+    def batches(self) -> Iterator[Batch]:
         h, n0, codes = channel_inputs(self.design, self.tables)
         y, tags = vector_inputs(self.design, self.tables)
-        active = self.manifest.schedule.active_clusters
-        tags = tags[:, active]
+        tags = tags[:, self.manifest.schedule.active_clusters]
         per_channel = self.design.vectors_per_channel
         whole, step = self.manifest.vectors // per_channel, max(_BATCH_VECTORS // per_channel, 1)
         batches = [np.arange(first, min(first + step, whole)) for first in range(0, whole, step)]
         if self.manifest.channels > whole:
             batches.append(np.array([whole]))
-        saturations: Counter[str] = Counter()
-        beats = []
         for channels in batches:
             count = min(per_channel, self.manifest.vectors - channels[0] * per_channel)
             vectors = channels[:, None] * per_channel + np.arange(count)
-            path = Datapath(self.design, Record(saturations=saturations))
-            out = top(
-                path, h[channels, None], y[vectors], n0[channels, None], codes[channels, :1], active
-            )
+            inputs = h[channels, None], y[vectors], n0[channels, None], codes[channels, :1]
             disagree = (tags[vectors] != tags[vectors, :1]).any(axis=-1)
-            beats.append(output_beats(path, out, tags[vectors, 0], disagree))
+            yield Batch(*inputs, tags[vectors, 0], disagree)
+
+    def run_model(self) -> tuple[Ints, Counter[str]]:
+        """The output beats that the model gives today, and its saturation counts."""
+        active = self.manifest.schedule.active_clusters
+        saturations: Counter[str] = Counter()
+        beats = []
+        for batch in self.batches():
+            path = Datapath(self.design, Record(saturations=saturations))
+            out = top(path, batch.h, batch.y, batch.n0, batch.modulation, active)
+            beats.append(output_beats(path, out, batch.tags, batch.bad_frame))
         return np.concatenate(beats), saturations
 
 

@@ -50,7 +50,6 @@ def plan_random(
     seed: int,
     snr_db: Sequence[float] = (),
 ) -> Plan:
-    require_hardware(design)
     snr_db = tuple(snr_db) or (snr_for_ser(design, 1e-2),)
     n0 = noise_power(design, snr_db)
 

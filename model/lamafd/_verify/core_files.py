@@ -45,6 +45,7 @@ class _Source:
         self.path, self.text = path, "".join(read_lines(path))
         self.code = re.sub(rf"(?s)({_STRING})|//[^\n]*|/\*.*?\*/", r" \1", self.text)
         bare = re.sub(_STRING, " ", self.code)
+        self.includes: list[str] = _INCLUDE.findall(self.code)
         self.words = set(re.findall(r"`?\w+", bare))
         self.units = set(re.findall(_UNIT, bare))
         self.macros = {f"`{name}" for name in re.findall(r"`define\s+(\w+)", bare)}
@@ -57,6 +58,7 @@ class _Library:
     def __init__(self, files: list[Path]) -> None:
         self.files = files
         self.sources = {path: _Source(path) for path in files if path.suffix.lower() in _SOURCES}
+        self._found: dict[tuple[str, Path], Path | None] = {}
 
     @cached_property
     def homes(self) -> dict[str, list[Path]]:
@@ -68,13 +70,16 @@ class _Library:
 
     def find(self, name: str, wanted_by: Path) -> Path | None:
         """Beside the file that names it, or else wherever that name ends a path."""
-        tail = tuple(part for part in Path(name).parts if part != "..")
-        elsewhere = (path for path in self.files if path.parts[-len(tail) :] == tail)
-        places = (wanted_by.parent / name, *elsewhere)
-        return next((path.resolve() for path in places if path.is_file()), None)
+        key = (name, wanted_by.parent)
+        if key not in self._found:
+            tail = tuple(part for part in Path(name).parts if part != "..")
+            elsewhere = (path for path in self.files if path.parts[-len(tail) :] == tail)
+            places = (wanted_by.parent / name, *elsewhere)
+            self._found[key] = next((path.resolve() for path in places if path.is_file()), None)
+        return self._found[key]
 
     def included_by(self, source: _Source) -> list[Path]:
-        found = (self.find(name, source.path) for name in _INCLUDE.findall(source.code))
+        found = (self.find(name, source.path) for name in source.includes)
         return [path for path in found if path]
 
     def home_of(self, name: str) -> Path:

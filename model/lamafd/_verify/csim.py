@@ -12,12 +12,17 @@ from lamafd._vectors.golden import Golden
 from lamafd._vectors.hexfile import read_table
 
 NAME = "HLS kernel"
+_LOG, _DUMP, _CORNERS_DUMP = "hls.log", "hls_output.hex", "hls_corners_output.hex"
 
 
 @dataclass(frozen=True)
 class KernelRun:
     comparisons: list[Comparison]  # the vectors, then any corners
     trips: dict[str, float]  # loop trips a vector, by stage: an estimate of its cycles
+
+
+def kernel_logs(corners: bool) -> list[str]:
+    return [_LOG, _DUMP, *[_CORNERS_DUMP] * corners]
 
 
 def build_kernel(
@@ -53,7 +58,7 @@ def simulate_kernel(
 ) -> KernelRun:
     """One run at full rate, which counts the trips, and the others with random stalls."""
     log, program, stall_seed = (
-        logs / "hls.log",
+        logs / _LOG,
         work / "testbench",
         1 + golden.manifest.seed % 2**20,
     )
@@ -62,8 +67,9 @@ def simulate_kernel(
         nothing = compare(name, vectors, vectors.expected[:0])
         return nothing.with_faults(f"{fault} See {logs.name}/{log.name}.")
 
-    def run(name: str, vectors: Golden, stem: str, seed: int) -> Comparison:
-        dump, logged = logs / f"{stem}_output.hex", len(log.read_text())
+    def run(name: str, vectors: Golden, dump_name: str, seed: int) -> Comparison:
+        dump, logged = logs / dump_name, len(log.read_text())
+        stem = dump.stem
         dump.unlink(missing_ok=True)
         if not (work / stem).exists():
             vectors.write(work / stem)
@@ -84,12 +90,12 @@ def simulate_kernel(
     if not build_kernel(sources, program, log, processes):
         return KernelRun([failed(NAME, golden, f"It does not compile: {first_error(log)}")], {})
     progress(NAME, 1, 3)
-    results = [run(NAME, golden, "hls", seed=0)]
+    results = [run(NAME, golden, _DUMP, seed=0)]
     trips = re.findall(r"^trips a vector: (\w+) (\S+)$", log.read_text(), re.MULTILINE)
     progress(NAME, 2, 3)
     if results[0].passed:
-        results = [run(NAME, golden, "hls", stall_seed)]
+        results = [run(NAME, golden, _DUMP, stall_seed)]
     if corners:
-        results.append(run(f"{NAME}, corners", corners, "hls_corners", stall_seed))
+        results.append(run(f"{NAME}, corners", corners, _CORNERS_DUMP, stall_seed))
     progress(NAME, 3, 3)
     return KernelRun(results, {stage: float(count) for stage, count in trips})

@@ -22,6 +22,7 @@ _BIT_TESTS = {
     "every_bit_matches_at_full_rate": "At full rate",
 }
 _CORNER_TESTS = {"every_bit_matches_on_corners": "With random stalls"}
+_LOG, _DUMP, _CORNERS_DUMP = "rtl.log", "rtl_output.hex", "rtl_corners_output.hex"
 _FOREIGN_RESET_CYCLES = 16  # as AMD asks for its IP. Ours must do with one.
 
 
@@ -40,6 +41,14 @@ class Simulator:
     waves: bool = False
     jobs: int = 1
 
+    @property
+    def waves_name(self) -> str:
+        return "waves.vcd" if self.name == "verilator" else "waves.fst"
+
+
+def rtl_logs(simulator: Simulator, corners: bool) -> list[str]:
+    return [_LOG, _DUMP, *[_CORNERS_DUMP] * corners, *[simulator.waves_name] * simulator.waves]
+
 
 def simulate_rtl(
     golden: Golden,
@@ -52,9 +61,9 @@ def simulate_rtl(
     progress: Progress,
 ) -> RtlRun:
     name = f"{'RTL' if core.ours else core.top} on {simulator.name.title()}"
-    log, dump = logs / "rtl.log", logs / "rtl_output.hex"
+    log, dump = logs / _LOG, logs / _DUMP
     timing_path, progress_path = work / "timing.json", work / "progress"
-    corners_dump = logs / "rtl_corners_output.hex"
+    corners_dump = logs / _CORNERS_DUMP
     golden.write(work / "golden")
     if corners:
         corners.write(work / "corners")
@@ -102,7 +111,7 @@ def simulate_rtl(
     timing = json.loads(timing_path.read_text()) if timing_path.exists() else {}
     waves = None
     if job.waves_path.exists():
-        waves = f"waves{job.waves_path.suffix}"
+        waves = simulator.waves_name
         shutil.move(job.waves_path, logs / waves)
     return RtlRun(
         comparisons, outputs, timing.get("cycles_per_vector"), timing.get("latency_cycles"), waves

@@ -1,4 +1,4 @@
-"""Holds the model, the HLS kernel and the RTL against one set of golden vectors."""
+"""Holds the engine, the HLS kernel and the RTL against one set of golden vectors."""
 
 import shlex
 import shutil
@@ -19,18 +19,19 @@ from lamafd._system.output import OutputFolder, files_in
 from lamafd._system.programs import Program
 from lamafd._system.tools import Processes, hls_headers, require_tools
 from lamafd._vectors.comparison import Comparison, compare
-from lamafd._vectors.golden import read_golden, require_room
+from lamafd._vectors.golden import Golden, read_golden, require_room
 from lamafd._vectors.manifest import MANIFEST, Manifest
 from lamafd._vectors.plan import Plan
 from lamafd._vectors.writer import vectors_folder, write_vector_files
+from lamafd._verify import engine
 from lamafd._verify.accuracy import measure_accuracy
 from lamafd._verify.core_files import Core
-from lamafd._verify.csim import KernelRun, simulate_kernel
-from lamafd._verify.rtlsim import Simulator, simulate_rtl
+from lamafd._verify.csim import KernelRun, kernel_logs, simulate_kernel
+from lamafd._verify.rtlsim import Simulator, rtl_logs, simulate_rtl
 from lamafd._verify.user_core import user_core
 from lamafd._verify.verdict import Verdict
 
-REPORT, VECTORS, CORNERS = "report.html", "vectors", "corners"
+REPORT, VECTORS, CORNERS, LOGS = "report.html", "vectors", "corners", "logs"
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,13 @@ class Verification:
     render_report: Callable[[Verdict], str]
     programs: list[Program]
     generated: dict[str, OutputFolder] = field(default_factory=dict)  # where each will go
-    clipping: Counter[str] = field(default_factory=Counter)  # of the vectors' inputs
+    clipping: Counter[str] = field(default_factory=Counter)  # while the vectors were generated
 
     def generate(self, plans: Mapping[str, Plan], progress: Progress = SILENT) -> None:
         """Of VECTORS and perhaps CORNERS. They stay in the scratch folder until the run's end."""
+        logs = rtl_logs(self.simulator, CORNERS in plans)
+        logs += kernel_logs(CORNERS in plans) if self.core.ours else []
+        self.folder.check(f"{LOGS}/{name}" for name in logs)
         for name, plan in plans.items():
             self.generated[name] = vectors_folder(plan.manifest, self.folder.path / name)
         for name, plan in plans.items():
@@ -67,7 +71,7 @@ class Verification:
         if around is not None:
             golden = golden.around(around)
         results = self.work / "results"
-        logs, kernel_work, rtl_work = results / "logs", self.work / "kernel", self.work / "sim"
+        logs, kernel_work, rtl_work = results / LOGS, self.work / "kernel", self.work / "sim"
         for folder in (logs, kernel_work, rtl_work):
             folder.mkdir(parents=True)
 
@@ -80,19 +84,27 @@ class Verification:
                 simulate_kernel, golden, corners, results / "hls", kernel_work, *shared
             )
             kernel_job = threads.submit(kernel_run) if self.core.ours else None
-            model_outputs, saturations = golden.run_model()
+            engine_checks, not_run = _engine_checks(golden, corners)
+            model, saturations = [], dict(self.clipping)
+            if stored or around is not None:
+                model_outputs, counts = golden.run_model()
+                saturations |= counts
+                model = [compare("Python model", golden, model_outputs)] if stored else []
             rtl, kernel = rtl_job.result(), kernel_job.result() if kernel_job else KernelRun([], {})
 
-        model = compare("Python model", golden, model_outputs)
+        checks = (rtl.comparisons, kernel.comparisons, engine_checks, model)
         verdict = Verdict(
             golden,
+            stored is not None,
             model,
+            engine_checks,
+            not_run,
             kernel,
             rtl,
             measure_accuracy(golden, rtl.outputs),
-            {**self.clipping, **saturations},
-            self._replay(vectors, [*rtl.comparisons[:1], *kernel.comparisons[:1], model])
-            or self._replay(corner_vectors, [*rtl.comparisons[1:], *kernel.comparisons[1:]]),
+            saturations,
+            self._replay(vectors, [check for each in checks for check in each[:1]])
+            or self._replay(corner_vectors, [check for each in checks for check in each[1:]]),
             self.programs,
         )
         (results / REPORT).write_text(self.render_report(verdict), encoding="utf-8")
@@ -108,6 +120,10 @@ class Verification:
             for name, folder in self.generated.items():
                 stage = stages.enter_context(folder.staged(last=MANIFEST))
                 shutil.copytree(self.work / name, stage, dirs_exist_ok=True)
+            if self.generated and CORNERS not in self.generated:  # they were the last vectors'
+                OutputFolder(self.folder.path / CORNERS, self.generated[VECTORS].command).clear(
+                    MANIFEST
+                )
 
     def _replay(self, vectors: Path, comparisons: list[Comparison]) -> str | None:
         if all(comparison.passed for comparison in comparisons):
@@ -119,6 +135,19 @@ class Verification:
             words += ["--top", self.core.top]
         words += ["--around", vector, "--waves", "--out", self.folder.path / "replay"]
         return "lamafd verify " + shlex.join(map(str, words))
+
+
+def _engine_checks(
+    golden: Golden, corners: Golden | None
+) -> tuple[list[Comparison], dict[str, str]]:
+    """With the reason, where the engine cannot run."""
+    sets = {engine.NAME: golden, f"{engine.NAME}, corners": corners}
+    try:
+        return [
+            compare(n, each, engine.engine_outputs(each)) for n, each in sets.items() if each
+        ], {}
+    except engine.EngineCannotRun as reason:
+        return [], {engine.NAME: str(reason)}
 
 
 @contextmanager

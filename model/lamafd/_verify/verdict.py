@@ -17,7 +17,10 @@ from lamafd._verify.rtlsim import RtlRun
 @dataclass(frozen=True)
 class Verdict:
     golden: Golden
-    model: Comparison
+    stored: bool  # or else the Python model has just written the vectors
+    model: list[Comparison]  # none on its own vectors
+    engine: list[Comparison]  # the vectors, then any corners
+    not_run: Mapping[str, str]  # why, by the check's name
     kernel: KernelRun
     rtl: RtlRun
     accuracy: list[Accuracy]  # one for each SNR; none if the RTL's outputs are incomplete
@@ -27,7 +30,12 @@ class Verdict:
 
     @property
     def comparisons(self) -> list[Comparison]:
-        return [self.model, *self.kernel.comparisons, *self.rtl.comparisons]
+        return [*self.model, *self.engine, *self.kernel.comparisons, *self.rtl.comparisons]
+
+    @property
+    def against(self) -> str:
+        """Where the expected outputs of the comparisons come from."""
+        return "the stored expected.hex" if self.stored else "the Python model"
 
     @property
     def bit_exact(self) -> bool:
@@ -66,7 +74,11 @@ class Verdict:
             "se_db": mean_db([point.se_db for point in self.accuracy]),
             "se_applied": bool(self.accuracy) and not any(point.waiver for point in self.accuracy),
             "points": [{**asdict(point), "passed": point.passed} for point in self.accuracy],
-            "checks": [{**asdict(check), "passed": check.passed} for check in self.comparisons],
+            "checks": [
+                {**asdict(check), "against": self.against, "passed": check.passed}
+                for check in self.comparisons
+            ],
+            "not_run": dict(self.not_run),
             "replay": self.replay,
             "programs": [asdict(program) for program in self.programs],
         }

@@ -1,0 +1,94 @@
+"""Each row of `verify` compares two different things, and its folder holds one run."""
+
+import dataclasses
+
+import pytest
+
+from lamafd._codegen.sources import write_rtl
+from lamafd._spec.design import load_design
+from lamafd._system.tools import Processes
+from lamafd._verify import engine
+
+
+@pytest.fixture
+def verify(lamafd_command, tmp_path):
+    """With our RTL as the user's own, since that spares the kernel's build."""
+
+    def run(*arguments, settings=()):
+        write_rtl(load_design("tiny", settings), tmp_path / "core")
+        sized = ["tiny", "--vectors", 4, *(f"--set={each}" for each in settings)]
+        source = [] if "--golden" in arguments else sized
+        return lamafd_command("verify", *source, "--sim", "icarus", "--rtl", "core", *arguments)
+
+    return run
+
+
+def test_one_wrong_flag_from_the_engine_fails_its_rows(verify, tmp_path, monkeypatch):
+    right = engine.run_engine
+
+    def wrong(*arguments, jobs):
+        out = right(*arguments, jobs)
+        flags = out.saturated.copy()
+        flags[1, 0, 1] ^= True
+        return dataclasses.replace(out, saturated=flags)
+
+    monkeypatch.setattr(engine, "run_engine", wrong)
+    run = verify()
+    rows = [" ".join(line.split()) for line in run.out.splitlines() if "mismatch" in line]
+    assert run.status == 1
+    assert rows[0] == "FAIL C++ engine 1 mismatch in 72 fields, against the Python model"
+    assert rows[1].startswith("First mismatch: vector 2, user 1, saturated")
+    assert rows[2].startswith("FAIL C++ engine, corners 1 mismatch")
+    assert [row.split()[:2] for row in rows[4:]] == [["PASS", "lamafd_top"]] * 2
+    assert "--around 2" in run.out
+    report = (tmp_path / "out/verify/report.html").read_text()
+    assert "<td>C++ engine</td><td>the Python model</td>" in report
+
+
+def test_a_design_too_wide_for_the_engine_is_told_and_not_passed(verify, tmp_path):
+    run = verify(
+        "--no-corners",
+        "--json",
+        settings=["formats.a=s24/20", "formats.s=s24/22", "formats.v=s8/-8"],
+    )
+    assert (run.status, [check["name"] for check in run.json["checks"]]) == (
+        0,
+        ["lamafd_top on Icarus"],
+    )
+    assert "too wide" in run.json["not_run"]["C++ engine"]
+    assert "too wide" in (tmp_path / run.json["report"]).read_text()
+
+
+def test_without_a_compiler_the_engine_is_told_as_not_run(verify, monkeypatch):
+    monkeypatch.setattr(engine, "load_engine", lambda: None)
+    run = verify("--no-corners")
+    (row,) = (line for line in run.out.splitlines() if "C++ engine" in line)
+    assert (run.status, "not run: it could not be compiled" in row, "PASS" in row) == (
+        0,
+        True,
+        False,
+    )
+
+
+def test_clusters_with_different_n0_are_left_to_the_model(verify, lamafd_command, tmp_path):
+    lamafd_command("vectors", "tiny", "--vectors", 2, "--out", "v")
+    path = tmp_path / "v" / "h_1.hex"
+    words = path.read_text().split(" ")
+    words[4] = f"{2 * int(words[4], 16):x}"  # after two users' H
+    path.write_text(" ".join(words))
+    result = verify("--golden", "v", "--json").json
+    assert "one N0 for all clusters" in result["not_run"]["C++ engine"]
+    assert (result["checks"][0]["name"], result["checks"][0]["passed"]) == ("Python model", False)
+
+
+def test_a_folder_holds_one_run_and_an_edited_log_is_refused_at_once(verify, tmp_path, monkeypatch):
+    out = tmp_path / "out/verify"
+    assert verify().status == verify("--golden", out / "corners").status == 0
+    assert (out / "corners/manifest.json").exists()
+    assert verify("--no-corners").status == 0
+    assert not (out / "corners").exists()
+
+    (out / "logs/rtl.log").write_text("my notes")
+    monkeypatch.setattr(Processes, "run", lambda *_, **__: pytest.fail("a tool ran"))
+    run = verify()
+    assert (run.status, "rtl.log was changed" in run.err) == (2, True)
