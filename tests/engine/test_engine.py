@@ -1,6 +1,7 @@
 """The compiled engine equals the readable model in every output, flag and count."""
 
 import platform
+import re
 import shutil
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from draws import draw
 from lamafd import Design, LamafdError, equalize
 from lamafd._engine import build, run
+from lamafd._engine.settings import engine_settings
 from lamafd._equalize import readable_model
 from lamafd._spec.design import core_of
 from lamafd._spec.signals import SIGNALS
@@ -119,3 +121,44 @@ def test_without_a_compiler_the_readable_model_steps_in(monkeypatch, tmp_path):
     monkeypatch.setattr(build, "_load", build._load.__wrapped__)
     with pytest.warns(RuntimeWarning, match="Install g"):
         assert_equal(equalize(Design(), sent.h, sent.y, sent.n0), compiled)
+
+
+def test_a_change_to_any_source_file_gives_a_new_library(monkeypatch, tmp_path):
+    shutil.copytree(build._FOLDER, tmp_path, dirs_exist_ok=True)
+    monkeypatch.setattr(build, "_FOLDER", tmp_path)
+    texts = "".join(path.read_text() for path in tmp_path.iterdir() if path.is_file())
+    names, seen = {"engine.cpp", *re.findall(r'#include "(.+)"', texts)}, set()
+    assert "lama.hpp" in names
+    for name in names:
+        seen.add(build._fingerprint(build.NATIVE))
+        (tmp_path / name).write_text("// changed")
+        assert build._fingerprint(build.NATIVE) not in seen
+
+
+def run_with_settings(monkeypatch, change):
+    design = Design(antennas=12, users=5, equalizer="mrc", word_length=5)
+    uplink = draw(design, 0, channels=3, vectors=2).uplink(design)
+    changed = change(engine_settings(design, uplink.active))
+    monkeypatch.setattr(run, "_constants", lambda *_: run._Values(changed))
+    return run.run_engine(build.load_engine(), design, uplink, 1), readable_model(design, uplink)
+
+
+def test_settings_go_by_name_and_unused_formats_may_be_absent(monkeypatch):
+    def change(values):
+        unused = {"b.limits", "v.limits", "s.limits", "var.limits"}
+        assert unused < values.keys()
+        return {name: values[name] for name in reversed(values) if name not in unused}
+
+    assert_equal(*run_with_settings(monkeypatch, change))
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda values: {n: v for n, v in values.items() if n != "b_cap"}, "b_cap is missing"),
+        (lambda values: values | {"users": 5.0}, "users has the wrong type"),
+    ],
+)
+def test_a_setting_that_the_engine_cannot_read_is_named(monkeypatch, change, fault):
+    with pytest.raises(RuntimeError, match=fault):
+        run_with_settings(monkeypatch, change)

@@ -20,6 +20,7 @@ _FLAGS = (
     "-O3",
     "-ffp-contract=fast",
     "-fno-semantic-interposition",
+    "-fvisibility-inlines-hidden",
     "-fPIC",
     "-shared",
 )
@@ -68,9 +69,9 @@ def _library_in(folder: Path, target: str) -> ctypes.CDLL:
             subprocess.run(command, check=True, capture_output=True)
             built.replace(library)
     engine = ctypes.CDLL(str(library))
-    engine.lamafd_signals.restype = ctypes.c_char_p
-    engine.lamafd_run.restype = ctypes.c_bool
-    engine.lamafd_run.argtypes = [ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p]
+    text, address, number = ctypes.c_char_p, ctypes.c_void_p, ctypes.c_int64
+    engine.lamafd_signals.restype = engine.lamafd_run.restype = text
+    engine.lamafd_run.argtypes = [text, text, address, number, number, address]
     return engine
 
 

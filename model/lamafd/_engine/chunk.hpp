@@ -1,0 +1,105 @@
+// The vectors that pass each block together, and the boundary that every equalizer has.
+//
+// A group is as many users as a register has lanes. An array "by slot" has an element for each
+// group of each vector of the chunk.
+#pragma once
+
+#include "datapath.hpp"
+#include "products.hpp"
+
+// A block is compiled as one function. Left to itself, the compiler stops inlining half way.
+#define LAMAFD_BLOCK __attribute__((flatten, noinline))
+
+constexpr int kChunk = 16;  // vectors, all of one channel
+
+inline int padded(int64_t count) { return (count + 2 * kLanes - 1) / (2 * kLanes) * (2 * kLanes); }
+
+inline Reals user_numbers(int group) {
+  Reals numbers;
+  for (int lane = 0; lane < kLanes; ++lane) numbers[lane] = group * kLanes + lane;
+  return numbers;
+}
+
+// Fetches the next inputs from memory, a cache line at a time, while the arithmetic runs. A fetch
+// past their end is harmless.
+class Prefetcher {
+ public:
+  Prefetcher() = default;
+  Prefetcher(const double* array, int64_t index) : address_(uintptr_t(array + index)) {}
+
+  void step() {
+    __builtin_prefetch(reinterpret_cast<const void*>(address_), 0, 2);
+    address_ += 64;
+  }
+
+ private:
+  uintptr_t address_ = 0;
+};
+
+// What an equalizer is given once for each channel. m follows for each chunk, by slot.
+struct Channel {
+  const Complexes* gram;  // column j of a group's rows is at j * groups + group
+  const Users* users;     // by group, with the saturations of G
+  double n0;
+  const Address* modulations;  // the users' codes, by group
+};
+
+// What it gives back, by slot.
+struct Equalized {
+  Complexes z;
+  Reals rho;
+};
+
+struct Slot {
+  int vector, group;
+  Users& users;  // collects the saturations of all blocks
+};
+
+struct Chunk {
+  explicit Chunk(const Job& job)
+      : users(job.integer("users")),
+        width(padded(users)),
+        groups((users + kLanes - 1) / kLanes),
+        flags(slots()) {}
+
+  int slots() const { return kChunk * groups; }
+
+  // Calls `step` with each slot and its element of each array. A block is several short passes,
+  // since the processor overlaps more trips of a short one.
+  template <class Step, class... Elements>
+  void pass(Step step, Elements*... by_slot) {
+    const int vectors = count, each = groups;
+    Users* own = flags.data();
+    for (int vector = 0; vector < vectors; ++vector) {
+      for (int group = 0; group < each; ++group) step(Slot{vector, group, *own++}, *by_slot++...);
+    }
+  }
+
+  const int users, width, groups;  // width: the users, padded to a row of a matrix
+  int count = 0;                   // of the vectors
+  std::vector<Users> flags;        // by slot
+  Prefetcher next_h, next_y;       // an equalizer steps them in its longer loops
+};
+
+// The results of a matrix product: a row for each vector, or for each column of a matrix.
+template <class Pairs>
+class ProductSums {
+ public:
+  explicit ProductSums(const Chunk& chunk)
+      : width_(chunk.width), sums_(std::max(kChunk, chunk.users) * 2 * width_) {}
+
+  typename Pairs::Sum* data() { return sums_.data(); }
+
+  Reals real(int row, int group, double lsb) const {
+    return Pairs::get(&sums_[row * width_ + group * kLanes]) * lsb;
+  }
+
+  Complexes complex(int row, int group, double lsb) const {
+    const typename Pairs::Sum* re = &sums_[row * 2 * width_ + group * kLanes];
+    return {Pairs::get(re) * lsb, Pairs::get(re + width_) * lsb};
+  }
+
+ private:
+  const int width_;
+  Buffer<typename Pairs::Sum> sums_;
+};
