@@ -1,6 +1,9 @@
 // Cuts the input ports into blocks of the right length, so that a bad frame cannot put the core
 // out of step. A block that TLAST cuts short is filled with 0, and rows past a channel's end are
 // dropped. Either way, bad_frame is set on the block's last beat.
+//
+// Holds: the position in the block, whether it is being filled or dropped, and the channel's
+// header or the vector's tag.
 #pragma once
 
 #include "stage.hpp"
@@ -9,19 +12,22 @@
 namespace lamafd {
 
 template <class T, int kCount, int kBits>
-void unpack(const ap_uint<kBits>& data, Complex<T> (&values)[kCount]) {
+void unpack(const ap_uint<kBits>& data, int at, Complex<T> (&values)[kCount]) {
 #pragma HLS inline
   for (int i = 0; i < kCount; ++i) {
-    values[i] = {field_at<T>(data, 2 * i * T::width), field_at<T>(data, (2 * i + 1) * T::width)};
+    values[i].re = field_at<T>(data, at, 2 * i);
+    values[i].im = field_at<T>(data, at, 2 * i + 1);
   }
 }
 
 template <int kId, int kAntennas>
 void h_framer(hls::stream<HBeat>& in, hls::stream<Row>& to_gram, hls::stream<Row>& to_mrc) {
 #pragma HLS pipeline II = 1 style = flp
+  static_assert(kAntennas >= 1, "a cluster needs at least one antenna");
   static Index<kAntennas> antenna = 0;
   static bool filling = false, dropping = false;
   static Header header;
+#pragma HLS aggregate variable = header
   if (!has_room(to_gram) || !has_room(to_mrc) || (!filling && in.empty())) return;
   LAMAFD_COUNT_TRIP("h_framer", kId, true);
 
@@ -38,16 +44,16 @@ void h_framer(hls::stream<HBeat>& in, hls::stream<Row>& to_gram, hls::stream<Row
   }
 
   if (antenna == 0) {
-    constexpr int kN0At = 2 * kUsers * h_t::width, kModulationsAt = kN0At + n0_t::width;
-    constexpr int kModulationsBits = kModulation > 0 ? 2 * kUsers : 0;  // QPSK leaves no choice
-    header.n0 = field_at<n0_t>(data, kN0At);
-    header.modulations = data >> kModulationsAt;
-    header.sequence = data >> (kModulationsAt + kModulationsBits);
+    header.n0 = field_at<n0_t>(data, h_data::kN0At);
+    for (int u = 0; u < kUsers; ++u) {
+      header.modulations[u] = field_at<modulation_t>(data, h_data::kModulationAt, u);
+    }
+    header.number = field_at<sequence_t>(data, h_data::kSequenceAt);
   }
   const bool ends = step<kAntennas>(antenna);
   dropping = ends && !last;
   Row row;
-  unpack(data, row.h);
+  unpack(data, h_data::kHAt, row.h);
   row.header = header;
   row.bad_frame = filling || dropping;
   filling = !ends && last;
@@ -58,10 +64,12 @@ void h_framer(hls::stream<HBeat>& in, hls::stream<Row>& to_gram, hls::stream<Row
 template <int kId, int kAntennas>
 void y_framer(hls::stream<YBeat>& in, hls::stream<Samples>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  static_assert(kAntennas % kAntennasPerBeat == 0,
+                "kAntennasPerBeat must divide the antennas of every cluster");
   constexpr int kBeats = kAntennas / kAntennasPerBeat;
   static Index<kBeats> position = 0;
   static bool filling = false;
-  static ap_uint<kTagBits> tag = 0;
+  static tag_t tag = 0;
   if (!has_room(out) || (!filling && in.empty())) return;
   LAMAFD_COUNT_TRIP("y_framer", kId, true);
 
@@ -71,12 +79,14 @@ void y_framer(hls::stream<YBeat>& in, hls::stream<Samples>& out) {
     const YBeat beat = in.read();
     data = beat.data;
     last = beat.last;
-    if (position == 0) tag = beat.user;
+    if (position == 0) tag = field_at<tag_t, kYUserBits>(beat.user, y_user::kTagAt);
   }
 
   Samples samples;
-  unpack(data, samples.y);
-  samples.flags = {tag, last, filling, false, {0, 0}};
+  unpack(data, y_data::kYAt, samples.y);
+  samples.tag = tag;
+  samples.last = last;
+  samples.bad_frame = filling;
   filling = !step<kBeats>(position) && last;
   out.write(samples);
 }

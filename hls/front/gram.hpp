@@ -5,12 +5,19 @@
 //   j >= i:  M[i][j] = sum((a.re + b.im)(a.im + b.re)) = Re G[i][j] + q_i + q_j
 //   j <  i:  M[i][j] = sum((a.re - b.re)(a.im + b.im)) = Im G[i][j] + q_i - q_j
 // kGramRows rows of M are built at once, so a row of H takes kPhases trips.
+//
+// Holds: the present row of H, the running sums of M in `ring`, and two banks of finished sums with
+// their headers. One bank is read out while the next channel's last row fills the other.
 #pragma once
 
 #include "stage.hpp"
 #include "types.hpp"
 
 namespace lamafd {
+
+static_assert(is_power_of_two(kGramRows), "kGramRows must be a power of two");
+static_assert(kNormaliseLanes >= 1 && kGramRows % kNormaliseLanes == 0,
+              "kNormaliseLanes must divide kGramRows, so that a beat of G needs one address of M");
 
 constexpr int kPhases = ceil_div(kUsers, kGramRows);
 constexpr int kCellRows = smaller(kGramRows, kUsers);
@@ -67,6 +74,7 @@ void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
 #pragma HLS reset variable = finished off
   static Row row;
   static Header headers[2];
+#pragma HLS aggregate variable = headers
   static bool bad_frame[2];
   static Index<kPhases> phase = 0;
   static Index<kAntennas> antenna = 0;
@@ -99,8 +107,8 @@ void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
     gram_entries(by_row, by_column, out_row, first_column, beat);
     // A row takes its own user's modulation along. A code above the design's means the design's.
     const Header& header = headers[read_bank];
-    const modulation_t asked = header.modulations >> (2 * out_row.to_int());
-    beat.label = {header.sequence, smaller(asked.to_int(), kModulation)};
+    beat.label.modulation = smaller(header.modulations[out_row].to_int(), kModulation);
+    beat.label.number = header.number;
     beat.n0 = header.n0;
     beat.antennas = kAntennas;
     beat.bad_frame = bad_frame[read_bank];

@@ -1,5 +1,8 @@
 // m = H^H y: keeps each channel's H for all its vectors, and gives m one user a beat. In one trip
 // it stores a row of H, accumulates a beat of y, and drains a user of the vector before.
+//
+// Holds: kChannelBanks channels' H, the running sums of one vector, and the finished sums of the
+// vector before, with its flags.
 #pragma once
 
 #include "replay.hpp"
@@ -9,8 +12,9 @@
 namespace lamafd {
 
 template <int kId, int kAntennas>
-void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<Mrc>& out) {
+void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<MrcBeat>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  static_assert(kAntennas % kAntennasPerBeat == 0, "a vector must be a whole number of beats of y");
   using Channels = Replay<kAntennas / kAntennasPerBeat, kChannelBanks>;
   using sum_t = Sum<Product<h_t, y_t>, 2 * kAntennas>;
   static Channels channels;
@@ -35,7 +39,7 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<Mrc>& out
   LAMAFD_COUNT_TRIP("mrc", kId, drains || accumulates || stores);
 
   if (drains) {
-    Mrc user;
+    MrcBeat user;
     user.flags = waiting_flags;
     user.mrc = {narrow<mrc_t>(waiting_sums[0].re, user.flags.saturated),
                 narrow<mrc_t>(waiting_sums[0].im, user.flags.saturated)};
@@ -47,7 +51,7 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<Mrc>& out
   if (accumulates) {
     const Samples samples = in.read();
     const bool first = channels.first(), last = channels.last();
-    const typename Channels::Address address = channels.read(samples.flags.last);
+    const typename Channels::Address address = channels.read(samples.last);
     for (int u = 0; u < kUsers; ++u) {
       Complex<sum_t> beat = {0, 0};
       for (int antenna = 0; antenna < kAntennasPerBeat; ++antenna) {
@@ -62,7 +66,10 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<Mrc>& out
     }
     if (last) {
       waiting = kUsers;
-      waiting_flags = samples.flags;
+      waiting_flags = clear_flags();
+      waiting_flags.tag = samples.tag;
+      waiting_flags.last = samples.last;
+      waiting_flags.bad_frame = samples.bad_frame;
     }
   }
 

@@ -1,5 +1,7 @@
 // From the sum of the votes to the outputs, one user a beat: z = sum(rho z)/sum(rho),
 // variance = 1/sum(rho), and the LLRs.
+//
+// Holds: the count of the vector's users, for TLAST.
 #pragma once
 
 #include "llr.hpp"
@@ -9,11 +11,50 @@
 namespace lamafd {
 
 // Shifting before multiplying keeps the multiplier as narrow as z, whatever the size of rho.
-inline z_t fused_part(const votes_t& votes, const Reciprocal<precision_t>& inverse,
+inline z_t fused_part(const weighted_sum_t& votes, const Reciprocal<rho_sum_t>& inverse,
                       bool& saturated) {
 #pragma HLS inline
   const numerator_t numerator = narrow<numerator_t>(inverse.scale(votes), saturated);
   return narrow<z_t>(numerator * inverse.mantissa(), saturated);
+}
+
+inline Fused fuse(const Votes& total, bool last_user) {
+#pragma HLS inline
+  const Reciprocal<rho_sum_t> inverse(total.rho);
+  Fused fused;
+  fused.tag = total.flags.tag;
+  fused.saturated = total.flags.saturated;
+  fused.bad_frame = total.flags.bad_frame;
+  fused.last_user = last_user;
+  fused.z.re = fused_part(total.weighted.re, inverse, fused.saturated);
+  fused.z.im = fused_part(total.weighted.im, inverse, fused.saturated);
+  // The variance is never 0, and it is the largest for a user whom no cluster hears.
+  fused.variance = is_zero(total.rho) ? from_bits<variance_t>(-1)
+                                      : at_least_one_lsb(narrow<variance_t>(inverse.exact()));
+
+  llr_t llrs_re[kModulation + 1], llrs_im[kModulation + 1];
+  llr(total.weighted.re, total.rho, total.flags.label.modulation, llrs_re);
+  llr(total.weighted.im, total.rho, total.flags.label.modulation, llrs_im);
+  for (int bit = 0; bit <= kModulation; ++bit) {
+    fused.llr[2 * bit] = llrs_re[bit];
+    fused.llr[2 * bit + 1] = llrs_im[bit];
+  }
+  return fused;
+}
+
+inline ZBeat z_beat(const Fused& fused) {
+#pragma HLS inline
+  ap_uint<kZDataBits> data = 0;
+  put_field(data, z_data::kZAt, fused.z.re, 0);
+  put_field(data, z_data::kZAt, fused.z.im, 1);
+  put_field(data, z_data::kVarianceAt, fused.variance);
+  for (int bit = 0; bit < kLlrs; ++bit) put_field(data, z_data::kLlrAt, fused.llr[bit], bit);
+
+  ap_uint<kZUserBits> user = 0;
+  put_field(user, z_user::kTagAt, fused.tag);
+  user[z_user::kSaturatedAt] = fused.saturated;
+  user[z_user::kBadFrameAt] = fused.bad_frame;
+  return beat_of<ZBeat>(data, user, fused.last_user);
 }
 
 // The input is the last node's link in FD, and the one equalizer's vote in PD.
@@ -24,36 +65,7 @@ void fusion(hls::stream<Input>& in, hls::stream<ZBeat>& out) {
   if (!has_room(out) || in.empty()) return;
   LAMAFD_COUNT_TRIP("fusion", kId, true);
 
-  const Votes total = votes_of(in.read());
-  const Complex<votes_t>& votes = total.weighted;
-  const precision_t& rho = total.rho;
-  Flags flags = total.flags;
-  llr_t llrs_re[kModulation + 1], llrs_im[kModulation + 1];
-  llr(votes.re, rho, flags.label.modulation, llrs_re);
-  llr(votes.im, rho, flags.label.modulation, llrs_im);
-
-  const Reciprocal<precision_t> inverse(rho);
-  // The variance is never 0, and it is the largest for a user whom no cluster hears.
-  const variance_t variance = is_zero(rho) ? from_bits<variance_t>(-1)
-                                           : at_least_one_lsb(narrow<variance_t>(inverse.exact()));
-  ap_uint<kZDataBits> data = 0;
-  int lsb = 0;
-  append(data, lsb, fused_part(votes.re, inverse, flags.saturated));
-  append(data, lsb, fused_part(votes.im, inverse, flags.saturated));
-  append(data, lsb, variance);
-  for (int bit = 0; bit <= kModulation; ++bit) {
-    append(data, lsb, llrs_re[bit]);
-    append(data, lsb, llrs_im[bit]);
-  }
-
-  ZBeat beat;
-  beat.data = data;
-  beat.keep = -1;
-  beat.strb = -1;
-  beat.user =
-      (flags.bad_frame << (kTagBits + 1)) | (flags.saturated << kTagBits) | flags.tag.to_int();
-  beat.last = step<kUsers>(user);
-  out.write(beat);
+  out.write(z_beat(fuse(votes_of(in.read()), step<kUsers>(user))));
 }
 
 }  // namespace lamafd

@@ -19,8 +19,8 @@ llr_t symmetric_llr(const T& exact) {
 }
 
 // One dimension's. Bits that the user's modulation lacks get 0.
-inline void llr(const votes_t& weighted, const precision_t& rho, const modulation_t& modulation,
-                llr_t (&llrs)[kModulation + 1]) {
+inline void llr(const weighted_sum_t& weighted, const rho_sum_t& rho,
+                const modulation_t& modulation, llr_t (&llrs)[kModulation + 1]) {
 #pragma HLS inline
   using exact_t = ap_fixed<llr_sum_t::width, llr_sum_t::iwidth>;  // it never rounds or saturates
   const int code = smaller(modulation.to_int(), kModulation);
@@ -29,12 +29,12 @@ inline void llr(const votes_t& weighted, const precision_t& rho, const modulatio
   for (int bit = 0; bit <= kModulation; ++bit) llrs[bit] = 0;
   for (int slot = kModulation; slot >= 0; --slot) {
     if (slot > code) continue;
-    const bool negative = u[exact_t::width - 1];
+    const bool negative = is_negative(u);
     const exact_t size = negative ? exact_t(-u) : u;
     exact_t total = size;
     for (int j = 1; j < 1 << slot; ++j) {
       const exact_t excess = size - r * ap_ufixed<4, 4>(2 * j);
-      if (!excess[exact_t::width - 1]) total += excess;
+      if (!is_negative(excess)) total += excess;
     }
     llrs[code - slot] = symmetric_llr(negative ? exact_t(-total) : total);
     u = exact_t(r << slot) - size;

@@ -1,4 +1,6 @@
 // What follows the last node. FD has the sum of the votes, and PD equalizes the sums of G and m.
+//
+// Holds: in PD, the position in the channel.
 #pragma once
 
 #include "position.hpp"
@@ -8,9 +10,12 @@ namespace lamafd {
 
 // A lane, as a number with the binary point of T.
 template <class T>
-ap_fixed<kLinkLaneBits, kLinkLaneBits - T::width + T::iwidth> sum_in(const lane_t& lane) {
+using LaneOf = ap_fixed<link_lane_t::width, link_lane_t::width - T::width + T::iwidth>;
+
+template <class T>
+LaneOf<T> sum_in(const link_lane_t& lane) {
 #pragma HLS inline
-  return from_bits<ap_fixed<kLinkLaneBits, kLinkLaneBits - T::width + T::iwidth>>(lane);
+  return from_bits<LaneOf<T>>(lane);
 }
 
 template <class T>
@@ -22,18 +27,26 @@ Complex<T> narrowed_pair(const Link& link, int pair, bool& saturated) {
 
 inline Votes votes_of(const Link& link) {
 #pragma HLS inline
-  return {{sum_in<weighted_t>(link.lanes[0]), sum_in<weighted_t>(link.lanes[1])},
-          sum_in<rho_t>(link.lanes[2]),
-          link.flags};
+  Votes total;
+  total.weighted.re = sum_in<weighted_t>(link.lanes[0]);
+  total.weighted.im = sum_in<weighted_t>(link.lanes[1]);
+  total.rho = sum_in<rho_t>(link.lanes[2]);
+  total.flags = link.flags;
+  return total;
 }
 
 inline Votes votes_of(const Vote& vote) {
 #pragma HLS inline
-  return {{vote.weighted.re, vote.weighted.im}, vote.rho, vote.flags};
+  Votes total;
+  total.weighted.re = vote.weighted.re;
+  total.weighted.im = vote.weighted.im;
+  total.rho = vote.rho;
+  total.flags = vote.flags;
+  return total;
 }
 
 template <int kId>
-void receive(hls::stream<Link>& in, hls::stream<GramBeat>& grams, hls::stream<Mrc>& mrcs) {
+void receive(hls::stream<Link>& in, hls::stream<GramBeat>& grams, hls::stream<MrcBeat>& mrcs) {
 #pragma HLS pipeline II = 1 style = flp
   static Position position;
   if (in.empty() || !(position.in_gram() ? has_room(grams) : has_room<kMrcDepth>(mrcs))) return;
@@ -54,8 +67,10 @@ void receive(hls::stream<Link>& in, hls::stream<GramBeat>& grams, hls::stream<Mr
     beat.saturated = flags.saturated;
     grams.write(beat);
   } else {
-    const Complex<mrc_t> mrc = narrowed_pair<mrc_t>(link, 0, flags.saturated);
-    mrcs.write({mrc, flags});
+    MrcBeat user;
+    user.flags = flags;
+    user.mrc = narrowed_pair<mrc_t>(link, 0, user.flags.saturated);
+    mrcs.write(user);
   }
   position.step(flags.last);
 }

@@ -1,4 +1,6 @@
 // An equalizer's vote for each user: (rho z, rho).
+//
+// Holds: nothing.
 #pragma once
 
 #include "stage.hpp"
@@ -6,13 +8,14 @@
 
 namespace lamafd {
 
-template <int kId>
-void weigh(hls::stream<Estimate>& in, hls::stream<Vote>& out) {
+// The input is an Equalized, or any record with its fields: z, rho and flags.
+template <int kId, class Input>
+void weigh(hls::stream<Input>& in, hls::stream<Vote>& out) {
 #pragma HLS pipeline II = 1 style = flp
   if (!has_room(out) || in.empty()) return;
   LAMAFD_COUNT_TRIP("weigh", kId, true);
 
-  const Estimate user = in.read();
+  const Input user = in.read();
   Vote vote;
   vote.flags = user.flags;
   vote.weighted = scale<weighted_t>(user.z, user.rho, vote.flags.saturated);

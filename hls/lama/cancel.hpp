@@ -1,6 +1,8 @@
 // One of LAMA's later iterations: z = x + A s + v and tau = noise + W var, where
 // v = b (z - s) of the last iteration and b = rho W var. It collects a vector's beliefs while it
 // sweeps the matrix for the vector before, one row for each user, kLamaLanes columns a trip.
+//
+// Holds: kMatrixBanks channels' A and W, two vectors' beliefs, and the running sums of one row.
 #pragma once
 
 #include "damp.hpp"
@@ -9,6 +11,8 @@
 #include "stage.hpp"
 
 namespace lamafd {
+
+static_assert(kLamaLanes >= 1, "an iteration needs at least one lane");
 
 using a_s_t = Sum<Product<a_t, s_t>, 2 * kUsers>;
 using w_var_t = Sum<Product<w_t, var_t>, kUsers>;
@@ -23,7 +27,8 @@ inline Estimate finish_row(const Belief& own, const Complex<a_s_t>& a_s, const w
   const Complex<v_t> v =
       damp(scale<v_t>(own.residual, b < cap ? b : cap, saturated), own.history.v);
   // W is linear, so damping W var does the job of damping var.
-  estimate.history = {v, damp(interference, own.history.interference)};
+  estimate.history.v = v;
+  estimate.history.interference = damp(interference, own.history.interference);
   estimate.z = {narrow<z_t>(own.x.re + a_s.re + v.re, saturated),
                 narrow<z_t>(own.x.im + a_s.im + v.im, saturated)};
   estimate.rho = precision(own.noise, estimate.history.interference, saturated);
@@ -37,6 +42,7 @@ template <int kId, int kNominalW>
 void cancel(hls::stream<MatrixWord>& new_matrix, hls::stream<Belief>& in,
             hls::stream<Estimate>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  static_assert(fits<w_t>(kNominalW), "kNominalW must be the bits of a w_t");
   constexpr int kBeats = ceil_div(kUsers, kLamaLanes);
   using Matrices = Replay<kUsers * kBeats, kMatrixBanks>;
   static Matrices matrices;
@@ -96,7 +102,7 @@ void cancel(hls::stream<MatrixWord>& new_matrix, hls::stream<Belief>& in,
     const Belief user = in.read();
     own[write_bank][in_user] = user;
     s[in_user % kLamaLanes][write_bank][in_user / kLamaLanes] = user.s;
-    var[in_user % kLamaLanes][write_bank][in_user / kLamaLanes] = user.var;
+    var[in_user % kLamaLanes][write_bank][in_user / kLamaLanes] = user.variance;
     if (step<kUsers>(in_user)) {
       step<2>(write_bank);
       ++full_banks;

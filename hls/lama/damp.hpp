@@ -5,6 +5,9 @@
 
 namespace lamafd {
 
+static_assert(kDamping >= 1 && kDamping <= 1 << (damping_t::width - damping_t::iwidth),
+              "the damping factor must be above 0, and at most 1");
+
 template <class T>
 T damp(const T& fresh, const T& old) {
 #pragma HLS inline

@@ -1,5 +1,7 @@
 // What LAMA needs of a channel: the rows of A = I - G/d and of W for each later iteration, and for
 // each user gain = 1/d, noise = N0/d and interference = the sum of its row of W.
+//
+// Holds: the word of A and W that is being filled, and the present row's sum of W and its flag.
 #pragma once
 
 #include "reciprocal.hpp"
@@ -8,14 +10,17 @@
 
 namespace lamafd {
 
-constexpr int kMatrixStreams = larger(kIterations - 1, 1);
+static_assert(kLamaLanes % kNormaliseLanes == 0,
+              "kNormaliseLanes must divide kLamaLanes, so that whole beats of G fill a word of A");
 
 // kNominalGain and kNominalW are the bits of Algorithm 1's constants in FD. lama-tracked measures
 // both, and PD looks them up, since they follow the clusters that are active.
-template <int kId, int kNominalGain, int kNominalW>
+template <int kId, int kNominalGain, int kNominalW, int kReaders>
 void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
-               hls::stream<MatrixWord> (&matrices)[kMatrixStreams]) {
+               Shared<MatrixWord, kReaders>& matrices) {
 #pragma HLS pipeline II = 1 style = flp
+  static_assert(fits<gain_t>(kNominalGain) && fits<w_t>(kNominalW),
+                "kNominalGain and kNominalW must be the bits of a gain_t and a w_t");
   constexpr int kBeats = ceil_div(kUsers, kNormaliseLanes);
   constexpr int kSlots = kLamaLanes / kNormaliseLanes;
   using row_sum_t = Sum<w_t, kUsers>;
@@ -25,8 +30,7 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
   static MatrixWord word;
   static row_sum_t row_sum = 0;
   static bool row_saturated = false;
-  bool room = has_room<kSkewDepth>(scales);
-  for (int t = 0; t < kIterations - 1; ++t) room &= has_room<kSkewDepth>(matrices[t]);
+  const bool room = has_room<kSkewDepth>(scales) && all_have_room<kReaders, kSkewDepth>(matrices);
   if (!room || in.empty()) return;
   LAMAFD_COUNT_TRIP("normalise", kId, true);
 
@@ -62,7 +66,7 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
 
   const bool row_ends = step<kBeats>(position);
   if (step<kSlots>(slot) || row_ends) {
-    for (int t = 0; t < kIterations - 1; ++t) matrices[t].write(word);
+    write_to_all<kReaders>(matrices, word);
     slot = 0;
   }
   if (row_ends) {

@@ -1,4 +1,6 @@
 // LAMA's first iteration, one user a beat: z = x = m/d, with nothing cancelled.
+//
+// Holds: each user's scales, for two channels.
 #pragma once
 
 #include "precision.hpp"
@@ -8,7 +10,7 @@
 namespace lamafd {
 
 template <int kId>
-void start(hls::stream<Scales>& new_scales, hls::stream<Mrc>& in, hls::stream<Estimate>& out) {
+void start(hls::stream<Scales>& new_scales, hls::stream<MrcBeat>& in, hls::stream<Estimate>& out) {
 #pragma HLS pipeline II = 1 style = flp
   using Channels = Replay<kUsers, 2>;  // the next channel is normalised while this one is in use
   static Channels channels;
@@ -22,7 +24,7 @@ void start(hls::stream<Scales>& new_scales, hls::stream<Mrc>& in, hls::stream<Es
   LAMAFD_COUNT_TRIP("start", kId, estimates || stores);
 
   if (estimates) {
-    const Mrc user = in.read();
+    const MrcBeat user = in.read();
     const Scales scales = stored[channels.read(user.flags.last)];
     Estimate estimate;
     estimate.flags = user.flags;
@@ -34,7 +36,8 @@ void start(hls::stream<Scales>& new_scales, hls::stream<Mrc>& in, hls::stream<Es
     estimate.z = {narrow<z_t>(estimate.x.re, saturated), narrow<z_t>(estimate.x.im, saturated)};
     estimate.rho = precision(scales.noise, scales.interference, saturated);
     estimate.s = {0, 0};
-    estimate.history = {{0, 0}, scales.interference};
+    estimate.history.v = {0, 0};
+    estimate.history.interference = scales.interference;
     estimate.noise = scales.noise;
     out.write(estimate);
   }

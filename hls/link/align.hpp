@@ -17,6 +17,8 @@ struct Decision {
 
 template <int kLinks>
 class Align {
+  static_assert(kLinks >= 1 && kLinks <= 32, "a node must have 1 to 32 links");
+
  public:
   Decision decide(const Link (&heads)[kLinks], unsigned valid, unsigned active) {
 #pragma HLS inline
@@ -32,11 +34,11 @@ class Align {
     for (int link = kLinks - 1; link >= 0; --link) {
       if (!(valid >> link & 1)) continue;
       const Flags& flags = heads[link].flags;
-      const ap_int<kSequenceBits> channels_ahead = flags.label.sequence - sequence_;
-      const ap_int<kPositionBits> beats_ahead = heads[link].position - position_.count();
+      const ap_int<sequence_t::width> channels_ahead = flags.label.number - sequence_;
+      const ap_int<position_t::width> beats_ahead = heads[link].position - position_.count();
       const unsigned bit = 1u << link;
       if (channels_ahead < 0) older_channel |= bit;
-      if (channels_ahead < 0 && (mask & bit)) older_sequence = flags.label.sequence;
+      if (channels_ahead < 0 && (mask & bit)) older_sequence = flags.label.number;
       if (channels_ahead > 0) gone |= bit;
       if (channels_ahead == 0 && beats_ahead < 0) late |= bit;
       if (channels_ahead == 0 && beats_ahead == 0) due |= bit;

@@ -1,6 +1,9 @@
 // A node of the fusion tree: adds the lanes of its active links' beats, and gives a link again.
 // A beat that lacks an active link, or whose links disagree, raises bad_frame for the rest of its
 // frame; in a frame of G, for the rest of its channel.
+//
+// Holds: the first beat of each link, the beat that is due (in Align), and the frame's tag and
+// faults so far.
 #pragma once
 
 #include "align.hpp"
@@ -10,12 +13,15 @@ namespace lamafd {
 
 // What is not added comes from the first member.
 template <int kLinks>
-Link sum_of(const Link (&heads)[kLinks], unsigned members) {
+Link sum_of(const Link (&heads)[kLinks], const Decision& next) {
 #pragma HLS inline
+  const unsigned members = next.members;
   Link total;
+  total.position = next.position;
+  total.frame_ends = next.frame_ends;
   for (int lane = 0; lane < kLinkLanes; ++lane) total.lanes[lane] = 0;
   total.n0 = 0;
-  total.flags = {0, false, false, false, {0, 0}};
+  total.flags = clear_flags();
   Flags& flags = total.flags;
   for (int link = 0; link < kLinks; ++link) {
     if (!(members >> link & 1)) continue;
@@ -39,7 +45,7 @@ void node(hls::stream<Link> (&in)[kLinks], ap_uint<kLinks> active, hls::stream<L
 #pragma HLS array_partition variable = heads complete
   static ap_uint<kLinks> held = 0;
   static Align<kLinks> align;
-  static ap_uint<kTagBits> tag = 0;
+  static tag_t tag = 0;
   static bool bad_frame = false, bad_gram = false;
   if (!has_room(out)) return;
 
@@ -54,15 +60,16 @@ void node(hls::stream<Link> (&in)[kLinks], ap_uint<kLinks> active, hls::stream<L
   LAMAFD_COUNT_TRIP("node", kId, next.issues);
   if (!next.issues) return;
 
-  Link total = sum_of(heads, next.members);
+  Link total = sum_of(heads, next);
   Flags& flags = total.flags;
   bad_frame = flags.bad_frame || next.incomplete || (!next.frame_starts && bad_frame) ||
               (!next.in_gram && bad_gram);
   if (next.in_gram) bad_gram = bad_frame;
   if (next.frame_starts) tag = flags.tag;
-  flags = {tag, next.last, bad_frame, flags.saturated, {next.sequence, flags.label.modulation}};
-  total.position = next.position;
-  total.frame_ends = next.frame_ends;
+  flags.tag = tag;
+  flags.last = next.last;
+  flags.bad_frame = bad_frame;
+  flags.label.number = next.sequence;
   out.write(total);
 }
 

@@ -8,10 +8,22 @@ namespace lamafd {
 constexpr int larger(int a, int b) { return a > b ? a : b; }
 constexpr int smaller(int a, int b) { return a < b ? a : b; }
 constexpr int ceil_div(int amount, int step) { return (amount + step - 1) / step; }
+constexpr bool is_power_of_two(int count) { return count > 0 && (count & (count - 1)) == 0; }
 constexpr int clog2(int count) {
   int bits = 0;
   while ((1 << bits) < count) ++bits;
   return bits;
+}
+
+template <class T, unsigned long kCount>
+constexpr int entries_of(const T (&)[kCount]) {
+  return kCount;
+}
+
+// Whether `bits` can be those of a value of type T.
+template <class T>
+constexpr bool fits(long long bits) {
+  return bits >= 0 && bits < (1LL << T::width);
 }
 
 // Holds 0 to kCount - 1.
@@ -77,23 +89,16 @@ ap_uint<T::width> to_bits(const T& value) {
   return ap_uint<T::width>(value.range(T::width - 1, 0));
 }
 
-template <class T, int kBits>
-T field_at(const ap_uint<kBits>& data, int lsb) {
-#pragma HLS inline
-  return from_bits<T>(ap_uint<T::width>(data.range(lsb + T::width - 1, lsb)));
-}
-
-template <int kBits, class T>
-void append(ap_uint<kBits>& data, int& lsb, const T& field) {
-#pragma HLS inline
-  data.range(lsb + T::width - 1, lsb) = to_bits(field);
-  lsb += T::width;
-}
-
 template <class T>
 bool is_zero(const T& value) {
 #pragma HLS inline
   return to_bits(value) == 0;
+}
+
+template <class T>
+bool is_negative(const T& value) {
+#pragma HLS inline
+  return value[T::width - 1];
 }
 
 template <class T>

@@ -5,6 +5,9 @@
 
 namespace lamafd {
 
+static_assert(entries_of(kReciprocalTable) == 1 << reciprocal_index_t::width,
+              "the reciprocal's table must have an entry for each value of its index");
+
 // 1/x = mantissa / 2^e, where 2^e is the leading one of x.
 template <class Divisor>
 class Reciprocal {

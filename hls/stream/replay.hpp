@@ -8,6 +8,9 @@ namespace lamafd {
 
 template <int kWords, int kBanks>
 class Replay {
+  static_assert(kWords >= 1 && kBanks >= 1,
+                "a replay needs at least one bank of at least one word");
+
  public:
   static constexpr int kDepth = kWords * kBanks;
   using Address = Index<kDepth>;

@@ -3,7 +3,7 @@
 // kId gives each instance its own state.
 #pragma once
 
-#include "constants.hpp"
+#include "types.hpp"
 
 #ifndef __SYNTHESIS__
 #include <map>
@@ -16,10 +16,10 @@ namespace lamafd {
 // The streams' depths. Data waits in the stages' own banks, so a stream needs one place to be
 // written while another is read.
 constexpr int kStreamDepth = 2;
-// normalise writes two streams at different cycles of its pipeline. Each must absorb that skew, or
-// it could block with the other's beat still inside. One shift-register LUT holds 16.
+// For a stage that writes two streams at different cycles of its pipeline. Each must absorb that
+// skew, or it could block with the other's beat still inside. One shift-register LUT holds 16.
 constexpr int kSkewDepth = 16;
-// m waits for its channel to be normalised. If mrc stalled meanwhile, it would take no rows of H,
+// m waits for its channel's G to be ready. If mrc stalled meanwhile, it would take no rows of H,
 // and so hold up the next channel's Gram matrix. This is one vector for each channel that it holds.
 // In PD, m also waits at each end of the link while G passes.
 constexpr int kMrcDepth = kUsers * (kChannelBanks + (kPooled ? kWaitingVectors : 0));
@@ -56,5 +56,23 @@ inline Trips& trips() {
   trips_made += (worked)
 
 #endif
+
+// An output whose every beat goes to each of its readers. With none, its one stream stays empty.
+template <class T, int kReaders>
+using Shared = hls::stream<T>[larger(kReaders, 1)];
+
+template <int kReaders, int kDepth, class T>
+bool all_have_room(Shared<T, kReaders>& streams) {
+#pragma HLS inline
+  bool room = true;
+  for (int reader = 0; reader < kReaders; ++reader) room &= has_room<kDepth>(streams[reader]);
+  return room;
+}
+
+template <int kReaders, class T>
+void write_to_all(Shared<T, kReaders>& streams, const T& beat) {
+#pragma HLS inline
+  for (int reader = 0; reader < kReaders; ++reader) streams[reader].write(beat);
+}
 
 }  // namespace lamafd

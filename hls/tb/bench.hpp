@@ -15,7 +15,6 @@
 namespace bench {
 
 using lamafd::kClusters;
-using lamafd::kTagBits;
 using Line = std::vector<uint64_t>;  // one beat's fields: TDATA's, then TUSER's, then TLAST
 
 [[noreturn]] inline void refuse(const std::string& message) {
@@ -56,16 +55,21 @@ Beat pack(const std::vector<int>& widths, const Line& line) {
   return beat;
 }
 
-inline Line unpack(const std::vector<int>& widths, lamafd::ZBeat beat) {
-  Line line;
+// The top field keeps the padding, so that stray bits there show.
+template <class Word>
+void unpack(const std::vector<int>& widths, Word word, Line& line) {
   for (size_t i = 0; i + 1 < widths.size(); ++i) {
-    line.push_back(beat.data.range(widths[i] - 1, 0).to_uint64());
-    beat.data >>= widths[i];
+    line.push_back(word.range(widths[i] - 1, 0).to_uint64());
+    word >>= widths[i];
   }
-  const uint64_t user = beat.user.to_uint64();
-  // The top field keeps TDATA's padding, so that stray bits there show.
-  line.insert(line.end(), {beat.data.to_uint64(), user % (1 << kTagBits), (user >> kTagBits) & 1,
-                           user >> (kTagBits + 1), beat.last.to_uint64()});
+  line.push_back(word.to_uint64());
+}
+
+inline Line unpack(const lamafd::ZBeat& beat) {
+  Line line;
+  unpack(kZWidths, beat.data, line);
+  unpack(kZUserWidths, beat.user, line);
+  line.push_back(beat.last.to_uint64());
   return line;
 }
 
@@ -156,7 +160,7 @@ Run simulate(const std::string& folder, unsigned seed, Call call) {
     const bool paused = back_pressure.next();
     if (!z.empty()) {
       if (!paused) {
-        run.results.push_back(unpack(kZWidths, z.read()));
+        run.results.push_back(unpack(z.read()));
         run.calls_at_beat.push_back(calls);
       }
       silence = 0;

@@ -24,7 +24,8 @@ void report_pace(const std::vector<long>& calls_at_beat) {
 
 void write_dump(const std::string& path, const std::vector<Line>& results) {
   std::vector<int> widths = kZWidths;
-  widths.insert(widths.end(), {kTagBits, 1, 1, 1});
+  widths.insert(widths.end(), kZUserWidths.begin(), kZUserWidths.end());
+  widths.push_back(1);  // TLAST
   std::ofstream file(path);
   file << std::hex << std::setfill('0');
   for (const Line& line : results) {

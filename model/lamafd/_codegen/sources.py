@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 from lamafd._codegen.constants import design_constants
+from lamafd._codegen.kernel_wiring import kernel_values
 from lamafd._codegen.target import USUAL_TARGET, Target
 from lamafd._codegen.templating import TEMPLATES
 from lamafd._errors import LamafdError
@@ -39,6 +40,7 @@ def write_hls(design: Design, folder: Path, target: Target = USUAL_TARGET) -> No
     constants = _hardware_constants(design)
     _copy("hls", ("*.hpp", "*.cpp"), folder)
     whole, *parts = all_tops = tops(design, target.links)
+    constants |= kernel_values(design, all_tops)
     for name in (
         "constants.hpp",
         "records.hpp",

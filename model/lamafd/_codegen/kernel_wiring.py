@@ -1,0 +1,158 @@
+"""The streams and calls of the kernel's tops, and where each field lies in a port."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from lamafd._codegen.constants import cluster_constants
+from lamafd._spec.blocks import GRAM, MRC, WEIGH, Port, Step
+from lamafd._spec.design import Design, core_of
+from lamafd._spec.frames import Frame, h_frame, link_frame, y_frame, z_frame
+from lamafd._spec.tops import Top
+from lamafd._spec.workload import chain_of
+
+
+@dataclass(frozen=True)
+class Stream:
+    record: str
+    name: str
+    depth: str
+    count: int | None = None  # of an array of streams
+
+
+@dataclass
+class Wiring:
+    """Of one top. All names are those of the C++."""
+
+    design: Design
+    top: Top
+    instances: list[str] = field(default_factory=list)
+    constants: dict[str, int] = field(default_factory=dict)
+    headers: set[str] = field(default_factory=set)
+    streams: list[Stream] = field(default_factory=list)
+    calls: list[tuple[str, list[str]]] = field(default_factory=list)  # in runs, under a heading
+
+    def stream(self, name: str, port: Port, count: int | None = None) -> str:
+        self.streams.append(
+            Stream(_camel(port.record), name, _constant(port.depth, "depth"), count)
+        )
+        return name
+
+    def constant(self, value: int, *words: str) -> str:
+        self.constants[_constant(*words)] = value
+        return _constant(*words)
+
+    def call(
+        self, header: str, stage: str, where: list[str], parameters: list[str], *arguments: str
+    ) -> None:
+        """`where` names the instance, as in ["cluster1", "iteration2"]."""
+        self.headers.add(header)
+        self.instances.append(_constant(*where))
+        heading = ", ".join(re.sub(r"(\d+)$", r" \1", part.replace("_", " ")) for part in where)
+        line = f"{stage}<{', '.join([_constant(*where), *parameters])}>({', '.join(arguments)});"
+        if not self.calls or self.calls[-1][0] != heading:
+            self.calls.append((heading, []))
+        self.calls[-1][1].append(line)
+
+    def chain(self, owner: str, antennas: int, steps: list[Step]) -> None:
+        """A stage takes its block's constants, then the number of readers of each shared output."""
+        values = cluster_constants(self.design, antennas)
+        readers = Counter(name for step in steps for name in step.reads)
+        taken: dict[str, int] = {}  # how many of a shared output's streams have their reader
+        for step in steps:
+            block = step.block
+            parameters = [self.constant(values[name], owner, name) for name in block.constants]
+            arguments = []
+            for name in step.reads:
+                arguments.append(f"{owner}_{name}{f'[{taken[name]}]' if name in taken else ''}")
+                if name in taken:
+                    taken[name] += 1
+            for name, port in zip(step.writes, block.outputs.values(), strict=True):
+                count = max(readers[name], 1) if port.shared else None  # no array is empty
+                arguments.append(self.stream(f"{owner}_{name}", port, count))
+                if port.shared:
+                    taken[name] = 0
+                    parameters.append(self.constant(readers[name], name, "readers"))
+            where = [owner, step.place] if step.place else [owner]
+            self.call(block.name, block.name, where, parameters, *arguments)
+
+
+def kernel_values(design: Design, tops: list[Top]) -> dict[str, object]:
+    return {
+        "wirings": {top.name: _wiring(design, top) for top in tops},
+        "ports": {
+            "h": _offsets(h_frame(design), "modulation"),
+            "y": _offsets(y_frame(design)),
+            "link": _offsets(link_frame(design), "modulation", "n0"),
+            "z": _offsets(z_frame(design)),
+        },
+    }
+
+
+def _wiring(design: Design, top: Top) -> Wiring:
+    wiring, own = Wiring(design, top), [top.name.removeprefix("lamafd_")]
+    links = wiring.stream("links", Port("link"), top.merged) if top.merged else None
+    total = wiring.stream("total", Port("link"))
+    for c in top.clusters:
+        _cluster(wiring, c, f"{links}[{c}]" if links else total)
+    if not top.clusters:
+        for index, port in enumerate(top.inputs):
+            wiring.call("link", "link_in", [port], [], port, f"{links}[{index}]")
+    if links:
+        wiring.call("node", "node", [*own, "node"], [], links, top.mask, total)
+
+    if top.output != "z":
+        wiring.call("link", "link_out", [*own, "output"], [], total, top.output)
+        return wiring
+    if core_of(design).pooled:
+        gram = wiring.stream("root_gram", GRAM.outputs["out"])
+        mrc = wiring.stream("root_mrc", MRC.outputs["out"])
+        wiring.call("root", "receive", ["root"], [], total, gram, mrc)
+        total = _equalizer(wiring, "root", design.antennas)
+    wiring.call("fusion", "fusion", [*own, "output"], [], total, top.output)
+    return wiring
+
+
+def _cluster(wiring: Wiring, c: int, link: str) -> None:
+    owner, antennas = f"cluster{c}", wiring.design.cluster_sizes[c]
+    size = [wiring.constant(antennas, owner, "antennas")]
+    gram_rows = wiring.stream(f"{owner}_gram_rows", GRAM.inputs["in"])
+    mrc_rows = wiring.stream(f"{owner}_mrc_rows", MRC.inputs["h"])
+    samples = wiring.stream(f"{owner}_samples", MRC.inputs["y"])
+    wiring.call("framer", "h_framer", [owner], size, f"h_{c}", gram_rows, mrc_rows)
+    wiring.call("framer", "y_framer", [owner], size, f"y_{c}", samples)
+    front = [Step(GRAM, ("gram_rows",), ("gram",)), Step(MRC, ("mrc_rows", "samples"), ("mrc",))]
+    wiring.chain(owner, antennas, front)
+    if core_of(wiring.design).pooled:
+        results = [f"{owner}_gram", f"{owner}_mrc"]
+    else:
+        results = [_equalizer(wiring, owner, antennas)]
+    wiring.call("cluster", "send", [owner, "link"], [], *results, link)
+
+
+def _equalizer(wiring: Wiring, owner: str, antennas: int) -> str:
+    """Returns the stream of its votes."""
+    steps = chain_of(wiring.design)
+    wiring.chain(owner, antennas, [*steps, Step(WEIGH, steps[-1].writes, ("vote",), "vote")])
+    return f"{owner}_vote"
+
+
+def _offsets(frame: Frame, *optional: str) -> dict[str, dict[str, int | str]]:
+    """The lowest bit of each field of TDATA and TUSER. An array goes by its first element."""
+    offsets: dict[str, dict[str, int | str]] = {}
+    for member in frame.fields:
+        name = member.name if member.name == "n0" else re.sub(r"\d*(_re|_im)?$", "", member.name)
+        if member.port != "TLAST":
+            signal = offsets.setdefault(member.port.removeprefix("T").lower(), {})
+            signal.setdefault(_constant(name), member.lsb)
+    for name in optional:
+        offsets["data"].setdefault(_constant(name), "kAbsent")
+    return offsets
+
+
+def _camel(name: str) -> str:
+    return name.title().replace("_", "")
+
+
+def _constant(*words: str) -> str:
+    return f"k{''.join(map(_camel, words))}"
