@@ -38,7 +38,7 @@ def designs(choose):
         word_length=choose(st.none() | st.integers(3, 20)),
     )
     formats = {}
-    for name in choose(st.sets(st.sampled_from(list(SIGNALS)), max_size=8)):
+    for name in choose(st.sets(st.sampled_from(sorted(Design().resolved().formats)), max_size=8)):
         usual = core_of(design).formats[name]
         width = choose(st.integers(2, 10 if SIGNALS[name].table_address else 22))
         integer = 0 if name.startswith("reciprocal") else usual.integer + choose(st.integers(-3, 2))
@@ -52,7 +52,9 @@ def designs(choose):
 def assert_equal(results, model):
     for name in ("z", "variance", "llr", "saturated"):
         np.testing.assert_array_equal(getattr(results, name), getattr(model, name), strict=True)
-    assert {name: results.saturations.get(name, 0) for name in SIGNALS} == model.saturations
+    assert {
+        name: results.saturations.get(name, 0) for name in model.saturations
+    } == model.saturations
 
 
 @pytest.mark.parametrize("target", TARGETS)

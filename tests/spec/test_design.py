@@ -84,7 +84,9 @@ def test_word_length_sets_every_width_but_named_signals_and_table_addresses():
     formats = core_of(Design(word_length=11, formats={"z": "s15/9", "h": 7})).formats
     assert (str(formats["z"]), formats["h"].width) == ("s15/9", 7)
     others = [
-        name for name in SIGNALS if name not in ("z", "h") and not SIGNALS[name].table_address
+        name
+        for name in Design().resolved().formats
+        if name not in ("z", "h") and not SIGNALS[name].table_address
     ]
     assert {formats[name].width for name in others} == {11}
 

@@ -6,7 +6,6 @@ from lamafd import Design
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels
 from lamafd._spec.design import core_of
-from lamafd._spec.signals import SIGNALS
 from lamafd._studies.budget import Assessment, Check, Goal, Judge
 from lamafd._studies.cost import cost
 from lamafd._studies.quality import Draws
@@ -18,7 +17,7 @@ DESIGN = Design().resolved()
 CHANNELS = ChannelModel(IidChannels(96, 16))
 
 
-@pytest.mark.parametrize("signal", SIGNALS)
+@pytest.mark.parametrize("signal", Design().resolved().formats)
 def test_a_bit_less_in_any_signal_costs_less(signal):
     assert cost(Move(signal, fraction=1).applied(DESIGN)) < cost(DESIGN)
 

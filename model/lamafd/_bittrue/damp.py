@@ -1,7 +1,7 @@
 """Damping: an iteration moves only part of the way to its new value."""
 
-from lamafd._bittrue.datapath import Datapath, Value
-from lamafd._bittrue.fixed import Complex, Fixed, narrow
+from lamafd._bittrue.datapath import Datapath
+from lamafd._bittrue.fixed import Complex, Fixed, Value, narrow
 from lamafd._bittrue.tables import damping
 
 

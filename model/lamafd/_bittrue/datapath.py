@@ -2,19 +2,16 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
 
 import numpy as np
 
-from lamafd._arrays import Bools
-from lamafd._bittrue.fixed import Complex, Fixed, narrow
+from lamafd._arrays import Bools, Ints
+from lamafd._bittrue.fixed import Complex, Fixed, Value, narrow
 from lamafd._spec.core import Core
-from lamafd._spec.design import Design, core_of
+from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.signals import SIGNALS
 
-Value = TypeVar("Value", Fixed, Complex)
-
-_MATRICES = ("gram", "a", "w")  # a row belongs to one user
+_MATRICES = ("gram", "a", "w", "factor", "ratio")  # a row belongs to one user
 
 
 @dataclass
@@ -41,23 +38,31 @@ class Datapath:
     def inside(self, scope: str) -> "Datapath":
         return replace(self, prefix=f"{self.prefix}{scope}.")
 
-    def narrow(self, name: str, exact: Value) -> Value:
-        """The signal `name`: `exact`, rounded and saturated into its format."""
+    def apart(self) -> "Datapath":
+        """The same place, with flags of its own that do not reach the output."""
+        return replace(self, record=Record(self.record.signals, self.record.saturations))
+
+    def flag(self, users: Bools) -> None:
+        self.record.saturated = self.record.saturated | users
+
+    def narrow(self, name: str, exact: Value, exponent: Ints | int = 0) -> Value:
+        """The signal `name`: exact × 2^exponent, rounded and saturated into its format."""
         if isinstance(exact, Complex):
-            parts = Complex(self._narrow(name, exact.re), self._narrow(name, exact.im))
-            return self.traced(name, parts)
-        return self.traced(name, self._narrow(name, exact))
+            re, im = (self._narrow(name, part, exponent) for part in (exact.re, exact.im))
+            return self.traced(name, Complex(re, im))
+        return self.traced(name, self._narrow(name, exact, exponent))
 
     def traced(self, name: str, signal: Value) -> Value:
         if self.record.signals is not None:
             self.record.signals[self.prefix + name] = signal
         return signal
 
-    def _narrow(self, name: str, exact: Fixed) -> Fixed:
-        signal, clipped = narrow(exact, self.core.formats[name])
+    def _narrow(self, name: str, exact: Fixed, exponent: Ints | int) -> Fixed:
+        signal, clipped = narrow(exact, self.core.formats[name], exponent)
         count = int(np.count_nonzero(clipped))
         self.record.saturations[name] += count
         if count and SIGNALS[name].flagged:
             users = clipped.any(axis=-1) if name in _MATRICES else clipped
-            self.record.saturated = self.record.saturated | users
+            joint = name in equalizer_of(self.design).joint_signals
+            self.flag(np.asarray(users.any(axis=-1, keepdims=True) if joint else users))
         return signal

@@ -22,10 +22,15 @@ class Belief:
 
 
 def denoise(path: Datapath, last: Estimate, modulation: Ints) -> Belief:
+    fresh = posterior(path, last.z, last.rho, modulation)
+    return Belief(damp(path, "s", fresh.s, last.s), fresh.var)
+
+
+def posterior(path: Datapath, z: Complex, rho: Fixed, modulation: Ints) -> Belief:
     """Looks up the mean and the variance of each dimension by log2 ρ and |z|."""
-    formats, z = path.core.formats, last.z
+    formats = path.core.formats
     means, variances = denoiser_tables(path.design)
-    log_rho = path.traced("log_rho", _logarithm(last.rho, formats["log_rho"]))
+    log_rho = path.traced("log_rho", _logarithm(rho, formats["log_rho"]))
     sizes = [_truncated(abs(part), formats["magnitude"]) for part in (z.re, z.im)]
     path.traced("magnitude", Complex(*sizes))
 
@@ -38,7 +43,7 @@ def denoise(path: Datapath, last: Estimate, modulation: Ints) -> Belief:
         return means[address].rearranged(lambda raw: np.where(part.raw < 0, -raw, raw))
 
     s = path.traced("s", Complex(mean(z.re, re), mean(z.im, im)))
-    return Belief(damp(path, "s", s, last.s), path.narrow("var", variances[re] + variances[im]))
+    return Belief(s, path.narrow("var", variances[re] + variances[im]))
 
 
 def _truncated(size: Fixed, fmt: Format) -> Fixed:

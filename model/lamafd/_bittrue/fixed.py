@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +36,21 @@ class Fixed:
         """The same format, with entries moved, masked or clamped."""
         return Fixed(rearrange(self.raw), self.format)
 
+    @property
+    def is_largest(self) -> Bools:
+        return np.asarray(self.raw == self.format.max_raw)
+
+    def at_least(self, floor: "Fixed") -> "Fixed":
+        """`floor` has the same format."""
+        return Fixed(np.maximum(self.raw, floor.raw), self.format)
+
+    def at_least_one_lsb(self, among: Bools | bool = True) -> "Fixed":
+        return Fixed(np.maximum(self.raw, among), self.format)
+
+    def positive_part(self) -> "Fixed":
+        fmt = Format.spanning(False, self.format.integer, self.format.fraction)
+        return Fixed(np.maximum(self.raw, 0), fmt)
+
     def __mul__(self, other: "Fixed") -> "Fixed":
         return Fixed(self.raw * other.raw, self.format * other.format)
 
@@ -64,6 +79,9 @@ class Fixed:
 
     def _aligned(self, fmt: Format) -> Ints:
         return self.raw << (fmt.fraction - self.format.fraction)
+
+
+ONE = Fixed(np.array(1), Format(False, 1, 0))
 
 
 @dataclass(frozen=True)
@@ -101,6 +119,17 @@ class Complex:
             self.re @ other.re - self.im @ other.im, self.re @ other.im + self.im @ other.re
         )
 
+    def times(self, other: "Complex") -> "Complex":
+        """Element by element."""
+        return Complex(
+            self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re
+        )
+
+    def conjugate(self) -> "Complex":
+        """In the same format, so the most negative imaginary part becomes the largest."""
+        largest = self.format.max_raw
+        return Complex(self.re, self.im.rearranged(lambda raw: np.minimum(-raw, largest)))
+
     def hermitian_times(self, other: "Complex") -> "Complex":
         """selfᴴ @ other."""
         left = self.rearranged(lambda raw: raw.swapaxes(-1, -2))
@@ -115,16 +144,35 @@ class Complex:
         return Complex(self.re.sum(axis), self.im.sum(axis))
 
 
-def narrow(exact: Fixed, fmt: Format) -> tuple[Fixed, Bools]:
-    """Rounds to the nearest value of `fmt`, ties toward +∞, and saturates. Also: where it did."""
-    dropped = exact.format.fraction - fmt.fraction
-    if dropped > 0:
-        rounded = ((exact.raw >> min(dropped - 1, 63)) + 1) >> 1
-    else:  # clip first, so that the shift cannot overflow
-        shift = min(-dropped, fmt.width)
+Value = TypeVar("Value", Fixed, Complex)
+
+
+def where(condition: Bools, value: Value, otherwise: Value | None = None) -> Value:
+    """`otherwise` has the same format, or is 0."""
+    if isinstance(value, Complex):
+        re, im = (otherwise.re, otherwise.im) if otherwise else (None, None)
+        return Complex(where(condition, value.re, re), where(condition, value.im, im))
+    return Fixed(np.where(condition, value.raw, otherwise.raw if otherwise else 0), value.format)
+
+
+def narrow(exact: Fixed, fmt: Format, exponent: Ints | int = 0) -> tuple[Fixed, Bools]:
+    """Rounds exact × 2^exponent to the nearest value of `fmt`, ties toward +∞, and saturates.
+
+    Also returns where it saturated.
+    """
+    dropped = np.asarray(exact.format.fraction - fmt.fraction - exponent)
+
+    def shortened() -> Ints:
+        return ((exact.raw >> np.clip(dropped - 1, 0, 63)) + 1) >> 1
+
+    def lengthened() -> Ints:  # clips first, so that the shift cannot overflow
+        shift = np.clip(-dropped, 0, fmt.width)
         limit = 1 << (fmt.width - shift)
-        rounded = np.clip(exact.raw, -limit, limit) << shift
-    return _saturated(rounded, fmt)
+        return np.clip(exact.raw, -limit, limit) << shift
+
+    if (dropped > 0).all():
+        return _saturated(shortened(), fmt)
+    return _saturated(np.where(dropped > 0, shortened(), lengthened()), fmt)
 
 
 def quantise(values: ArrayLike, fmt: Format) -> tuple[Fixed, Bools]:

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lamafd._bittrue.datapath import Value
-from lamafd._bittrue.fixed import Complex, Fixed
+from lamafd._bittrue.fixed import Complex, Fixed, Value
 
 
 def node(terms: Sequence[Value]) -> Value:

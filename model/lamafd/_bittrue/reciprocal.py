@@ -27,6 +27,11 @@ class Reciprocal:
         return Fixed(value.raw << self.leading_zeros, fmt)
 
     @property
+    def exponent(self) -> Ints:
+        """−e."""
+        return self.leading_zeros - (self.divisor.width - 1 - self.divisor.fraction)
+
+    @property
     def exact(self) -> Fixed:
         return self.scale(self.mantissa)
 

@@ -8,12 +8,14 @@ from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.fusion import Fused, fusion
 from lamafd._bittrue.gram import gram
 from lamafd._bittrue.lama import lama
+from lamafd._bittrue.lama_lmmse import lama_lmmse
+from lamafd._bittrue.lmmse import lmmse
 from lamafd._bittrue.mrc import mrc
 from lamafd._bittrue.node import node
 from lamafd._bittrue.weigh import Vote, weigh
 from lamafd._spec.design import core_of, equalizer_of
 
-_ALGORITHMS = {"lama": lama}
+_ALGORITHMS = {"lama": lama, "zf": lmmse, "lmmse": lmmse, "lama_lmmse": lama_lmmse}
 
 
 def vote(

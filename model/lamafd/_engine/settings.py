@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from lamafd._arrays import Ints
 from lamafd._bittrue import tables
+from lamafd._spec.default_formats import aligned_sums
 from lamafd._spec.design import Design, core_of, equalizer_of
-from lamafd._spec.signals import aligned_sums
 
 _DOUBLE_BITS = 52  # one less than a double holds, which leaves room to add a half
 _SHORT_OPERAND_BITS, _SHORT_SUM_BITS = 15, 32
@@ -29,13 +29,15 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
     f = core.formats
     sizes = np.array([design.cluster_sizes[c] for c in active], np.int64)
     equalizer_sizes = sizes.sum(keepdims=True) if core.pooled else sizes
+    if equalizer_of(design).algorithm not in _ALGORITHMS:
+        return None
     own = _ALGORITHMS[equalizer_of(design).algorithm](design, equalizer_sizes)
 
     front_terms = 2 * int(sizes.max())
     products = {("h", "h"): front_terms, ("h", "y"): front_terms, **own.products}
     widest_sum = max((f[a] * f[b]).summed(terms).width for (a, b), terms in products.items())
     widest_operand = max(f[name].width for pair in products for name in pair)
-    aligned = aligned_sums(f, design.users, len(core.equalizer_sizes))
+    aligned = aligned_sums(equalizer_of(design), f, design.users, len(core.equalizer_sizes))
     if max(widest_sum, *(fmt.width for fmt in aligned.values())) > _DOUBLE_BITS:
         return None
 

@@ -7,6 +7,7 @@ import numpy as np
 from lamafd._arrays import Complexes, Reals
 from lamafd._reference.denoise import max_log_llr
 from lamafd._reference.lama import lama, reciprocal
+from lamafd._reference.lama_lmmse import lama_lmmse
 from lamafd._reference.linear import lmmse, zf
 from lamafd._spec.constellation import Constellation, by_modulation
 from lamafd._spec.design import Design, core_of, equalizer_of
@@ -16,6 +17,7 @@ SMALLEST_N0 = 1e-12
 LARGEST_VARIANCE = 1e12  # reported for a user whom no cluster hears
 _ALGORITHMS: dict[str, Callable[..., tuple[Complexes, Reals]]] = {
     "lama": lama,
+    "lama_lmmse": lambda design, gram, mrc, n0, codes, _: lama_lmmse(gram, mrc, n0, codes),
     "zf": lambda design, gram, mrc, n0, *_: zf(gram, mrc, n0),
     "lmmse": lambda design, gram, mrc, n0, *_: lmmse(gram, mrc, n0),
 }

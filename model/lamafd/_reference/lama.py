@@ -13,6 +13,13 @@ def reciprocal(value: Reals) -> Reals:
     return result
 
 
+def couple(gram: Complexes) -> tuple[Reals, Complexes, Reals]:
+    """1/d, A = I − G/d and W = |A|², with d = diag(G)."""
+    gain = reciprocal(np.einsum("...uu->...u", gram).real)
+    a = -gain[..., None] * gram * (1 - np.eye(gram.shape[-1]))
+    return gain, a, a.real**2 + a.imag**2
+
+
 def lama(
     design: Design, gram: Complexes, mrc: Complexes, n0: Reals, modulation: Ints, antennas: int
 ) -> tuple[Complexes, Reals]:
@@ -21,12 +28,10 @@ def lama(
     gram is (..., U, U), mrc and the modulations' codes are (..., U), and n0 is (..., 1).
     """
     core = core_of(design)
-    identity = np.eye(design.users)
     if core.tracked:
-        gain = reciprocal(np.einsum("...uu->...u", gram).real)
-        a = -gain[..., None] * gram * (1 - identity)
-        w = a.real**2 + a.imag**2
+        gain, a, w = couple(gram)
     else:
+        identity = np.eye(design.users)
         gain = np.full(design.users, design.antennas / antennas)
         a = identity - gain[..., None] * gram
         w = np.full(identity.shape, 1 / antennas)

@@ -32,7 +32,7 @@ def zf(gram: Complexes, mrc: Complexes, n0: Reals) -> tuple[Complexes, Reals]:
     if not np.all((spread > 0) & (spread < _SINGULAR / np.where(power > 0, power, 1))):
         raise LamafdError(
             "the channel is singular: some users' columns are linearly dependent, so zf cannot "
-            "separate them. Use lmmse or lama-tracked."
+            "separate them. Use lmmse or lama-lmmse."
         )
     return (inverse @ mrc[..., None])[..., 0], (power > 0) / (n0 * spread)
 

@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 
 from lamafd._spec.constellation import Constellation
 from lamafd._spec.formats import Format
+from lamafd._spec.inverse_parallelism import InverseParallelism
 from lamafd._spec.parallelism import Parallelism
 
 
@@ -20,6 +21,7 @@ class Core:
     constellation: Constellation
     formats: Mapping[str, Format]
     parallelism: Parallelism
+    inverse: InverseParallelism  # read only by the blocks that invert G
 
     @property
     def antennas(self) -> int:

@@ -1,8 +1,8 @@
 """Which designs the bit-true model and the hardware cover."""
 
 from lamafd._errors import LamafdError
+from lamafd._spec.default_formats import too_wide
 from lamafd._spec.design import Design, core_of, equalizer_of
-from lamafd._spec.equalizers import EQUALIZERS
 
 MAX_CLUSTERS = 32
 MAX_ITERATIONS = 32
@@ -19,12 +19,6 @@ def require_hardware(design: Design) -> None:
 
 
 def _obstacle(design: Design) -> str | None:
-    if not equalizer_of(design).chain:
-        covered = [name for name, equalizer in EQUALIZERS.items() if equalizer.chain]
-        return (
-            f"equalizer = {design.equalizer} exists in floating point only. For the bit-true model "
-            f"and the hardware, set equalizer to {' or '.join(covered)}."
-        )
     for key, value, most in (
         ("clusters", len(design.cluster_sizes), MAX_CLUSTERS),
         ("iterations", core_of(design).stages, MAX_ITERATIONS),
@@ -34,4 +28,6 @@ def _obstacle(design: Design) -> str | None:
                 f"the design has {value} {key}. For the bit-true model and the hardware, "
                 f"choose at most {most}."
             )
-    return None
+    core = core_of(design)
+    votes = len(core.equalizer_sizes)
+    return too_wide(equalizer_of(design), core.formats, design.users, votes) or None

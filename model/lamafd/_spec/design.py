@@ -15,11 +15,13 @@ import numpy as np
 from lamafd._errors import LamafdError, unknown
 from lamafd._spec.constellation import BITS_PER_SYMBOL, Constellation
 from lamafd._spec.core import Core
-from lamafd._spec.default_formats import System, resolve_formats
+from lamafd._spec.default_formats import resolve_formats, too_wide
 from lamafd._spec.design_file import assigned, check_keys, read_settings
 from lamafd._spec.equalizers import EQUALIZERS, Equalizer
+from lamafd._spec.inverse_parallelism import resolve_inverse_parallelism
 from lamafd._spec.parallelism import resolve_parallelism
 from lamafd._spec.presets import EXPLORED_FORMATS, HARDWARE, PRESETS
+from lamafd._spec.ranges import System
 from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
 
 ARCHITECTURES = ("fd", "pd")
@@ -92,7 +94,7 @@ class Design:
         return dataclasses.replace(
             self,
             formats={name: str(fmt) for name, fmt in self._core.formats.items()},
-            hardware=self._core.parallelism.knobs(),
+            hardware=knobs_of(self),
         )
 
     @cached_property
@@ -124,18 +126,23 @@ class Design:
                 "antennas as users: fewer clusters, or pd."
             )
         system = System(self.users, equalizer_sizes, equalizer.tracked, constellation)
+        formats = resolve_formats(equalizer, system, self.word_length, self.formats)
+        problem = too_wide(equalizer, formats, self.users, len(equalizer_sizes))
+        if problem and not equalizer.loads_with_any_formats:
+            raise LamafdError(problem)
+        vectors = self.vectors_per_channel
+        front = resolve_parallelism(self.users, sizes, stages, vectors, pooled, self.hardware)
         return Core(
             self.users,
             sizes,
-            self.vectors_per_channel,
+            vectors,
             pooled,
             equalizer.tracked,
             stages,
             constellation,
-            resolve_formats(system, self.word_length, self.formats),
-            resolve_parallelism(
-                self.users, sizes, stages, self.vectors_per_channel, pooled, self.hardware
-            ),
+            formats,
+            front,
+            resolve_inverse_parallelism(self.users, max(sizes), vectors, front, self.hardware),
         )
 
 
@@ -145,6 +152,12 @@ def core_of(design: Design) -> Core:
 
 def equalizer_of(design: Design) -> Equalizer:
     return EQUALIZERS[design.equalizer]
+
+
+def knobs_of(design: Design) -> dict[str, int]:
+    """The value of each key of [hardware] that the design's equalizer has."""
+    values = vars(design._core.parallelism) | vars(design._core.inverse)
+    return {name: values[name] for name in equalizer_of(design).knobs}
 
 
 def design_from(settings: Mapping[str, Any]) -> Design:

@@ -8,8 +8,11 @@ from lamafd._errors import LamafdError, unknown
 KNOBS = {
     "antennas_per_beat": "samples in one beat of y, which the MRC block takes in one cycle",
     "gram_rows": "rows of G that are accumulated at once: a power of two",
-    "normalise_lanes": "entries of G normalised in a cycle: a power of two, up to gram_rows",
+    "normalise_lanes": "entries of G taken in a cycle: a power of two, up to gram_rows",
     "lama_lanes": "columns of A that an iteration multiplies in a cycle",
+    "factor_lanes": "entries of a row that the factorisation updates in a cycle",
+    "spread_lanes": "entries of L⁻¹ that leave the factorisation in a cycle: a power of two",
+    "solve_lanes": "entries of L⁻¹ that each triangular product multiplies in a cycle",
     "lut_products": "a product of a × b bits is built of LUTs, not a DSP block, up to this ab",
 }
 USUAL_LUT_PRODUCTS = 48  # about half of a DSP block's share of the chip
@@ -27,9 +30,6 @@ class Parallelism:
     channel_banks: int  # channels that the MRC block holds
     matrix_banks: int  # matrices A and W that an iteration holds
     waiting_vectors: int  # PD: vectors m that wait at each end of a link while G passes
-
-    def knobs(self) -> dict[str, int]:
-        return {name: getattr(self, name) for name in KNOBS}
 
 
 def ceil_div(amount: int, step: int) -> int:
@@ -65,7 +65,7 @@ def resolve_parallelism(
         budget = max(channel_cycles - pooled * users * vectors_per_channel, users)
         lanes = _power_of_two(fewest_lanes(users, budget))
         lanes = min(lanes, chosen.get("gram_rows", lanes))
-        while chosen.get("lama_lanes", lanes) % lanes:
+        while any(chosen.get(key, lanes) % lanes for key in ("lama_lanes", "factor_lanes")):
             lanes //= 2
     gram_rows = chosen.get(
         "gram_rows", max(lanes, _power_of_two(fewest_lanes(rows, channel_cycles)))
@@ -111,7 +111,9 @@ def _check_chosen(chosen: Mapping[str, int], users: int, sizes: Sequence[int]) -
             raise LamafdError(
                 f"hardware.{name} is {value!r}. Choose a whole number, {least} to {most}."
             )
-        if name in ("gram_rows", "normalise_lanes") and value != _power_of_two(value):
+        if name in ("gram_rows", "normalise_lanes", "spread_lanes") and value != _power_of_two(
+            value
+        ):
             raise LamafdError(f"hardware.{name} is {value}. Choose a power of two.")
         if name == "antennas_per_beat" and any(size % value for size in sizes):
             raise LamafdError(

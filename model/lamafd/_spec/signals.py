@@ -8,6 +8,7 @@ from lamafd._spec.formats import Format
 MIN_WIDTH = 2
 MAX_WIDTH = 24  # any sum of products then fits the model's 64-bit integers
 MAX_EXACT_WIDTH = 63
+COARSE_OCTAVES = 4  # below a pivot of 2^-4, `ratio` stands for 2^4 times its value
 
 # The formats of constants.
 DAMPING = Format(False, 9, 8)
@@ -30,6 +31,21 @@ SIGNALS = {
     "n0": Signal("noise power, input", False),
     "gram": Signal("G = Hᴴ H", True, flagged=True),
     "mrc": Signal("m = Hᴴ y", True, flagged=True),
+    "shift": Signal("a user's scale, in octaves above the least", False, table_address=True),
+    "loading": Signal("N0 on a user's scale", False, flagged=True),
+    "factor": Signal("the scaled G + N0 I, as it turns into L⁻¹", True, flagged=True),
+    "ratio": Signal("the multiple of the pivot's row that a row loses", True, flagged=True),
+    "pivot_index": Signal("the table address of a pivot's reciprocal", False, table_address=True),
+    "pivot_reciprocal": Signal("the mantissa of a pivot's reciprocal", False),
+    "rough": Signal("L⁻¹ with fewer bits, for the variances", True),
+    "energy": Signal("|L⁻¹|²", False),
+    "spread": Signal("diag(K), on the scale of `factor`", False),
+    "shortfall": Signal("N0 diag(K), and L-MMSE's μ = 1 − N0 diag(K)", False),
+    "unbias": Signal("1/μ. Its largest value marks a user who is not heard", False),
+    "scaled": Signal("m on the scale of `factor`", True, flagged=True),
+    "forward": Signal("L⁻¹ m", True, flagged=True),
+    "quotient": Signal("L⁻¹ m over the pivots", True, flagged=True),
+    "biased": Signal("K m", True, flagged=True),
     "gain": Signal("1/d", False, flagged=True),
     "a": Signal("A = I − G/d", True, flagged=True),
     "w": Signal("W, the weights of the variances", False, flagged=True),
@@ -45,6 +61,8 @@ SIGNALS = {
     "log_rho": Signal("log2(16 ρ), the other half", False, table_address=True),
     "s": Signal("posterior mean", True),
     "var": Signal("posterior variance", False),
+    "excess": Signal("an estimate's variance above N0/d", False),
+    "share": Signal("1 − θ, the share of L-MMSE's estimate in the mix", False),
     "weighted": Signal("ρ z, a cluster's vote", True, flagged=True),
     "numerator": Signal("Σ ρz, shifted as Σ ρ is normalised", True, flagged=True),
     "variance": Signal("error variance of the fused z, output", False),
@@ -66,13 +84,46 @@ def llr_sum(formats: Mapping[str, Format], votes: int) -> Format:
     )
 
 
-def aligned_sums(formats: Mapping[str, Format], users: int, votes: int) -> dict[str, Format]:
-    """The exact values that grow wide when their terms' binary points lie far apart."""
-    f, one = formats, Format(False, 1, 0)
+def least_scale(formats: Mapping[str, Format]) -> int:
+    """The power of two whose square takes the largest diagonal entry of G + N0 I below 1."""
+    diagonal = Format(False, formats["gram"].width, formats["gram"].fraction)
+    return -(diagonal + formats["n0"]).integer >> 1
+
+
+def coarse_or_fine(ratio: Format) -> Format:
+    """Holds a ratio on either of its scales."""
+    return Format(ratio.signed, ratio.width + COARSE_OCTAVES, ratio.fraction)
+
+
+# The exact values that grow wide when their terms' binary points lie far apart.
+Sums = dict[str, Format]
+_ONE = Format(False, 1, 0)
+
+
+def lama_sums(f: Mapping[str, Format], users: int) -> Sums:
     return {
-        "I − gain × gram": one - f["gain"] * f["gram"],
+        "I − gain × gram": _ONE - f["gain"] * f["gram"],
         "x + a × s + v": f["x"] + (f["a"] * f["s"]).summed(2 * users) + f["v"],
         "noise + interference": f["noise"] + f["interference"],
         "b × (z − s)": f["b"] * (f["z"] - f["s"]),
-        "an LLR from weighted and rho": llr_sum(f, votes),
+    }
+
+
+def inverse_sums(f: Mapping[str, Format], users: int) -> Sums:
+    return {
+        "gram + n0": f["gram"] + f["gram"] + f["n0"],
+        "factor + loading": f["factor"] + f["loading"],
+        "factor − ratio × factor": f["factor"]
+        - (coarse_or_fine(f["ratio"]) * f["factor"]).summed(2),
+        "1 − shortfall": _ONE - f["shortfall"],
+    }
+
+
+def mix_sums(f: Mapping[str, Format], users: int) -> Sums:
+    return inverse_sums(f, users) | {
+        "I − gain × gram": _ONE - f["gain"] * f["gram"],
+        "x + a × s": f["x"] + (f["a"] * f["s"]).summed(2 * users),
+        "tau − noise": f["tau"] - f["noise"],
+        "z + share × z": f["z"] + (f["z"] - f["z"]) * f["share"],
+        "tau − share × excess": f["tau"] - f["excess"] * f["share"],
     }

@@ -19,8 +19,7 @@ class Multipliers:
 
 def chain_of(design: Design) -> list[Step]:
     """One equalizer's steps, from G and m to z and ρ."""
-    chain = equalizer_of(design).chain
-    return chain(core_of(design)) if chain else []
+    return equalizer_of(design).chain(core_of(design))
 
 
 def instances(design: Design) -> list[tuple[Block, int]]:

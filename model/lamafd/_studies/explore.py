@@ -10,7 +10,7 @@ import numpy as np
 from lamafd._channels.model import ChannelModel
 from lamafd._progress import SILENT, Finished, Progress
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, SIGNALS
+from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
 from lamafd._studies.analysis import snr_for_ser
 from lamafd._studies.budget import FLOOR_SYMBOLS, Assessment, Check, Goal, Judge
 from lamafd._studies.quality import Draws, measure
@@ -83,7 +83,7 @@ def explore(
         result.trials.append(assess(design))
         return result.trials[-1]
 
-    free = [name for name in SIGNALS if name not in plain.formats]
+    free = [name for name in core_of(plain).formats if name not in plain.formats]
     start = _start(request, plain, goal, free, trial)
     if failures := start.assessment.failures():
         pinned = f" The design fixes {', '.join(plain.formats)}: widen or free them." * bool(

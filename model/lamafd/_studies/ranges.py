@@ -24,7 +24,7 @@ def measured_formats(
     roomy = {name: _with_headroom(name, fmt) for name, fmt in core.formats.items()}
     probe = design.replace(formats={name: str(fmt) for name, fmt in roomy.items()})
     numbers = range(min(max(_VALUES // (design.antennas * design.users), 4), 2000))
-    peaks = dict.fromkeys(SIGNALS, 0.0)
+    peaks = dict.fromkeys(core.formats, 0.0)
     for snr_db in snrs_db:
         sent = transmit(
             design, channels, np.random.default_rng(seed), numbers, noise_power(design, snr_db), 2
@@ -46,7 +46,7 @@ def measured_formats(
 
 
 def _with_headroom(name: str, fmt: Format) -> Format:
-    if SIGNALS[name].table_address or name == "reciprocal":
+    if SIGNALS[name].table_address or name.endswith("reciprocal"):
         return fmt
     width = min(fmt.width + 3, MAX_WIDTH)
     return Format(fmt.signed, width, fmt.fraction + width - fmt.width - 3)

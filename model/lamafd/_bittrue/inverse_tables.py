@@ -1,0 +1,62 @@
+"""The tables and constants of the equalizers that invert G."""
+
+import numpy as np
+
+from lamafd._bittrue.fixed import Fixed, quantise
+from lamafd._spec.design import Design, core_of
+from lamafd._spec.formats import Format
+
+FLOOR_LSBS = 4  # rounding moves an eigenvalue of G + N0 I by about this much
+SINGULAR_LSBS = 256  # then even a user 10 dB up is above the scaled matrix's floor
+
+
+def pivot_tables(design: Design) -> tuple[Fixed, Fixed]:
+    """1/m at the start of each step of the mantissa m in [1, 2), and its drop along the step."""
+    formats = core_of(design).formats
+    entries = 1 << formats["pivot_index"].width
+    ends, _ = quantise(1 / (1 + np.arange(entries + 1) / entries), formats["pivot_reciprocal"])
+    drops = ends.raw[:-1] - ends.raw[1:]
+    width = max(int(drops.max()).bit_length(), 1)
+    return ends[:-1], Fixed(drops, Format(False, width, ends.format.fraction))
+
+
+def step_fraction_bits(design: Design) -> int:
+    """Enough that what is dropped of a pivot moves its reciprocal by under half an LSB."""
+    formats = core_of(design).formats
+    return max(formats["pivot_reciprocal"].width - formats["pivot_index"].width + 1, 1)
+
+
+def _at_least(value: float, fmt: Format) -> Fixed:
+    return quantise(max(value, fmt.lsb), fmt)[0]
+
+
+def least_n0(design: Design, antennas: int) -> Fixed:
+    """Below it, the rounding of G could make G + N0 I indefinite.
+
+    With fewer antennas than users G is singular, and every rounding error is divided by N0.
+    """
+    formats = core_of(design).formats
+    least = FLOOR_LSBS * formats["gram"].lsb
+    if antennas < design.users:
+        least = max(least, SINGULAR_LSBS * formats["factor"].lsb * antennas / design.antennas)
+    return _at_least(least, formats["n0"])
+
+
+def doubtful_spread(design: Design) -> Fixed:
+    """From here on, rounding errors make up much of a user's row of the inverse."""
+    return _at_least(1 / (8 * float(least_pivot(design).value)), core_of(design).formats["spread"])
+
+
+def least_loading(design: Design) -> Fixed:
+    """The same for the rounding of the scaled matrix."""
+    formats = core_of(design).formats
+    return _at_least(FLOOR_LSBS * formats["factor"].lsb, formats["loading"])
+
+
+def least_pivot(design: Design) -> Fixed:
+    fmt = core_of(design).formats["factor"]
+    return _at_least(FLOOR_LSBS * fmt.lsb, fmt)
+
+
+def one_as(design: Design, name: str) -> Fixed:
+    return _at_least(1.0, core_of(design).formats[name])

@@ -1,0 +1,116 @@
+"""The blocks of the equalizers that invert G, and the chains that they form."""
+
+from lamafd._spec.blocks import Block, Port, Step, Work, gram_beats, user_beats
+from lamafd._spec.core import Core
+from lamafd._spec.inverse_parallelism import elimination_cycles, triangle_cycles
+from lamafd._spec.lama_blocks import NORMALISE
+from lamafd._spec.parallelism import ceil_div
+
+
+def _entries(core: Core) -> int:
+    """Of a triangle, with its diagonal."""
+    return triangle_cycles(core.users, 1)
+
+
+def _balance(core: Core, antennas: int) -> Work:
+    return Work(gram_beats(core))
+
+
+def _factorise(core: Core, antennas: int) -> Work:
+    """A ratio takes two products, and a pivot's reciprocal one."""
+    users, inverse = core.users, core.inverse
+    eliminating = elimination_cycles(users, inverse.factor_lanes)
+    return Work(
+        max(eliminating, triangle_cycles(users, inverse.spread_lanes)),
+        (4 * inverse.factor_lanes + 2) * (users > 1) + 1,
+        4 * elimination_cycles(users, 1) + 2 * (_entries(core) - users) + users,
+    )
+
+
+def _spread(core: Core, antennas: int) -> Work:
+    lanes = core.inverse.spread_lanes
+    products = 3 * _entries(core) + 2 * core.users
+    return Work(triangle_cycles(core.users, lanes), 3 * lanes + 2, products)
+
+
+def _backward(core: Core, antennas: int) -> Work:
+    lanes, vectors = core.inverse.solve_lanes, core.vectors_per_channel
+    cycles = vectors * triangle_cycles(core.users, lanes)
+    return Work(cycles, 4 * lanes, 4 * vectors * _entries(core))
+
+
+def _forward(core: Core, antennas: int) -> Work:
+    triangle = _backward(core, antennas)
+    return Work(triangle.cycles, triangle.multipliers + 2, triangle.products + 2 * user_beats(core))
+
+
+def _refine(core: Core, antennas: int) -> Work:
+    lanes, rows = core.parallelism.lama_lanes, user_beats(core)
+    return Work(rows * ceil_div(core.users, lanes), 5 * lanes, 5 * rows * core.users)
+
+
+def _for_each_user(name: str, multipliers: int, inputs: dict[str, Port], out: Port) -> Block:
+    def work(core: Core, antennas: int) -> Work:
+        return Work(user_beats(core), multipliers, multipliers * user_beats(core))
+
+    return Block(name, work, inputs, {"out": out})
+
+
+_FACTOR = Port("factor_word")
+
+BALANCE = Block(
+    "balance",
+    _balance,
+    {"in": Port("gram_beat")},
+    {"out": Port("balanced_word", "skew"), "copy": Port("gram_beat", "skew", shared=True)},
+    ("least_n0",),
+)
+FACTORISE = Block(
+    "factorise",
+    _factorise,
+    {"in": Port("balanced_word")},
+    {"out": Port("factor_word", shared=True)},
+)
+SPREAD = Block("spread", _spread, {"in": _FACTOR}, {"out": Port("reliability")})
+HOLD = _for_each_user("hold", 0, {"in": Port("mrc_beat")}, Port("mrc_beat", shared=True))
+FORWARD = Block(
+    "forward", _forward, {"factor": _FACTOR, "in": Port("mrc_beat")}, {"out": Port("divided")}
+)
+BACKWARD = Block(
+    "backward", _backward, {"factor": _FACTOR, "in": Port("divided")}, {"out": Port("solved")}
+)
+UNBIAS = _for_each_user(
+    "unbias", 2, {"reliability": Port("reliability"), "in": Port("solved")}, Port("linear")
+)
+MATCH = _for_each_user(
+    "match", 2, {"scales": Port("scales"), "in": Port("mrc_beat")}, Port("matched")
+)
+REFINE = Block(
+    "refine",
+    _refine,
+    {"matrix": Port("matrix_word"), "matched": Port("matched"), "in": Port("linear")},
+    {"out": Port("refined")},
+)
+MIX = _for_each_user("mix", 4, {"in": Port("refined")}, Port("equalized"))
+
+
+def lmmse_chain(core: Core) -> list[Step]:
+    return [
+        Step(BALANCE, ("gram",), ("balanced", "gram_copy")),
+        Step(FACTORISE, ("balanced",), ("factor",)),
+        Step(SPREAD, ("factor",), ("reliability",)),
+        Step(HOLD, ("mrc",), ("held",)),
+        Step(FORWARD, ("factor", "held"), ("divided",)),
+        Step(BACKWARD, ("factor", "divided"), ("solved",)),
+        Step(UNBIAS, ("reliability", "solved"), ("linear",)),
+    ]
+
+
+def lama_lmmse_chain(core: Core) -> list[Step]:
+    return [
+        *lmmse_chain(core),
+        Step(NORMALISE, ("gram_copy",), ("scales", "matrix")),
+        Step(MATCH, ("scales", "held"), ("matched",)),
+        Step(REFINE, ("matrix", "matched", "linear"), ("refined",)),
+        Step(MIX, ("refined",), ("mixed",)),
+    ]

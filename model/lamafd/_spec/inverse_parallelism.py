@@ -1,0 +1,84 @@
+"""The multipliers and buffers of the equalizers that invert G. No output bit depends on them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from lamafd._errors import LamafdError
+from lamafd._spec.parallelism import STAGE_LATENCY, Parallelism, ceil_div, matrix_cycles
+
+STEP_LATENCY = 30  # an upper bound on the cycles from an elimination step's end to the next one
+
+
+@dataclass(frozen=True)
+class InverseParallelism:
+    factor_lanes: int
+    spread_lanes: int
+    solve_lanes: int
+    factor_slots: int  # channels that are being factorised at once
+    factor_banks: int  # finished factors that each triangular product holds
+    held_vectors: int  # vectors m that wait for their channel's factor
+    solving_vectors: int  # vectors on their way from m to L-MMSE's z
+    coupling_banks: int  # matrices A and W that wait for their channel's factor
+
+
+def triangle_cycles(users: int, lanes: int) -> int:
+    """To pass a lower triangle row by row. A row's last beat may have lanes to spare."""
+    return sum(ceil_div(row + 1, lanes) for row in range(users))
+
+
+def elimination_cycles(users: int, lanes: int) -> int:
+    """Each row is updated once for every row above it."""
+    return sum(row * ceil_div(row + 1, lanes) for row in range(users))
+
+
+def resolve_inverse_parallelism(
+    users: int, antennas: int, vectors: int, front: Parallelism, chosen: Mapping[str, int]
+) -> InverseParallelism:
+    """Knobs that `chosen` leaves open get the fewest multipliers that keep up with the ports."""
+    vector_cycles = max(antennas // front.antennas_per_beat, users)
+    channel_cycles = max(vector_cycles * vectors, antennas)
+
+    def fewest(choices: Iterable[int], cycles: Callable[[int, int], int], budget: int) -> int:
+        return min(choices, key=lambda lanes: (max(cycles(users, lanes), budget), lanes))
+
+    def multiples(step: int) -> range:
+        return range(step, users + step, step)
+
+    wider = [chosen[key] for key in ("factor_lanes", "solve_lanes") if key in chosen]
+    powers = [1 << k for k in range(users.bit_length() + 1) if not any(w % (1 << k) for w in wider)]
+    spread = chosen.get("spread_lanes", fewest(powers, triangle_cycles, channel_cycles))
+    step = max(spread, front.normalise_lanes)
+    factor = chosen.get("factor_lanes", fewest(multiples(step), elimination_cycles, channel_cycles))
+    solve = chosen.get("solve_lanes", fewest(multiples(spread), triangle_cycles, vector_cycles))
+    if factor % spread or solve % spread:
+        raise LamafdError(
+            f"hardware.spread_lanes = {spread} must divide factor_lanes ({factor}) and "
+            f"solve_lanes ({solve}). Lower it, or leave it out."
+        )
+    if factor % front.normalise_lanes:
+        raise LamafdError(
+            f"hardware.normalise_lanes = {front.normalise_lanes} must divide factor_lanes "
+            f"({factor}). Lower it, or leave it out."
+        )
+
+    loading = matrix_cycles(users, users, front.normalise_lanes)
+    eliminating, unloading = elimination_cycles(users, factor), triangle_cycles(users, spread)
+    sweep = triangle_cycles(users, solve)
+    vector_period = max(vector_cycles, sweep)
+    period = max(channel_cycles, loading, eliminating, unloading, vector_period * vectors)
+
+    # A slot is held from its first write to its last read. Its steps also wait for the other
+    # slots' steps, which takes about as long again as they do themselves.
+    factorising = loading + 2 * eliminating + users * STEP_LATENCY + unloading
+    slots = 1 + ceil_div(factorising, period)
+    solving = 2 * (sweep + users + STAGE_LATENCY)
+    return InverseParallelism(
+        factor,
+        spread,
+        solve,
+        factor_slots=slots,
+        factor_banks=1 + ceil_div(unloading + solving, period),
+        held_vectors=1 + ceil_div(factorising + STAGE_LATENCY, vector_period),
+        solving_vectors=2 + ceil_div(solving + 2 * STAGE_LATENCY, vector_period),
+        coupling_banks=1 + ceil_div(factorising + solving + 3 * STAGE_LATENCY, period),
+    )
