@@ -17,6 +17,7 @@ from lamafd._engine.settings import engine_settings
 from lamafd._equalize import readable_model
 from lamafd._spec.design import core_of
 from lamafd._spec.signals import SIGNALS
+from lamafd._spec.uplink import Uplink
 
 TARGETS = [build.NATIVE]
 if platform.machine() == "x86_64":  # each width of register has its own code
@@ -112,17 +113,33 @@ def test_equalize_gives_the_models_results_for_any_layout(h_shape, y_shape, n0_s
     )
     h = (rng.normal(size=(*h_shape, 3, 40, 2)) @ [0.1, 0.1j]).mT  # not contiguous
     y, n0 = rng.normal(size=(*y_shape, 80))[..., ::2], rng.random(n0_shape)
-    assert_equal(equalize(design, h, y, n0), equalize(design, h, y, n0, trace=True))
+    out = equalize(design, h, y, n0)
+    assert_equal(out, equalize(design, h, y, n0, trace=True))
+
+    # Where the model stood in for the engine, that compared it with itself. So each vector is
+    # also run alone: by the engine, or in floating point if 24 bits are too wide for that.
+    batch = out.z.shape[:-1]
+    hs, ys = np.broadcast_to(h, (*batch, 40, 3)), np.broadcast_to(y + 0j, (*batch, 40))
+    for index in np.ndindex(batch):
+        inputs = hs[index], ys[index], np.asarray(np.broadcast_to(n0, batch)[index])
+        uplink = Uplink(*inputs, np.zeros(3, np.int64), (0, 1))
+        alone = run.run_engine(build.load_engine(), design, uplink, jobs=1)
+        if word_length == 8:
+            np.testing.assert_array_equal(out.llr[index], alone.llr)
+        else:
+            assert alone is None
+            ideal = equalize(design, *inputs, arithmetic="float")
+            np.testing.assert_allclose(out.z[index], ideal.z, atol=0.02)
 
 
 def test_without_a_compiler_the_readable_model_steps_in(monkeypatch, tmp_path):
     sent = draw(Design(), 3, channels=2)
-    compiled = equalize(Design(), sent.h, sent.y, sent.n0)
+    compiled = run.run_engine(build.load_engine(), Design(), sent.uplink(Design()), jobs=1)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr(shutil, "which", lambda tool: str(tmp_path / "none"))
     monkeypatch.setattr(build, "_load", build._load.__wrapped__)
     with pytest.warns(RuntimeWarning, match="Install g"):
-        assert_equal(equalize(Design(), sent.h, sent.y, sent.n0), compiled)
+        assert_equal(compiled, equalize(Design(), sent.h, sent.y, sent.n0))
 
 
 def test_a_change_to_any_source_file_gives_a_new_library(monkeypatch, tmp_path):

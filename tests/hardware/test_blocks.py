@@ -1,22 +1,15 @@
 """Runs each block's cocotb bench."""
 
-import os
-
 import pytest
 
 from block_cases import DATAPATH, GENERIC
 from designs import BARE, REVEALING, SMALL
 from simulation import run_bench, run_block
 
-# Verilator's builds are slow. These hold most other blocks, and the top's benches hold all.
-ON_VERILATOR = ("gram", "lama", "node", "fusion", "skid")
-if os.environ.get("LAMAFD_EVERY_BLOCK"):
-    ON_VERILATOR = (*DATAPATH, *GENERIC)
-
 
 @pytest.mark.parametrize(
     ("simulator", "name", "block"),
-    [("verilator", "odd", block) for block in DATAPATH if block in ON_VERILATOR]
+    [("verilator", "odd", block) for block in DATAPATH]
     + [("icarus", name, block) for name in ("odd", "wide-lama") for block in DATAPATH],
 )
 def test_block_matches_the_model_function_of_its_name(block, simulator, name, tmp_path):
@@ -31,7 +24,7 @@ def test_block_matches_in_formats_that_hide_nothing(block, design, tmp_path):
 @pytest.mark.parametrize(
     ("simulator", "block", "parameters"),
     [("icarus", block, case) for block, cases in GENERIC.items() for case in cases]
-    + [("verilator", block, cases[0]) for block, cases in GENERIC.items() if block in ON_VERILATOR],
+    + [("verilator", block, cases[0]) for block, cases in GENERIC.items()],
     ids=str,
 )
 def test_building_block_does_its_job(simulator, block, parameters, tmp_path):
