@@ -47,6 +47,18 @@ def test_ser_puts_several_equalizers_and_both_arithmetics_on_one_plot(lamafd_com
     assert (tmp_path / "out/ser/ser.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_se_and_ser_give_lmmses_prediction_as_a_bound_for_lama_lmmse(lamafd_command):
+    both = ["--vary", "equalizer=lmmse,lama-lmmse", "--snr", 4]
+    measuring = ["ser", *both, "--arithmetic", "float", "--vectors", 280]
+    own, bound = lamafd_command("se", *both, "--json").json["points"]
+    assert (own["bound"], bound["bound"], bound["variance"]) == (False, True, own["variance"])
+    own, bound = lamafd_command(*measuring, "--json").json["points"]
+    assert (own["bound"], bound["bound"]) == (False, True)
+    assert bound["mse"] < 0.9 * bound["predicted_variance"] < own["mse"]
+    for command in (["se", *both], measuring):
+        assert lamafd_command(*command).out.count("L-MMSE's, which is an upper bound") == 1
+
+
 def test_a_journal_without_rates_is_measured_again(lamafd_command, tmp_path, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt

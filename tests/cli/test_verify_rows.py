@@ -6,8 +6,9 @@ import pytest
 
 from lamafd._codegen.sources import write_rtl
 from lamafd._spec.design import load_design
+from lamafd._spec.equalizers import EQUALIZERS
 from lamafd._system.tools import Processes
-from lamafd._verify import engine
+from lamafd._verify import accuracy, engine
 
 
 @pytest.fixture
@@ -92,3 +93,14 @@ def test_a_folder_holds_one_run_and_an_edited_log_is_refused_at_once(verify, tmp
     monkeypatch.setattr(Processes, "run", lambda *_, **__: pytest.fail("a tool ran"))
     run = verify()
     assert (run.status, "rtl.log was changed" in run.err) == (2, True)
+
+
+def test_a_prediction_that_is_a_bound_may_be_beaten_and_is_called_so(verify, tmp_path, monkeypatch):
+    monkeypatch.setitem(EQUALIZERS, "mrc", dataclasses.replace(EQUALIZERS["mrc"], bounded=True))
+    monkeypatch.setattr(accuracy, "predicted_variance", lambda *_: 10.0)
+    run = verify("--no-corners", "--json", settings=["equalizer=mrc"])
+    (point,) = run.json["points"]
+    assert (run.status, point["bound"], point["waiver"]) == (0, True, None)
+    assert point["excess_db"] < -point["allowed_db"]
+    report = (tmp_path / run.json["report"]).read_text()
+    assert "an upper bound<br>floating point" in report

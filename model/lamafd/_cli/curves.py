@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lamafd._cli.console import warn
+from lamafd._cli.console import say, warn
 from lamafd._errors import LamafdError
 from lamafd._spec.design import Design, equalizer_of, load_design
 from lamafd._spec.presets import PRESETS
@@ -69,6 +69,14 @@ def warn_of_limits(designs: dict[str, Design]) -> None:
         warn_of_floor(design, f"{label}: " if len(designs) > 1 else "")
     if any(design.damping < 1 for design in designs.values()):
         warn("the state evolution does not model damping, so its prediction is for none.")
+
+
+def say_if_bound(design: Design) -> None:
+    if equalizer_of(design).bounded:
+        say(
+            f"{design.equalizer} has no state evolution of its own. The prediction is L-MMSE's, "
+            "which is an upper bound on its error variance.\n"
+        )
 
 
 def title_of(designs: Sequence[Design]) -> str:

@@ -13,11 +13,12 @@ from lamafd._cli.curves import (
     SnrSweep,
     Variations,
     chosen_designs,
+    say_if_bound,
     title_of,
     warn_of_limits,
 )
 from lamafd._reference.state_evolution import LargeSystem
-from lamafd._spec.design import Design, core_of
+from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._studies.analysis import Prediction, largest_beta, predict, snr_loss_db, snr_sweep
 from lamafd._studies.curves import Curve
 from lamafd._studies.interconnect import interconnect_traffic
@@ -74,8 +75,9 @@ def se(
     if as_json:
         say_json({"points": points, "systems": systems, "out": str(out)})
         return
-    for system, predictions in zip(systems, results.values(), strict=True):
+    for system, (curve, predictions) in zip(systems, results.items(), strict=True):
         _print_system(f"{system['curve']}: {title}", system, predictions)
+        say_if_bound(curve.design)
     distinct = {str(each["interconnect"]): each for each in systems}
     for traffic in distinct.values():
         say_table(
@@ -98,6 +100,7 @@ def _system(
     beta = largest_beta(system, rate, loss_db)
     return {
         "curve": label,
+        "bound": equalizer_of(design).bounded,
         "rate": rate,
         "snr_loss_db": snr_loss_db(system, rate),
         "allowed_loss_db": loss_db,
@@ -125,8 +128,13 @@ def _print_system(title: str, system: dict[str, Any], points: list[Prediction]) 
         ],
     )
     loss = system["snr_loss_db"]
-    cost = "is out of reach at any SNR" if loss is None else f"costs {loss:.2f} dB of SNR"
+    at_most, verb = ("at most ", "suffices") if system["bound"] else ("", "is needed")
+    cost = (
+        f"costs {at_most}{loss:.2f} dB of SNR"
+        if loss is not None
+        else ("may be out of reach" if system["bound"] else "is out of reach at any SNR")
+    )
     say(
-        f"A rate of {system['rate']:g} {cost}. Within {system['allowed_loss_db']:g} dB it needs "
-        f"B/U ≥ {system['min_antennas_per_user']:.3g} (β ≤ {system['max_beta']:.3g}).\n"
+        f"A rate of {system['rate']:g} {cost}. Within {system['allowed_loss_db']:g} dB, "
+        f"B/U ≥ {system['min_antennas_per_user']:.3g} (β ≤ {system['max_beta']:.3g}) {verb}.\n"
     )

@@ -16,13 +16,14 @@ from lamafd._cli.curves import (
     SnrSweep,
     Variations,
     chosen_designs,
+    say_if_bound,
     title_of,
     warn_of_limits,
 )
 from lamafd._equalize import ARITHMETICS
 from lamafd._errors import unknown
 from lamafd._spec.coverage import has_hardware, require_hardware
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, equalizer_of
 from lamafd._studies.analysis import snr_sweep
 from lamafd._studies.curves import Curve
 from lamafd._studies.error_rate import POINT_COLUMNS, Effort, Experiment, Point, measure_error_rates
@@ -98,11 +99,14 @@ def ser(
     if clipped := sum(point.clipped_inputs for point in points):
         warn(f"{clipped:,} input values clipped. More integer bits in formats.h, y or n0 avoid it.")
     if as_json:
-        say_json({"points": [asdict(p) for p in points], "channel": description, "out": str(out)})
+        bound = {curve.label: equalizer_of(curve.design).bounded for curve in curves}
+        listed = [{**asdict(point), "bound": bound[point.curve]} for point in points]
+        say_json({"points": listed, "channel": description, "out": str(out)})
         return
     say(f"{title}\n")
     for curve in curves:
         _print_curve(curve, [point for point in points if point.curve == curve.label])
+        say_if_bound(curve.design)
     say(f"Wrote {', '.join(charts.chart_files('ser'))} in {out}")
 
 
@@ -133,7 +137,17 @@ def _brief(probability: float, decimals: int = 1) -> str:
 def _print_curve(curve: Curve, points: list[Point]) -> None:
     say_table(
         curve.label,
-        ["SNR", "SER", "95% interval", "predicted", "BER", "MSE dB", "var. dB", "rate", "vectors"],
+        [
+            "SNR",
+            "SER",
+            "95% interval",
+            "bound" if equalizer_of(curve.design).bounded else "predicted",
+            "BER",
+            "MSE dB",
+            "var dB",
+            "rate",
+            "vectors",
+        ],
         [
             (
                 f"{p.snr_db:g}",

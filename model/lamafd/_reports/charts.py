@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from lamafd._reference.awgn import achievable_rate, symbol_error_rate
 from lamafd._reference.state_evolution import noise_power
-from lamafd._spec.design import core_of
+from lamafd._spec.design import core_of, equalizer_of
 from lamafd._studies.analysis import Prediction, predict
 from lamafd._studies.curves import Curve
 from lamafd._studies.error_rate import Point
@@ -73,7 +73,8 @@ def prediction_chart(title: str, results: Mapping[Curve, Sequence[Prediction]]) 
     )
     for curve, points in results.items():
         snrs = [point.snr_db for point in points]
-        variance.plot(snrs, 10 * np.log10([p.variance for p in points]), ".-", label=curve.label)
+        label = f"{curve.label} (bound: L-MMSE's)" if points[0].bound else curve.label
+        variance.plot(snrs, 10 * np.log10([p.variance for p in points]), ".-", label=label)
         ser.plot(snrs, [p.ser for p in points], ".-")
         rate.plot(snrs, [p.rate for p in points], ".-")
     if len({(core_of(curve.design).beta, curve.design.modulation) for curve in results}) == 1:
@@ -92,7 +93,7 @@ def prediction_chart(title: str, results: Mapping[Curve, Sequence[Prediction]]) 
 def error_rate_chart(
     title: str, curves: Sequence[Curve], points: Sequence[Point], only_ser: bool = False
 ) -> Figure:
-    """Measurements with their intervals, and the state evolution dashed."""
+    """Measurements with their intervals, and the state evolution: dashed, or dotted for a bound."""
     y_labels = ["SER"] if only_ser else ["SER", "BER", "MSE"]
     figure, row = panels(title, SNR_LABEL, *y_labels, *[_LLR_RATE_LABEL] * (not only_ser))
     for index, (curve, marker) in enumerate(zip(curves, cycle("osD^vP<>"))):
@@ -105,16 +106,23 @@ def error_rate_chart(
             else own[0].snr_db + np.array([-0.5, 0, 0.5])
         )
         predicted = [predict(curve.design, snr_db) for snr_db in np.clip(snrs, -100, 200)]
-        row[0].plot(snrs, [each.ser for each in predicted], "--", c=colour, lw=1)
+        style = ":" if predicted[0].bound else "--"
+        row[0].plot(snrs, [each.ser for each in predicted], style, c=colour, lw=1)
         if not only_ser:
-            row[2].plot(snrs, [each.variance for each in predicted], "--", c=colour, lw=1)
+            row[2].plot(snrs, [each.variance for each in predicted], style, c=colour, lw=1)
             rates = [point.rate for point in own]
             row[3].plot([p.snr_db for p in own], rates, c=colour, marker=marker, **_MEASURED)
     _rate_axis(row[0], min(point.ser or point.ser_high for point in points))
     if not only_ser:
         _rate_axis(row[1], min(point.ber or point.ber_high for point in points))
         row[2].set_yscale("log")
-    keys = [Line2D([], [], c="k", ls="--", lw=1, label="state evolution (i.i.d.)")]
+    bounded = {equalizer_of(curve.design).bounded for curve in curves}
+    meanings = {False: ("--", "state evolution (i.i.d.)"), True: (":", "bound: L-MMSE's (i.i.d.)")}
+    keys = [
+        Line2D([], [], c="k", ls=style, lw=1, label=label)
+        for bound, (style, label) in meanings.items()
+        if bound in bounded
+    ]
     if not all(point.ser for point in points):
         keys.append(Line2D([], [], c="k", ls="", marker="1", ms=9, label="no errors: upper bound"))
     add_legend(figure, *keys)

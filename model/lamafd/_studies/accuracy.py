@@ -41,18 +41,35 @@ class Accuracy:
     waiver: str | None  # why the state evolution does not apply
     excess_db: float  # over the state evolution, or over floating point under a waiver
     allowed_db: float
+    bound: bool  # the state evolution is only an upper bound on the MSE
+    float_excess_db: float
+    float_allowed_db: float
+
+    @property
+    def margins(self) -> list[tuple[str, float, float]]:
+        """What the MSE is held against, its excess over that, and the excess that is allowed."""
+        floating = ("floating point", self.float_excess_db, self.float_allowed_db)
+        if self.waiver:
+            return [floating]
+        if self.bound:  # which alone would pass a core that loses all its gain over L-MMSE
+            return [
+                ("L-MMSE's state evolution, an upper bound", self.excess_db, self.allowed_db),
+                floating,
+            ]
+        return [("the state evolution", self.excess_db, self.allowed_db)]
 
     @property
     def passed(self) -> bool:
-        # To beat floating point is no fault. To beat the state evolution by far is suspect.
-        return (self.excess_db if self.waiver else abs(self.excess_db)) <= self.allowed_db
+        # To beat floating point or a bound is no fault. To beat a prediction by far is suspect.
+        suspect = not (self.waiver or self.bound) and self.excess_db < -self.allowed_db
+        return not suspect and all(excess <= allowed for _, excess, allowed in self.margins)
 
     def __str__(self) -> str:
-        against = "floating point" if self.waiver else "the state evolution"
-        return (
-            f"At {self.snr_db:g} dB the MSE is {self.mse_db:.2f} dB: {self.excess_db:+.2f} dB from "
-            f"{against}, with {self.allowed_db:.2f} dB allowed."
+        margins = "; ".join(
+            f"{excess:+.2f} dB from {against}, with {allowed:.2f} dB allowed"
+            for against, excess, allowed in self.margins
         )
+        return f"At {self.snr_db:g} dB the MSE is {self.mse_db:.2f} dB: {margins}."
 
 
 def judge_accuracy(
@@ -62,6 +79,7 @@ def judge_accuracy(
     float_errors: Reals,
     channel_of_vector: Ints,
     iid: bool,
+    bound: bool = False,
 ) -> Accuracy:
     """`errors` and `float_errors` are |z − s|² (vectors, U), on the same vectors."""
 
@@ -71,17 +89,16 @@ def judge_accuracy(
     mse, float_mse = float(errors.mean()), float(float_errors.mean())
     mse_db, float_db, se_db = decibels(mse), decibels(float_mse), decibels(predicted)
     interval = interval_db(errors, mse)
-    waiver = None
+    waiver, float_gap = None, float_db - se_db
     if not iid:
         waiver = "the channel is not i.i.d. and exactly known, as it assumes."
-    elif abs(float_db - se_db) > TOLERANCE_DB + interval_db(float_errors, float_mse):
+    elif (float_gap if bound else abs(float_gap)) > TOLERANCE_DB + interval_db(
+        float_errors, float_mse
+    ):
         waiver = (
-            f"floating point is itself {float_db - se_db:+.2f} dB from it on these vectors, "
+            f"floating point is itself {float_gap:+.2f} dB from it on these vectors, "
             "as in a small system or at a very high SNR."
         )
-    if waiver:
-        excess, scatter = mse_db - float_db, interval_db(errors - float_errors, mse)
-    else:
-        excess, scatter = mse_db - se_db, interval
-    allowed = TOLERANCE_DB + scatter
-    return Accuracy(snr_db, mse_db, interval, se_db, float_db, waiver, excess, allowed)
+    floating = mse_db - float_db, TOLERANCE_DB + interval_db(errors - float_errors, mse)
+    held = floating if waiver else (mse_db - se_db, TOLERANCE_DB + interval)
+    return Accuracy(snr_db, mse_db, interval, se_db, float_db, waiver, *held, bound, *floating)

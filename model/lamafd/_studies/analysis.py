@@ -23,6 +23,7 @@ class Prediction:
     rate: float
     snr_loss_db: float  # against an interference-free channel of the same rate
     fusion_weights: list[float]
+    bound: bool  # these are L-MMSE's figures, and the design's variance is at most this
 
 
 def predict(design: Design, snr_db: float, converged: bool = False) -> Prediction:
@@ -35,6 +36,7 @@ def predict(design: Design, snr_db: float, converged: bool = False) -> Predictio
         achievable_rate(system.constellation, variance),
         10 * math.log10(variance / n0),
         system.fusion_weights(n0),
+        equalizer_of(design).bounded,
     )
 
 
@@ -103,7 +105,8 @@ def error_floor(design: Design) -> str | None:
         return None
     iterates = equalizer_of(design).iterates
     cause = f"T = {design.iterations}" if iterates else design.equalizer
-    warning = f"the state evolution predicts an error floor at SER {floor:.1e} for {cause}."
+    finding = "cannot rule out" if equalizer_of(design).bounded else "predicts"
+    warning = f"the state evolution {finding} an error floor at SER {floor:.1e} for {cause}."
 
     def clears(iterations: int) -> bool:
         return (

@@ -4,6 +4,7 @@ import numpy as np
 
 from lamafd._arrays import Ints, Reals
 from lamafd._reference.state_evolution import LargeSystem, noise_power
+from lamafd._spec.design import equalizer_of
 from lamafd._studies.accuracy import Accuracy, judge_accuracy
 from lamafd._vectors.beats import estimates
 from lamafd._vectors.golden import Golden
@@ -35,6 +36,7 @@ def measure_accuracy(golden: Golden, outputs: Ints) -> list[Accuracy]:
             float_errors[snrs == snr],
             golden.channel_of_vector[snrs == snr],
             golden.manifest.iid,
+            equalizer_of(golden.design).bounded,
         )
         for snr in np.unique(snrs).tolist()
     ]
