@@ -1,4 +1,4 @@
-"""Drives one block of the core, and packs the records of lamafd_types_pkg.sv."""
+"""Drives one block of the core, and checks what it gives."""
 
 import random
 from collections.abc import Mapping, Sequence
@@ -8,12 +8,7 @@ import numpy as np
 from cocotb.triggers import RisingEdge
 
 from bench import LONGEST_PAUSE, SETTINGS, known, pauses, reset, start_clock
-from hostile import any_complex, any_values
-from lamafd._bittrue.fixed import Complex, Fixed
-from lamafd._bittrue.tables import damping
-from lamafd._bittrue.weigh import Vote
 from lamafd._spec.design import core_of, design_from
-from lamafd._spec.frames import FLAG, MODULATION, SEQUENCE, TAG
 
 DESIGN = design_from(SETTINGS["design"])
 PARAMETERS: dict[str, int] = SETTINGS["parameters"]
@@ -23,70 +18,10 @@ RNG = np.random.default_rng(1)
 Beat = int | dict[str, int]  # the stream's data, or a value for each of its ports
 
 
-def flag(values: Any) -> Fixed:
-    return Fixed(np.asarray(values, dtype=np.int64), FLAG)
-
-
-def any_flags(*shape: int) -> Fixed:
-    return flag(RNG.random(shape) < 0.1)
-
-
-def any_tags(*shape: int) -> Fixed:
-    return Fixed(RNG.integers(0, 256, shape), TAG)
-
-
-def any_label(*shape: int) -> tuple[Fixed, Fixed]:
-    """A modulation up to the design's, and a sequence number."""
-    codes = RNG.integers(0, core_of(DESIGN).constellation.code + 1, shape)
-    return Fixed(codes, MODULATION), Fixed(RNG.integers(0, 256, shape), SEQUENCE)
-
-
-def any_history(*shape: int) -> tuple[Complex, Fixed]:
-    """v and interference."""
-    v = any_complex(RNG, FORMATS["v"], *shape)
-    return v, any_values(RNG, FORMATS["interference"], *shape)
-
-
-def any_votes(*shape: int) -> Vote:
-    """Sums over all the votes."""
-    weighted, rho = (
-        FORMATS[name].summed(len(core_of(DESIGN).equalizer_sizes)) for name in ("weighted", "rho")
-    )
-    return Vote(any_complex(RNG, weighted, *shape), any_values(RNG, rho, *shape))
-
-
-def history(v: Complex, interference: Fixed) -> tuple[Complex | Fixed, ...]:
-    """The field as it travels: without damping, one bit of 0."""
-    return (v, interference) if damping(DESIGN) else (flag(0),)
-
-
-NO_LABEL = (Fixed(np.array(0), MODULATION), Fixed(np.array(0), SEQUENCE))
-
-
-def channels_of_vectors(channels: int) -> tuple[np.ndarray, Fixed]:
+def channels_of_vectors(channels: int) -> tuple[np.ndarray, np.ndarray]:
     """With 1 to 3 vectors a channel: each vector's channel, and its `last` flag (vectors, 1)."""
     channel = np.repeat(np.arange(channels), RNG.integers(1, 4, channels))
-    return channel, flag(np.append(np.diff(channel), 1)[:, None])
-
-
-def pack(*fields: Fixed | Complex) -> list[int]:
-    """One word for each element of the fields, which broadcast. The first field is lowest."""
-    parts = [p for f in fields for p in ((f.re, f.im) if isinstance(f, Complex) else (f,))]
-    words, lsb = np.zeros((), dtype=object), 0
-    for part in parts:
-        words = words + ((np.asarray(part.raw).astype(object) % (1 << part.format.width)) << lsb)
-        lsb += part.format.width
-    return np.ravel(words).tolist()
-
-
-def lanes(count: int, *fields: Fixed | Complex) -> list[Fixed | Complex]:
-    """Fields for `pack` that put `count` entries of the last axis in a word, padded with 0."""
-
-    def split(raw):
-        padding = [(0, 0)] * (raw.ndim - 1) + [(0, -raw.shape[-1] % count)]
-        return np.pad(raw, padding).reshape(*raw.shape[:-1], -1, count)
-
-    return [field.rearranged(split)[..., lane] for lane in range(count) for field in fields]
+    return channel, np.append(np.diff(channel), 1)[:, None]
 
 
 class _Source:
@@ -129,7 +64,7 @@ class _Source:
 async def check_streams(
     dut: Any,
     inputs: Mapping[str, Sequence[Beat] | tuple[Sequence[Beat], ...]],
-    outputs: Mapping[str, Sequence[int]],
+    outputs: Mapping[str, Sequence[Beat]],
 ) -> None:
     """With random idle cycles and back-pressure, `inputs` must give exactly `outputs`.
 
@@ -158,8 +93,10 @@ async def check_streams(
         for name, words in outputs.items():
             if known(getattr(dut, f"{name}_valid_o")):
                 assert seen[name] < len(words), f"{name} gave a beat too many"
-                word, due = known(getattr(dut, f"{name}_o")), words[seen[name]]
-                assert word == due, f"{name}, beat {seen[name]}: expected {due:x}, got {word:x}"
+                beat = words[seen[name]]
+                for port, due in (beat if isinstance(beat, dict) else {f"{name}_o": beat}).items():
+                    word = known(getattr(dut, port))
+                    assert word == due, f"{port}, beat {seen[name]}: expected {due:x}, got {word:x}"
                 seen[name] += ready[name]
                 silence = 0
     assert seen == {name: len(words) for name, words in outputs.items()}, "the block stalled"

@@ -8,16 +8,8 @@ from blocks import (
     PARAMETERS,
     RNG,
     USERS,
-    any_flags,
-    any_history,
-    any_label,
-    any_tags,
     channels_of_vectors,
     check_streams,
-    flag,
-    history,
-    lanes,
-    pack,
 )
 from hostile import any_complex, any_values
 from lamafd._bittrue.cancel import cancel
@@ -26,6 +18,7 @@ from lamafd._bittrue.denoise import Belief
 from lamafd._bittrue.normalise import Normalised
 from lamafd._bittrue.start import Estimate
 from lamafd._spec.design import core_of
+from packing import any_record, in_beats, or_saturated, pack
 
 CHANNELS = 40
 
@@ -35,31 +28,28 @@ async def cancels_with_each_vectors_own_matrix(dut):
     channel, last = channels_of_vectors(CHANNELS)
     a = any_complex(RNG, FORMATS["a"], CHANNELS, USERS, USERS)
     w = any_values(RNG, FORMATS["w"], CHANNELS, USERS, USERS)
-    if not core_of(DESIGN).tracked and not core_of(DESIGN).pooled:
+    if not core_of(DESIGN).gain_varies:
         w = w.rearranged(lambda raw: np.full_like(raw, PARAMETERS["NOMINAL_W"]))
-    shape = (len(channel), USERS)
-    x, old_s, z, s = (any_complex(RNG, FORMATS[name], *shape) for name in ("x", "s", "z", "s"))
-    rho, var, noise = (any_values(RNG, FORMATS[name], *shape) for name in ("rho", "var", "noise"))
-    passed_on = (x, noise, any_tags(len(channel), 1), last, any_flags(*shape), *any_label(*shape))
-    saturated, old = any_flags(*shape), any_history(*shape)
+    shape, lanes = (len(channel), USERS), PARALLELISM.lama_lanes
+    z, old_s = (any_complex(RNG, FORMATS[name], *shape) for name in ("z", "s"))
+    belief = any_record("belief", *shape, residual=z - old_s, flags={"last": last})
 
     path = Datapath(DESIGN)
-    normalised = Normalised(None, noise, None, a[channel], w[channel])
-    out = cancel(path, normalised, Estimate(x, old_s, z, rho, *old), Belief(s, var))
-    await check_streams(
-        dut,
-        {
-            "matrix": pack(*lanes(PARALLELISM.lama_lanes, a, w)),
-            "in": pack(s, var, rho, z - old_s, *history(*old), *passed_on, saturated),
-        },
-        {
-            "out": pack(
-                out.z,
-                out.rho,
-                out.s,
-                *history(out.v, out.interference),
-                *passed_on,
-                flag(saturated.raw | path.record.saturated),
-            )
-        },
+    out = cancel(
+        path,
+        Normalised(None, belief["noise"], None, a[channel], w[channel]),
+        Estimate(belief["x"], old_s, z, belief["rho"], **belief["history"]),
+        Belief(belief["s"], belief["variance"]),
     )
+    estimates = pack(
+        "estimate",
+        z=out.z,
+        rho=out.rho,
+        s=out.s,
+        history={"v": out.v, "interference": out.interference},
+        x=belief["x"],
+        noise=belief["noise"],
+        flags=or_saturated(belief["flags"], path.record.saturated),
+    )
+    matrix = pack("matrix_word", a=in_beats(lanes, a), w=in_beats(lanes, w))
+    await check_streams(dut, {"matrix": matrix, "in": pack("belief", **belief)}, {"out": estimates})

@@ -1,11 +1,12 @@
 import cocotb
 import numpy as np
 
-from blocks import DESIGN, PARAMETERS, check_pipeline, pack
+from blocks import DESIGN, PARAMETERS, check_pipeline
 from lamafd._bittrue.damp import damp
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Fixed
 from lamafd._spec.formats import Format
+from packing import bits
 
 
 @cocotb.test()
@@ -15,5 +16,5 @@ async def blends_every_pair_of_values(dut):
     new, old = (Fixed(raw, fmt) for raw in np.meshgrid(every, every))
     blend = damp(Datapath(DESIGN), "s", new, old)
     await check_pipeline(
-        dut, {"new_i": pack(new), "old_i": pack(old)}, {"value_o": (3, pack(blend))}
+        dut, {"new_i": bits(new), "old_i": bits(old)}, {"value_o": (3, bits(blend))}
     )

@@ -16,6 +16,7 @@ async def gives_whole_blocks_from_frames_of_any_length(dut):
         kept = size if PARAMETERS["ONE_BLOCK"] else -(-length // size) * size
         for i in range(kept):
             bad, last = i >= length or i == kept - 1 < length - 1, i >= length - 1
-            head = (bad << 1 | last) << head_width | heads[i - i % size]
-            words.append(head << width | (data[i] if i < length else 0))
+            flags = {"out_bad_frame_o": int(bad), "out_last_o": int(last)}
+            word = data[i] if i < length else 0
+            words.append({"out_o": word, "out_head_o": heads[i - i % size], **flags})
     await check_streams(dut, {"in": beats}, {"out": words})

@@ -1,43 +1,30 @@
 import cocotb
 import numpy as np
 
-from blocks import (
-    DESIGN,
-    USERS,
-    any_flags,
-    any_label,
-    any_tags,
-    any_votes,
-    check_streams,
-    flag,
-    lanes,
-    pack,
-)
+from blocks import DESIGN, USERS, check_streams
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fusion import fusion
-from lamafd._spec.design import core_of
+from lamafd._bittrue.weigh import Vote
+from packing import any_record, pack
 
 VECTORS = 150
 
 
 @cocotb.test()
 async def gives_the_outputs_from_the_sum_of_the_votes(dut):
-    shape = (VECTORS, USERS)
-    votes, tag, label = any_votes(*shape), any_tags(VECTORS, 1), any_label(*shape)
-    votes.rho.raw[::10] = 0  # users whom no cluster hears
-    last, bad, saturated = (any_flags(*shape) for _ in range(3))
+    votes = any_record("votes", VECTORS, USERS)
+    votes["rho"].raw[::10] = 0  # users whom no cluster hears
 
-    path = Datapath(DESIGN)
-    out = fusion(path, votes, label[0].raw)
-    flags = (
-        tag,
-        flag(saturated.raw | path.record.saturated),
-        bad,
-        flag(np.arange(USERS) == USERS - 1),
+    path, flags = Datapath(DESIGN), votes["flags"]
+    out = fusion(path, Vote(votes["weighted"], votes["rho"]), flags["label"]["modulation"])
+    fused = pack(
+        "fused",
+        z=out.z,
+        variance=out.variance,
+        llr=out.llr,
+        tag=flags["tag"],
+        saturated=flags["saturated"] | path.record.saturated,
+        bad_frame=flags["bad_frame"],
+        last_user=np.arange(USERS) == USERS - 1,
     )
-    llrs = [llr[..., 0] for llr in lanes(core_of(DESIGN).constellation.bits, out.llr)]
-    await check_streams(
-        dut,
-        {"in": pack(votes.weighted, votes.rho, tag, last, bad, *label, saturated)},
-        {"out": pack(out.z, out.variance, *llrs, *flags)},
-    )
+    await check_streams(dut, {"in": pack("votes", **votes)}, {"out": fused})

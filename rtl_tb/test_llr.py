@@ -1,26 +1,26 @@
 import cocotb
 
-from blocks import DESIGN, any_label, any_votes, check_pipeline, lanes, pack
+from blocks import DESIGN, check_pipeline
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.llr import llr
+from lamafd._bittrue.weigh import Vote
 from lamafd._spec.design import core_of
+from packing import any_record, bits
 
 COUNT = 1500
 
 
 @cocotb.test()
 async def gives_each_modulations_llrs(dut):
-    votes, (modulation, _) = any_votes(COUNT), any_label(COUNT)
-    llrs, constellation = (
-        llr(Datapath(DESIGN), votes, modulation.raw),
-        core_of(DESIGN).constellation,
+    votes = any_record("votes", COUNT)
+    weighted, rho, modulation = (
+        votes["weighted"],
+        votes["rho"],
+        votes["flags"]["label"]["modulation"],
     )
+    llrs = llr(Datapath(DESIGN), Vote(weighted, rho), modulation)
     await check_pipeline(
         dut,
-        {
-            "weighted_i": pack(votes.weighted),
-            "rho_i": pack(votes.rho),
-            "modulation_i": pack(modulation),
-        },
-        {"llr_o": (6 + constellation.code, pack(*lanes(constellation.bits, llrs)))},
+        {"weighted_i": bits(weighted), "rho_i": bits(rho), "modulation_i": bits(modulation)},
+        {"llr_o": (6 + core_of(DESIGN).constellation.code, bits(llrs, array=True))},
     )

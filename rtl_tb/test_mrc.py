@@ -1,24 +1,10 @@
 import cocotb
 
-from blocks import (
-    DESIGN,
-    FORMATS,
-    NO_LABEL,
-    PARALLELISM,
-    PARAMETERS,
-    RNG,
-    USERS,
-    any_flags,
-    any_tags,
-    channels_of_vectors,
-    check_streams,
-    flag,
-    lanes,
-    pack,
-)
+from blocks import DESIGN, FORMATS, PARALLELISM, PARAMETERS, RNG, channels_of_vectors, check_streams
 from hostile import any_complex
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.mrc import mrc
+from packing import any_record, in_beats, pack
 
 CHANNELS = 30
 
@@ -27,13 +13,17 @@ CHANNELS = 30
 async def combines_each_vector_with_its_own_channel(dut):
     antennas = PARAMETERS["ANTENNAS"]
     channel, last = channels_of_vectors(CHANNELS)
-    h = any_complex(RNG, FORMATS["h"], CHANNELS, antennas, USERS)
+    rows = any_record("row", CHANNELS, antennas)
     y = any_complex(RNG, FORMATS["y"], len(channel), antennas)
-    flags = (any_tags(len(channel), 1), last, any_flags(len(channel), 1))
+    beats = in_beats(PARALLELISM.antennas_per_beat, y)
+    samples = any_record("samples", len(channel), 1, y=beats, last=last)
+
     path = Datapath(DESIGN)
-    m = mrc(path, h[channel], y)
+    m = mrc(path, rows["h"][channel], y)
+    flags = {name: samples[name] for name in ("tag", "last", "bad_frame")}
+    flags |= {"label": {"modulation": 0, "number": 0}, "saturated": path.record.saturated}
     await check_streams(
         dut,
-        {"h": pack(*lanes(USERS, h)), "y": pack(*lanes(PARALLELISM.antennas_per_beat, y), *flags)},
-        {"out": pack(m, *flags, *NO_LABEL, flag(path.record.saturated))},
+        {"h": pack("row", **rows), "y": pack("samples", **samples)},
+        {"out": pack("mrc_beat", mrc=m, flags=flags)},
     )

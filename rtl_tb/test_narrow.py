@@ -1,9 +1,10 @@
 import cocotb
 import numpy as np
 
-from blocks import PARAMETERS, check_pipeline, flag, pack
+from blocks import PARAMETERS, check_pipeline
 from lamafd._bittrue.fixed import Fixed, narrow
 from lamafd._spec.formats import Format
+from packing import bits
 
 
 @cocotb.test()
@@ -16,6 +17,6 @@ async def rounds_and_saturates_every_input(dut):
     value, clipped = narrow(exact, short)
     await check_pipeline(
         dut,
-        {"exact_i": pack(exact)},
-        {"value_o": (1, pack(value)), "saturated_o": (1, pack(flag(clipped)))},
+        {"exact_i": bits(exact)},
+        {"value_o": (1, bits(value)), "saturated_o": (1, bits(clipped))},
     )

@@ -7,8 +7,9 @@ import cocotb
 from cocotb.triggers import ClockCycles, RisingEdge
 
 from bench import known, reset, start_clock
-from blocks import DESIGN, FORMATS, PARAMETERS, RNG, USERS, check_streams
+from blocks import DESIGN, PARAMETERS, RNG, USERS, check_streams
 from lamafd._spec.link import Link
+from packing import pack
 
 LINK, LINKS = Link.of(DESIGN), PARAMETERS["LINKS"]
 MASKED = 0  # this link starts late, then sends as the others do, and must not count
@@ -28,13 +29,16 @@ class Beat:
     channel: int
 
     def word(self):
-        fields = [(lane, LINK.lane_width) for lane in self.lanes]
-        fields += [(self.modulation, 2), (self.n0, FORMATS["n0"].width), (self.tag, 8)]
-        fields += [(flag, 1) for flag in (self.saturated, self.bad_frame, self.last)]
-        fields += [(self.position, 12), (FIRST_NUMBER + self.channel, 8)]
-        word = int(frame_of(self.position + 1) != frame_of(self.position))
-        for value, width in reversed(fields):
-            word = word << width | int(value) % (1 << width)
+        label = {"modulation": self.modulation, "number": FIRST_NUMBER + self.channel}
+        flags = {name: getattr(self, name) for name in ("tag", "last", "bad_frame", "saturated")}
+        (word,) = pack(
+            "link",
+            lanes=self.lanes,
+            n0=self.n0,
+            flags={**flags, "label": label},
+            position=self.position,
+            frame_ends=frame_of(self.position + 1) != frame_of(self.position),
+        )
         return word
 
 

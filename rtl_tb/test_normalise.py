@@ -1,52 +1,50 @@
 import cocotb
 import numpy as np
 
-from blocks import (
-    DESIGN,
-    FORMATS,
-    PARALLELISM,
-    RNG,
-    USERS,
-    any_flags,
-    any_label,
-    check_streams,
-    flag,
-    lanes,
-    pack,
-)
+from blocks import DESIGN, FORMATS, PARALLELISM, RNG, USERS, check_streams
 from hostile import any_complex, any_values
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.normalise import normalise
 from lamafd._spec.design import core_of
+from packing import any_record, in_beats, pack, picked
 
 CHANNELS = 40
 
 
 @cocotb.test()
 async def gives_the_matrices_and_each_users_scales(dut):
-    gram = any_complex(RNG, FORMATS["gram"], CHANNELS, USERS, USERS)
-    diagonal = gram.re.rearranged(lambda raw: np.einsum("kuu->ku", raw))  # a view
-    diagonal.raw[:] = np.clip(np.abs(diagonal.raw), 0, FORMATS["gram"].max_raw)
-    n0, bad = any_values(RNG, FORMATS["n0"], CHANNELS), any_flags(CHANNELS, 1)
-    count = PARALLELISM.normalise_lanes
-    clipped = any_flags(CHANNELS, USERS, -(-USERS // count))
-
-    label = any_label(CHANNELS, USERS)
     # In PD, the antennas change with the mask.
-    antennas = RNG.choice(
-        DESIGN.cluster_sizes if core_of(DESIGN).pooled else DESIGN.cluster_sizes[:1], CHANNELS
-    )
-
+    sizes = DESIGN.cluster_sizes if core_of(DESIGN).pooled else DESIGN.cluster_sizes[:1]
+    lanes, word_lanes = PARALLELISM.normalise_lanes, PARALLELISM.lama_lanes
     beats, scales, matrix = [], [], []
-    for k, active in enumerate(antennas.tolist()):
-        path, own_label = Datapath(DESIGN), [field[k] for field in label]
-        out = normalise(path, gram[k], n0[k], active)
-        saturated = flag(path.record.saturated | clipped.raw[k].any(axis=-1))
-        by_row = (field[..., None] for field in (diagonal[k], n0[k], bad[k], *own_label))
-        words = pack(*lanes(count, gram[k]), *by_row, clipped[k])
-        beats += [
-            {"in_i": word, "antennas_i": active % (1 << len(dut.antennas_i))} for word in words
-        ]
-        scales += pack(out.gain, out.noise, out.interference, bad[k], *own_label, saturated)
-        matrix += pack(*lanes(PARALLELISM.lama_lanes, out.a, out.w))
+    grams = any_complex(RNG, FORMATS["gram"], CHANNELS, USERS, USERS)
+    n0s = any_values(RNG, FORMATS["n0"], CHANNELS)
+    for k, antennas in enumerate(RNG.choice(sizes, CHANNELS).tolist()):
+        gram, n0, label = grams[k], n0s[k], any_record("label", USERS)
+        diagonal = gram.re.rearranged(lambda raw: np.einsum("uu->u", raw))  # a view
+        diagonal.raw[:] = np.clip(np.abs(diagonal.raw), 0, FORMATS["gram"].max_raw)
+        bad, clipped = RNG.random() < 0.1, RNG.random((USERS, -(-USERS // lanes))) < 0.1
+        beats += pack(
+            "gram_beat",
+            gram=in_beats(lanes, gram),
+            diagonal=diagonal[:, None],
+            antennas=antennas,
+            n0=n0,
+            bad_frame=bad,
+            label=picked(label, (..., None)),
+            saturated=clipped,
+        )
+
+        path = Datapath(DESIGN)
+        out = normalise(path, gram, n0, antennas)
+        scales += pack(
+            "scales",
+            gain=out.gain,
+            noise=out.noise,
+            interference=out.interference,
+            bad_frame=bad,
+            label=label,
+            saturated=path.record.saturated | clipped.any(axis=-1),
+        )
+        matrix += pack("matrix_word", a=in_beats(word_lanes, out.a), w=in_beats(word_lanes, out.w))
     await check_streams(dut, {"in": beats}, {"scales": scales, "matrix": matrix})

@@ -1,9 +1,10 @@
 import cocotb
 
-from blocks import DESIGN, FORMATS, RNG, check_pipeline, flag, pack
+from blocks import DESIGN, FORMATS, RNG, check_pipeline
 from hostile import any_values
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.precision import precision
+from packing import bits
 
 
 @cocotb.test()
@@ -15,6 +16,6 @@ async def inverts_the_sum_of_noise_and_interference(dut):
     rho = precision(path, noise, interference)
     await check_pipeline(
         dut,
-        {"noise_i": pack(noise), "interference_i": pack(interference)},
-        {"rho_o": (7, pack(rho)), "saturated_o": (7, pack(flag(path.record.saturated)))},
+        {"noise_i": bits(noise), "interference_i": bits(interference)},
+        {"rho_o": (7, bits(rho)), "saturated_o": (7, bits(path.record.saturated))},
     )

@@ -1,10 +1,11 @@
 import cocotb
 import numpy as np
 
-from blocks import DESIGN, PARAMETERS, check_pipeline, flag, pack
+from blocks import DESIGN, PARAMETERS, check_pipeline
 from lamafd._bittrue.fixed import Fixed, narrow
 from lamafd._bittrue.reciprocal import reciprocal
 from lamafd._spec.formats import Format
+from packing import bits
 
 
 @cocotb.test()
@@ -17,11 +18,11 @@ async def inverts_every_input(dut):
     value, clipped = narrow(inverse.exact, result)
     await check_pipeline(
         dut,
-        {"x_i": pack(x)},
+        {"x_i": bits(x)},
         {
-            "mantissa_o": (4, pack(inverse.mantissa)),
+            "mantissa_o": (4, bits(inverse.mantissa)),
             "zeros_o": (4, inverse.leading_zeros.tolist()),
-            "value_o": (6, pack(value)),
-            "saturated_o": (6, pack(flag(clipped))),
+            "value_o": (6, bits(value)),
+            "saturated_o": (6, bits(clipped)),
         },
     )

@@ -1,24 +1,10 @@
 import cocotb
 
-from blocks import (
-    DESIGN,
-    FORMATS,
-    NO_LABEL,
-    RNG,
-    USERS,
-    any_flags,
-    any_label,
-    any_tags,
-    channels_of_vectors,
-    check_streams,
-    flag,
-    history,
-    pack,
-)
-from hostile import any_complex, any_values
+from blocks import DESIGN, USERS, channels_of_vectors, check_streams
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.normalise import Normalised
 from lamafd._bittrue.start import start
+from packing import any_record, or_saturated, pack, picked
 
 CHANNELS = 40
 
@@ -26,44 +12,24 @@ CHANNELS = 40
 @cocotb.test()
 async def scales_each_vector_by_its_own_channel(dut):
     channel, last = channels_of_vectors(CHANNELS)
-    scales = [
-        any_values(RNG, FORMATS[name], CHANNELS, USERS)
-        for name in ("gain", "noise", "interference")
-    ]
-    channel_flags = [any_flags(CHANNELS, USERS) for _ in ("bad_frame", "saturated")]
-    m, tag = any_complex(RNG, FORMATS["mrc"], len(channel), USERS), any_tags(len(channel), 1)
-    vector_flags = [any_flags(len(channel), USERS) for _ in channel_flags]
+    scales = any_record("scales", CHANNELS, USERS)
+    m = any_record("mrc_beat", len(channel), USERS, flags={"last": last})
 
-    label = any_label(CHANNELS, USERS)
-
-    path = Datapath(DESIGN)
-    normalised = Normalised(*(scale[channel] for scale in scales), a=None, w=None)
-    out = start(path, normalised, m)
-    bad, saturated = (
-        a.raw[channel] | b.raw for a, b in zip(channel_flags, vector_flags, strict=True)
+    path, own = Datapath(DESIGN), picked(scales, channel)
+    out = start(
+        path, Normalised(own["gain"], own["noise"], own["interference"], None, None), m["mrc"]
     )
-    flags = (
-        tag,
-        last,
-        flag(bad),
-        *(field[channel] for field in label),
-        flag(saturated | path.record.saturated),
+    flags = {"label": own["label"], "bad_frame": m["flags"]["bad_frame"] | own["bad_frame"]}
+    estimates = pack(
+        "estimate",
+        z=out.z,
+        rho=out.rho,
+        s=out.s,
+        history={"v": out.v, "interference": out.interference},
+        x=out.x,
+        noise=own["noise"],
+        flags=or_saturated(m["flags"] | flags, own["saturated"] | path.record.saturated),
     )
     await check_streams(
-        dut,
-        {
-            "scales": pack(*scales, channel_flags[0], *label, channel_flags[1]),
-            "in": pack(m, tag, last, vector_flags[0], *NO_LABEL, vector_flags[1]),
-        },
-        {
-            "out": pack(
-                out.z,
-                out.rho,
-                out.s,
-                *history(out.v, out.interference),
-                out.x,
-                normalised.noise,
-                *flags,
-            )
-        },
+        dut, {"scales": pack("scales", **scales), "in": pack("mrc_beat", **m)}, {"out": estimates}
     )

@@ -13,7 +13,7 @@ DATAPATH = {
     "precision": [],
     "llr": [],
     "node": ["links"],
-    "lama": ["nominal_gain", "nominal_w"],
+    "equalizer": ["antennas"],
 }
 # Verilator's builds are slow, so it takes the first of each block's cases and Icarus takes all.
 GENERIC = {

@@ -11,6 +11,7 @@ from hostile import hostile_run
 from lamafd._codegen.constants import cluster_constants
 from lamafd._codegen.sources import source_root, write_hls, write_rtl
 from lamafd._codegen.target import USUAL_TARGET, Target
+from lamafd._spec.design import core_of
 from lamafd._spec.frames import input_frames, link_frame, z_frame
 from lamafd._system.tools import Processes, require_tools
 from lamafd._vectors.hexfile import hex_lines
@@ -72,6 +73,8 @@ def write_stimulus(design, folder, inputs, expected, mask):
 
 def run_block(simulator, design, block, work):
     constants = cluster_constants(design, design.cluster_sizes[0]) | {"links": 4}
+    if block == "equalizer":  # in PD it has all the clusters' antennas behind it
+        constants["antennas"] = core_of(design).equalizer_sizes[0]
     parameters = {key.upper(): constants[key] for key in DATAPATH[block]}
     run_bench(simulator, design, f"lamafd_{block}", f"test_{block}", work, parameters)
 

@@ -16,9 +16,16 @@ module lamafd_framer #(
     input logic [WIDTH-1:0] in_i,
     output logic out_valid_o,
     input logic out_ready_i,
-    output logic [2+HEAD_W+WIDTH-1:0] out_o  // {bad_frame, last, head, data}
+    output logic out_bad_frame_o,
+    output logic out_last_o,  // the frame has ended
+    output logic [HEAD_W-1:0] out_head_o,
+    output logic [WIDTH-1:0] out_o
 );
   import lamafd_types_pkg::*;
+
+  if (BEATS < 1) begin : g_bad_beats
+    initial $fatal(1, "BEATS must be at least 1.");
+  end
 
   logic [index_width(BEATS)-1:0] beat;
   logic [HEAD_W-1:0] head, head_q;
@@ -62,6 +69,6 @@ module lamafd_framer #(
       .in_i({filling_q || too_long, filling_q || in_last_i, head, filling_q ? WIDTH'(0) : in_i}),
       .out_valid_o,
       .out_ready_i,
-      .out_o
+      .out_o({out_bad_frame_o, out_last_o, out_head_o, out_o})
   );
 endmodule

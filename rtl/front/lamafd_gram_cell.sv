@@ -18,9 +18,9 @@ module lamafd_gram_cell #(
     output logic [SUM_W-1:0] by_row_o,
     output logic [SUM_W-1:0] by_column_o
 );
-  logic signed [OPERAND_W-1:0] left_q, right_q;
-  logic signed [2*OPERAND_W-1:0] product_q;
-  logic [SUM_W-1:0] sum_q, earlier_sum;
+  logic signed [OPERAND_W-1:0] left_s1, right_s1;
+  logic signed [2*OPERAND_W-1:0] product_s2;
+  logic [SUM_W-1:0] sum_s3, earlier_sum;
   logic [SUM_W-1:0] finished[1<<ADDRESS_W];
 
   // A phase's sum comes round again just as that phase's next product does.
@@ -30,16 +30,16 @@ module lamafd_gram_cell #(
   ) u_ring (
       .clk_i,
       .advance_i(add_i),
-      .data_i(sum_q),
+      .data_i(sum_s3),
       .data_o(earlier_sum)
   );
 
   always_ff @(posedge clk_i) begin
-    left_q <= left_i;
-    right_q <= right_i;
-    product_q <= left_q * right_q;
-    if (add_i) sum_q <= (first_i ? '0 : earlier_sum) + SUM_W'(product_q);
-    if (store_i) finished[store_address_i] <= sum_q;
+    left_s1 <= left_i;
+    right_s1 <= right_i;
+    product_s2 <= left_s1 * right_s1;
+    if (add_i) sum_s3 <= (first_i ? '0 : earlier_sum) + SUM_W'(product_s2);
+    if (store_i) finished[store_address_i] <= sum_s3;
   end
 
   assign by_row_o = finished[row_address_i];

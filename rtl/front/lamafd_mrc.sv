@@ -1,5 +1,10 @@
 // m = H^H y: keeps each channel's H for all its vectors, and gives m one user a beat.
 // A vector can start on the rows that have arrived, so y runs just behind H.
+//
+//   step      what is ready
+//   1         a beat of y, and its rows of H from the memory
+//   SUMS_AT   every user's sum so far
+// A vector's sums then leave through a shift register, one rounding and a skid buffer.
 module lamafd_mrc
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -10,26 +15,32 @@ module lamafd_mrc
     input logic rst_i,
     input logic h_valid_i,
     output logic h_ready_o,
-    input logic [USERS*2*H_W-1:0] h_i,
+    input row_t h_i,
     input logic y_valid_i,
     output logic y_ready_o,
     input samples_t y_i,
     output logic out_valid_o,
     input logic out_ready_i,
-    output mrc_t out_o
+    output mrc_beat_t out_o
 );
-  localparam int ROW_W = USERS * 2 * H_W;
+  localparam int ENTRIES_W = USERS * 2 * H_W;
   localparam int SUM_W = H_W + Y_W + $clog2(2 * ANTENNAS);
   localparam int SUMS_AT = 1 + dot_latency(2 * ANTENNAS_PER_BEAT);
 
-  logic [ANTENNAS_PER_BEAT*ROW_W-1:0] new_rows, rows;
-  logic new_rows_valid, new_rows_ready, available, first_beat, last_beat, advance, issue;
+  if (ANTENNAS % ANTENNAS_PER_BEAT != 0) begin : g_bad_antennas
+    initial $fatal(1, "ANTENNAS must be a multiple of ANTENNAS_PER_BEAT.");
+  end
 
+  logic [ANTENNAS_PER_BEAT*ENTRIES_W-1:0] new_rows, rows;
+  logic new_rows_valid, new_rows_ready, available, first_beat, last_beat, advance, issue;
+  logic unused_header;  // it travels with G
+
+  assign unused_header = ^{h_i.header, h_i.bad_frame};
   assign y_ready_o = available && advance;
   assign issue = y_valid_i && y_ready_o;
 
   lamafd_gather #(
-      .WIDTH(ROW_W),
+      .WIDTH(ENTRIES_W),
       .COUNT(ANTENNAS_PER_BEAT)
   ) u_gather (
       .clk_i,
@@ -37,13 +48,13 @@ module lamafd_mrc
       .in_valid_i(h_valid_i),
       .in_ready_o(h_ready_o),
       .in_last_i(1'b0),
-      .in_i(h_i),
+      .in_i(h_i.h),
       .out_valid_o(new_rows_valid),
       .out_ready_i(new_rows_ready),
       .out_o(new_rows)
   );
   lamafd_replay #(
-      .WIDTH(ANTENNAS_PER_BEAT * ROW_W),
+      .WIDTH(ANTENNAS_PER_BEAT * ENTRIES_W),
       .WORDS(ANTENNAS / ANTENNAS_PER_BEAT),
       .BANKS(CHANNEL_BANKS)
   ) u_channels (
@@ -60,18 +71,24 @@ module lamafd_mrc
       .data_o(rows)
   );
 
-  logic [ANTENNAS_PER_BEAT*2*Y_W-1:0] y_q;
+  logic [ANTENNAS_PER_BEAT*2*Y_W-1:0] y_s1;
   logic [USERS*2*SUM_W-1:0] sums;
-  logic [TAG_W+1:0] flags;
-  logic valid_q, first_q, sums_valid;
+  flags_t in_flags, flags;
+  logic valid_s1, first_s1, sums_valid;
 
-  always_ff @(posedge clk_i) if (advance) {valid_q, first_q, y_q} <= {issue, first_beat, y_i.y};
+  assign in_flags.tag = y_i.tag;
+  assign in_flags.last = y_i.last;
+  assign in_flags.bad_frame = y_i.bad_frame;
+  assign in_flags.label = '0;
+  assign in_flags.saturated = 1'b0;
+
+  always_ff @(posedge clk_i) if (advance) {valid_s1, first_s1, y_s1} <= {issue, first_beat, y_i.y};
 
   for (genvar user = 0; user < USERS; user++) begin : g_user
     logic [ANTENNAS_PER_BEAT*2*H_W-1:0] column;
 
     for (genvar antenna = 0; antenna < ANTENNAS_PER_BEAT; antenna++) begin : g_antenna
-      assign column[antenna*2*H_W+:2*H_W] = rows[antenna*ROW_W+user*2*H_W+:2*H_W];
+      assign column[antenna*2*H_W+:2*H_W] = rows[antenna*ENTRIES_W+user*2*H_W+:2*H_W];
     end
 
     lamafd_complex_dot #(
@@ -83,10 +100,10 @@ module lamafd_mrc
     ) u_dot (
         .clk_i,
         .advance_i(advance),
-        .valid_i(valid_q),
-        .first_i(first_q),
+        .valid_i(valid_s1),
+        .first_i(first_s1),
         .left_i(column),
-        .right_i(y_q),
+        .right_i(y_s1),
         .sum_o(sums[user*2*SUM_W+:2*SUM_W])
     );
   end
@@ -101,12 +118,12 @@ module lamafd_mrc
       .valid_o  (sums_valid)
   );
   lamafd_delay #(
-      .WIDTH(TAG_W + 2),
+      .WIDTH(FLAGS_W),
       .DEPTH(SUMS_AT)
   ) u_flags (
       .clk_i,
       .advance_i(advance),
-      .data_i({y_i.bad_frame, y_i.last, y_i.tag}),
+      .data_i(in_flags),
       .data_o(flags)
   );
 
@@ -114,13 +131,14 @@ module lamafd_mrc
 
   logic [USERS*2*SUM_W-1:0] waiting_sums_q;
   logic [USERS:0] waiting_q;  // a bit for each sum, and a 0 on top
-  logic [TAG_W+1:0] waiting_flags_q, flags_q;
-  logic [2*MRC_W-1:0] mrc;
+  flags_t waiting_flags_q, flags_q;
+  mrc_beat_t out;
   logic drain, can_load, load, mrc_valid, saturated;
 
   assign can_load = !waiting_q[0] || (!waiting_q[1] && drain);
   assign load = sums_valid && can_load;
   assign advance = !sums_valid || can_load;
+  assign out.flags = or_saturated(flags_q, saturated);
 
   always_ff @(posedge clk_i) begin
     if (load) {waiting_flags_q, waiting_sums_q} <= {flags, sums};
@@ -142,7 +160,7 @@ module lamafd_mrc
       .clk_i,
       .advance_i(drain),
       .exact_i(waiting_sums_q[2*SUM_W-1:0]),
-      .value_o(mrc),
+      .value_o(out.mrc),
       .saturated_o(saturated)
   );
   lamafd_valid u_mrc_valid (
@@ -153,13 +171,13 @@ module lamafd_mrc
       .valid_o  (mrc_valid)
   );
   lamafd_skid #(
-      .WIDTH(FLAGS_W + 2 * MRC_W)
+      .WIDTH(MRC_BEAT_W)
   ) u_out (
       .clk_i,
       .rst_i,
       .in_valid_i(mrc_valid),
       .in_ready_o(drain),
-      .in_i({saturated, LABEL_W'(0), flags_q, mrc}),
+      .in_i(out),
       .out_valid_o,
       .out_ready_i,
       .out_o

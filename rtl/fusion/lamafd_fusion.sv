@@ -1,5 +1,13 @@
 // From the sum of the votes to the outputs, one user a beat: z = sum(rho z)/sum(rho),
 // variance = 1/sum(rho), and the LLRs.
+//
+//   step                 what is ready
+//   MANTISSA_LATENCY     the mantissa of 1/sum(rho), and its shift
+//   + 1                  sum(rho z), shifted as much
+//   NUMERATOR_AT         the same, rounded
+//   RECIPROCAL_LATENCY   the variance
+//   LLR_LATENCY          the LLRs
+//   OUT_AT               z
 module lamafd_fusion
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -13,21 +21,20 @@ module lamafd_fusion
     input  logic   out_ready_i,
     output fused_t out_o
 );
-  localparam int SHIFTED_W = VOTES_W + PRECISION_W - 1;
+  localparam int SHIFTED_W = WEIGHTED_SUM_W + RHO_SUM_W - 1;
 
-  // Cycles after the input.
   localparam int NUMERATOR_AT = MANTISSA_LATENCY + 2;
-  localparam int OUT_AT = NUMERATOR_AT + MULTIPLY_LATENCY + 1;
+  localparam int OUT_AT = NUMERATOR_AT + SCALE_LATENCY;
 
-  flags_t flags;
-  logic [2*VOTES_W-1:0] votes, votes_at_zeros;
-  logic [PRECISION_W-1:0] precision;
+  fused_t out;
+  logic [2*WEIGHTED_SUM_W-1:0] votes, votes_at_zeros;
+  logic [RHO_SUM_W-1:0] precision;
   logic [index_width(USERS)-1:0] unused_user;
-  logic advance, last_user, unused_flags;
+  logic advance, last_user;
 
   assign in_ready_o = advance;
-  assign {flags, precision, votes} = in_i;
-  assign unused_flags = ^{flags.number, flags.last};
+  assign votes = in_i.weighted;
+  assign precision = in_i.rho;
 
   lamafd_counter #(
       .COUNT(USERS)
@@ -42,17 +49,16 @@ module lamafd_fusion
   // Shifting before multiplying keeps the multiplier as narrow as z, whatever the size of rho.
 
   logic [RECIPROCAL_W-1:0] mantissa, mantissa_at_numerator;
-  logic [$clog2(PRECISION_W)-1:0] zeros;
-  logic [VARIANCE_W-1:0] inverse, variance, variance_out;
+  logic [$clog2(RHO_SUM_W)-1:0] zeros;
+  logic [VARIANCE_W-1:0] inverse, variance;
   logic [2*SHIFTED_W-1:0] shifted;
   logic [2*NUMERATOR_W-1:0] numerator;
-  logic [2*Z_W-1:0] z;
-  logic [LLRS*LLR_W-1:0] llr, llr_out;
+  logic [LLRS*LLR_W-1:0] llr;
   logic unheard, numerator_saturated, numerator_saturated_out, z_saturated;
   logic unused_variance_saturated;
 
   lamafd_reciprocal #(
-      .IN_W (PRECISION_W),
+      .IN_W (RHO_SUM_W),
       .IN_F (RHO_F),
       .OUT_W(VARIANCE_W),
       .OUT_F(VARIANCE_F)
@@ -66,7 +72,7 @@ module lamafd_fusion
       .saturated_o(unused_variance_saturated)
   );
   lamafd_delay #(
-      .WIDTH(2 * VOTES_W),
+      .WIDTH(2 * WEIGHTED_SUM_W),
       .DEPTH(MANTISSA_LATENCY)
   ) u_await_zeros (
       .clk_i,
@@ -76,10 +82,10 @@ module lamafd_fusion
   );
 
   for (genvar part = 0; part < 2; part++) begin : g_part
-    logic signed [VOTES_W-1:0] total;
+    logic signed [WEIGHTED_SUM_W-1:0] total;
     logic [SHIFTED_W-1:0] shifted_q;
 
-    assign total = votes_at_zeros[part*VOTES_W+:VOTES_W];
+    assign total = votes_at_zeros[part*WEIGHTED_SUM_W+:WEIGHTED_SUM_W];
     always_ff @(posedge clk_i) if (advance) shifted_q <= SHIFTED_W'(total) << zeros;
     assign shifted[part*SHIFTED_W+:SHIFTED_W] = shifted_q;
   end
@@ -87,7 +93,7 @@ module lamafd_fusion
   lamafd_narrow #(
       .LANES(2),
       .IN_W (SHIFTED_W),
-      .IN_F (WEIGHTED_F + PRECISION_W - 1 - RHO_F),
+      .IN_F (WEIGHTED_F + RHO_SUM_W - 1 - RHO_F),
       .OUT_W(NUMERATOR_W),
       .OUT_F(NUMERATOR_F)
   ) u_numerator (
@@ -117,7 +123,7 @@ module lamafd_fusion
       .advance_i(advance),
       .value_i(numerator),
       .factor_i(mantissa_at_numerator),
-      .value_o(z),
+      .value_o(out.z),
       .saturated_o(z_saturated)
   );
   lamafd_llr u_llr (
@@ -125,7 +131,7 @@ module lamafd_fusion
       .advance_i(advance),
       .weighted_i(votes),
       .rho_i(precision),
-      .modulation_i(flags.modulation),
+      .modulation_i(in_i.flags.label.modulation),
       .llr_o(llr)
   );
 
@@ -140,8 +146,8 @@ module lamafd_fusion
   );
   assign variance = unheard ? '1 : inverse | VARIANCE_W'(inverse == '0);
 
-  logic [TAG_W-1:0] tag;
-  logic out_valid, last_user_out, bad_frame_out, vote_saturated;
+  flags_t flags;
+  logic out_valid, unused_flags;
 
   lamafd_delay #(
       .WIDTH(VARIANCE_W),
@@ -150,7 +156,7 @@ module lamafd_fusion
       .clk_i,
       .advance_i(advance),
       .data_i(variance),
-      .data_o(variance_out)
+      .data_o(out.variance)
   );
   lamafd_delay #(
       .WIDTH(LLRS * LLR_W),
@@ -159,7 +165,7 @@ module lamafd_fusion
       .clk_i,
       .advance_i(advance),
       .data_i(llr),
-      .data_o(llr_out)
+      .data_o(out.llr)
   );
   lamafd_delay #(
       .DEPTH(OUT_AT - NUMERATOR_AT)
@@ -170,13 +176,13 @@ module lamafd_fusion
       .data_o(numerator_saturated_out)
   );
   lamafd_delay #(
-      .WIDTH(3 + TAG_W),
+      .WIDTH(1 + FLAGS_W),
       .DEPTH(OUT_AT)
   ) u_flags (
       .clk_i,
       .advance_i(advance),
-      .data_i({last_user, flags.bad_frame, flags.saturated, flags.tag}),
-      .data_o({last_user_out, bad_frame_out, vote_saturated, tag})
+      .data_i({last_user, in_i.flags}),
+      .data_o({out.last_user, flags})
   );
   lamafd_valid #(
       .DEPTH(OUT_AT)
@@ -188,6 +194,11 @@ module lamafd_fusion
       .valid_o  (out_valid)
   );
 
+  assign out.tag = flags.tag;
+  assign out.bad_frame = flags.bad_frame;
+  assign out.saturated = flags.saturated || numerator_saturated_out || z_saturated;
+  assign unused_flags = ^{flags.label, flags.last};
+
   lamafd_skid #(
       .WIDTH(FUSED_W)
   ) u_out (
@@ -195,15 +206,7 @@ module lamafd_fusion
       .rst_i,
       .in_valid_i(out_valid),
       .in_ready_o(advance),
-      .in_i({
-        last_user_out,
-        bad_frame_out,
-        vote_saturated || numerator_saturated_out || z_saturated,
-        tag,
-        llr_out,
-        variance_out,
-        z
-      }),
+      .in_i(out),
       .out_valid_o,
       .out_ready_i,
       .out_o

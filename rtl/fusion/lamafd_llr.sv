@@ -4,36 +4,42 @@
 // first LLR is u, plus u's excess over each threshold 2r, 4r ... between two levels. Gray mapping
 // mirrors the levels, so the next bit is the same with half of them, for u folded about their
 // middle. Slot i serves the bit with 2^i levels on each side; a smaller modulation skips the first.
+//
+//   step                   what is ready
+//   1                      the modulation's constants
+//   1 + MULTIPLY_LATENCY   u and r; then a step for each fold
+//   LLR_LATENCY - 1        every slot's sum
+//   LLR_LATENCY            the same, rounded
 module lamafd_llr
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 (
     input logic clk_i,
     input logic advance_i,
-    input logic [2*VOTES_W-1:0] weighted_i,
-    input logic [PRECISION_W-1:0] rho_i,
+    input logic [2*WEIGHTED_SUM_W-1:0] weighted_i,
+    input logic [RHO_SUM_W-1:0] rho_i,
     input logic [1:0] modulation_i,
     output logic [LLRS*LLR_W-1:0] llr_o
 );
   localparam int SUM_W = LLR_SUM_W;
-  localparam int U_W = VOTES_W + LLR_CONSTANT_W + 1;
-  localparam int R_W = PRECISION_W + LLR_CONSTANT_W + 2;
+  localparam int U_W = WEIGHTED_SUM_W + LLR_CONSTANT_W + 1;
+  localparam int R_W = RHO_SUM_W + LLR_CONSTANT_W + 2;
 
-  logic [  2*VOTES_W-1:0] weighted_q;
-  logic [PRECISION_W-1:0] rho_q;
-  logic [LLR_CONSTANT_W-1:0] evidence_scale_q, spacing_scale_q;
+  logic [2*WEIGHTED_SUM_W-1:0] weighted_s1;
+  logic [RHO_SUM_W-1:0] rho_s1;
+  logic [LLR_CONSTANT_W-1:0] evidence_scale_s1, spacing_scale_s1;
   logic [1:0] code, code_at_products, code_at_sums;
 
   assign code = MODULATION > 0 ? modulation_i : '0;
 
   always_ff @(posedge clk_i) begin
     if (advance_i) begin
-      {weighted_q, rho_q} <= {weighted_i, rho_i};
+      {weighted_s1, rho_s1} <= {weighted_i, rho_i};
       // A choice among constants: a variable shift would take a DSP block for its distance.
       for (int each = 0; each <= MODULATION; each++) begin
         if (each == 0 || code == 2'(each)) begin
-          evidence_scale_q <= LLR_CONSTANT_W'(EVIDENCE_SCALE_TABLE >> each * LLR_CONSTANT_W);
-          spacing_scale_q  <= LLR_CONSTANT_W'(SPACING_SCALE_TABLE >> each * LLR_CONSTANT_W);
+          evidence_scale_s1 <= LLR_CONSTANT_W'(EVIDENCE_SCALE_TABLE >> each * LLR_CONSTANT_W);
+          spacing_scale_s1  <= LLR_CONSTANT_W'(SPACING_SCALE_TABLE >> each * LLR_CONSTANT_W);
         end
       end
     end
@@ -43,13 +49,13 @@ module lamafd_llr
   logic [2*SUM_W-1:0] evidence;
 
   lamafd_multiply #(
-      .LEFT_W (PRECISION_W + 1),
+      .LEFT_W (RHO_SUM_W + 1),
       .RIGHT_W(LLR_CONSTANT_W + 1)
   ) u_spacing (
       .clk_i,
       .advance_i,
-      .left_i({1'b0, rho_q}),
-      .right_i({1'b0, spacing_scale_q}),
+      .left_i({1'b0, rho_s1}),
+      .right_i({1'b0, spacing_scale_s1}),
       .product_o(spacing)
   );
 
@@ -57,13 +63,13 @@ module lamafd_llr
     logic signed [U_W-1:0] product;
 
     lamafd_multiply #(
-        .LEFT_W (VOTES_W),
+        .LEFT_W (WEIGHTED_SUM_W),
         .RIGHT_W(LLR_CONSTANT_W + 1)
     ) u_multiply (
         .clk_i,
         .advance_i,
-        .left_i(weighted_q[part*VOTES_W+:VOTES_W]),
-        .right_i({1'b0, evidence_scale_q}),
+        .left_i(weighted_s1[part*WEIGHTED_SUM_W+:WEIGHTED_SUM_W]),
+        .right_i({1'b0, evidence_scale_s1}),
         .product_o(product)
     );
     assign evidence[part*SUM_W+:SUM_W] =

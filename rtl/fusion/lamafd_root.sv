@@ -13,27 +13,24 @@ module lamafd_root
     output fused_t out_o
 );
   logic [LINK_LANES*LINK_LANE_W-1:0] lanes;
-  flags_t flags;
   votes_t votes;
   logic votes_valid, votes_ready, unused_place;
 
   assign lanes = in_i.lanes;
-  assign flags = {
-    in_i.saturated, SEQUENCE_W'(0), in_i.modulation, in_i.bad_frame, in_i.last, in_i.tag
-  };
-  assign unused_place = ^{in_i.frame_ends, in_i.number, in_i.position};
+  assign unused_place = ^{in_i.frame_ends, in_i.position};
 
   if (POOLED) begin : g_pooled
-    logic [NORMALISE_LANES*2*GRAM_W-1:0] entries;
-    logic [GRAM_W-1:0] diagonal;
-    logic [2*MRC_W-1:0] parts;
+    // A step rounds the lanes both ways, as a beat of G and as one of m.
+    flags_t flags_q;
+    gram_beat_t gram;
+    mrc_beat_t arrived, mrc;
+    equalized_t equalized;
+    vote_t vote;
     logic [ANTENNAS_W-1:0] antennas_q;
     logic [N0_W-1:0] n0_q;
     logic [POSITION_W+3:0] unused_position;
-    flags_t flags_q;
-    mrc_t mrc;
     logic in_gram, in_gram_q, valid, gram_saturated, mrc_saturated;
-    logic gram_ready, waiting_ready, mrc_valid, mrc_ready;
+    logic gram_ready, waiting_ready, mrc_valid, mrc_ready, equalized_valid, equalized_ready;
 
     assign in_ready_o = !valid || (in_gram_q ? gram_ready : waiting_ready);
 
@@ -41,7 +38,7 @@ module lamafd_root
         .clk_i,
         .rst_i,
         .step_i(in_valid_i && in_ready_o),
-        .last_i(in_i.last),
+        .last_i(in_i.flags.last),
         .position_o(unused_position[4+:POSITION_W]),
         .in_gram_o(in_gram),
         .channel_starts_o(unused_position[0]),
@@ -52,7 +49,8 @@ module lamafd_root
 
     always_ff @(posedge clk_i) begin
       if (in_ready_o) begin
-        {in_gram_q, flags_q, n0_q} <= {in_gram, flags, in_i.n0};
+        {in_gram_q, flags_q, n0_q} <= {in_gram, in_i.flags, in_i.n0};
+        flags_q.label.number <= '0;  // nothing after the last node needs it
         antennas_q <= lanes[(LINK_LANES-1)*LINK_LANE_W+:ANTENNAS_W];
       end
     end
@@ -69,7 +67,7 @@ module lamafd_root
         .clk_i,
         .advance_i(in_ready_o),
         .exact_i(lanes[0+:2*NORMALISE_LANES*LINK_LANE_W]),
-        .value_o(entries),
+        .value_o(gram.gram),
         .saturated_o(gram_saturated)
     );
     lamafd_narrow #(
@@ -81,7 +79,7 @@ module lamafd_root
         .clk_i,
         .advance_i(in_ready_o),
         .exact_i(lanes[(LINK_LANES-1)*LINK_LANE_W+:LINK_LANE_W]),
-        .value_o(diagonal),
+        .value_o(gram.diagonal),
         .saturated_o(unused_diagonal_saturated)
     );
     lamafd_narrow #(
@@ -94,7 +92,7 @@ module lamafd_root
         .clk_i,
         .advance_i(in_ready_o),
         .exact_i(lanes[0+:2*LINK_LANE_W]),
-        .value_o(parts),
+        .value_o(arrived.mrc),
         .saturated_o(mrc_saturated)
     );
     lamafd_valid u_valid (
@@ -105,49 +103,61 @@ module lamafd_root
         .valid_o  (valid)
     );
 
-    // LAMA goes on while G has the link.
+    assign gram.antennas = antennas_q;
+    assign gram.n0 = n0_q;
+    assign gram.bad_frame = flags_q.bad_frame;
+    assign gram.label = flags_q.label;
+    assign gram.saturated = flags_q.saturated || gram_saturated;
+    assign arrived.flags = or_saturated(flags_q, mrc_saturated);
+
+    // The equalizer goes on while G has the link.
     lamafd_fifo #(
-        .WIDTH(FLAGS_W + 2 * MRC_W),
+        .WIDTH(MRC_BEAT_W),
         .DEPTH(WAITING_VECTORS * USERS)
     ) u_waiting (
         .clk_i,
         .rst_i,
         .in_valid_i(valid && !in_gram_q),
         .in_ready_o(waiting_ready),
-        .in_i({flags_q.saturated || mrc_saturated, flags_q[FLAGS_W-2:0], parts}),
+        .in_i(arrived),
         .out_valid_o(mrc_valid),
         .out_ready_i(mrc_ready),
         .out_o(mrc)
     );
-    lamafd_lama u_lama (
+    lamafd_equalizer u_equalizer (
         .clk_i,
         .rst_i,
         .gram_valid_i(valid && in_gram_q),
         .gram_ready_o(gram_ready),
-        .gram_i({
-          flags_q.saturated || gram_saturated,
-          flags_q.number,
-          flags_q.modulation,
-          flags_q.bad_frame,
-          n0_q,
-          diagonal,
-          entries
-        }),
-        .antennas_i(antennas_q),
+        .gram_i(gram),
         .mrc_valid_i(mrc_valid),
         .mrc_ready_o(mrc_ready),
         .mrc_i(mrc),
+        .out_valid_o(equalized_valid),
+        .out_ready_i(equalized_ready),
+        .out_o(equalized)
+    );
+    lamafd_weigh u_weigh (
+        .clk_i,
+        .rst_i,
+        .in_valid_i(equalized_valid),
+        .in_ready_o(equalized_ready),
+        .in_i(equalized),
         .out_valid_o(votes_valid),
         .out_ready_i(votes_ready),
-        .out_o(votes)
+        .out_o(vote)
     );
+
+    assign votes.weighted = vote.weighted;
+    assign votes.rho = vote.rho;
+    assign votes.flags = vote.flags;
   end else begin : g_alone
     logic unused_padding;
 
     assign unused_padding = ^{in_i.n0, lanes};
-    assign votes = {
-      flags, lanes[2*LINK_LANE_W+:PRECISION_W], lanes[LINK_LANE_W+:VOTES_W], lanes[0+:VOTES_W]
-    };
+    assign votes.weighted = {lanes[LINK_LANE_W+:WEIGHTED_SUM_W], lanes[0+:WEIGHTED_SUM_W]};
+    assign votes.rho = lanes[2*LINK_LANE_W+:RHO_SUM_W];
+    assign votes.flags = in_i.flags;
     assign votes_valid = in_valid_i;
     assign in_ready_o = votes_ready;
   end

@@ -1,4 +1,9 @@
 // theta new + (1 - theta) old, rounded to the same format. Latency DAMP_LATENCY.
+//
+//   step   what is ready
+//   1      new - old
+//   2      theta (new - old)
+//   3      old plus that, and half an LSB
 module lamafd_damp
   import lamafd_pkg::*;
 #(
@@ -17,9 +22,9 @@ module lamafd_damp
 
   if (DAMPED) begin : g_damped
     for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-      logic [WIDTH-1:0] fresh, old, old_q, old_2q;
-      logic signed [WIDTH:0] step_q;
-      logic [EXACT_W-1:0] damped_step_q, exact_q;
+      logic [WIDTH-1:0] fresh, old, old_s1, old_s2;
+      logic signed [WIDTH:0] step_s1;
+      logic [EXACT_W-1:0] damped_step_s2, exact_s3;
       logic unused_dropped_bits;
 
       assign fresh = new_i[lane*WIDTH+:WIDTH];
@@ -27,18 +32,18 @@ module lamafd_damp
 
       always_ff @(posedge clk_i) begin
         if (advance_i) begin
-          step_q <= {SIGNED != 0 && fresh[WIDTH-1], fresh} - {SIGNED != 0 && old[WIDTH-1], old};
-          old_q <= old;
+          step_s1 <= {SIGNED != 0 && fresh[WIDTH-1], fresh} - {SIGNED != 0 && old[WIDTH-1], old};
+          old_s1 <= old;
 
-          damped_step_q <= EXACT_W'(step_q) * $signed(EXACT_W'(DAMPING));
-          old_2q <= old_q;
+          damped_step_s2 <= EXACT_W'(step_s1) * $signed(EXACT_W'(DAMPING));
+          old_s2 <= old_s1;
 
-          exact_q <= {old_2q, 1'b1, (DAMPING_F - 1)'(0)} + damped_step_q;
+          exact_s3 <= {old_s2, 1'b1, (DAMPING_F - 1)'(0)} + damped_step_s2;
         end
       end
 
-      assign value_o[lane*WIDTH+:WIDTH] = exact_q[DAMPING_F+:WIDTH];
-      assign unused_dropped_bits = ^exact_q[DAMPING_F-1:0];
+      assign value_o[lane*WIDTH+:WIDTH] = exact_s3[DAMPING_F+:WIDTH];
+      assign unused_dropped_bits = ^exact_s3[DAMPING_F-1:0];
     end
   end else begin : g_undamped
     logic unused;

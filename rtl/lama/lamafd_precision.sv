@@ -1,4 +1,5 @@
-// tau = noise + interference, and rho = 1/tau. Latency PRECISION_LATENCY.
+// tau = noise + interference, and rho = 1/tau. Latency PRECISION_LATENCY: a step for tau, and
+// then the reciprocal's.
 module lamafd_precision
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

@@ -1,7 +1,14 @@
 // LAMA's first iteration, one user a beat: z = x = m/d, with nothing cancelled.
+//
+//   step     what is ready
+//   0        a user's m, and its scales from the memory
+//   X_AT     x
+//   Z_AT     z, which is x in another format
+//   OUT_AT   rho
 module lamafd_start
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
+  import lamafd_lama_pkg::*;
 (
     input logic clk_i,
     input logic rst_i,
@@ -10,26 +17,22 @@ module lamafd_start
     input scales_t scales_i,
     input logic in_valid_i,
     output logic in_ready_o,
-    input mrc_t in_i,
+    input mrc_beat_t in_i,
     output logic out_valid_o,
     input logic out_ready_i,
     output estimate_t out_o
 );
-  // Cycles after a user's scales have been read.
-  localparam int X_AT = MULTIPLY_LATENCY + 1;
+  localparam int X_AT = SCALE_LATENCY;
   localparam int Z_AT = X_AT + 1;
   localparam int OUT_AT = PRECISION_LATENCY;
 
-  scales_t scales;
-  flags_t in_flags, flags_q;
-  logic [2*MRC_W-1:0] mrc_q;
-  logic advance, available, issue, unused_first, unused_last, unused_label;
+  scales_t   scales;
+  mrc_beat_t in_q;
+  logic advance, available, issue, unused_first, unused_last;
 
   assign advance = out_ready_i;
   assign in_ready_o = available && advance;
   assign issue = in_valid_i && in_ready_o;
-  assign in_flags = in_i.flags;
-  assign unused_label = ^{flags_q.number, flags_q.modulation};  // it comes with the channel
 
   // Two banks: the next channel is normalised while this one is in use.
   lamafd_replay #(
@@ -46,20 +49,15 @@ module lamafd_start
       .first_o(unused_first),
       .last_o(unused_last),
       .read_i(issue),
-      .release_i(in_flags.last),
+      .release_i(in_i.flags.last),
       .data_o(scales)
   );
 
-  always_ff @(posedge clk_i) if (advance) {flags_q, mrc_q} <= {in_flags, in_i.mrc};
+  always_ff @(posedge clk_i) if (advance) in_q <= in_i;
 
-  logic [2*X_W-1:0] x, x_out;
-  logic [2*Z_W-1:0] z, z_out;
-  logic [RHO_W-1:0] rho;
-  logic [NOISE_W-1:0] noise;
-  logic [FLAGS_W-2:0] flags;
-  logic [HISTORY_W-1:0] history;
-  logic x_saturated, z_saturated, tau_saturated;
-  logic [2:0] saturated;
+  logic [2*X_W-1:0] x;
+  logic [2*Z_W-1:0] z;
+  logic x_saturated, x_saturated_out, z_saturated, z_saturated_out, tau_saturated;
 
   lamafd_scale #(
       .IN_W(MRC_W),
@@ -70,7 +68,7 @@ module lamafd_start
   ) u_x (
       .clk_i,
       .advance_i(advance),
-      .value_i(mrc_q),
+      .value_i(in_q.mrc),
       .factor_i(scales.gain),
       .value_o(x),
       .saturated_o(x_saturated)
@@ -93,7 +91,7 @@ module lamafd_start
       .advance_i(advance),
       .noise_i(scales.noise),
       .interference_i(scales.interference),
-      .rho_o(rho),
+      .rho_o(out_o.rho),
       .saturated_o(tau_saturated)
   );
 
@@ -104,7 +102,7 @@ module lamafd_start
       .clk_i,
       .advance_i(advance),
       .data_i({x_saturated, x}),
-      .data_o({saturated[0], x_out})
+      .data_o({x_saturated_out, out_o.x})
   );
   lamafd_delay #(
       .WIDTH(1 + 2 * Z_W),
@@ -113,32 +111,33 @@ module lamafd_start
       .clk_i,
       .advance_i(advance),
       .data_i({z_saturated, z}),
-      .data_o({saturated[1], z_out})
+      .data_o({z_saturated_out, out_o.z})
   );
+
+  // The label comes with the channel, and a fault with either the channel or the vector.
+
+  flags_t vector_flags, flags, flags_out;
+  label_t label;
+  logic   bad_frame;
+
+  assign vector_flags = or_saturated(in_q.flags, scales.saturated);
+  assign label = scales.label;
+  assign bad_frame = vector_flags.bad_frame || scales.bad_frame;
+
+  always_comb begin
+    flags = vector_flags;
+    flags.label = label;
+    flags.bad_frame = bad_frame;
+  end
+
   lamafd_delay #(
       .WIDTH(FLAGS_W + NOISE_W),
       .DEPTH(OUT_AT)
   ) u_passed_on (
       .clk_i,
       .advance_i(advance),
-      .data_i({
-        flags_q.saturated || scales.saturated,
-        scales.label,
-        flags_q.bad_frame || scales.bad_frame,
-        flags_q.last,
-        flags_q.tag,
-        scales.noise
-      }),
-      .data_o({saturated[2], flags, noise})
-  );
-  lamafd_delay #(
-      .WIDTH(HISTORY_W),
-      .DEPTH(DAMPED ? OUT_AT : 0)
-  ) u_history (
-      .clk_i,
-      .advance_i(advance),
-      .data_i(HISTORY_W'({scales.interference, (2 * V_W)'(0)})),
-      .data_o(history)
+      .data_i({flags, scales.noise}),
+      .data_o({flags_out, out_o.noise})
   );
   lamafd_valid #(
       .DEPTH(1 + OUT_AT)
@@ -150,7 +149,25 @@ module lamafd_start
       .valid_o  (out_valid_o)
   );
 
-  assign out_o = {
-    |saturated || tau_saturated, flags, noise, x_out, history, (2 * S_W)'(0), rho, z_out
-  };
+  if (DAMPED) begin : g_damped
+    history_t history;
+
+    assign history.v = '0;
+    assign out_o.history = history;
+
+    lamafd_delay #(
+        .WIDTH(INTERFERENCE_W),
+        .DEPTH(OUT_AT)
+    ) u_interference (
+        .clk_i,
+        .advance_i(advance),
+        .data_i(scales.interference),
+        .data_o(history.interference)
+    );
+  end else begin : g_undamped
+    assign out_o.history = '0;
+  end
+
+  assign out_o.s = '0;
+  assign out_o.flags = or_saturated(flags_out, x_saturated_out || z_saturated_out || tau_saturated);
 endmodule

@@ -59,8 +59,8 @@ module lamafd_align
     );
 
     assign beats_o[link*LINK_W+:LINK_W] = beat;
-    assign numbers[link*SEQUENCE_W+:SEQUENCE_W] = beat.number;
-    assign last[link] = beat.last;
+    assign numbers[link*SEQUENCE_W+:SEQUENCE_W] = beat.flags.label.number;
+    assign last[link] = beat.flags.last;
   end
 
   assign idle = channel_starts && mask_q == '0;
@@ -72,7 +72,7 @@ module lamafd_align
 
   // A channel goes on while any link has more of it.
   assign last_o = frame_starts_o ? !in_gram_o && (awaited_q & ~(gone | due & last)) == '0 : last_q;
-  assign incomplete_o = members_o != mask_q || (members_o & (last ^ {LINKS{last_o}})) != '0;
+  assign incomplete_o = members_o != mask_q || (members_o & (last_o ? ~last : last)) != '0;
 
   // After a reset or a pause, the links may be at any number.
   function automatic logic [SEQUENCE_W-1:0] first_number(input logic [LINKS-1:0] among,

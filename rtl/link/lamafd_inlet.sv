@@ -28,25 +28,27 @@ module lamafd_inlet
     output logic gone_o,  // newer, and in a later channel
     output logic older_o  // in an earlier channel, before the node has locked
 );
-  localparam int PLACE_W = SEQUENCE_W + POSITION_W;
-
   // Both count round, so the sign of the difference tells.
   function automatic logic is_older(input logic [SEQUENCE_W-1:0] ahead);
     is_older = $signed(ahead) < 0;
   endfunction
 
-  function automatic logic is_late(input logic [PLACE_W-1:0] place, input logic [PLACE_W-1:0] due,
-                                   input logic locked);
-    logic [SEQUENCE_W-1:0] number, due_number;
-    logic [POSITION_W-1:0] position, due_position;
-    {number, position, due_number, due_position} = {place, due};
+  function automatic logic is_late(input logic [SEQUENCE_W-1:0] number,
+                                   input logic [SEQUENCE_W-1:0] due_number,
+                                   input logic [POSITION_W-1:0] position,
+                                   input logic [POSITION_W-1:0] due_position, input logic locked);
     is_late = (locked && is_older(number - due_number)) ||
         (number == due_number && $signed(POSITION_W'(position - due_position)) < 0);
   endfunction
 
   link_t arrived_q;
-  logic [PLACE_W-1:0] successor_q;
+  logic [SEQUENCE_W-1:0] arrived_number, next_number_q;
+  logic [POSITION_W-1:0] next_position_q;  // with that number: the successor of the beat before
   logic arrived, follows, came_late, late_q, in_step_q, due_q, drop, used;
+  logic ends_channel;
+
+  assign arrived_number = arrived_q.flags.label.number;
+  assign ends_channel   = arrived_q.frame_ends && arrived_q.flags.last;
 
   lamafd_valid u_arrived (
       .clk_i,
@@ -58,10 +60,10 @@ module lamafd_inlet
 
   always_ff @(posedge clk_i) begin
     if (in_ready_o) arrived_q <= in_i;
-    if (rst_i) successor_q <= '0;
+    if (rst_i) {next_number_q, next_position_q} <= '0;
     else if (arrived && in_ready_o) begin
-      successor_q <= arrived_q.frame_ends && arrived_q.last ?
-          {arrived_q.number + 1'b1, POSITION_W'(0)} : {arrived_q.number, arrived_q.position + 1'b1};
+      next_number_q   <= ends_channel ? arrived_number + 1'b1 : arrived_number;
+      next_position_q <= ends_channel ? '0 : arrived_q.position + 1'b1;
     end
   end
 
@@ -74,8 +76,8 @@ module lamafd_inlet
       .in_valid_i(arrived),
       .in_ready_o,
       .in_i({
-        {arrived_q.number, arrived_q.position} == successor_q,
-        is_late({arrived_q.number, arrived_q.position}, {number_i, position_i}, locked_i),
+        arrived_number == next_number_q && arrived_q.position == next_position_q,
+        is_late(arrived_number, number_i, arrived_q.position, position_i, locked_i),
         arrived_q
       }),
       .out_valid_o(valid_o),
@@ -83,16 +85,18 @@ module lamafd_inlet
       .out_o({follows, came_late, beat_o})
   );
 
+  logic [SEQUENCE_W-1:0] first_number;
   logic same_channel, same_position, older, late, stays, holds, channel_holds;
 
   assign due_o = due_q || (valid_o && in_step_q && follows);
   assign used = due_o && awaited_i && issue_i;
   assign drop = idle_i || late_q || (valid_o && came_late);
 
-  assign same_channel = beat_o.number == number_i;
+  assign first_number = beat_o.flags.label.number;
+  assign same_channel = first_number == number_i;
   assign same_position = beat_o.position == position_i;
-  assign older = is_older(beat_o.number - number_i);
-  assign late = is_late({beat_o.number, beat_o.position}, {number_i, position_i}, locked_i);
+  assign older = is_older(first_number - number_i);
+  assign late = is_late(first_number, number_i, beat_o.position, position_i, locked_i);
 
   // A verdict counts in the next cycle if neither side has moved in a way that could change it.
   assign stays = valid_o && !drop && !rst_i;
@@ -107,6 +111,7 @@ module lamafd_inlet
     newer_o <= same_channel ? holds && !same_position && !late : channel_holds && !older;
 
     if (rst_i || jumps_i || drop) in_step_q <= 1'b0;
-    else if (issue_i) in_step_q <= used && channel_ends_i == (beat_o.frame_ends && beat_o.last);
+    else if (issue_i)
+      in_step_q <= used && channel_ends_i == (beat_o.frame_ends && beat_o.flags.last);
   end
 endmodule

@@ -1,6 +1,11 @@
 // A node of the fusion tree: adds the lanes of its active links' beats, and gives a link again.
 // A beat that lacks an active link, or whose links disagree, raises bad_frame for the rest of its
 // frame; in a frame of G, for the rest of its channel.
+//
+//   step     what is ready
+//   1        each member's lanes, and the first member's beat, which gives all that is not added
+//   2        that beat, with the flags of all members
+//   OUT_AT   the sums of the lanes
 module lamafd_node
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -18,50 +23,20 @@ module lamafd_node
     output link_t out_o
 );
   localparam int LEVELS = $clog2(LINKS);
-  localparam int SUMS_AT = max(LEVELS, 1);  // cycles after the members' registers
+  localparam int OUT_AT = 1 + max(LEVELS, 1);
   localparam int LANES_W = LINK_LANES * LINK_LANE_W;
-  localparam int SHARED_W = TAG_W + 2;  // {tag, modulation}: the links must agree on them
-  localparam int PLACE_W = 2 + SEQUENCE_W + POSITION_W;
 
-  logic [LINKS-1:0] members, members_q, saturated, bad_frame, disagrees;
-  logic [LINKS*LINK_W-1:0] beats;
-  logic [LINKS*LANES_W-1:0] terms;
-  logic [LINKS*(N0_W+SHARED_W)-1:0] notes;
-  logic [SHARED_W-1:0] shared_q;
-  logic [N0_W-1:0] n0_q;
-  logic advance;
-
-  assign advance = out_ready_i;
-
-  for (genvar link = 0; link < LINKS; link++) begin : g_link
-    link_t beat;
-    logic [LANES_W-1:0] lanes_q;
-    logic [SHARED_W-1:0] own_q;
-    logic saturated_q, bad_frame_q, unused_place;
-
-    always_ff @(posedge clk_i) begin
-      if (advance) begin
-        own_q <= {beat.tag, beat.modulation};
-        {saturated_q, bad_frame_q, lanes_q} <= !members[link] ? '0 : {
-          beat.saturated, beat.bad_frame, beat.lanes
-        };
-      end
-    end
-
-    assign beat = beats[link*LINK_W+:LINK_W];
-    assign unused_place = ^{beat.frame_ends, beat.number, beat.position, beat.last};
-    assign terms[link*LANES_W+:LANES_W] = lanes_q;
-    assign notes[link*(N0_W+SHARED_W)+:N0_W+SHARED_W] = {beat.n0, beat.tag, beat.modulation};
-    assign saturated[link] = saturated_q;
-    assign bad_frame[link] = bad_frame_q;
-    assign disagrees[link] = members_q[link] && own_q != shared_q;
+  if (LINKS < 1) begin : g_bad_links
+    initial $fatal(1, "LINKS must be at least 1.");
   end
 
+  logic [LINKS-1:0] members;
+  logic [LINKS*LINK_W-1:0] beats;
   logic [SEQUENCE_W-1:0] number;
   logic [POSITION_W-1:0] position;
-  logic [PLACE_W-1:0] place_q;
-  logic issue, incomplete, is_last, in_gram, frame_starts, frame_ends;
-  logic issued, incomplete_q, in_gram_q, frame_starts_q;
+  logic advance, issue, incomplete, is_last, in_gram, frame_starts, frame_ends, valid_s1;
+
+  assign advance = out_ready_i;
 
   lamafd_align #(
       .LINKS(LINKS)
@@ -89,42 +64,73 @@ module lamafd_node
       .rst_i,
       .advance_i(advance),
       .valid_i  (issue),
-      .valid_o  (issued)
+      .valid_o  (valid_s1)
   );
 
-  // What is not added comes from the first member.
-  function automatic logic [N0_W+SHARED_W-1:0] first_note(
-      input logic [LINKS-1:0] among, input logic [LINKS*(N0_W+SHARED_W)-1:0] all);
-    first_note = '0;
+  function automatic logic [LINK_W-1:0] first_beat(input logic [LINKS-1:0] among,
+                                                   input logic [LINKS*LINK_W-1:0] all);
+    first_beat = '0;
     for (int link = LINKS - 1; link >= 0; link--) begin
-      if (among[link]) first_note = all[link*(N0_W+SHARED_W)+:N0_W+SHARED_W];
+      if (among[link]) first_beat = all[link*LINK_W+:LINK_W];
     end
   endfunction
 
-  logic [PLACE_W-1:0] place_2q;
-  logic [TAG_W-1:0] tag_q;
-  logic [N0_W+1:0] note_q;
-  logic bad, bad_q, bad_gram_q, saturated_q;
+  link_t first_s1, merged_s2;
+  logic [LINKS*LANES_W-1:0] terms;
+  logic [LINKS-1:0] saturated, bad_frame, disagrees;
+  logic incomplete_s1, in_gram_s1, frame_starts_s1, bad, bad_gram_q;
 
-  assign bad = incomplete_q || |bad_frame || |disagrees || (!frame_starts_q && bad_q) ||
-      (POOLED && !in_gram_q && bad_gram_q);
+  for (genvar link = 0; link < LINKS; link++) begin : g_link
+    link_t beat;
+    logic [LANES_W-1:0] lanes_s1;
+    logic [TAG_W-1:0] tag_s1;
+    logic [MODULATION_W-1:0] modulation_s1;
+    logic member_s1, saturated_s1, bad_frame_s1, unused_fields;
+
+    assign beat = beats[link*LINK_W+:LINK_W];
+    assign unused_fields = ^beat;
+
+    always_ff @(posedge clk_i) begin
+      if (advance) begin
+        member_s1 <= members[link];
+        tag_s1 <= beat.flags.tag;
+        modulation_s1 <= beat.flags.label.modulation;
+        lanes_s1 <= members[link] ? beat.lanes : '0;
+        saturated_s1 <= members[link] && beat.flags.saturated;
+        bad_frame_s1 <= members[link] && beat.flags.bad_frame;
+      end
+    end
+
+    assign terms[link*LANES_W+:LANES_W] = lanes_s1;
+    assign saturated[link] = saturated_s1;
+    assign bad_frame[link] = bad_frame_s1;
+    assign disagrees[link] = member_s1 &&
+        (tag_s1 != first_s1.flags.tag || modulation_s1 != first_s1.flags.label.modulation);
+  end
+
+  assign bad = incomplete_s1 || |bad_frame || |disagrees ||
+      (!frame_starts_s1 && merged_s2.flags.bad_frame) || (POOLED && !in_gram_s1 && bad_gram_q);
 
   always_ff @(posedge clk_i) begin
     if (advance) begin
-      {members_q, incomplete_q, in_gram_q, frame_starts_q} <= {
-        members, incomplete, in_gram, frame_starts
-      };
-      {n0_q, shared_q} <= first_note(members, notes);
-      place_q <= {frame_ends, number, position, is_last};
+      {incomplete_s1, in_gram_s1, frame_starts_s1} <= {incomplete, in_gram, frame_starts};
+      first_s1 <= first_beat(members, beats);
+      first_s1.lanes <= '0;
+      first_s1.flags.last <= is_last;
+      first_s1.flags.label.number <= number;
+      first_s1.position <= position;
+      first_s1.frame_ends <= frame_ends;
     end
-    if (advance && issued) begin
-      {place_2q, bad_q, saturated_q, note_q} <= {place_q, bad, |saturated, n0_q, shared_q[1:0]};
-      if (in_gram_q) bad_gram_q <= bad;
-      if (frame_starts_q) tag_q <= shared_q[2+:TAG_W];
+    if (advance && valid_s1) begin
+      merged_s2 <= first_s1;
+      merged_s2.flags.bad_frame <= bad;
+      merged_s2.flags.saturated <= |saturated;
+      if (!frame_starts_s1) merged_s2.flags.tag <= merged_s2.flags.tag;
+      if (in_gram_s1) bad_gram_q <= bad;
     end
   end
 
-  logic [LINK_W-LANES_W-1:0] rest;
+  link_t merged;
   logic [LANES_W-1:0] sums;
 
   for (genvar lane = 0; lane < LINK_LANES; lane++) begin : g_lane
@@ -148,7 +154,7 @@ module lamafd_node
     );
     lamafd_delay #(
         .WIDTH(LINK_LANE_W),
-        .DEPTH(SUMS_AT - LEVELS)
+        .DEPTH(OUT_AT - 1 - LEVELS)
     ) u_await_flags (
         .clk_i,
         .advance_i(advance),
@@ -159,23 +165,26 @@ module lamafd_node
   end
 
   lamafd_delay #(
-      .WIDTH(LINK_W - LANES_W),
-      .DEPTH(SUMS_AT - 1)
+      .WIDTH(LINK_W),
+      .DEPTH(OUT_AT - 2)
   ) u_await_sums (
       .clk_i,
       .advance_i(advance),
-      .data_i({place_2q, bad_q, saturated_q, tag_q, note_q}),
-      .data_o(rest)
+      .data_i(merged_s2),
+      .data_o(merged)
   );
   lamafd_valid #(
-      .DEPTH(SUMS_AT)
+      .DEPTH(OUT_AT - 1)
   ) u_valid (
       .clk_i,
       .rst_i,
       .advance_i(advance),
-      .valid_i  (issued),
+      .valid_i  (valid_s1),
       .valid_o  (out_valid_o)
   );
 
-  assign out_o = {rest, sums};
+  always_comb begin
+    out_o = merged;
+    out_o.lanes = sums;
+  end
 endmodule

@@ -14,7 +14,7 @@ module lamafd_position
     output logic frame_starts_o,
     output logic frame_ends_o
 );
-  localparam int FIRST_BEATS = POOLED ? GRAM_BEATS : USERS;
+  localparam int FIRST_BEATS = POOLED ? USERS * ceil_div(USERS, NORMALISE_LANES) : USERS;
   localparam int LEFT_W = index_width(FIRST_BEATS);
 
   logic [LEFT_W-1:0] left_q;  // beats of this frame after the next one

@@ -19,6 +19,10 @@ module lamafd_dot #(
 
   localparam int PRODUCT_W = LEFT_W + RIGHT_W;
 
+  if (SUM_W < PRODUCT_W + $clog2(TERMS)) begin : g_bad_width
+    initial $fatal(1, "SUM_W must hold the sum of TERMS products of LEFT_W and RIGHT_W bits.");
+  end
+
   logic [TERMS*PRODUCT_W-1:0] products;
   logic signed [PRODUCT_W+$clog2(TERMS)-1:0] beat_sum;
   logic valid, first;

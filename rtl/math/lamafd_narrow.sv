@@ -23,6 +23,10 @@ module lamafd_narrow #(
   localparam int HIGH_W = WIDE - MAGNITUDE_W - 1;
   localparam logic [OUT_W-1:0] LARGEST = OUT_W'({MAGNITUDE_W{1'b1}});
 
+  if (SIGNED != 0 && SIGNED != 1) begin : g_bad_sign
+    initial $fatal(1, "SIGNED must be 0 or 1.");
+  end
+
   logic [LANES-1:0] overflow;
   logic [LANES*OUT_W-1:0] value_d;
 

@@ -1,4 +1,12 @@
 // 1/x for an unsigned x, from a normalising shift and a table. The reciprocal of 0 is 0.
+//
+//   step   what is ready
+//   1      the leading zeros of x
+//   2      the table's address
+//   3      its entry
+//   4      mantissa_o and zeros_o
+//   5      the mantissa, shifted back
+//   6      value_o
 module lamafd_reciprocal
   import lamafd_pkg::*;
 #(
@@ -25,33 +33,33 @@ module lamafd_reciprocal
     for (int i = 1; i < IN_W; i++) if (bits[i]) leading_zeros = ZEROS_W'(IN_W - 1 - i);
   endfunction
 
-  logic [IN_W-1:0] x_q;
+  logic [IN_W-1:0] x_s1;
   logic [IN_W+RECIPROCAL_INDEX_W-1:0] normalised;
-  logic [ZEROS_W-1:0] zeros_q, zeros_2q, zeros_3q;
-  logic [RECIPROCAL_INDEX_W-1:0] index_q;
-  logic [RECIPROCAL_W-1:0] entry;
-  logic [EXACT_W-1:0] exact_q;
-  logic nonzero_q, nonzero_2q, unused_dropped_bits;
+  logic [ZEROS_W-1:0] zeros_s1, zeros_s2, zeros_s3;
+  logic [RECIPROCAL_INDEX_W-1:0] index_s2;
+  logic [RECIPROCAL_W-1:0] entry_s3;
+  logic [EXACT_W-1:0] exact_s5;
+  logic nonzero_s2, nonzero_s3, unused_dropped_bits;
 
   // The bits after the leading one address the table.
-  assign normalised = {x_q, RECIPROCAL_INDEX_W'(0)} << zeros_q;
+  assign normalised = {x_s1, RECIPROCAL_INDEX_W'(0)} << zeros_s1;
   assign unused_dropped_bits = ^normalised[IN_W-2:0];
 
   always_ff @(posedge clk_i) begin
     if (advance_i) begin
-      x_q <= x_i;
-      zeros_q <= leading_zeros(x_i);
+      x_s1 <= x_i;
+      zeros_s1 <= leading_zeros(x_i);
 
-      {nonzero_q, index_q} <= normalised[IN_W-1+:RECIPROCAL_INDEX_W+1];
-      zeros_2q <= zeros_q;
+      {nonzero_s2, index_s2} <= normalised[IN_W-1+:RECIPROCAL_INDEX_W+1];
+      zeros_s2 <= zeros_s1;
 
-      nonzero_2q <= nonzero_q;
-      zeros_3q <= zeros_2q;
+      nonzero_s3 <= nonzero_s2;
+      zeros_s3 <= zeros_s2;
 
-      mantissa_o <= nonzero_2q ? entry : '0;
-      zeros_o <= zeros_3q;
+      mantissa_o <= nonzero_s3 ? entry_s3 : '0;
+      zeros_o <= zeros_s3;
 
-      exact_q <= EXACT_W'(mantissa_o) << zeros_o;
+      exact_s5 <= EXACT_W'(mantissa_o) << zeros_o;
     end
   end
 
@@ -62,8 +70,8 @@ module lamafd_reciprocal
   ) u_table (
       .clk_i,
       .advance_i,
-      .address_i(index_q),
-      .data_o(entry)
+      .address_i(index_s2),
+      .data_o(entry_s3)
   );
   lamafd_narrow #(
       .SIGNED(0),
@@ -74,7 +82,7 @@ module lamafd_reciprocal
   ) u_narrow (
       .clk_i,
       .advance_i,
-      .exact_i(exact_q),
+      .exact_i(exact_s5),
       .value_o,
       .saturated_o
   );

@@ -14,6 +14,10 @@ module lamafd_rom #(
   // Filled in pages, since synthesis tools limit the length of a loop.
   localparam int PAGE = ADDRESS_W > 8 ? 256 : 1 << ADDRESS_W;
 
+  if (ENTRIES > 1 << ADDRESS_W) begin : g_bad_entries
+    initial $fatal(1, "ADDRESS_W bits must reach all ENTRIES.");
+  end
+
   logic [WIDTH-1:0] entries[1<<ADDRESS_W];
 
   for (genvar first = 0; first < 1 << ADDRESS_W; first = first + PAGE) begin : g_page

@@ -1,4 +1,4 @@
-// LANES values times one unsigned factor, narrowed. Latency MULTIPLY_LATENCY + 1.
+// LANES values times one unsigned factor, narrowed. Latency SCALE_LATENCY.
 module lamafd_scale #(
     parameter int LANES = 2,
     parameter int SIGNED = 1,

@@ -14,6 +14,10 @@ module lamafd_sum #(
 
   localparam int LEVELS = $clog2(TERMS);
 
+  if (ALTERNATE != 0 && SIGNED == 0) begin : g_bad_sign
+    initial $fatal(1, "ALTERNATE needs SIGNED, since a difference can be negative.");
+  end
+
   for (genvar level = 0; level <= LEVELS; level++) begin : g_level
     for (genvar node = 0; node < ceil_div(TERMS, 1 << level); node++) begin : g_node
       localparam int NODE_W = WIDTH + level;
@@ -46,5 +50,9 @@ module lamafd_sum #(
     assign unused_clock = clk_i & advance_i;
   end
 
-  assign sum_o = g_level[LEVELS].g_node[0].total;
+  if (TERMS < 1) begin : g_bad_terms
+    initial $fatal(1, "TERMS must be at least 1.");
+  end else begin : g_root
+    assign sum_o = g_level[LEVELS].g_node[0].total;
+  end
 endmodule

@@ -9,6 +9,10 @@ module lamafd_counter #(
     output logic [WIDTH-1:0] count_o,
     output logic last_o
 );
+  if (COUNT < 1 || WIDTH < $clog2(COUNT)) begin : g_bad_count
+    initial $fatal(1, "COUNT must be at least 1, and WIDTH must hold COUNT - 1.");
+  end
+
   logic last_q;
 
   assign last_o = COUNT == 1 || last_q;

@@ -8,7 +8,9 @@ module lamafd_delay #(
     input logic [WIDTH-1:0] data_i,
     output logic [WIDTH-1:0] data_o
 );
-  if (DEPTH == 0) begin : g_wire
+  if (DEPTH < 0) begin : g_bad_depth
+    initial $fatal(1, "DEPTH must not be negative: the data comes later than it is needed.");
+  end else if (DEPTH == 0) begin : g_wire
     logic unused_clock;
     assign unused_clock = clk_i & advance_i;
     assign data_o = data_i;

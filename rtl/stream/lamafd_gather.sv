@@ -13,12 +13,19 @@ module lamafd_gather #(
     input logic out_ready_i,
     output logic [COUNT*WIDTH-1:0] out_o
 );
-  logic [COUNT-1:0] slot_q;  // one-hot
-  logic take, word_ends;
+  localparam logic [COUNT-1:0] FIRST_SLOT = 1;
+
+  if (COUNT < 1) begin : g_bad_count
+    initial $fatal(1, "COUNT must be at least 1.");
+  end
+
+  logic [COUNT-1:0] slot_q, next_slot;  // one-hot
+  logic take, word_ends, full;
 
   assign in_ready_o = out_ready_i;  // not when empty too: that would lengthen the ready paths
   assign take = in_valid_i && in_ready_o;
-  assign word_ends = in_last_i || slot_q[COUNT-1];
+  assign {full, next_slot} = {slot_q, 1'b0};
+  assign word_ends = in_last_i || full;
 
   always_ff @(posedge clk_i) begin
     for (int slot = 0; slot < COUNT; slot++) begin
@@ -27,10 +34,10 @@ module lamafd_gather #(
     end
 
     if (rst_i) begin
-      slot_q <= COUNT'(1);
+      slot_q <= FIRST_SLOT;
       out_valid_o <= 1'b0;
     end else begin
-      if (take) slot_q <= word_ends ? COUNT'(1) : COUNT'({slot_q, 1'b0});
+      if (take) slot_q <= word_ends ? FIRST_SLOT : next_slot;
       if (in_ready_o) out_valid_o <= take && word_ends;
     end
   end

@@ -19,8 +19,12 @@ module lamafd_replay #(
 );
   import lamafd_types_pkg::*;
 
-  localparam int DEPTH = BANKS * WORDS;
+  localparam int DEPTH = max(BANKS * WORDS, 1);  // never empty, so that the check below can speak
   localparam int ADDRESS_W = index_width(DEPTH);
+
+  if (WORDS < 1 || BANKS < 1) begin : g_bad_size
+    initial $fatal(1, "WORDS and BANKS must each be at least 1.");
+  end
 
   function automatic logic [ADDRESS_W-1:0] after(input logic [ADDRESS_W-1:0] address);
     after = address == ADDRESS_W'(DEPTH - 1) ? '0 : address + 1'b1;

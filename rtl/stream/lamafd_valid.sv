@@ -8,12 +8,16 @@ module lamafd_valid #(
     input  logic valid_i,
     output logic valid_o
 );
-  logic [DEPTH-1:0] valid_q;
+  if (DEPTH < 1) begin : g_bad_depth
+    initial $fatal(1, "DEPTH must be at least 1.");
+  end else begin : g_registers
+    logic [DEPTH-1:0] valid_q;
 
-  always_ff @(posedge clk_i) begin
-    if (rst_i) valid_q <= '0;
-    else if (advance_i) valid_q <= DEPTH'({valid_q, valid_i});
+    always_ff @(posedge clk_i) begin
+      if (rst_i) valid_q <= '0;
+      else if (advance_i) valid_q <= DEPTH'({valid_q, valid_i});
+    end
+
+    assign valid_o = valid_q[DEPTH-1];
   end
-
-  assign valid_o = valid_q[DEPTH-1];
 endmodule

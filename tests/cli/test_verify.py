@@ -94,7 +94,7 @@ def test_a_flipped_sign_in_the_rtl_fails_also_after_a_pass_into_that_folder(
     lamafd_command, tmp_path, monkeypatch
 ):
     assert lamafd_command("verify", "tiny", "--sim", "icarus", "--vectors", 40).status == 0
-    flip = ("rtl/lama/lamafd_denoise.sv", "negative ? -mean : mean", "negative ? mean : -mean")
+    flip = ("rtl/lama/lamafd_posterior.sv", "negative ? -mean : mean", "negative ? mean : -mean")
     result = verify_with(lamafd_command, tmp_path, monkeypatch, flip)
     assert failed(result) == ["RTL on Icarus", "RTL on Icarus, corners"]
     assert not result["accurate"]

@@ -35,9 +35,17 @@ _CHANGES = {
 # Sizes and loop bounds, the C simulation's own bookkeeping, and what only quiets a linter.
 _NOT_BEHAVIOUR = re.compile(
     r"^\s*(#|localparam|parameter|logic|input|output|for |using|constexpr|static constexpr|template"
-    r"|function|if .* begin : |end else if .* begin : |\.[A-Z])|unused|LAMAFD_COUNT_TRIP|has_room"
+    r"|function|if .* begin : |end else if .* begin : |\.[A-Z])"
+    r"|unused|\$fatal|LAMAFD_COUNT_TRIP|has_room"
 )
-_NOT_DESIGN = ("lamafd_types_pkg.sv", "axi.hpp", "bench.hpp", "stage.hpp", "types.hpp")
+_NOT_DESIGN = (
+    "lamafd_types_pkg.sv",
+    "lamafd_lama_pkg.sv",
+    "axi.hpp",
+    "bench.hpp",
+    "stage.hpp",
+    "types.hpp",
+)
 _SIZES = re.compile(r"\[[^][]*\]|\([^()]*\)'|<[^<>]*\w>")  # indices, casts and template arguments
 
 

@@ -35,7 +35,10 @@ USED_BY = {
     "align": "node",
     "inlet": "node",
     "position": "node",
-    "gram_cell": "gram",
+    **dict.fromkeys(("gram_array", "gram_cell", "gram_readout"), "gram"),
+    **dict.fromkeys(("gain", "entry", "row_sum"), "normalise"),
+    **dict.fromkeys(("sweep", "onsager"), "cancel"),
+    "posterior": "denoise",
     "dot": "mrc",
     "complex_dot": "mrc",
     "sum": "llr",
@@ -139,6 +142,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--only", nargs="+", help="places, such as rtl/lamafd_skid.sv:20")
+    parser.add_argument("--only", nargs="+", help="places, such as rtl/stream/lamafd_skid.sv:20")
     parser.add_argument("--jobs", type=int)
     raise SystemExit(not main(**vars(parser.parse_args())))

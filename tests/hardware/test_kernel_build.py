@@ -5,6 +5,7 @@ import re
 import subprocess
 
 from designs import SMALL
+from lamafd._codegen.block_constants import BY_BLOCK, posterior_tables
 from lamafd._codegen.sources import source_root, write_hls
 from lamafd._spec.blocks import WEIGH, Block, Port, Step
 from lamafd._spec.equalizers import EQUALIZERS
@@ -74,14 +75,17 @@ def test_another_equalizer_builds_without_lamas_files_and_constants(tmp_path, mo
     chain = [Step(other, ("gram", "mrc"), ("equalized",))]
     equalizer = dataclasses.replace(EQUALIZERS["mrc"], chain=lambda core: chain)
     monkeypatch.setitem(EQUALIZERS, "mrc", equalizer)
+    monkeypatch.setitem(BY_BLOCK, "other", (posterior_tables,))
     write_hls(SMALL["mrc"], tmp_path)
     (tmp_path / "other.hpp").write_text(OTHER_STAGE)
 
     for path in (source_root() / "hls" / "lama").iterdir():
         (tmp_path / path.name).unlink()
-    signals = ("gain", "a", "w", "noise", "x", "interference", "b", "v", "tau", "damping")
-    constants = ("kIterations", "kLamaLanes", "kMatrixBanks", "kDamped", "kDamping", "kBCap")
-    for name in (*(f"{signal}_t" for signal in signals), *constants, "kNominalTable"):
+    only_with_lamas_blocks = "damping_t|kDamping|kBCap|kNominalTable"
+    assert not re.search(only_with_lamas_blocks, (tmp_path / "constants.hpp").read_text())
+    signals = ("gain", "a", "w", "noise", "x", "interference", "b", "v", "tau")
+    constants = ("kIterations", "kLamaLanes", "kMatrixBanks", "kDamped")
+    for name in (*(f"{signal}_t" for signal in signals), *constants):
         rewrite([tmp_path / "constants.hpp"], rf"\b{name}\b", f"without_{name}")
     build = compiled(tmp_path, "lamafd_chips.cpp")
     assert build.returncode == 0, build.stderr[:3000]

@@ -1,31 +1,17 @@
 """Every constant and table of a design, as the templates of the RTL and the kernel take them."""
 
-from dataclasses import asdict, dataclass
-
-import numpy as np
+from dataclasses import asdict
 
 from lamafd._bittrue import tables
-from lamafd._bittrue.fixed import Fixed
+from lamafd._codegen.block_constants import BY_ANTENNAS, block_constants
 from lamafd._codegen.structs import struct_values
+from lamafd._codegen.table import Table
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.frames import TAG_WIDTH, h_frame, link_frame, y_frame, z_frame
+from lamafd._spec.frames import h_frame, link_frame, y_frame, z_frame
 from lamafd._spec.link import GIVE_UP_CYCLES, POSITION_WIDTH, SEQUENCE_WIDTH, Link, antennas_width
-from lamafd._spec.signals import DAMPING, LLR_CONSTANT, llr_sum
-
-
-@dataclass(frozen=True)
-class _Table:
-    width: int
-    entries: list[int]
-
-    @classmethod
-    def of(cls, *columns: Fixed) -> "_Table":
-        """The first column takes an entry's lowest bits."""
-        width, entries = 0, np.zeros_like(columns[0].raw)
-        for column in columns:
-            entries |= (column.raw % (1 << column.format.width)) << width
-            width += column.format.width
-        return cls(width, entries.tolist())
+from lamafd._spec.records import TAG_WIDTH
+from lamafd._spec.signals import LLR_CONSTANT, llr_sum
+from lamafd._spec.workload import chain_of
 
 
 def summary(design: Design) -> str:
@@ -45,16 +31,15 @@ def patience(design: Design) -> int:
 
 
 def cluster_constants(design: Design, antennas: int) -> dict[str, int]:
-    return {
-        "antennas": antennas,
-        "nominal_gain": int(tables.nominal_gain(design, antennas).raw),
-        "nominal_w": int(tables.nominal_w(design, antennas).raw),
-    }
+    """The parameters of the blocks that have this many antennas behind them."""
+    names = {name for step in chain_of(design) for name in step.block.constants} - {"antennas"}
+    values = {name: int(BY_ANTENNAS[name](design, antennas).raw) for name in sorted(names)}
+    return {"antennas": antennas, **values}
 
 
 def design_constants(design: Design) -> dict[str, object]:
     core = core_of(design)
-    link, damping = Link.of(design), tables.damping(design)
+    link, own = Link.of(design), block_constants(design)
     return {
         "summary": summary(design),
         "sizes": {
@@ -66,12 +51,12 @@ def design_constants(design: Design) -> dict[str, object]:
             "link_lanes": link.lanes,
             "llrs": core.constellation.bits,
             "give_up_cycles": GIVE_UP_CYCLES,
-            "log_rho_offset": tables.LOG_RHO_OFFSET,
+            **own.sizes,
         },
         "switches": {
             "tracked": core.tracked,
             "pooled": core.pooled,
-            "damped": bool(damping),
+            "damped": bool(tables.damping(design)),
         },
         "widths": {
             "tag": TAG_WIDTH,
@@ -83,13 +68,12 @@ def design_constants(design: Design) -> dict[str, object]:
         "patience": patience(design),
         "formats": {
             **core.formats,
-            "damping": DAMPING,
+            **own.formats,
             "llr_constant": LLR_CONSTANT,
             "llr_sum": llr_sum(core.formats, len(core.equalizer_sizes)),
         },
-        "damping": int(damping.raw) if damping else 1 << DAMPING.fraction,
-        "b_cap": tables.b_cap(design),
-        "tables": _tables(design),
+        **own.values,
+        "tables": _shared_tables(design) | own.tables,
         "clusters": [cluster_constants(design, size) for size in design.cluster_sizes],
         "h": h_frame(design),
         "y": y_frame(design),
@@ -99,17 +83,10 @@ def design_constants(design: Design) -> dict[str, object]:
     }
 
 
-def _tables(design: Design) -> dict[str, _Table]:
-    mean, var = tables.denoiser_tables(design)
+def _shared_tables(design: Design) -> dict[str, Table]:
     evidence_scale, spacing_scale = tables.llr_constants(design)
-    antennas = np.maximum(np.arange(1 << antennas_width(design)), 1)
     return {
-        "reciprocal": _Table.of(tables.reciprocal_table(design)),
-        "mean": _Table.of(mean),
-        "var": _Table.of(var),
-        "evidence_scale": _Table.of(evidence_scale),
-        "spacing_scale": _Table.of(spacing_scale),
-        "nominal": _Table.of(
-            tables.nominal_gain(design, antennas), tables.nominal_w(design, antennas)
-        ),
+        "reciprocal": Table.of(tables.reciprocal_table(design)),
+        "evidence_scale": Table.of(evidence_scale),
+        "spacing_scale": Table.of(spacing_scale),
     }

@@ -4,14 +4,12 @@ from collections import Counter
 from importlib.metadata import version
 from pathlib import Path
 
-from lamafd._codegen.constants import design_constants
 from lamafd._codegen.design_writer import design_toml
-from lamafd._codegen.sources import write_hls, write_rtl
+from lamafd._codegen.sources import Sources
 from lamafd._codegen.target import Target
 from lamafd._codegen.templating import TEMPLATES
 from lamafd._progress import Progress
 from lamafd._spec.frames import input_frames
-from lamafd._spec.tops import tops
 from lamafd._system.output import OutputFolder
 from lamafd._vectors.plan import Plan
 from lamafd._vectors.writer import write_vector_files
@@ -26,13 +24,12 @@ def export(plan: Plan, target: Target, out: Path, progress: Progress) -> Counter
     with OutputFolder(out, "export").staged(last=README) as stage:
         for folder in ("tb", "vectors", "vivado"):
             (stage / folder).mkdir()
-        rtl_files = [path.name for path in write_rtl(design, stage / "rtl", target)]
-        write_hls(design, stage / "hls", target)
+        sources = Sources(design, target)
+        rtl_files = [path.name for path in sources.write_rtl(stage / "rtl")]
+        sources.write_hls(stage / "hls")
         values = {
-            **design_constants(design),
+            **sources.values,
             "version": version("lamafd"),
-            "target": target,
-            "tops": tops(design, target.links),
             "inputs": input_frames(design),
             "lines": {name: manifest.lines(name) for name in manifest.frames()},
             "rtl_files": rtl_files,

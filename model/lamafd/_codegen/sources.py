@@ -1,10 +1,13 @@
 """A design's complete RTL and HLS sources: the hand-written files, and the generated ones."""
 
+import re
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from lamafd._codegen.constants import design_constants
 from lamafd._codegen.kernel_wiring import kernel_values
+from lamafd._codegen.rtl_wiring import equalizer_values, port_from_record, record_from_port
 from lamafd._codegen.target import USUAL_TARGET, Target
 from lamafd._codegen.templating import TEMPLATES
 from lamafd._errors import LamafdError
@@ -14,7 +17,7 @@ from lamafd._spec.frames import h_frame, link_frame, y_frame
 from lamafd._spec.tops import tops
 
 MOST_PORT_BITS = 4096
-_PACKAGES = ("lamafd_pkg.sv", "lamafd_types_pkg.sv")  # compiled first, in this order
+_PACKAGES = ("lamafd_pkg.sv", "lamafd_types_pkg.sv")  # first, in this order; then other packages
 
 
 def source_root() -> Path:
@@ -23,35 +26,59 @@ def source_root() -> Path:
     return package / "_sources" if (package / "_sources").is_dir() else package.parents[1]
 
 
+class Sources:
+    """Refuses a design that has no hardware. Its constants are computed once, for all files."""
+
+    def __init__(self, design: Design, target: Target = USUAL_TARGET) -> None:
+        require_hardware(design)
+        _require_port_widths(design)
+        self.design, self.tops = design, tops(design, target.links)
+        self.values = {**design_constants(design), "tops": self.tops, "target": target}
+
+    def write_rtl(self, folder: Path) -> list[Path]:
+        """Returns the files in compilation order, which files.f lists too."""
+        values = {**self.values, **equalizer_values(self.design)}
+        values |= {"record_from_port": record_from_port, "port_from_record": port_from_record}
+        texts = {
+            name: TEMPLATES.render(name, **values)
+            for name in ("lamafd_pkg.sv", "lamafd_equalizer.sv")
+        }
+        texts |= {
+            f"{top.name}.sv": TEMPLATES.render("top.sv", top=top, **values) for top in self.tops
+        }
+        used = _modules_used_by(texts.values())
+        _copy_flat(used, folder)
+        for name, text in texts.items():
+            (folder / name).write_text(text, encoding="utf-8", newline="\n")
+
+        others = {*texts, *(path.name for path in used)} - {*_PACKAGES}
+        names = [*_PACKAGES, *sorted(others, key=lambda name: ("_pkg." not in name, name))]
+        (folder / "files.f").write_text("".join(f"{name}\n" for name in names), newline="\n")
+        return [folder / name for name in names]
+
+    def write_hls(self, folder: Path) -> None:
+        _copy_flat((source_root() / "hls").rglob("*.[ch]pp"), folder)
+        values = self.values | kernel_values(self.design, self.tops)
+        for name in (
+            "constants.hpp",
+            "records.hpp",
+            "tops.hpp",
+            "testbench_ports.hpp",
+            "hls_config.cfg",
+            "run_hls.tcl",
+        ):
+            TEMPLATES.write(folder / name, **values)
+        whole, *parts = self.tops
+        TEMPLATES.write(folder / "lamafd_top.cpp", "tops.cpp", **values | {"tops": [whole]})
+        TEMPLATES.write(folder / "lamafd_chips.cpp", "tops.cpp", **values | {"tops": parts})
+
+
 def write_rtl(design: Design, folder: Path, target: Target = USUAL_TARGET) -> list[Path]:
-    """Returns the files in compilation order, which files.f lists too."""
-    constants = _hardware_constants(design)
-    _copy("rtl", ("*.sv",), folder)
-    TEMPLATES.write(folder / "lamafd_pkg.sv", **constants)
-    for top in tops(design, target.links):
-        TEMPLATES.write(folder / f"{top.name}.sv", "top.sv", top=top, **constants)
-    modules = sorted(path.name for path in folder.glob("*.sv") if path.name not in _PACKAGES)
-    names = [*_PACKAGES, *modules]
-    (folder / "files.f").write_text("".join(f"{name}\n" for name in names), newline="\n")
-    return [folder / name for name in names]
+    return Sources(design, target).write_rtl(folder)
 
 
 def write_hls(design: Design, folder: Path, target: Target = USUAL_TARGET) -> None:
-    constants = _hardware_constants(design)
-    _copy("hls", ("*.hpp", "*.cpp"), folder)
-    whole, *parts = all_tops = tops(design, target.links)
-    constants |= kernel_values(design, all_tops)
-    for name in (
-        "constants.hpp",
-        "records.hpp",
-        "tops.hpp",
-        "testbench_ports.hpp",
-        "hls_config.cfg",
-        "run_hls.tcl",
-    ):
-        TEMPLATES.write(folder / name, tops=all_tops, target=target, **constants)
-    TEMPLATES.write(folder / "lamafd_top.cpp", "tops.cpp", tops=[whole], **constants)
-    TEMPLATES.write(folder / "lamafd_chips.cpp", "tops.cpp", tops=parts, **constants)
+    Sources(design, target).write_hls(folder)
 
 
 def _require_port_widths(design: Design) -> None:
@@ -63,15 +90,20 @@ def _require_port_widths(design: Design) -> None:
         )
 
 
-def _hardware_constants(design: Design) -> dict[str, object]:
-    require_hardware(design)
-    _require_port_widths(design)
-    return design_constants(design)
+def _modules_used_by(texts: Iterable[str]) -> list[Path]:
+    """The hand-written files that these need. Another equalizer's would lack their constants."""
+    unused = {path.stem: path for path in (source_root() / "rtl").rglob("*.sv")}
+    used, waiting = [], list(texts)
+    while waiting:
+        for name in re.findall(r"lamafd_\w+", re.sub(r"//.*", "", waiting.pop())):
+            if path := unused.pop(name, None):
+                used.append(path)
+                waiting.append(path.read_text(encoding="utf-8"))
+    return used
 
 
-def _copy(language: str, patterns: tuple[str, ...], folder: Path) -> None:
-    """Into one flat folder, so that a user's file list need not know our layout."""
+def _copy_flat(paths: Iterable[Path], folder: Path) -> None:
+    """Into one folder, so that a user's file list need not know our layout."""
     folder.mkdir(parents=True, exist_ok=True)
-    for pattern in patterns:
-        for path in (source_root() / language).rglob(pattern):
-            shutil.copyfile(path, folder / path.name)
+    for path in paths:
+        shutil.copyfile(path, folder / path.name)

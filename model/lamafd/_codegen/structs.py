@@ -1,5 +1,7 @@
 """A design's records, as the templates of the RTL's and the kernel's structs take them."""
 
+from functools import partial
+
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.fields import FLAG, Field, Record
 from lamafd._spec.formats import Format
@@ -21,10 +23,24 @@ def struct_values(design: Design) -> dict[str, object]:
         "design": design,
         "records": records,
         "numbers": {number.name: (number.format(design), number.whole) for number in others},
+        "sv_member": partial(_sv_member, design),
         "camel": _camel,
         "cpp_number": _cpp_number,
         "cpp_member": _cpp_member,
     }
+
+
+def _sv_member(design: Design, field: Field) -> str:
+    if field.holds is FLAG or not field.needed(design):
+        return f"logic {field.name}"
+    if isinstance(field.holds, Record):
+        return f"{field.holds.name}_t {field.name}"
+    factors = [
+        field.length.name if field.length else "",
+        "2" * field.complex,
+        f"{field.holds.name}_w",
+    ]
+    return f"logic [{'*'.join(filter(None, factors)).upper()}-1:0] {field.name}"
 
 
 def _camel(name: str) -> str:

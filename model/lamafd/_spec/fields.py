@@ -37,12 +37,18 @@ class Field:
         """Of the values that it holds. A complex value is two."""
         return (1 + self.complex) * (self.length.count(design) if self.length else 1)
 
+    def format(self, design: Design) -> Format:
+        """Of each of those values."""
+        if isinstance(self.holds, Record):
+            raise TypeError(f"{self.name} holds a record, which has a format for each field")
+        return self.holds.format(design)
+
     def bits(self, design: Design) -> int:
         if not self.needed(design):
             return 1
         if isinstance(self.holds, Record):
             return self.holds.bits(design)
-        return self.count(design) * self.holds.format(design).width
+        return self.count(design) * self.format(design).width
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,17 @@
 """The core's streams: where each field lies in a beat, and in a line of a vector file."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 from lamafd._spec.design import Design, core_of
+from lamafd._spec.fields import Record
 from lamafd._spec.formats import Format
-from lamafd._spec.link import POSITION_WIDTH, SEQUENCE_WIDTH, Link
+from lamafd._spec.link import Link
+from lamafd._spec.records import FUSED, LINK, ROW, SAMPLES
 
-TAG_WIDTH = 8
-TAG = Format(False, TAG_WIDTH, 0)
 FLAG = Format(False, 1, 0)
-MODULATION = Format(False, 2, 0)
-SEQUENCE = Format(False, SEQUENCE_WIDTH, 0)
-POSITION = Format(False, POSITION_WIDTH, 0)
 
 
 @dataclass(frozen=True)
@@ -25,10 +23,22 @@ class Field:
 
 
 @dataclass(frozen=True)
+class Member:
+    """Where a port carries a whole field of its record."""
+
+    path: str
+    port: str
+    lsb: int
+    width: int
+
+
+@dataclass(frozen=True)
 class Frame:
     """The fields of one beat, in the order of a vector file's columns."""
 
     fields: tuple[Field, ...]
+    record: str = ""  # that a port carries
+    members: tuple[Member, ...] = ()
 
     @cached_property
     def columns(self) -> dict[str, int]:
@@ -68,55 +78,64 @@ def frame_of(**ports: Iterable[tuple[str, Format]]) -> Frame:
     return Frame(tuple(fields))
 
 
-def _complex(name: str, fmt: Format, labels: Iterable[object] = ("",)) -> list[tuple[str, Format]]:
-    return [(f"{name}{label}_{part}", fmt) for label in labels for part in ("re", "im")]
+def _carrying(design: Design, record: Record, **ports: Mapping[str, str]) -> Frame:
+    """Each port lists its columns' names, and the fields of the record that they hold."""
+    columns: dict[str, list[tuple[str, Format]]] = {port: [] for port in ports}
+    members = []
+    for port, paths in ports.items():
+        lsb = 0
+        for name, path in paths.items():
+            field = record.field(path)
+            indices = range(field.length.count(design)) if field.length else [""]
+            for index, part in product(indices, ["_re", "_im"] if field.complex else [""]):
+                columns[port].append((f"{name}{index}{part}", field.format(design)))
+            members.append(Member(path, port, lsb, field.bits(design)))
+            lsb += field.bits(design)
+    return replace(frame_of(**columns), record=record.name, members=tuple(members))
+
+
+def _unless_qpsk(design: Design, path: str) -> dict[str, str]:
+    """QPSK leaves no choice of modulation."""
+    return {"modulation": path} if core_of(design).constellation.code else {}
 
 
 def h_frame(design: Design) -> Frame:
-    core = core_of(design)
-    formats = core.formats
-    users = range(design.users if core.constellation.code else 0)  # QPSK leaves no choice
-    modulations = [(f"modulation{user}", MODULATION) for user in users]
-    header = [("n0", formats["n0"]), *modulations, ("sequence", SEQUENCE)]
-    return frame_of(
-        TDATA=[*_complex("h", formats["h"], range(design.users)), *header],
-        TLAST=[("last", FLAG)],
-    )
+    modulations = _unless_qpsk(design, "header.modulations")
+    data = {"h": "h", "n0": "header.n0", **modulations, "sequence": "header.number"}
+    frame = _carrying(design, ROW, TDATA=data)
+    # Only the framer reads TLAST, so it is no field of a row.
+    return replace(frame, fields=(*frame.fields, Field("last", FLAG, "TLAST", 0)))
 
 
 def y_frame(design: Design) -> Frame:
-    core = core_of(design)
-    return frame_of(
-        TDATA=_complex("y", core.formats["y"], range(core.parallelism.antennas_per_beat)),
-        TUSER=[("tag", TAG)],
-        TLAST=[("last", FLAG)],
+    return _carrying(
+        design, SAMPLES, TDATA={"y": "y"}, TUSER={"tag": "tag"}, TLAST={"last": "last"}
     )
 
 
 def z_frame(design: Design) -> Frame:
-    core = core_of(design)
-    formats = core.formats
-    llrs = [(f"llr{bit}", formats["llr"]) for bit in range(core.constellation.bits)]
-    return frame_of(
-        TDATA=[*_complex("z", formats["z"]), ("variance", formats["variance"]), *llrs],
-        TUSER=[("tag", TAG), ("saturated", FLAG), ("bad_frame", FLAG)],
-        TLAST=[("last", FLAG)],
+    return _carrying(
+        design,
+        FUSED,
+        TDATA={name: name for name in ("z", "variance", "llr")},
+        TUSER={name: name for name in ("tag", "saturated", "bad_frame")},
+        TLAST={"last": "last_user"},
     )
 
 
 def link_frame(design: Design) -> Frame:
-    core = core_of(design)
-    link = Link.of(design)
-    data = [(f"lane{lane}", Format(True, link.lane_width, 0)) for lane in range(link.lanes)]
-    if core.constellation.code:
-        data.append(("modulation", MODULATION))
-    if core.pooled:
-        data.append(("n0", core.formats["n0"]))
-    flags = [(name, FLAG) for name in ("saturated", "bad_frame", "last_vector")]
-    return frame_of(
-        TDATA=data,
-        TUSER=[("tag", TAG), *flags, ("position", POSITION), ("sequence", SEQUENCE)],
-        TLAST=[("last", FLAG)],
+    n0 = {"n0": "n0"} if core_of(design).pooled else {}
+    return _carrying(
+        design,
+        LINK,
+        TDATA={"lane": "lanes", **_unless_qpsk(design, "flags.label.modulation"), **n0},
+        TUSER={
+            **{name: f"flags.{name}" for name in ("tag", "saturated", "bad_frame")},
+            "last_vector": "flags.last",
+            "position": "position",
+            "sequence": "flags.label.number",
+        },
+        TLAST={"last": "frame_ends"},
     )
 
 

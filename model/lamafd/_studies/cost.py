@@ -6,15 +6,14 @@ scripts/synthesis_benchmark.py holds it against `lamafd synth`.
 from collections import Counter
 
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.link import Link
+from lamafd._spec.formats import Format
 from lamafd._spec.parallelism import ceil_div
+from lamafd._spec.record_table import RECORDS
 from lamafd._spec.signals import llr_sum
 from lamafd._spec.workload import instances
 from lamafd._studies import parts
 from lamafd._studies.parts import adder, choice, delay, memory, register, rounding, skid, table
 
-_FLAGS = 20  # bits that travel with each user: the tag, the sequence number and more
-_LINK_NOTES = 32  # bits of a link's beat beside its lanes
 _ALIGNMENT = 200  # a node's comparators, for each link
 
 
@@ -38,20 +37,25 @@ class _Blocks:
         core = core_of(design)
         self.smooth = smooth
         self.design, self.users, self.hardware = design, design.users, core.parallelism
-        formats = core.formats
-        self.formats = {**formats, "residual": formats["z"] - formats["s"]}
+        self.formats = core.formats
         self.code = core.constellation.code
-        link = Link.of(design)
-        self.lanes_width = link.lanes * link.lane_width
         self.varies = core.gain_varies
 
     def bits(self, *signals: str) -> int:
-        return sum(self.formats[signal].width for signal in signals)
+        return sum(self.format(signal).width for signal in signals)
+
+    def format(self, name: str) -> Format:
+        """Of a signal, or of a record's field, as in "belief.residual"."""
+        record, _, field = name.partition(".")
+        return RECORDS[record].field(field).format(self.design) if field else self.formats[name]
+
+    def record(self, name: str, *without: str) -> int:
+        """The bits of a record, without some of its fields."""
+        fields = RECORDS[name].fields
+        return sum(field.bits(self.design) for field in fields if field.name not in without)
 
     def product(self, left: str, right: str) -> float:
-        first, second = (
-            self.bits(name) + (not self.formats[name].signed) for name in (left, right)
-        )
+        first, second = (self.bits(name) + (not self.format(name).signed) for name in (left, right))
         return parts.product(first, second, self.hardware.lut_products, self.smooth)
 
     def scale(self, count: int, value: str, factor: str, result: str) -> float:
@@ -75,10 +79,11 @@ class _Blocks:
         return rounding(self.bits("tau")) + self.bits("tau") + self.reciprocal("tau", "rho")
 
     def framer(self) -> float:
-        per_beat = self.hardware.antennas_per_beat
-        samples = 2 * self.users * self.bits("h") + 2 * per_beat * self.bits("y")
-        head = self.bits("n0") + 16 + 2 * self.users * bool(self.code)
-        return skid(samples + head) + adder(head)
+        constant = () if self.code else ("modulations",)
+        head = self.record("header", *constant) + self.bits("samples.tag")
+        return skid(self.record("row", "header") + self.record("samples", "tag") + head) + adder(
+            head
+        )
 
     def gram(self, antennas: int) -> float:
         users, lanes = self.users, self.hardware.normalise_lanes
@@ -103,7 +108,7 @@ class _Blocks:
     def normalise(self) -> float:
         lanes, tracked = self.hardware.normalise_lanes, core_of(self.design).tracked
         lane = self.scale(2, "gram", "gain", "a") + delay(self.bits("a", "a", "w"))
-        shared = self.scale(1, "n0", "gain", "noise") + delay(_FLAGS + self.bits("noise", "gain"))
+        shared = self.scale(1, "n0", "gain", "noise") + delay(self.record("scales", "interference"))
         if tracked:
             lane += 2 * self.product("a", "a") + 2 * rounding(self.bits("w"))
             lane += delay(2 * self.bits("gram", "a")) + 2 * self.bits("a")
@@ -114,9 +119,9 @@ class _Blocks:
         return self.bits("a", "a") + self.varies * self.bits("w")
 
     def start(self) -> float:
-        scales = memory(self.bits("gain", "noise", "interference") + 10, 2 * self.users)
+        scales = memory(self.record("scales"), 2 * self.users)
         estimate = self.scale(2, "mrc", "gain", "x") + 2 * rounding(self.bits("z"))
-        passed_on = delay(_FLAGS + self.bits("x", "x", "z", "z", "noise"))
+        passed_on = delay(self.record("estimate", "s", "rho", "history"))
         return scales + estimate + self.precision() + passed_on
 
     def damping(self, *signals: str) -> float:
@@ -127,40 +132,46 @@ class _Blocks:
         entries = 2 ** (self.bits("magnitude", "log_rho") + bool(self.code))
         tables = table(self.bits("s"), entries, 2) + table(self.bits("var"), entries, 2)
         address = 2 * adder(self.bits("z", "magnitude", "log_rho")) + self.bits("rho")
-        results = adder(2 * self.bits("residual", "s", "var"))
-        passed_on = delay(_FLAGS + self.bits("x", "x", "noise", "rho", "residual", "residual"))
+        results = adder(2 * self.bits("belief.residual", "s", "var"))
+        passed_on = delay(self.record("belief", "s", "variance"))
         return tables + address + results + passed_on + self.damping("s", "s")
 
     def cancel(self) -> float:
         users, lanes = self.users, self.hardware.lama_lanes
         beats, beliefs = ceil_div(users, lanes), lanes * self.bits("s", "s", "var")
-        own = _FLAGS + self.bits("noise", "x", "x", "s", "s")
+        own = self.record("belief", "variance")
         memories = (
             memory(lanes * self.entry(), users * beats * self.hardware.matrix_banks)
             + memory(beliefs, 3 * beats)
-            + memory(own + self.bits("residual", "residual", "rho"), 2 * users + 10)
+            + memory(own, 2 * users + 10)
         )
         variances = adder(lanes * self.bits("var"))
         if self.varies:
             variances = self.dot(lanes, "w", "var", beats)
         sweep = register(beliefs) + 2 * self.dot(2 * lanes, "a", "s", beats) + variances
-        onsager = self.scale(1, "interference", "rho", "b") + self.scale(2, "residual", "b", "v")
+        onsager = self.scale(1, "interference", "rho", "b") + self.scale(
+            2, "belief.residual", "b", "v"
+        )
         estimate = 4 * rounding(self.bits("z")) + rounding(self.bits("interference"))
-        passed_on = delay(own + self.bits("residual", "residual", "rho"))
+        passed_on = delay(own)
         rest = self.precision() + self.damping("v", "v", "interference")
         return memories + sweep + onsager + estimate + passed_on + rest
 
     def weigh(self) -> float:
         return self.scale(2, "z", "rho", "weighted")
 
+    def link_bits(self) -> int:
+        """Only PD sends N0."""
+        return self.record("link", *() if core_of(self.design).pooled else ("n0",))
+
     def link(self) -> float:
-        waiting = memory(_FLAGS + 2 * self.bits("mrc"), self.hardware.waiting_vectors * self.users)
-        return skid(self.lanes_width + _LINK_NOTES) + core_of(self.design).pooled * 2 * waiting
+        waiting = memory(self.record("mrc_beat"), self.hardware.waiting_vectors * self.users)
+        return skid(self.link_bits()) + core_of(self.design).pooled * 2 * waiting
 
     def node(self) -> float:
         """For each link."""
-        width = self.lanes_width + _LINK_NOTES
-        return skid(width) + register(2 * width) + adder(self.lanes_width) + _ALIGNMENT
+        width, lanes = self.link_bits(), RECORDS["link"].field("lanes").bits(self.design)
+        return skid(width) + register(2 * width) + adder(lanes) + _ALIGNMENT
 
     def fusion(self) -> float:
         estimate = self.scale(2, "numerator", "reciprocal", "z")
@@ -171,6 +182,6 @@ class _Blocks:
         ).width
         terms = 2 ** (self.code + 2) - 4 + self.code
         llrs = (2 + bool(self.code)) * parts.product(18, 18, 0) + 2 * terms * adder(width)
-        outputs = self.bits("z", "z", "variance") + 2 * (self.code + 1) * self.bits("llr")
+        outputs = self.record("fused", "tag")
         rest = self.reciprocal("rho", "variance") + skid(outputs) + rounding(outputs)
         return estimate + shifts + llrs + rest

@@ -8,12 +8,17 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from lamafd._spec.design import Design
+from lamafd._spec.equalizers import EQUALIZERS
+from lamafd._spec.workload import chain_of
 from lamafd._synth.yowasp import ToolFailure
 
+_CHAINS = [chain_of(Design(equalizer=name)) for name in EQUALIZERS]
 # In the order of the data. `link` is a cluster's own logic, and `root` that after the last node.
 BLOCKS = (
-    *("framer", "gram", "mrc", "normalise", "start", "denoise", "cancel", "weigh"),
-    *("link", "node", "root", "fusion"),
+    *("framer", "gram", "mrc"),
+    *dict.fromkeys(step.block.name for chain in _CHAINS for step in chain),
+    *("weigh", "link", "node", "root", "fusion"),
 )
 RESOURCES = ("lut", "memory_lut", "ff", "dsp", "bram")  # lut includes memory_lut
 

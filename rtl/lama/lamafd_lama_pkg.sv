@@ -1,0 +1,23 @@
+// The latencies and exact widths that LAMA's modules share.
+package lamafd_lama_pkg;
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+
+  // An equalizer that does not iterate has only some of the modules.
+  /* verilator lint_off UNUSEDPARAM */
+  localparam int GAIN_LATENCY = TRACKED ? RECIPROCAL_LATENCY : POOLED ? 1 : 0;
+  localparam int A_LATENCY = MULTIPLY_LATENCY + 2;
+  localparam int ENTRY_LATENCY = A_LATENCY + (TRACKED ? MULTIPLY_LATENCY + 1 : 0);
+  localparam int ROW_SUM_LATENCY = $clog2(NORMALISE_LANES) + 2;
+  localparam int PRECISION_LATENCY = RECIPROCAL_LATENCY + 1;
+  localparam int POSTERIOR_LATENCY = 5;
+  localparam int DAMP_LATENCY = DAMPED ? 3 : 0;
+  localparam int SWEEP_LATENCY = dot_latency(LAMA_LANES) + 2;
+  localparam int ONSAGER_LATENCY = 2 * SCALE_LATENCY + 1;
+
+  // A row of A s.
+  localparam int SWEEP_BEATS = ceil_div(USERS, LAMA_LANES);
+  localparam int AS_W = A_W + S_W + $clog2(2 * LAMA_LANES * SWEEP_BEATS);
+  localparam int AS_F = A_F + S_F;
+  /* verilator lint_on UNUSEDPARAM */
+endpackage

@@ -1,0 +1,92 @@
+"""What an export's RTL holds, and how it answers a bad parameter."""
+
+import re
+import subprocess
+
+import pytest
+
+from designs import SMALL
+from lamafd import Design
+from lamafd._codegen.sources import source_root, write_rtl
+
+DESIGN = SMALL["wide-lama"].replace(formats={"magnitude": 2, "log_rho": "u2/0"})
+# A module, the parameters of its instance, changes to lamafd_pkg, and a part of the message.
+BAD = [
+    ("counter", {"COUNT": 0}, {}, "COUNT must be at least 1, and"),
+    ("counter", {"COUNT": 5, "WIDTH": 2}, {}, "WIDTH must hold"),
+    ("delay", {"DEPTH": -1}, {}, "DEPTH must not be negative"),
+    ("valid", {"DEPTH": 0}, {}, "DEPTH must be at least 1"),
+    ("gather", {"COUNT": 0}, {}, "COUNT must be at least 1."),
+    ("replay", {"WORDS": 0}, {}, "WORDS and BANKS must each be at least 1"),
+    ("framer", {"BEATS": 0}, {}, "BEATS must be at least 1"),
+    ("narrow", {"SIGNED": 2}, {}, "SIGNED must be 0 or 1"),
+    ("dot", {"SUM_W": 16}, {}, "SUM_W must hold the sum"),
+    ("rom", {"ENTRIES": 5}, {}, "ADDRESS_W bits must reach all ENTRIES"),
+    ("sum", {"TERMS": 0}, {}, "TERMS must be at least 1"),
+    ("sum", {"SIGNED": 0, "ALTERNATE": 1}, {}, "ALTERNATE needs SIGNED"),
+    ("gram", {"ANTENNAS": 0}, {}, "ANTENNAS must be at least 1"),
+    ("gram", {}, {"GRAM_ROWS": 6}, "GRAM_ROWS must be a power of two"),
+    ("gram", {}, {"GRAM_ROWS": 1}, "NORMALISE_LANES must divide GRAM_ROWS"),
+    ("cluster", {"ANTENNAS": 5}, {}, "ANTENNAS must be a multiple of ANTENNAS_PER_BEAT"),
+    ("normalise", {}, {"LAMA_LANES": 3}, "NORMALISE_LANES must divide LAMA_LANES"),
+    ("normalise", {"NOMINAL_GAIN": 1 << 24}, {}, "must fit the formats of gain and w"),
+    ("cancel", {"NOMINAL_W": -1}, {}, "NOMINAL_W must fit the format of w"),
+    ("equalizer", {"ANTENNAS": 11}, {}, "ANTENNAS must be a number that this design has"),
+    ("node", {"LINKS": 0}, {}, "LINKS must be at least 1"),
+]
+
+
+def start_simulation(folder, module, parameters, constants):
+    write_rtl(DESIGN, folder)
+    package = folder / "lamafd_pkg.sv"
+    for name, value in constants.items():
+        package.write_text(re.sub(rf" {name} = \d+", f" {name} = {value}", package.read_text()))
+    top = f"lamafd_{module}"
+    options = [f"-P{top}.{name}={value}" for name, value in parameters.items()]
+    compiler = ["iverilog", "-g2012", "-s", top, *options, "-o", "sim.vvp", "-f", "files.f"]
+    subprocess.run(compiler, cwd=folder, check=True)
+    return subprocess.run(["vvp", "sim.vvp"], cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(("module", "parameters", "constants", "rule"), BAD)
+def test_a_bad_parameter_stops_the_simulation_with_its_rule(
+    tmp_path, module, parameters, constants, rule
+):
+    run = start_simulation(tmp_path, module, parameters, constants)
+    assert (run.returncode != 0, rule in run.stdout) == (True, True), run.stdout
+
+
+def test_good_parameters_start_in_silence(tmp_path):
+    run = start_simulation(tmp_path, "top", {}, {})
+    assert (run.returncode, run.stdout) == (0, "")
+
+
+def test_every_rule_in_the_rtl_has_a_case():
+    texts = [path.read_text() for path in (source_root() / "rtl").rglob("*.sv")]
+    messages = re.findall(r'\$fatal\(1, "(.*)"\)', "".join(texts))
+    assert messages
+    assert not [text for text in messages if not any(rule in text for *_, rule in BAD)]
+
+
+def test_an_equalizer_that_does_not_iterate_gets_nothing_of_the_iterations(tmp_path):
+    def written(equalizer):
+        paths = write_rtl(Design.load("tiny").replace(equalizer=equalizer), tmp_path / equalizer)
+        constants = re.findall(r"(\w+) =", paths[0].read_text())
+        return {path.stem.removeprefix("lamafd_") for path in paths}, set(constants)
+
+    (modules, constants), (fewer_modules, fewer_constants) = written("lama"), written("mrc")
+    assert modules - fewer_modules == {"denoise", "posterior", "damp", "cancel", "sweep", "onsager"}
+    assert constants - fewer_constants >= {
+        "MEAN_TABLE",
+        "VAR_TABLE",
+        "B_CAP",
+        "DAMPING",
+        "BELIEF_W",
+    }
+
+
+def test_the_shared_modules_name_nothing_of_lamas():
+    lamas = r"\b(RESIDUAL|HISTORY|NOMINAL|DAMP|LAMA)\w*|\b[ABSVWX]_[WF]\b|B_CAP|lamafd_lama_pkg"
+    paths = list((source_root() / "rtl").rglob("*.sv"))
+    naming = {path.parent.name for path in paths if re.search(lamas, path.read_text())}
+    assert naming == {"lama"}
