@@ -23,7 +23,7 @@ class Balanced:
 def balance(path: Datapath, gram: Complex, n0: Fixed, antennas: int) -> Balanced:
     design, formats = path.design, path.core.formats
     power = abs(gram.re.rearranged(lambda raw: np.einsum("...uu->...u", raw)))
-    n0 = n0.at_least(least_n0(design, design.antennas if path.core.pooled else antennas))[..., None]
+    n0 = n0.at_least(least_n0(design, antennas))[..., None]
     total, least = power + n0, least_scale(formats)
     octave = np.frexp(total.value)[1].astype(np.int64)  # total lies in [½, 1) × 2^octave
     steps = np.minimum((-octave >> 1) - least, formats["shift"].max_raw)

@@ -35,7 +35,10 @@ def least_n0(design: Design, antennas: int) -> Fixed:
 
     With fewer antennas than users G is singular, and every rounding error is divided by N0.
     """
-    formats = core_of(design).formats
+    core = core_of(design)
+    formats = core.formats
+    if core.pooled:  # a constant of the hardware, whatever the mask
+        antennas = design.antennas
     least = FLOOR_LSBS * formats["gram"].lsb
     if antennas < design.users:
         least = max(least, SINGULAR_LSBS * formats["factor"].lsb * antennas / design.antennas)

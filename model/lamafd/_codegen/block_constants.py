@@ -1,25 +1,27 @@
 """The constants that only some equalizers' blocks need. A design gets those of its own blocks."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
-from lamafd._bittrue import tables
+from lamafd._bittrue import inverse_tables, tables
+from lamafd._bittrue.fixed import Fixed
 from lamafd._codegen.table import Table
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.formats import Format
 from lamafd._spec.link import antennas_width
-from lamafd._spec.signals import DAMPING
+from lamafd._spec.signals import COARSE_OCTAVES, DAMPING, least_scale
 from lamafd._spec.workload import chain_of
 
 
 @dataclass
 class BlockConstants:
     sizes: dict[str, int] = field(default_factory=dict)
+    switches: dict[str, bool] = field(default_factory=dict)
     formats: dict[str, Format] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
-    values: dict[str, object] = field(default_factory=dict)  # that a template takes by name
+    values: dict[str, Fixed] = field(default_factory=dict)  # none is negative
 
 
 def _nominal_table(design: Design, constants: BlockConstants) -> None:
@@ -35,22 +37,53 @@ def posterior_tables(design: Design, constants: BlockConstants) -> None:
 
 
 def _damping(design: Design, constants: BlockConstants) -> None:
-    damping = tables.damping(design)
+    none = Fixed(np.array(1 << DAMPING.fraction), DAMPING)
     constants.formats["damping"] = DAMPING
-    constants.values["damping"] = int(damping.raw) if damping else 1 << DAMPING.fraction
+    constants.values["damping"] = tables.damping(design) or none
 
 
 def _b_cap(design: Design, constants: BlockConstants) -> None:
     constants.values["b_cap"] = tables.b_cap(design)
 
 
+def _inverse(design: Design, constants: BlockConstants) -> None:
+    core = core_of(design)
+    starts, drops = inverse_tables.pivot_tables(design)
+    constants.sizes |= asdict(core.inverse) | {
+        "least_scale": least_scale(core.formats),
+        "coarse_octaves": COARSE_OCTAVES,
+        "step_fraction_bits": inverse_tables.step_fraction_bits(design),
+    }
+    constants.switches["regularised"] = not equalizer_of(design).needs_full_rank
+    constants.formats["pivot_drop"] = drops.format
+    constants.tables["pivot"] = Table.of(starts, drops)
+    constants.values |= {
+        "least_loading": inverse_tables.least_loading(design),
+        "least_pivot": inverse_tables.least_pivot(design),
+        "doubtful_spread": inverse_tables.doubtful_spread(design),
+        "factor_one": inverse_tables.one_as(design, "factor"),
+        "unbias_one": inverse_tables.one_as(design, "unbias"),
+    }
+
+
+def _share_one(design: Design, constants: BlockConstants) -> None:
+    constants.values["share_one"] = inverse_tables.one_as(design, "share")
+
+
 BY_BLOCK: dict[str, tuple[Callable[[Design, BlockConstants], None], ...]] = {
     "normalise": (_nominal_table,),
     "denoise": (posterior_tables, _damping),
     "cancel": (_damping, _b_cap),
+    "factorise": (_inverse,),
+    "refine": (posterior_tables,),
+    "mix": (_share_one,),
 }
 # Those that a block takes as parameters, since they differ from cluster to cluster.
-BY_ANTENNAS = {"nominal_gain": tables.nominal_gain, "nominal_w": tables.nominal_w}
+BY_ANTENNAS: dict[str, Callable[[Design, int], Fixed]] = {
+    "nominal_gain": tables.nominal_gain,
+    "nominal_w": tables.nominal_w,
+    "least_n0": inverse_tables.least_n0,
+}
 
 
 def block_constants(design: Design) -> BlockConstants:

@@ -6,7 +6,7 @@ from lamafd._bittrue import tables
 from lamafd._codegen.block_constants import BY_ANTENNAS, block_constants
 from lamafd._codegen.structs import struct_values
 from lamafd._codegen.table import Table
-from lamafd._spec.design import Design, core_of
+from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.frames import h_frame, link_frame, y_frame, z_frame
 from lamafd._spec.link import GIVE_UP_CYCLES, POSITION_WIDTH, SEQUENCE_WIDTH, Link, antennas_width
 from lamafd._spec.records import TAG_WIDTH
@@ -19,14 +19,15 @@ def summary(design: Design) -> str:
     damping = f", damping {design.damping:g}" if tables.damping(design) else ""
     return (
         f"{design.antennas}x{design.users}, C = {len(design.cluster_sizes)}, "
-        f"{design.modulation.upper()}, {design.equalizer}{', PD' * core.pooled}, "
-        f"T = {core.stages}{damping}"
+        f"{design.modulation.upper()}, {design.equalizer}{', PD' * core.pooled}"
+        + f", T = {core.stages}{damping}"
+        * equalizer_of(design).staged
     )
 
 
 def patience(design: Design) -> int:
     """More cycles than a working core, however folded, stays silent on all its ports."""
-    sweeps = core_of(design).stages + 2
+    sweeps = equalizer_of(design).sweeps(core_of(design))
     return 500 + max(design.cluster_sizes) * design.users + sweeps * (design.users**2 + 64)
 
 
@@ -57,6 +58,7 @@ def design_constants(design: Design) -> dict[str, object]:
             "tracked": core.tracked,
             "pooled": core.pooled,
             "damped": bool(tables.damping(design)),
+            **own.switches,
         },
         "widths": {
             "tag": TAG_WIDTH,
@@ -72,7 +74,7 @@ def design_constants(design: Design) -> dict[str, object]:
             "llr_constant": LLR_CONSTANT,
             "llr_sum": llr_sum(core.formats, len(core.equalizer_sizes)),
         },
-        **own.values,
+        "values": own.values,
         "tables": _shared_tables(design) | own.tables,
         "clusters": [cluster_constants(design, size) for size in design.cluster_sizes],
         "h": h_frame(design),

@@ -26,6 +26,8 @@ class Equalizer:
     sums: Callable[[Mapping[str, Format], int], Sums]
     knobs: tuple[str, ...]  # its keys of [hardware]
     chain: Callable[[Core], list[Step]]
+    sweeps: Callable[[Core], int]  # at most this many passes over a U×U matrix lie before a z
+    staged: bool  # a design's summary gives its T
     joint_signals: tuple[str, ...] = ()  # every user depends on all their entries
     iterates: bool = False  # it follows `iterations` and `damping`
     tracked: bool = True
@@ -54,6 +56,8 @@ _LAMA = Equalizer(
     sums=lama_sums,
     knobs=(*_FRONT_KNOBS, "lama_lanes", "lut_products"),
     chain=lama_chain,
+    sweeps=lambda core: core.stages + 2,
+    staged=True,
     iterates=True,
 )
 _LMMSE = Equalizer(
@@ -65,6 +69,8 @@ _LMMSE = Equalizer(
     sums=inverse_sums,
     knobs=(*_FRONT_KNOBS, "factor_lanes", "spread_lanes", "solve_lanes", "lut_products"),
     chain=lmmse_chain,
+    sweeps=lambda core: 2 * core.users + 8,
+    staged=False,
     joint_signals=("gram", "mrc", "loading", "factor", "ratio", "scaled", "forward", "quotient"),
     loads_with_any_formats=True,
 )
