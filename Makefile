@@ -5,16 +5,18 @@ BIN := $(VENV)/bin
 
 EVIDENCE := mutate line_coverage sanitize soak
 
-.PHONY: demo test lint format tools $(EVIDENCE)
+.PHONY: demo test test-slow lint format tools $(EVIDENCE)
 
 demo: $(VENV)/.lamafd
 	$(BIN)/lamafd verify default --out out/demo
 
 # Hundreds of benches import the package, and none of them writes bytecode.
-test: TOOLS += iverilog
-test: $(VENV)/.test
+test: MARKED = not slow
+test-slow: MARKED = slow
+test test-slow: TOOLS += iverilog
+test test-slow: $(VENV)/.test
 	$(BIN)/python -m compileall -q model rtl_tb
-	$(BIN)/pytest --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m '$(MARKED)' $(PYTEST_FLAGS)
 
 # Too slow for CI. ARGS goes to the script.
 $(EVIDENCE): TOOLS += iverilog
