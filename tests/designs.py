@@ -70,6 +70,94 @@ SMALL = {
     ),
 }
 
+# The same for the equalizers that invert G.
+INVERSE = {
+    "lmmse-odd": Design(
+        antennas=13,
+        users=5,
+        clusters=[9, 4],  # one has fewer antennas than users
+        equalizer="lmmse",
+        modulation="64qam",
+        vectors_per_channel=3,
+    ),
+    "zf-wide": Design(
+        antennas=12,
+        users=3,
+        clusters=[8, 4],
+        equalizer="zf",
+        architecture="pd",
+        modulation="16qam",
+        vectors_per_channel=1,
+        hardware={
+            "antennas_per_beat": 4,
+            "gram_rows": 4,
+            "normalise_lanes": 2,
+            "factor_lanes": 4,
+            "spread_lanes": 4,
+            "solve_lanes": 4,
+        },
+    ),
+    "zf-folded": Design(
+        antennas=9,
+        users=4,
+        clusters=2,
+        equalizer="zf",
+        word_length=10,
+        hardware={"gram_rows": 1, "factor_lanes": 1, "solve_lanes": 1},
+    ),
+    "mix-odd": Design(
+        antennas=11,
+        users=5,
+        clusters=[6, 3, 2],
+        equalizer="lama-lmmse",
+        architecture="pd",
+        modulation="256qam",
+        vectors_per_channel=2,
+        hardware={"normalise_lanes": 1, "factor_lanes": 3, "solve_lanes": 2, "lama_lanes": 2},
+    ),
+    "mix-wide": Design(
+        antennas=14,
+        users=6,
+        clusters=[8, 6],
+        equalizer="lama-lmmse",
+        modulation="16qam",
+        vectors_per_channel=1,
+        hardware={"normalise_lanes": 4, "factor_lanes": 4, "spread_lanes": 2, "solve_lanes": 6},
+    ),
+    "mix-one-user": Design(
+        antennas=1, users=1, clusters=1, equalizer="lama-lmmse", vectors_per_channel=1
+    ),
+    "mix-far-apart-formats": Design(
+        antennas=4,
+        users=2,
+        clusters=1,
+        equalizer="lama-lmmse",
+        modulation="16qam",
+        formats={
+            "gram": "s12/8",
+            "n0": "u20/18",
+            "shift": 2,
+            "loading": "u10/11",
+            "factor": "s14/12",
+            "ratio": "s9/7",
+            "pivot_index": 3,
+            "pivot_reciprocal": 9,
+            "rough": "s20/16",
+            "energy": "u6/4",
+            "spread": "u22/16",
+            "shortfall": "u8/8",
+            "unbias": "u7/5",
+            "scaled": "s8/6",
+            "forward": "s24/22",
+            "quotient": "s10/7",
+            "biased": "s20/18",
+            "x": "s6/4",
+            "excess": "u6/7",
+            "share": "u5/5",
+        },
+    ),
+}
+
 # For blocks that take their sizes as parameters. Its tables are small, so it compiles quickly.
 BARE = Design(
     antennas=1, users=1, clusters=1, damping=0.7, formats={"magnitude": 2, "log_rho": "u2/0"}
@@ -79,6 +167,10 @@ _ON_CHIPS = {"antennas": 9, "users": 2, "clusters": [4, 2, 3], "iterations": 2}
 ON_CHIPS = {
     "fd": Design(**_ON_CHIPS, modulation="16qam"),
     "pd": Design(**_ON_CHIPS, architecture="pd", equalizer="lama"),
+}
+INVERSE_ON_CHIPS = {
+    "fd": Design(**_ON_CHIPS, equalizer="lmmse"),
+    "pd": Design(**_ON_CHIPS, architecture="pd", equalizer="lama-lmmse", modulation="16qam"),
 }
 
 # For one block each, formats that bring out what the usual ones hide.
