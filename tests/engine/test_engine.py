@@ -15,23 +15,26 @@ from lamafd import Design, LamafdError, equalize
 from lamafd._engine import build, run
 from lamafd._engine.settings import engine_settings
 from lamafd._equalize import readable_model
+from lamafd._spec.coverage import has_hardware
 from lamafd._spec.design import core_of
 from lamafd._spec.signals import SIGNALS
 from lamafd._spec.uplink import Uplink
 
+INVERTING = ["lmmse", "zf", "lama-lmmse"]
 TARGETS = [build.NATIVE]
 if platform.machine() == "x86_64":  # each width of register has its own code
     TARGETS += ["-march=x86-64", *["-mavx2"] * ("avx2" in Path("/proc/cpuinfo").read_text())]
 
 
 @st.composite
-def designs(choose):
+def designs(choose, equalizers):
     sizes = choose(st.lists(st.integers(1, 20), min_size=1, max_size=3))
+    equalizer = choose(st.sampled_from(equalizers))
     design = Design(
         antennas=sum(sizes),
         clusters=sizes,
-        users=choose(st.integers(1, 19)),
-        equalizer=choose(st.sampled_from(["lama-tracked", "lama", "mrc"])),
+        users=choose(st.integers(1, min(sizes) if equalizer == "zf" else 19)),
+        equalizer=equalizer,
         architecture=choose(st.sampled_from(["fd", "pd"])),
         modulation=choose(st.sampled_from(["qpsk", "16qam", "64qam", "256qam"])),
         damping=choose(st.just(1.0) | st.floats(0.001, 1)),
@@ -39,10 +42,12 @@ def designs(choose):
         word_length=choose(st.none() | st.integers(3, 20)),
     )
     formats = {}
-    for name in choose(st.sets(st.sampled_from(sorted(Design().resolved().formats)), max_size=8)):
+    for name in choose(st.sets(st.sampled_from(sorted(core_of(design).formats)), max_size=8)):
         usual = core_of(design).formats[name]
         width = choose(st.integers(2, 10 if SIGNALS[name].table_address else 22))
-        integer = 0 if name.startswith("reciprocal") else usual.integer + choose(st.integers(-3, 2))
+        integer = usual.integer + choose(st.integers(-3, 2))
+        integer = 0 if name.startswith(("reciprocal", "pivot")) else integer
+        integer = width if name == "shift" else integer
         formats[name] = f"{'us'[usual.signed]}{width}/{width - usual.signed - integer}"
     try:
         return design.replace(formats=formats)
@@ -59,19 +64,28 @@ def assert_equal(results, model):
 
 
 @pytest.mark.parametrize("target", TARGETS)
-@settings(max_examples=150)
-@given(designs(), st.integers(1, 35), st.integers(-10, 60), st.integers(0, 1000))
+@settings(max_examples=300)
+@given(
+    designs(["lama-tracked", "lama", "mrc", *INVERTING]),
+    st.integers(1, 35),
+    st.integers(-10, 60),
+    st.integers(0, 1000),
+)
 @example(Design(), 14, 3, 0)
 @example(Design(antennas=1, users=1, clusters=1, word_length=15), 3, 0, 0)
 def test_random_designs_on_saturating_inputs(target, design, vectors, snr_db, seed):
+    assume(has_hardware(design))
     core = core_of(design)
-    sent = draw(design, snr_db, channels=6, vectors=vectors, seed=seed)
+    sent = draw(design, snr_db, channels=9, vectors=vectors, seed=seed)
     sent.h[1] *= 8
     sent.y[1] *= 8
     sent.h[2] /= 30
     sent.h[3, ..., 0] = sent.n0[3] = 0
     sent.h[4] = sent.y[4] = -1e30 - 1e30j
     sent.y[5, 0, 0] = 0.49999999999999994 * core.formats["y"].lsb
+    sent.h[6:8, ..., -1] = sent.h[6:8, ..., 0]
+    sent.n0[7] = 0
+    sent.h[8] *= np.geomspace(0.01, 3, design.users)
     rng, count = np.random.default_rng(seed), len(design.cluster_sizes)
     sent.modulation[:] = rng.integers(0, core.constellation.code + 1, sent.modulation.shape)
     active = sorted({*rng.integers(0, count, count + 1).tolist()})
@@ -83,12 +97,24 @@ def test_random_designs_on_saturating_inputs(target, design, vectors, snr_db, se
     assert_equal(results, readable_model(design, uplink))
 
 
+@pytest.mark.parametrize("equalizer", INVERTING)
+@pytest.mark.parametrize(("users", "architecture"), [(1, "fd"), (16, "fd"), (64, "pd")])
+def test_the_default_formats_of_an_inverse_run_in_the_engine(equalizer, users, architecture):
+    design = Design(
+        users=users, architecture=architecture, equalizer=equalizer, modulation="256qam"
+    )
+    uplink = draw(design, 30, channels=2, vectors=3).uplink(design)
+    results = run.run_engine(build.load_engine(), design, uplink, jobs=1)
+    assert_equal(results, readable_model(design, uplink))
+
+
+@pytest.mark.parametrize("equalizer", ["lama-tracked", "lama-lmmse"])
 @pytest.mark.parametrize(("channels", "vectors"), [(1, 50), (7, 3), (20, 1)])
-def test_threads_change_nothing(monkeypatch, channels, vectors):
+def test_threads_change_nothing(monkeypatch, equalizer, channels, vectors):
     monkeypatch.setattr(run, "_LEAST_SHARE", 1)
-    design = Design(antennas=12, users=5, word_length=5)
+    design = Design(antennas=12, users=5, word_length=5, equalizer=equalizer)
     sent = draw(design, 0, channels, vectors)
-    sent.h[:] *= 2
+    sent.h[:] *= 3
     results = run.run_engine(build.load_engine(), design, sent.uplink(design), jobs=3)
     assert results.saturations["gram"]
     assert_equal(results, readable_model(design, sent.uplink(design)))

@@ -64,6 +64,17 @@ struct Chunk {
 
   int slots() const { return kChunk * groups; }
 
+  int end_of(int group) const { return std::min(users, (group + 1) * kLanes); }
+
+  // A group's part of the diagonal of Channel::gram.
+  Reals diagonal(const Complexes* gram, int group) const {
+    Reals found = {};
+    for (int u = group * kLanes; u < end_of(group); ++u) {
+      found = user_numbers(group) == double(u) ? gram[u * groups + group].re : found;
+    }
+    return found;
+  }
+
   // Calls `step` with each slot and its element of each array. A block is several short passes,
   // since the processor overlaps more trips of a short one.
   template <class Step, class... Elements>

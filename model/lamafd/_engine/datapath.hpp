@@ -7,7 +7,8 @@
 // Of all equalizers. A design hands over the formats of those that it has.
 #define LAMAFD_SIGNALS                                                                           \
   h, y, gram, mrc, gain, a, w, noise, x, interference, b, v, z, tau, rho, magnitude, log_rho, s, \
-      var, weighted, numerator, variance, llr
+      var, weighted, numerator, variance, llr, loading, factor, ratio, pivot_reciprocal, rough,  \
+      energy, spread, shortfall, unbias, scaled, forward, quotient, biased, excess, share
 #define LAMAFD_TEXT(...) #__VA_ARGS__
 #define LAMAFD_EXPANDED_TEXT(names) LAMAFD_TEXT(names)
 
@@ -15,8 +16,12 @@ enum class Signal { LAMAFD_SIGNALS, count };
 constexpr int kSignals = int(Signal::count);
 constexpr char kSignalNames[] = LAMAFD_EXPANDED_TEXT(LAMAFD_SIGNALS);  // with ", " between them
 
+// The bits of a flag. A saturation concerns its own user, and that of a joint signal all of them.
+constexpr int64_t kOwn = 1, kJoint = 2;
+
 struct Format {
   double lsb, per_lsb, half_lsb, huge, least, most;
+  int64_t flag;
 };
 
 struct Reciprocal {
@@ -40,7 +45,8 @@ class Datapath {
       const double* limits = job.find<double>(name + ".limits");
       if (!limits) continue;
       const double lsb = limits[0], least = limits[1], most = limits[2];
-      format = {lsb, 1 / lsb, lsb / 2, 0x1.8p52 * lsb, least, most};
+      const bool joint = job.find<bool>(name + ".joint");
+      format = {lsb, 1 / lsb, lsb / 2, 0x1.8p52 * lsb, least, most, joint ? kJoint : kOwn};
     }
   }
 
@@ -56,13 +62,19 @@ class Datapath {
     const Reals value = at_most(at_least(rounded, all(f.least)), all(f.most));
     const Bits clipped = (value != rounded) & users.live;
     counts_[int(kSignal)] -= clipped;
-    if (kFlagged) users.saturated |= clipped;
+    if (kFlagged) users.saturated |= clipped & f.flag;
     return value;
   }
 
-  template <Signal kSignal>
+  template <Signal kSignal, bool kFlagged = true>
   Complexes narrow(Complexes exact, Users& users) {
-    return {narrow<kSignal>(exact.re, users), narrow<kSignal>(exact.im, users)};
+    return {narrow<kSignal, kFlagged>(exact.re, users), narrow<kSignal, kFlagged>(exact.im, users)};
+  }
+
+  // At least one LSB in the lanes `among`.
+  template <Signal kSignal>
+  Reals narrow_above_zero(Reals exact, Bits among, Users& users) {
+    return at_least(narrow<kSignal>(exact, users), only(among, all(format(kSignal).lsb)));
   }
 
   // The integer of the narrowed value.

@@ -1,6 +1,6 @@
 // The bit-true model, with the users in a register's lanes. This file is its entry point.
 //
-// An equalizer is a class template on Pairs, in a file of its own, with a line in `run_algorithm`:
+// An equalizer is a class in a file of its own, with a line in `run_algorithm`:
 //   Equalizer(job, chunk, equalizers)            one instance serves all of a design's equalizers
 //   prepare(path, equalizer, channel)            takes G and N0, once for each channel
 //   equalize(path, equalizer, mrc, estimates)    takes a chunk's m, and gives z and rho
@@ -9,18 +9,19 @@
 #include "front.hpp"
 #include "fusion.hpp"
 #include "lama.hpp"
+#include "lama_lmmse.hpp"
 
 namespace {
 
 // Vectors are numbered through all channels. A channel's saturations count with its first one.
-template <template <class> class Equalizer, class Pairs>
+template <class Equalizer, class Pairs>
 void run(const Job& job, int64_t vector, int64_t end, int64_t* counts) {
   const int64_t per_channel = job.integer("vectors_per_channel");
   Datapath path(job), uncounted = path;
   Chunk chunk(job);
   Inputs inputs(job, chunk);
   Front<Pairs> front(job, chunk, inputs);
-  Equalizer<Pairs> equalizer(job, chunk, front.equalizers());
+  Equalizer equalizer(job, chunk, front.equalizers());
   Fusion fusion(job, chunk);
   std::vector<Equalized> estimates(chunk.slots());
 
@@ -48,7 +49,9 @@ void run(const Job& job, int64_t vector, int64_t end, int64_t* counts) {
 template <class Pairs>
 void run_algorithm(std::string_view algorithm, const Job& job, int64_t first, int64_t end,
                    int64_t* counts) {
-  if (algorithm == "lama") return run<Lama, Pairs>(job, first, end, counts);
+  if (algorithm == "lama") return run<Lama<Pairs>, Pairs>(job, first, end, counts);
+  if (algorithm == "lmmse" || algorithm == "zf") return run<Lmmse, Pairs>(job, first, end, counts);
+  if (algorithm == "lama_lmmse") return run<LamaLmmse, Pairs>(job, first, end, counts);
   throw std::invalid_argument("there is no algorithm " + std::string(algorithm));
 }
 

@@ -41,6 +41,7 @@ class Fusion {
   LAMAFD_BLOCK void write(Datapath& path, int64_t first_vector) {
     const Format variances = path.format(Signal::variance);
     const int users = chunk_.users;
+    share_joint_flags();
     chunk_.pass(
         [&](Slot at, const Vote& vote) {
           const Reciprocal inverse = path.reciprocal(vote.rho);
@@ -57,7 +58,7 @@ class Fusion {
           store_complexes(z_ + 2 * first, z, count);
           llr(path, vote, constellations_[at.group], at.users, first, count);
           copy_lanes(variance_ + first, variance, count);
-          copy_lanes(saturated_ + first, __builtin_convertvector(at.users.saturated & 1, Bytes),
+          copy_lanes(saturated_ + first, __builtin_convertvector(at.users.saturated & kOwn, Bytes),
                      count);
         },
         votes_.data());
@@ -72,6 +73,17 @@ class Fusion {
     Complexes weighted;
     Reals rho;
   };
+
+  void share_joint_flags() {
+    const int groups = chunk_.groups;
+    for (int vector = 0; vector < chunk_.count; ++vector) {
+      Users* own = &chunk_.flags[vector * groups];
+      Bits found = {};
+      for (int group = 0; group < groups; ++group) found |= own[group].saturated;
+      if (!any(found & kJoint)) continue;
+      for (int group = 0; group < groups; ++group) own[group].saturated |= kOwn;
+    }
+  }
 
   void llr(Datapath& path, const Vote& vote, const Constellations& own, Users& users, int64_t first,
            int count) const {

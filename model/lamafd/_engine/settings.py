@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lamafd._arrays import Ints
-from lamafd._bittrue import tables
+from lamafd._bittrue import inverse_tables, tables
 from lamafd._spec.default_formats import aligned_sums
 from lamafd._spec.design import Design, core_of, equalizer_of
+from lamafd._spec.signals import COARSE_OCTAVES, least_scale
 
 _DOUBLE_BITS = 52  # one less than a double holds, which leaves room to add a half
 _SHORT_OPERAND_BITS, _SHORT_SUM_BITS = 15, 32
+_ANY_OCTAVES = 100  # more than any user is scaled by, and far inside a double's range
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class _Needs:
 
     products: dict[tuple[str, str], int]  # the operands of each matrix product, and its terms
     settings: dict[str, ArrayLike]
+    always_long: bool = False  # its own products are in doubles, however short their operands
 
 
 def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayLike] | None:
@@ -29,16 +32,17 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
     f = core.formats
     sizes = np.array([design.cluster_sizes[c] for c in active], np.int64)
     equalizer_sizes = sizes.sum(keepdims=True) if core.pooled else sizes
-    if equalizer_of(design).algorithm not in _ALGORITHMS:
-        return None
     own = _ALGORITHMS[equalizer_of(design).algorithm](design, equalizer_sizes)
 
     front_terms = 2 * int(sizes.max())
-    products = {("h", "h"): front_terms, ("h", "y"): front_terms, **own.products}
-    widest_sum = max((f[a] * f[b]).summed(terms).width for (a, b), terms in products.items())
-    widest_operand = max(f[name].width for pair in products for name in pair)
+    front = {("h", "h"): front_terms, ("h", "y"): front_terms}
+    sums = {(a, b): (f[a] * f[b]).summed(n).width for (a, b), n in (front | own.products).items()}
+    short = all(
+        max(f[a].width, f[b].width) <= _SHORT_OPERAND_BITS and sums[a, b] < _SHORT_SUM_BITS
+        for a, b in (front if own.always_long else sums)
+    )
     aligned = aligned_sums(equalizer_of(design), f, design.users, len(core.equalizer_sizes))
-    if max(widest_sum, *(fmt.width for fmt in aligned.values())) > _DOUBLE_BITS:
+    if max(*sums.values(), *(fmt.width for fmt in aligned.values())) > _DOUBLE_BITS:
         return None
 
     evidence_scales, spacing_scales = tables.llr_constants(design)
@@ -49,7 +53,7 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
         "first_antennas": [core.cluster_rows[c].start for c in active],
         "cluster_sizes": sizes,
         "pooled": core.pooled,
-        "short_pairs": widest_operand <= _SHORT_OPERAND_BITS and widest_sum < _SHORT_SUM_BITS,
+        "short_pairs": short,
         "most_code": core.constellation.code,
         "index_bits": f["reciprocal_index"].width,
         "reciprocal_table": tables.reciprocal_table(design).value,
@@ -59,35 +63,76 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
             f"{name}.limits": np.array([1, fmt.min_raw, fmt.max_raw], float) * fmt.lsb
             for name, fmt in f.items()
         },
+        **{f"{name}.joint": True for name in equalizer_of(design).joint_signals},
         **own.settings,
     }
 
 
-def _denoiser(design: Design) -> dict[str, ArrayLike]:
+def _cancelling(design: Design, antennas: Ints) -> _Needs:
+    """With the denoiser."""
+    core = core_of(design)
     mean, var = tables.denoiser_tables(design)
-    return {
-        "denoiser_table": var.raw << 32 | mean.raw,
-        "denoiser_entries": mean.raw.size,
-        "log_rho_fraction": core_of(design).formats["log_rho"].fraction,
-        "log_rho_offset": tables.LOG_RHO_OFFSET,
-    }
-
-
-def _lama(design: Design, antennas: Ints) -> _Needs:
-    core, theta = core_of(design), tables.damping(design)
     return _Needs(
         {("a", "s"): 2 * design.users, ("w", "var"): design.users},
         {
-            "iterations": core.stages,
             "tracked": core.tracked,
-            "b_cap": tables.b_cap(design).value,
-            "damping": theta.value if theta else 1.0,
             "nominal_gains": tables.nominal_gain(design, antennas).value,
             "nominal_ws": tables.nominal_w(design, antennas).value,
-            **_denoiser(design),
+            "denoiser_table": var.raw << 32 | mean.raw,
+            "denoiser_entries": mean.raw.size,
+            "log_rho_fraction": core.formats["log_rho"].fraction,
+            "log_rho_offset": tables.LOG_RHO_OFFSET,
         },
     )
 
 
+def _lama(design: Design, antennas: Ints) -> _Needs:
+    shared, theta = _cancelling(design, antennas), tables.damping(design)
+    own: dict[str, ArrayLike] = {
+        "iterations": core_of(design).stages,
+        "b_cap": tables.b_cap(design).value,
+        "damping": theta.value if theta else 1.0,
+    }
+    return _Needs(shared.products, shared.settings | own)
+
+
+def _lmmse(design: Design, antennas: Ints) -> _Needs:
+    core = core_of(design)
+    starts, drops = inverse_tables.pivot_tables(design)
+    most_octaves = least_scale(core.formats) + core.formats["shift"].max_raw
+    sizes = core.equalizer_sizes if core.pooled else antennas.tolist()  # PD's ignores the mask
+    return _Needs(
+        {("factor", "scaled"): 2 * design.users, ("factor", "quotient"): 2 * design.users},
+        {
+            "needs_full_rank": equalizer_of(design).needs_full_rank,
+            "least_n0s": [inverse_tables.least_n0(design, size).value for size in sizes],
+            "most_scale": 2.0 ** min(most_octaves, _ANY_OCTAVES),
+            "least_loading": inverse_tables.least_loading(design).value,
+            "least_pivot": inverse_tables.least_pivot(design).value,
+            "doubtful_spread": inverse_tables.doubtful_spread(design).value,
+            "factor_one": inverse_tables.one_as(design, "factor").value,
+            "unbias_one": inverse_tables.one_as(design, "unbias").value,
+            "coarse_octaves": COARSE_OCTAVES,
+            "pivot_index_bits": core.formats["pivot_index"].width,
+            "pivot_step_bits": inverse_tables.step_fraction_bits(design),
+            "pivot_starts": starts.raw,
+            "pivot_drops": drops.raw,
+        },
+        always_long=True,
+    )
+
+
+def _lama_lmmse(design: Design, antennas: Ints) -> _Needs:
+    first, second = _lmmse(design, antennas), _cancelling(design, antennas)
+    own: dict[str, ArrayLike] = {"share_one": inverse_tables.one_as(design, "share").value}
+    settings = first.settings | second.settings | own
+    return _Needs(first.products | second.products, settings, always_long=True)
+
+
 # Each is given the antennas behind each equalizer.
-_ALGORITHMS: dict[str, Callable[[Design, Ints], _Needs]] = {"lama": _lama}
+_ALGORITHMS: dict[str, Callable[[Design, Ints], _Needs]] = {
+    "lama": _lama,
+    "zf": _lmmse,
+    "lmmse": _lmmse,
+    "lama_lmmse": _lama_lmmse,
+}

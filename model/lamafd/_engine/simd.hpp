@@ -119,6 +119,14 @@ inline bool all_within(Reals x, double limit) {
 
 #endif
 
+inline Reals only(Bits where, Reals x) { return Reals(where & Bits(x)); }
+
+inline bool any(Bits bits) {
+  int64_t found = 0;
+  for (int lane = 0; lane < kLanes; ++lane) found |= bits[lane];
+  return found;
+}
+
 inline Reals with_sign_of(Reals sign, Reals size) { return sign < 0 ? -size : size; }
 
 // From whole numbers of 0 to 2^52, which fit a double's mantissa as they are.
