@@ -63,4 +63,14 @@ inline Flags clear_flags() {
   return flags;
 }
 
+// A vector's flags, with its channel's: the label comes with the channel, and a fault with either.
+template <class Channel>
+Flags of_channel(Flags flags, const Channel& channel) {
+#pragma HLS inline
+  flags.label = channel.label;
+  flags.bad_frame |= channel.bad_frame;
+  flags.saturated |= channel.saturated;
+  return flags;
+}
+
 }  // namespace lamafd

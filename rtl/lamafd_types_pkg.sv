@@ -38,4 +38,14 @@ package lamafd_types_pkg;
     raised.saturated = flags.saturated || saturated;
     or_saturated = raised;
   endfunction
+
+  // A vector's flags, with its channel's: the label comes with the channel, and a fault with either.
+  function automatic flags_t of_channel(input flags_t flags, input label_t label,
+                                        input logic bad_frame, input logic saturated);
+    flags_t joined;
+    joined = or_saturated(flags, saturated);
+    joined.label = label;
+    joined.bad_frame = flags.bad_frame || bad_frame;
+    of_channel = joined;
+  endfunction
 endpackage

@@ -65,10 +65,12 @@ async def check_streams(
     dut: Any,
     inputs: Mapping[str, Sequence[Beat] | tuple[Sequence[Beat], ...]],
     outputs: Mapping[str, Sequence[Beat]],
+    compared: Mapping[str, Sequence[int]] | None = None,
 ) -> None:
     """With random idle cycles and back-pressure, `inputs` must give exactly `outputs`.
 
-    A tuple of inputs drives the lanes of a port that carries several streams.
+    A tuple of inputs drives the lanes of a port that carries several streams. For an output that has
+    bits without a meaning, `compared` gives each beat's mask of the others.
     """
     assert all(outputs.values())
     sources = [_Source(dut, n, q if isinstance(q, tuple) else [q]) for n, q in inputs.items()]
@@ -96,7 +98,10 @@ async def check_streams(
                 beat = words[seen[name]]
                 for port, due in (beat if isinstance(beat, dict) else {f"{name}_o": beat}).items():
                     word = known(getattr(dut, port))
-                    assert word == due, f"{port}, beat {seen[name]}: expected {due:x}, got {word:x}"
+                    mask = compared[name][seen[name]] if name in (compared or {}) else -1
+                    assert not (word ^ due) & mask, (
+                        f"{port}, beat {seen[name]}: expected {due:x}, got {word:x}"
+                    )
                 seen[name] += ready[name]
                 silence = 0
     assert seen == {name: len(words) for name, words in outputs.items()}, "the block stalled"

@@ -56,6 +56,12 @@ def or_saturated(flags: Values, saturated: Any) -> Values:
     return {**flags, "saturated": flags["saturated"] | saturated}
 
 
+def of_channel(flags: Values, channel: Values) -> Values:
+    """The label comes with the channel, and a fault with either the channel or the vector."""
+    joined = {"label": channel["label"], "bad_frame": flags["bad_frame"] | channel["bad_frame"]}
+    return or_saturated({**flags, **joined}, channel["saturated"])
+
+
 def in_beats(lanes: int, value: Any) -> Any:
     """Cuts the last axis into (beats, lanes), padded with 0."""
 

@@ -6,7 +6,7 @@ from hostile import any_complex, any_values
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.gram import gram
 from lamafd._bittrue.top import _ALGORITHMS
-from lamafd._spec.design import equalizer_of
+from lamafd._spec.design import core_of, equalizer_of
 from packing import any_record, in_beats, or_saturated, pack, picked
 
 CHANNELS = 20
@@ -14,7 +14,7 @@ CHANNELS = 20
 
 @cocotb.test()
 async def equalizes_as_the_model_does(dut):
-    antennas = DESIGN.cluster_sizes[0]
+    antennas = core_of(DESIGN).equalizer_sizes[0]
     channel, last = channels_of_vectors(CHANNELS)
     g = gram(Datapath(DESIGN), any_complex(RNG, FORMATS["h"], CHANNELS, antennas, USERS))
     n0, label = any_values(RNG, FORMATS["n0"], CHANNELS), any_record("label", CHANNELS, USERS)

@@ -4,7 +4,7 @@ from blocks import DESIGN, USERS, channels_of_vectors, check_streams
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.normalise import Normalised
 from lamafd._bittrue.start import start
-from packing import any_record, or_saturated, pack, picked
+from packing import any_record, of_channel, or_saturated, pack, picked
 
 CHANNELS = 40
 
@@ -19,7 +19,6 @@ async def scales_each_vector_by_its_own_channel(dut):
     out = start(
         path, Normalised(own["gain"], own["noise"], own["interference"], None, None), m["mrc"]
     )
-    flags = {"label": own["label"], "bad_frame": m["flags"]["bad_frame"] | own["bad_frame"]}
     estimates = pack(
         "estimate",
         z=out.z,
@@ -28,7 +27,7 @@ async def scales_each_vector_by_its_own_channel(dut):
         history={"v": out.v, "interference": out.interference},
         x=out.x,
         noise=own["noise"],
-        flags=or_saturated(m["flags"] | flags, own["saturated"] | path.record.saturated),
+        flags=or_saturated(of_channel(m["flags"], own), path.record.saturated),
     )
     await check_streams(
         dut, {"scales": pack("scales", **scales), "in": pack("mrc_beat", **m)}, {"out": estimates}

@@ -15,6 +15,11 @@ DATAPATH = {
     "node": ["links"],
     "equalizer": ["antennas"],
 }
+INVERTING = {
+    "balance": ["least_n0"],
+    **{name: [] for name in ("factorise", "spread", "hold", "forward", "backward", "unbias")},
+}
+MIXING = {"match": [], "refine": [], "mix": []}
 # Verilator's builds are slow, so it takes the first of each block's cases and Icarus takes all.
 GENERIC = {
     "narrow": [

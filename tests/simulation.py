@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 from jinja2 import Template
 
-from block_cases import DATAPATH
+from block_cases import DATAPATH, INVERTING, MIXING
 from hostile import hostile_run
 from lamafd._codegen.constants import cluster_constants
 from lamafd._codegen.sources import source_root, write_hls, write_rtl
@@ -72,10 +72,10 @@ def write_stimulus(design, folder, inputs, expected, mask):
 
 
 def run_block(simulator, design, block, work):
-    constants = cluster_constants(design, design.cluster_sizes[0]) | {"links": 4}
-    if block == "equalizer":  # in PD it has all the clusters' antennas behind it
-        constants["antennas"] = core_of(design).equalizer_sizes[0]
-    parameters = {key.upper(): constants[key] for key in DATAPATH[block]}
+    whole = block in ("equalizer", "balance")  # in PD they have all the clusters' antennas
+    antennas = (core_of(design).equalizer_sizes if whole else design.cluster_sizes)[0]
+    constants = cluster_constants(design, antennas) | {"links": 4}
+    parameters = {key.upper(): constants[key] for key in (DATAPATH | INVERTING | MIXING)[block]}
     run_bench(simulator, design, f"lamafd_{block}", f"test_{block}", work, parameters)
 
 

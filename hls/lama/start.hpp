@@ -27,11 +27,8 @@ void start(hls::stream<Scales>& new_scales, hls::stream<MrcBeat>& in, hls::strea
     const MrcBeat user = in.read();
     const Scales scales = stored[channels.read(user.flags.last)];
     Estimate estimate;
-    estimate.flags = user.flags;
-    estimate.flags.label = scales.label;
-    estimate.flags.bad_frame |= scales.bad_frame;
+    estimate.flags = of_channel(user.flags, scales);
     bool& saturated = estimate.flags.saturated;
-    saturated |= scales.saturated;
     estimate.x = scale<x_t>(user.mrc, scales.gain, saturated);
     estimate.z = {narrow<z_t>(estimate.x.re, saturated), narrow<z_t>(estimate.x.im, saturated)};
     estimate.rho = precision(scales.noise, scales.interference, saturated);

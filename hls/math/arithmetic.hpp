@@ -89,6 +89,35 @@ ap_uint<T::width> to_bits(const T& value) {
   return ap_uint<T::width>(value.range(T::width - 1, 0));
 }
 
+// value * 2^(kLeast + amount), narrowed. The amount is 0 to kMost.
+template <class To, int kLeast, int kMost, class From>
+To shifted(const From& value, int amount, bool& saturated) {
+#pragma HLS inline
+  using Extended = ap_fixed<From::width + 1 + kMost, From::iwidth + 1 + kMost>;
+  using Moved = ap_fixed<Extended::width, Extended::iwidth + kLeast>;
+  return narrow<To>(from_bits<Moved>(to_bits(Extended(value)) << amount), saturated);
+}
+
+template <class To, int kLeast, int kMost, class From>
+Complex<To> shifted(const Complex<From>& value, int amount, bool& saturated) {
+#pragma HLS inline
+  return {shifted<To, kLeast, kMost>(value.re, amount, saturated),
+          shifted<To, kLeast, kMost>(value.im, amount, saturated)};
+}
+
+template <class T>
+bool is_largest(const T& value) {  // of an unsigned type
+#pragma HLS inline
+  return to_bits(value).and_reduce();
+}
+
+template <class T>
+T at_least(const T& value, unsigned floor_bits) {
+#pragma HLS inline
+  const T floor = from_bits<T>(floor_bits);
+  return value < floor ? floor : value;
+}
+
 template <class T>
 bool is_zero(const T& value) {
 #pragma HLS inline

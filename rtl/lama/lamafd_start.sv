@@ -28,32 +28,30 @@ module lamafd_start
 
   scales_t   scales;
   mrc_beat_t in_q;
-  logic advance, available, issue, unused_first, unused_last;
+  logic advance, issue;
 
   assign advance = out_ready_i;
-  assign in_ready_o = available && advance;
-  assign issue = in_valid_i && in_ready_o;
 
   // Two banks: the next channel is normalised while this one is in use.
-  lamafd_replay #(
-      .WIDTH(SCALES_W),
-      .WORDS(USERS),
+  lamafd_pair #(
+      .CHANNEL_W(SCALES_W),
+      .ITEM_W(MRC_BEAT_W),
       .BANKS(2)
-  ) u_scales (
+  ) u_pair (
       .clk_i,
       .rst_i,
-      .in_valid_i(scales_valid_i),
-      .in_ready_o(scales_ready_o),
-      .in_i(scales_i),
-      .available_o(available),
-      .first_o(unused_first),
-      .last_o(unused_last),
-      .read_i(issue),
-      .release_i(in_i.flags.last),
-      .data_o(scales)
+      .channel_valid_i(scales_valid_i),
+      .channel_ready_o(scales_ready_o),
+      .channel_i(scales_i),
+      .in_valid_i,
+      .in_ready_o,
+      .item_i(in_i),
+      .last_i(in_i.flags.last),
+      .advance_i(advance),
+      .taken_o(issue),
+      .channel_o(scales),
+      .item_o(in_q)
   );
-
-  always_ff @(posedge clk_i) if (advance) in_q <= in_i;
 
   logic [2*X_W-1:0] x;
   logic [2*Z_W-1:0] z;
@@ -114,21 +112,9 @@ module lamafd_start
       .data_o({z_saturated_out, out_o.z})
   );
 
-  // The label comes with the channel, and a fault with either the channel or the vector.
+  flags_t flags, flags_out;
 
-  flags_t vector_flags, flags, flags_out;
-  label_t label;
-  logic   bad_frame;
-
-  assign vector_flags = or_saturated(in_q.flags, scales.saturated);
-  assign label = scales.label;
-  assign bad_frame = vector_flags.bad_frame || scales.bad_frame;
-
-  always_comb begin
-    flags = vector_flags;
-    flags.label = label;
-    flags.bad_frame = bad_frame;
-  end
+  assign flags = of_channel(in_q.flags, scales.label, scales.bad_frame, scales.saturated);
 
   lamafd_delay #(
       .WIDTH(FLAGS_W + NOISE_W),

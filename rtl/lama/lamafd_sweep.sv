@@ -10,7 +10,8 @@ module lamafd_sweep
   import lamafd_types_pkg::*;
   import lamafd_lama_pkg::*;
 #(
-    parameter int NOMINAL_W = 1  // Algorithm 1's entry of W, in FD
+    parameter int NOMINAL_W = 1,  // Algorithm 1's entry of W, in FD
+    parameter int BANKS = MATRIX_BANKS  // channels whose matrices it holds
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -100,7 +101,7 @@ module lamafd_sweep
   lamafd_replay #(
       .WIDTH(MATRIX_WORD_W),
       .WORDS(USERS * SWEEP_BEATS),
-      .BANKS(MATRIX_BANKS)
+      .BANKS(BANKS)
   ) u_matrix (
       .clk_i,
       .rst_i,

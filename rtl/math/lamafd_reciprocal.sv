@@ -25,17 +25,17 @@ module lamafd_reciprocal
     output logic [OUT_W-1:0] value_o,
     output logic saturated_o
 );
-  localparam int ZEROS_W = $clog2(IN_W);
+  localparam int LEADING_W = $clog2(IN_W);
   localparam int EXACT_W = RECIPROCAL_W + IN_W - 1;
 
-  function automatic logic [ZEROS_W-1:0] leading_zeros(input logic [IN_W-1:0] bits);
-    leading_zeros = ZEROS_W'(IN_W - 1);
-    for (int i = 1; i < IN_W; i++) if (bits[i]) leading_zeros = ZEROS_W'(IN_W - 1 - i);
+  function automatic logic [LEADING_W-1:0] leading_zeros(input logic [IN_W-1:0] bits);
+    leading_zeros = LEADING_W'(IN_W - 1);
+    for (int i = 1; i < IN_W; i++) if (bits[i]) leading_zeros = LEADING_W'(IN_W - 1 - i);
   endfunction
 
   logic [IN_W-1:0] x_s1;
   logic [IN_W+RECIPROCAL_INDEX_W-1:0] normalised;
-  logic [ZEROS_W-1:0] zeros_s1, zeros_s2, zeros_s3;
+  logic [LEADING_W-1:0] zeros_s1, zeros_s2, zeros_s3;
   logic [RECIPROCAL_INDEX_W-1:0] index_s2;
   logic [RECIPROCAL_W-1:0] entry_s3;
   logic [EXACT_W-1:0] exact_s5;

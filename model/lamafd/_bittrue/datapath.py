@@ -30,6 +30,7 @@ class Datapath:
     design: Design
     record: Record = field(default_factory=Record)
     prefix: str = ""
+    joins: bool = True  # a saturation that affects every user flags every user
 
     @property
     def core(self) -> Core:
@@ -63,6 +64,6 @@ class Datapath:
         self.record.saturations[name] += count
         if count and SIGNALS[name].flagged:
             users = clipped.any(axis=-1) if name in _MATRICES else clipped
-            joint = name in equalizer_of(self.design).joint_signals
+            joint = self.joins and name in equalizer_of(self.design).joint_signals
             self.flag(np.asarray(users.any(axis=-1, keepdims=True) if joint else users))
         return signal

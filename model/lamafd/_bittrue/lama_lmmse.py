@@ -24,9 +24,13 @@ class Refined:
     spoilt: Bools  # a value on the way saturated
 
 
-def refine(path: Datapath, channel: Normalised, mrc: Complex, belief: Belief) -> Refined:
-    """z = m/d + A s, with the excess 2 W var. It is spoilt where `path` has been flagged."""
-    x = path.narrow("x", mrc * channel.gain)
+def match(path: Datapath, gain: Fixed, mrc: Complex) -> Complex:
+    """The matched filter's x = m/d."""
+    return path.narrow("x", mrc * gain)
+
+
+def refine(path: Datapath, channel: Normalised, x: Complex, belief: Belief) -> Refined:
+    """z = x + A s, with the excess 2 W var. It is spoilt where `path` has been flagged."""
     z = path.narrow("z", x + (channel.a @ belief.s[..., None])[..., 0])
     interference = path.narrow("interference", (channel.w @ belief.var[..., None])[..., 0])
     excess = path.narrow("excess", interference, 1)
@@ -59,5 +63,6 @@ def lama_lmmse(
     belief = posterior(path.inside("linear"), first.z, first.rho, modulation)
     # What saturates in the cancelling pass is no fault: that user keeps L-MMSE's estimate.
     cancelling = path.inside("refine").apart()
-    second = refine(cancelling, normalise(cancelling, gram, n0, antennas), mrc, belief)
+    channel = normalise(cancelling, gram, n0, antennas)
+    second = refine(cancelling, channel, match(cancelling, channel.gain, mrc), belief)
     return mix(path.inside("mix"), first, second)

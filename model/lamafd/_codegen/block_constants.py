@@ -10,6 +10,7 @@ from lamafd._bittrue.fixed import Fixed
 from lamafd._codegen.table import Table
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.formats import Format
+from lamafd._spec.inverse_parallelism import STEP_LATENCY
 from lamafd._spec.link import antennas_width
 from lamafd._spec.signals import COARSE_OCTAVES, DAMPING, least_scale
 from lamafd._spec.workload import chain_of
@@ -51,6 +52,7 @@ def _inverse(design: Design, constants: BlockConstants) -> None:
     starts, drops = inverse_tables.pivot_tables(design)
     constants.sizes |= asdict(core.inverse) | {
         "least_scale": least_scale(core.formats),
+        "step_latency": STEP_LATENCY,
         "coarse_octaves": COARSE_OCTAVES,
         "step_fraction_bits": inverse_tables.step_fraction_bits(design),
     }

@@ -9,6 +9,7 @@ from lamafd._spec.formats import Format
 from lamafd._spec.ranges import Range, System, lmmse_ranges
 from lamafd._spec.signals import MAX_EXACT_WIDTH, MAX_WIDTH, MIN_WIDTH, SIGNALS, Sums, llr_sum
 
+MAX_SHIFT_WIDTH = 5  # 31 octaves already span more than any G
 MAX_TABLE_ADDRESS = 10
 MAX_DENOISER_ADDRESS = 14
 FRACTIONS = range(-16, 41)
@@ -51,6 +52,8 @@ def _chosen_format(name: str, choice: object, span: Range) -> Format:
     else:
         fmt = Format.parse(str(choice))
     widest = MAX_TABLE_ADDRESS if signal.table_address else MAX_WIDTH
+    if name == "shift":
+        widest = MAX_SHIFT_WIDTH
     if not MIN_WIDTH <= fmt.width <= widest:
         raise LamafdError(f"the word length is {fmt.width}. Choose {MIN_WIDTH} to {widest} bits.")
     if fmt.fraction not in FRACTIONS:

@@ -74,7 +74,10 @@ FACTORISE = Block(
 SPREAD = Block("spread", _spread, {"in": _FACTOR}, {"out": Port("reliability")})
 HOLD = _for_each_user("hold", 0, {"in": Port("mrc_beat")}, Port("mrc_beat", shared=True))
 FORWARD = Block(
-    "forward", _forward, {"factor": _FACTOR, "in": Port("mrc_beat")}, {"out": Port("divided")}
+    "forward",
+    _forward,
+    {"factor": _FACTOR, "in": Port("mrc_beat")},
+    {"out": Port("divided", "skew")},
 )
 BACKWARD = Block(
     "backward", _backward, {"factor": _FACTOR, "in": Port("divided")}, {"out": Port("solved")}

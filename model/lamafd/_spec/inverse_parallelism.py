@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lamafd._errors import LamafdError
 from lamafd._spec.parallelism import STAGE_LATENCY, Parallelism, ceil_div, matrix_cycles
 
-STEP_LATENCY = 30  # an upper bound on the cycles from an elimination step's end to the next one
+STEP_LATENCY = 23  # an upper bound on the cycles from an elimination step's end to the next one
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def resolve_inverse_parallelism(
         spread,
         solve,
         factor_slots=slots,
-        factor_banks=1 + ceil_div(unloading + solving, period),
+        factor_banks=1 + ceil_div(unloading + STAGE_LATENCY, period),
         held_vectors=1 + ceil_div(factorising + STAGE_LATENCY, vector_period),
         solving_vectors=2 + ceil_div(solving + 2 * STAGE_LATENCY, vector_period),
         coupling_banks=1 + ceil_div(factorising + solving + 3 * STAGE_LATENCY, period),

@@ -104,7 +104,7 @@ def lmmse_ranges(system: System) -> Ranges:
         "gram": replace(ranges["gram"], roomy=2 * ranges["gram"].roomy),
         "mrc": replace(ranges["mrc"], roomy=2 * ranges["mrc"].roomy),
         "shift": Range(3, 8, 8),
-        "loading": Range(20, 1, 1),
+        "loading": Range(17, 1, 1),
         "factor": Range(24, 2, 32),
         "ratio": Range(18, 2, 4),
         "pivot_index": Range(8, 1, 1),

@@ -9,6 +9,7 @@ from lamafd._arrays import Ints
 from lamafd._codegen.sources import source_root
 from lamafd._progress import Progress
 from lamafd._spec.frames import z_frame
+from lamafd._spec.workload import cycles_per_vector
 from lamafd._system.tools import Processes, first_error
 from lamafd._vectors.comparison import Comparison, compare
 from lamafd._vectors.golden import Golden
@@ -24,6 +25,7 @@ _BIT_TESTS = {
 _CORNER_TESTS = {"every_bit_matches_on_corners": "With random stalls"}
 _LOG, _DUMP, _CORNERS_DUMP = "rtl.log", "rtl_output.hex", "rtl_corners_output.hex"
 _FOREIGN_RESET_CYCLES = 16  # as AMD asks for its IP. Ours must do with one.
+_BRIEF_CYCLES = 5000  # at full rate. Optimising the model takes longer than it saves on so few
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,7 @@ def simulate_rtl(
         waves=simulator.waves,
         jobs=simulator.jobs,
         includes=[str(folder) for folder in core.includes],
+        optimised=golden.manifest.vectors * cycles_per_vector(golden.design) > _BRIEF_CYCLES,
     )
 
     def tick() -> None:  # the bench appends a byte for each vector; none come while it builds

@@ -1,0 +1,175 @@
+// L D L^H of each channel's scaled matrix, as L^-1 and the reciprocals of the pivots.
+//
+// A channel goes round a ring once for each pivot: the reciprocal, a wait, and the update of the
+// rows below it, which gives the next pivot. The wait is longer than the pipeline, so no trip reads
+// what one still in flight writes. Up to kFactorSlots channels share the ring, and fill that wait.
+//
+// Holds: kFactorSlots channels' rows as loaded and as updated, their notes, pivots and flags, the
+// steps that wait, and the pivot's column of the step in work.
+#pragma once
+
+#include "eliminate.hpp"
+#include "queue.hpp"
+#include "stage.hpp"
+#include "triangle.hpp"
+
+namespace lamafd {
+
+static_assert(kFactorLanes % kSpreadLanes == 0,
+              "kSpreadLanes must divide kFactorLanes, so that a word leaves in whole pieces");
+
+struct Step {
+  bool valid;
+  Index<kFactorSlots> slot;
+  Index<kUsers> pivot;  // its row and column
+  bool saturated, broken;
+};
+
+struct FactorMemories {
+  using Rows = Entries<kFactorLanes>[kFactorSlots][kUsers][Triangle<kFactorLanes>::kBeats];
+  Rows loaded, updated;
+  Note notes[kFactorSlots][kUsers];
+  Divisor divisors[kFactorSlots][kUsers];
+  Complex<factor_t> column[kFactorLanes][Triangle<kFactorLanes>::kBeats];
+  factor_t first_pivots[kFactorSlots];
+};
+
+// The step in work. Left of the pivot's column, a row holds its part of L^-1. From there to the
+// diagonal it holds what is left of the matrix, so that column stands in for the pivot's row.
+class Elimination {
+ public:
+  bool busy() const { return step_.valid; }
+  const factor_t& next_pivot() const { return next_pivot_; }
+
+  void begin(const Step& step) {
+#pragma HLS inline
+    step_ = step;
+    place_ = Triangle<kFactorLanes>(step.pivot + 1);
+  }
+
+  // Updates one word. After the step's last, it returns the channel's next step.
+  Step trip(FactorMemories& memory) {
+#pragma HLS inline
+    const int slot = step_.slot, k = step_.pivot, row = place_.row(), beat = place_.beat();
+    if (place_.row_starts()) entry_ = word_at(memory, row, k / kFactorLanes).lane[k % kFactorLanes];
+    const Ratio ratio = ratio_of(entry_, memory.divisors[slot][k], step_.broken);
+    const Entries<kFactorLanes> finished = memory.updated[slot][k][beat];
+    Entries<kFactorLanes> word = word_at(memory, row, beat);
+    for (int lane = 0; lane < kFactorLanes; ++lane) {
+      const int column = place_.column(lane);
+      if (column > row) continue;
+      Complex<factor_t> above = column == row ? conjugate(entry_) : memory.column[lane][beat];
+      memory.column[lane][beat] = above;
+      if (column < k) above = finished.lane[lane];
+      if (column == k) {
+        above = {from_bits<factor_t>(kFactorOne), 0};
+        word.lane[lane] = {0, 0};
+      }
+      word.lane[lane] = update(word.lane[lane], ratio, above, step_.broken);
+      if (row == k + 1 && column == row) next_pivot_ = word.lane[lane].re;
+    }
+    memory.updated[slot][row][beat] = word;
+
+    Step next = step_;
+    next.pivot = k + 1;
+    next.valid = place_.step();
+    step_.valid = !next.valid;
+    return next;
+  }
+
+ private:
+  Entries<kFactorLanes> word_at(const FactorMemories& memory, int row, int beat) const {
+#pragma HLS inline
+    return step_.pivot == 0 ? memory.loaded[step_.slot][row][beat]
+                            : memory.updated[step_.slot][row][beat];
+  }
+
+  Step step_ = {};
+  Triangle<kFactorLanes> place_;
+  Complex<factor_t> entry_;  // this row's, in the pivot's column
+  factor_t next_pivot_;
+};
+
+inline FactorWord finished_word(const FactorMemories& memory, const Step& last,
+                                const Triangle<kSpreadLanes>& place) {
+#pragma HLS inline
+  const int first = place.column(0);
+  const Entries<kFactorLanes> stored = memory.updated[last.slot][place.row()][first / kFactorLanes];
+  FactorWord word;
+  for (int lane = 0; lane < kSpreadLanes; ++lane) {
+    word.entries[lane] = {from_bits<factor_t>(lane == place.reach() ? kFactorOne : 0), 0};
+    if (lane < place.reach()) word.entries[lane] = stored.lane[first % kFactorLanes + lane];
+  }
+  word.pivot = memory.divisors[last.slot][place.row()];
+  word.note = memory.notes[last.slot][place.row()];
+  word.saturated = last.saturated;
+  word.broken = last.broken;
+  return word;
+}
+
+template <int kId, int kReaders>
+void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs) {
+#pragma HLS pipeline II = 1 style = flp
+  static FactorMemories memory;
+#pragma HLS disaggregate variable = memory
+#pragma HLS bind_storage variable = memory.updated type = ram_1wnr
+#pragma HLS array_partition variable = memory.column complete dim = 1
+#pragma HLS dependence variable = memory.updated inter false
+#pragma HLS dependence variable = memory.divisors inter false
+#pragma HLS reset variable = memory off
+  static Queue<Step, kFactorSlots> first_steps, steps, finished;
+  static Step waiting[kStepLatency];
+#pragma HLS array_partition variable = waiting complete
+  static Elimination elimination;
+  static Triangle<kFactorLanes> load_place;
+  static Triangle<kSpreadLanes> unload_place;
+  static Index<kFactorSlots> load_slot = 0;
+  static Index<kFactorSlots + 1> taken_slots = 0;
+
+  const bool loads = !in.empty() && taken_slots != kFactorSlots;
+  const bool unloads = finished.available() && all_have_room<kReaders, kStreamDepth>(outs);
+  if (!elimination.busy() && steps.available()) elimination.begin(steps.pop());
+  LAMAFD_COUNT_TRIP("factorise", kId, elimination.busy());
+
+  if (unloads) {
+    write_to_all<kReaders>(outs,
+                           finished_word(memory, finished.pop(unload_place.last()), unload_place));
+    if (unload_place.step()) --taken_slots;
+  }
+
+  // The last pivot has no row below it.
+  const Step& waited = waiting[kStepLatency - 1];
+  if (waited.valid && waited.pivot == kUsers - 1) finished.push(waited);
+  if (waited.valid && waited.pivot != kUsers - 1) steps.push(waited);
+  for (int i = kStepLatency - 1; i > 0; --i) waiting[i] = waiting[i - 1];
+
+  // A new channel's first pivot enters the ring in a trip that has no other.
+  Step next = elimination.busy() ? elimination.trip(memory) : Step{};
+  factor_t pivot = elimination.next_pivot();
+  if (!next.valid && first_steps.available()) {
+    next = first_steps.pop();
+    pivot = memory.first_pivots[next.slot];
+  }
+  if (next.valid) {
+    const factor_t raised = at_least(pivot, kLeastPivot);
+    next.saturated |= !kRegularised && raised != pivot;
+    memory.divisors[next.slot][next.pivot] = divisor(raised);
+  }
+  waiting[0] = next;
+
+  if (loads) {
+    const BalancedWord word = in.read();
+    Entries<kFactorLanes> entries;
+    for (int lane = 0; lane < kFactorLanes; ++lane) entries.lane[lane] = word.entries[lane];
+    memory.loaded[load_slot][load_place.row()][load_place.beat()] = entries;
+    memory.notes[load_slot][load_place.row()] = word.note;
+    if (load_place.row() == 0) memory.first_pivots[load_slot] = word.entries[0].re;
+    if (load_place.step()) {
+      first_steps.push({true, load_slot, 0, word.saturated, false});
+      step<kFactorSlots>(load_slot);
+      ++taken_slots;
+    }
+  }
+}
+
+}  // namespace lamafd

@@ -1,0 +1,42 @@
+// Each user's best mix of its two estimates: z = z0 + theta (z1 - z0) and tau = tau0 - theta e0,
+// with theta = e0 / (e0 + e1).
+//
+// Holds: nothing.
+#pragma once
+
+#include "reciprocal.hpp"
+#include "stage.hpp"
+
+namespace lamafd {
+
+// It comes from its complement, whose error is then small where theta e0 is nearly all of tau0.
+inline share_t theta_of(const excess_t& first, const excess_t& second) {
+#pragma HLS inline
+  using total_t = ap_ufixed<excess_t::width + 1, excess_t::iwidth + 1>;
+  const total_t total = first + second;
+  const Reciprocal<total_t> inverse(total);
+  const share_t share = narrow<share_t>(inverse.scale(second * inverse.mantissa()));
+  return is_zero(total) ? share_t(0) : narrow<share_t>(from_bits<share_t>(kShareOne) - share);
+}
+
+template <int kId>
+void mix(hls::stream<Refined>& in, hls::stream<Equalized>& out) {
+#pragma HLS pipeline II = 1 style = flp
+  if (!has_room(out) || in.empty()) return;
+  LAMAFD_COUNT_TRIP("mix", kId, true);
+
+  const Refined user = in.read();
+  const excess_t excess = narrow<excess_t>(user.tau - user.noise);
+  const share_t theta = user.spoilt ? share_t(0) : theta_of(excess, user.excess);
+  Equalized mixed;
+  mixed.flags = user.flags;
+  bool& saturated = mixed.flags.saturated;
+  mixed.z = {narrow<z_t>(user.z.re + (user.cancelled.re - user.z.re) * theta, saturated),
+             narrow<z_t>(user.z.im + (user.cancelled.im - user.z.im) * theta, saturated)};
+  const tau_t tau = narrow<tau_t>(user.tau - excess * theta);
+  mixed.rho =
+      narrow<rho_t>(Reciprocal<tau_t>(is_zero(user.tau) ? tau : at_least_one_lsb(tau)).exact());
+  out.write(mixed);
+}
+
+}  // namespace lamafd

@@ -1,0 +1,66 @@
+// The latencies, sizes and addresses that the modules of the inverse share.
+package lamafd_lmmse_pkg;
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+
+  // The words of a lower triangle whose rows are cut into words of `lanes` entries.
+  function automatic int triangle_words(input int lanes);
+    triangle_words = 0;
+    for (int row = 0; row < USERS; row++) triangle_words = triangle_words + row / lanes + 1;
+  endfunction
+
+  localparam int SHIFT_LATENCY = 2;
+  localparam int ADD_LATENCY = 2;
+  localparam int DIVIDE_LATENCY = MULTIPLY_LATENCY + SHIFT_LATENCY;
+  localparam int COMPLEX_LATENCY = MULTIPLY_LATENCY + 1;
+  localparam int PIVOT_LATENCY = MULTIPLY_LATENCY + 5;
+  localparam int RHO_LATENCY = RECIPROCAL_LATENCY + 1;
+  /* verilator lint_off UNUSEDPARAM */
+  localparam int THETA_LATENCY = MANTISSA_LATENCY + DIVIDE_LATENCY + 2;  // only the mix has it
+  /* verilator lint_on UNUSEDPARAM */
+
+  localparam int USER_W = index_width(USERS);
+  localparam int ENTRY_W = 2 * FACTOR_W;
+  localparam int MOST_SHIFT = (1 << SHIFT_W) - 1;
+
+  // 1/pivot = (mantissa << zeros) / 2^DIVISOR_F.
+  localparam int MOST_ZEROS = FACTOR_W - 2;
+  localparam int DIVISOR_F = PIVOT_RECIPROCAL_F + MOST_ZEROS - FACTOR_F;
+
+  // The factorisation's memories. A slot holds one channel.
+  localparam int SLOT_W = index_width(FACTOR_SLOTS);
+  localparam int FACTOR_BEATS = (USERS + FACTOR_LANES - 1) / FACTOR_LANES;
+  localparam int FACTOR_BEAT_W = index_width(FACTOR_BEATS);
+  localparam int STORED_ROWS = FACTOR_SLOTS << $clog2(USERS);
+  localparam int STORED_WORDS = STORED_ROWS << $clog2(FACTOR_BEATS);
+  localparam int ROW_ADDRESS_W = index_width(STORED_ROWS);
+  localparam int WORD_ADDRESS_W = index_width(STORED_WORDS);
+
+  function automatic logic [ROW_ADDRESS_W-1:0] row_address(input logic [SLOT_W-1:0] slot,
+                                                           input logic [USER_W-1:0] row);
+    row_address = ROW_ADDRESS_W'(slot) << $clog2(USERS) | ROW_ADDRESS_W'(row);
+  endfunction
+
+  function automatic logic [WORD_ADDRESS_W-1:0] word_address(input logic [SLOT_W-1:0] slot,
+                                                             input logic [USER_W-1:0] row,
+                                                             input logic [FACTOR_BEAT_W-1:0] beat);
+    word_address = WORD_ADDRESS_W'(row_address(slot, row)) << $clog2(FACTOR_BEATS) |
+        WORD_ADDRESS_W'(beat);
+  endfunction
+
+  function automatic logic [31:0] column_of(input logic [FACTOR_BEAT_W-1:0] beat, input int lane);
+    column_of = (FACTOR_BEATS > 1 ? 32'(beat) * FACTOR_LANES : 0) + lane;
+  endfunction
+
+  // One word's place in a step of the elimination.
+  typedef struct packed {
+    logic [SLOT_W-1:0] slot;
+    logic [USER_W-1:0] step;  // the pivot's row and column
+    logic [USER_W-1:0] row;
+    logic [FACTOR_BEAT_W-1:0] beat;
+    logic [USER_W-1:0] reach;
+    logic row_ends;
+    logic step_ends;
+  } place_t;
+  localparam int PLACE_W = SLOT_W + 3 * USER_W + FACTOR_BEAT_W + 2;
+endpackage

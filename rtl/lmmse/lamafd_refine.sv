@@ -1,0 +1,196 @@
+// One cancelling pass after L-MMSE: z = x + A s, and the variance that it leaves, 2 W var.
+//
+//   step                      what is ready
+//   POSTERIOR_LATENCY         a user's s and var, for the sweep
+//   then, for each row: 0     A s and W var, and the user's own values
+//                       1     2 W var
+//             ADD_LATENCY     z
+module lamafd_refine
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+  import lamafd_lama_pkg::*;
+  import lamafd_lmmse_pkg::*;
+(
+    input logic clk_i,
+    input logic rst_i,
+    input logic matrix_valid_i,
+    output logic matrix_ready_o,
+    input matrix_word_t matrix_i,
+    input logic matched_valid_i,
+    output logic matched_ready_o,
+    input matched_t matched_i,
+    input logic in_valid_i,
+    output logic in_ready_o,
+    input linear_t in_i,
+    output logic out_valid_o,
+    input logic out_ready_i,
+    output refined_t out_o
+);
+  // Each user's x waits here while L-MMSE works on its vector.
+
+  matched_t matched;
+  logic matched_valid, sweep_ready, own_ready, take;
+
+  assign in_ready_o = matched_valid && own_ready && sweep_ready;
+  assign take = in_valid_i && in_ready_o;
+
+  lamafd_fifo #(
+      .WIDTH(MATCHED_W),
+      .DEPTH(SOLVING_VECTORS * USERS)
+  ) u_matched (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(matched_valid_i),
+      .in_ready_o(matched_ready_o),
+      .in_i(matched_i),
+      .out_valid_o(matched_valid),
+      .out_ready_i(take),
+      .out_o(matched)
+  );
+
+  // The posterior, and the sweep.
+
+  logic [2*S_W-1:0] s;
+  logic [VAR_W-1:0] variance;
+  logic [2*AS_W-1:0] a_s;
+  logic [INTERFERENCE_W-1:0] interference;
+  logic advance, belief_valid, belief_last, row_next, interference_saturated;
+
+  assign advance = out_ready_i;
+
+  lamafd_posterior u_posterior (
+      .clk_i,
+      .advance_i(sweep_ready),
+      .z_i(in_i.z),
+      .rho_i(in_i.rho),
+      .modulation_i(in_i.flags.label.modulation),
+      .s_o(s),
+      .variance_o(variance)
+  );
+  lamafd_delay #(
+      .DEPTH(POSTERIOR_LATENCY)
+  ) u_belief_last (
+      .clk_i,
+      .advance_i(sweep_ready),
+      .data_i(in_i.flags.last),
+      .data_o(belief_last)
+  );
+  lamafd_valid #(
+      .DEPTH(POSTERIOR_LATENCY)
+  ) u_belief_valid (
+      .clk_i,
+      .rst_i,
+      .advance_i(sweep_ready),
+      .valid_i  (take),
+      .valid_o  (belief_valid)
+  );
+  lamafd_sweep #(
+      .BANKS(COUPLING_BANKS)
+  ) u_sweep (
+      .clk_i,
+      .rst_i,
+      .matrix_valid_i,
+      .matrix_ready_o,
+      .matrix_i,
+      .in_valid_i(belief_valid),
+      .in_ready_o(sweep_ready),
+      .s_i(s),
+      .variance_i(variance),
+      .last_i(belief_last),
+      .advance_i(advance),
+      .row_next_o(row_next),
+      .a_s_o(a_s),
+      .interference_o(interference),
+      .saturated_o(interference_saturated)
+  );
+
+  // Each user's own values wait here for its row: two vectors, and those in the pipelines.
+
+  matched_t own;
+  flags_t flags;
+  logic [2*Z_W-1:0] z;
+  logic [TAU_W-1:0] tau;
+  logic unused_available, unused_first, unused_last;
+
+  lamafd_replay #(
+      .WIDTH(MATCHED_W + FLAGS_W + TAU_W + 2 * Z_W),
+      .WORDS(1),
+      .BANKS(2 * USERS + POSTERIOR_LATENCY + SWEEP_LATENCY + 2)
+  ) u_own (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(take),
+      .in_ready_o(own_ready),
+      .in_i({matched, in_i.flags, in_i.tau, in_i.z}),
+      .available_o(unused_available),
+      .first_o(unused_first),
+      .last_o(unused_last),
+      .read_i(advance && row_next),
+      .release_i(1'b1),
+      .data_o({own, flags, tau, z})
+  );
+
+  // The second estimate.
+
+  logic [EXCESS_W-1:0] excess_s1;
+  logic z_saturated, spoilt, boundless, unused_excess_saturated;
+
+  lamafd_add #(
+      .LANES  (2),
+      .LEFT_W (X_W),
+      .LEFT_F (X_F),
+      .RIGHT_W(AS_W),
+      .RIGHT_F(AS_F),
+      .OUT_W  (Z_W),
+      .OUT_F  (Z_F)
+  ) u_z (
+      .clk_i,
+      .advance_i(advance),
+      .left_i(own.x),
+      .right_i(a_s),
+      .value_o(out_o.cancelled),
+      .saturated_o(z_saturated)
+  );
+  lamafd_narrow #(
+      .SIGNED(0),
+      .IN_W  (INTERFERENCE_W),
+      .IN_F  (INTERFERENCE_F - 1),
+      .OUT_W (EXCESS_W),
+      .OUT_F (EXCESS_F)
+  ) u_excess (
+      .clk_i,
+      .advance_i(advance),
+      .exact_i(interference),
+      .value_o(excess_s1),
+      .saturated_o(unused_excess_saturated)
+  );
+  lamafd_delay #(
+      .WIDTH(1 + EXCESS_W),
+      .DEPTH(ADD_LATENCY - 1)
+  ) u_excess_out (
+      .clk_i,
+      .advance_i(advance),
+      .data_i({excess_s1 == '1, excess_s1}),
+      .data_o({boundless, out_o.excess})
+  );
+  lamafd_delay #(
+      .WIDTH(1 + FLAGS_W + NOISE_W + TAU_W + 2 * Z_W),
+      .DEPTH(ADD_LATENCY)
+  ) u_passed_on (
+      .clk_i,
+      .advance_i(advance),
+      .data_i({own.spoilt || interference_saturated, flags, own.noise, tau, z}),
+      .data_o({spoilt, out_o.flags, out_o.noise, out_o.tau, out_o.z})
+  );
+  lamafd_valid #(
+      .DEPTH(1 + ADD_LATENCY)
+  ) u_valid (
+      .clk_i,
+      .rst_i,
+      .advance_i(advance),
+      .valid_i  (row_next),
+      .valid_o  (out_valid_o)
+  );
+
+  assign out_o.spoilt = spoilt || boundless || z_saturated;
+endmodule

@@ -1,0 +1,125 @@
+// Holds FACTOR_BANKS channels' L^-1, and goes through it once for each vector, SOLVE_LANES entries
+// a step. Each row takes one item of the vector. The outputs are registers.
+module lamafd_rows
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+  import lamafd_lmmse_pkg::*;
+#(
+    parameter int SIDE_W = 1,
+    parameter int ITEM_W = 1,
+    parameter int BEAT_W = index_width((USERS + SOLVE_LANES - 1) / SOLVE_LANES)
+) (
+    input logic clk_i,
+    input logic rst_i,
+    input logic factor_valid_i,
+    output logic factor_ready_o,
+    input logic [SPREAD_LANES*ENTRY_W-1:0] entries_i,
+    input logic [SIDE_W-1:0] side_i,  // what else is needed of this row
+    input logic in_valid_i,
+    output logic in_ready_o,
+    input logic [ITEM_W-1:0] item_i,
+    input logic last_i,  // the vector is its channel's last
+    input logic advance_i,
+    output logic valid_o,
+    output logic [SOLVE_LANES*ENTRY_W-1:0] entries_o,
+    output logic [SIDE_W-1:0] side_o,
+    output logic [ITEM_W-1:0] item_o,
+    output logic [BEAT_W-1:0] beat_o,
+    output logic [USER_W-1:0] reach_o,
+    output logic row_ends_o
+);
+  localparam int WORD_W = SOLVE_LANES * ENTRY_W;
+
+  if (SOLVE_LANES % SPREAD_LANES != 0) begin : g_bad_lanes
+    initial $fatal(1, "SPREAD_LANES must divide SOLVE_LANES: a word is made of whole beats.");
+  end
+
+  // Store.
+
+  logic [USER_W-1:0] unused_new_row, unused_new_reach;
+  logic [index_width(ceil_div(USERS, SPREAD_LANES))-1:0] unused_new_beat;
+  logic [WORD_W-1:0] new_word;
+  logic [SIDE_W-1:0] new_side_q;
+  logic new_row_ends, new_word_valid, room, unused_new_last;
+
+  always_ff @(posedge clk_i) if (room) new_side_q <= side_i;
+
+  lamafd_triangle #(
+      .LANES(SPREAD_LANES)
+  ) u_new_place (
+      .clk_i,
+      .rst_i,
+      .step_i(factor_valid_i && factor_ready_o),
+      .first_row_i(USER_W'(0)),
+      .row_o(unused_new_row),
+      .beat_o(unused_new_beat),
+      .reach_o(unused_new_reach),
+      .row_ends_o(new_row_ends),
+      .last_o(unused_new_last)
+  );
+  lamafd_gather #(
+      .WIDTH(SPREAD_LANES * ENTRY_W),
+      .COUNT(SOLVE_LANES / SPREAD_LANES)
+  ) u_gather (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(factor_valid_i),
+      .in_ready_o(factor_ready_o),
+      .in_last_i(new_row_ends),
+      .in_i(entries_i),
+      .out_valid_o(new_word_valid),
+      .out_ready_i(room),
+      .out_o(new_word)
+  );
+
+  // Read.
+
+  logic [BEAT_W-1:0] beat;
+  logic [USER_W-1:0] reach, unused_row;
+  logic [2:0] unused_places;
+  logic available, row_starts, row_ends, issue, ends_channel, last_q;
+
+  assign ends_channel = USERS > 1 ? last_q : last_i;  // as an earlier row's item said
+  assign row_starts = beat == '0;
+  assign in_ready_o = advance_i && available && row_starts;
+  assign issue = advance_i && available && (in_valid_i || !row_starts);
+
+  lamafd_replay #(
+      .WIDTH(SIDE_W + WORD_W),
+      .WORDS(triangle_words(SOLVE_LANES)),
+      .BANKS(FACTOR_BANKS)
+  ) u_words (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(new_word_valid),
+      .in_ready_o(room),
+      .in_i({new_side_q, new_word}),
+      .available_o(available),
+      .first_o(unused_places[0]),
+      .last_o(unused_places[1]),
+      .read_i(issue),
+      .release_i(ends_channel),
+      .data_o({side_o, entries_o})
+  );
+  lamafd_triangle #(
+      .LANES(SOLVE_LANES)
+  ) u_place (
+      .clk_i,
+      .rst_i,
+      .step_i(issue),
+      .first_row_i(USER_W'(0)),
+      .row_o(unused_row),
+      .beat_o(beat),
+      .reach_o(reach),
+      .row_ends_o(row_ends),
+      .last_o(unused_places[2])
+  );
+
+  always_ff @(posedge clk_i) begin
+    if (advance_i && row_starts) item_o <= item_i;
+    if (issue && row_starts) last_q <= last_i;
+    if (advance_i) {beat_o, reach_o, row_ends_o} <= {beat, reach, row_ends};
+    if (rst_i) valid_o <= 1'b0;
+    else if (advance_i) valid_o <= issue;
+  end
+endmodule

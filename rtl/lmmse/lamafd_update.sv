@@ -1,0 +1,70 @@
+// A word of a row, less the ratio times the same columns of the pivot's row. The row's own entries
+// come COMPLEX_LATENCY cycles after the other inputs, and the result ADD_LATENCY after them.
+module lamafd_update
+  import lamafd_pkg::*;
+  import lamafd_lmmse_pkg::*;
+(
+    input logic clk_i,
+    input logic [2*RATIO_W-1:0] ratio_i,
+    input logic coarse_i,
+    input logic [FACTOR_LANES*ENTRY_W-1:0] pivot_row_i,
+    input logic [FACTOR_LANES*ENTRY_W-1:0] row_i,
+    output logic [FACTOR_LANES*ENTRY_W-1:0] row_o,
+    output logic saturated_o
+);
+  localparam int PRODUCT_W = RATIO_W + FACTOR_W + 1;
+  localparam int CHANGE_W = PRODUCT_W + COARSE_OCTAVES;
+
+  logic [FACTOR_LANES*2*CHANGE_W-1:0] changes;
+  logic coarse;
+
+  lamafd_delay #(
+      .DEPTH(COMPLEX_LATENCY)
+  ) u_await_products (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i(coarse_i),
+      .data_o(coarse)
+  );
+
+  for (genvar lane = 0; lane < FACTOR_LANES; lane++) begin : g_lane
+    logic [2*PRODUCT_W-1:0] product;
+
+    lamafd_complex_multiply #(
+        .LEFT_W (RATIO_W),
+        .RIGHT_W(FACTOR_W)
+    ) u_multiply (
+        .clk_i,
+        .advance_i(1'b1),
+        .left_i(ratio_i),
+        .right_i(pivot_row_i[lane*ENTRY_W+:ENTRY_W]),
+        .product_o(product)
+    );
+
+    for (genvar part = 0; part < 2; part++) begin : g_part
+      logic signed [PRODUCT_W-1:0] fine;
+
+      assign fine = product[part*PRODUCT_W+:PRODUCT_W];
+      assign changes[(2*lane+part)*CHANGE_W+:CHANGE_W] =
+          coarse ? CHANGE_W'(fine) <<< COARSE_OCTAVES : CHANGE_W'(fine);
+    end
+  end
+
+  lamafd_add #(
+      .LANES(2 * FACTOR_LANES),
+      .SUBTRACT(1),
+      .LEFT_W(FACTOR_W),
+      .LEFT_F(FACTOR_F),
+      .RIGHT_W(CHANGE_W),
+      .RIGHT_F(RATIO_F + FACTOR_F),
+      .OUT_W(FACTOR_W),
+      .OUT_F(FACTOR_F)
+  ) u_subtract (
+      .clk_i,
+      .advance_i(1'b1),
+      .left_i(row_i),
+      .right_i(changes),
+      .value_o(row_o),
+      .saturated_o
+  );
+endmodule

@@ -1,0 +1,22 @@
+// A memory with one writer and one reader. data_o follows read_i by one cycle, and holds.
+module lamafd_memory #(
+    parameter int WIDTH = 8,
+    parameter int DEPTH = 4,
+    parameter int ADDRESS_W = DEPTH > 1 ? $clog2(DEPTH) : 1
+) (
+    input logic clk_i,
+    input logic write_i,
+    input logic [ADDRESS_W-1:0] write_address_i,
+    input logic [WIDTH-1:0] data_i,
+    input logic read_i,
+    input logic [ADDRESS_W-1:0] read_address_i,
+    output logic [WIDTH-1:0] data_o
+);
+  // No user needs a word in the cycle of its write, so synthesis adds no logic for that case.
+  (* no_rw_check *) logic [WIDTH-1:0] words[DEPTH];
+
+  always_ff @(posedge clk_i) begin
+    if (write_i) words[write_address_i] <= data_i;
+    if (read_i) data_o <= words[read_address_i];
+  end
+endmodule
