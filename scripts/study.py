@@ -3,6 +3,7 @@
 import argparse
 import warnings
 from dataclasses import dataclass
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ class Radio:
     """By default: i.i.d. channels of equal power, at the level of the signal model."""
 
     power_spread_db: float = 0.0
-    pool: Array = None  # (B, positions), from which each channel draws its users' columns
+    pool: Array = None  # (..., B, positions): each channel draws its users' columns from one matrix
     level_db: float = 0.0  # a gain on H and y, and on n0 with them
 
 
@@ -46,6 +47,10 @@ def levels_of(design: lamafd.Design) -> Array:
     return levels / np.sqrt(2 * np.mean(levels**2))
 
 
+def gaussian(rng: np.random.Generator, power: float, *shape: int) -> Array:
+    return rng.normal(0, np.sqrt(power / 2), (*shape, 2)).view(complex)[..., 0]
+
+
 def draw(
     design: lamafd.Design,
     rng: np.random.Generator,
@@ -55,19 +60,22 @@ def draw(
     radio: Radio = PLAIN,
 ) -> tuple[Array, Array, Array]:
     """H (channels, 1, B, U), y (channels, vectors, B), and the levels' indices (..., U, 2)."""
-
-    def gaussian(power: float, *shape: int) -> Array:
-        return rng.normal(0, np.sqrt(power / 2), (*shape, 2)).view(complex)[..., 0]
-
-    h = gaussian(1 / design.antennas, channels, design.antennas, design.users)
+    h = gaussian(rng, 1 / design.antennas, channels, design.antennas, design.users)
     if radio.pool is not None:
-        h = np.array([rng.choice(radio.pool.T, design.users, replace=False).T for _ in h])
+        matrices = islice(cycle(radio.pool.reshape(-1, *radio.pool.shape[-2:])), channels)
+        h = np.array([rng.choice(each.T, design.users, replace=False).T for each in matrices])
         h /= np.linalg.norm(h, axis=1, keepdims=True)
     h *= 10 ** (radio.power_spread_db * rng.uniform(-1, 1, (channels, 1, design.users)) / 20)
     levels = levels_of(design)
     sent = rng.integers(len(levels), size=(channels, vectors, design.users, 2))
     y = (levels[sent] @ [1, 1j]) @ h.swapaxes(-1, -2)
-    return h[:, None], y + gaussian(n0, channels, vectors, design.antennas), sent
+    return h[:, None], y + gaussian(rng, n0, channels, vectors, design.antennas), sent
+
+
+def missing_share(design: lamafd.Design, sent: Array, llr: Array) -> float:
+    """The share of the bits that the LLRs do not carry: 1 − rate / bits a symbol."""
+    bits = _bits_of_levels(design)[sent].swapaxes(-1, -2).reshape(llr.shape)
+    return float(np.logaddexp(0, (2 * bits - 1) * llr).mean() / np.log(2))
 
 
 def simulate(
@@ -89,12 +97,10 @@ def simulate(
             out = lamafd.equalize(design, gain * h, gain * y, gain**2 * n0, arithmetic=arithmetic)
         parts = np.stack([out.z.real, out.z.imag], axis=-1)
         wrong = order[np.searchsorted(thresholds, parts, side="right")] != sent
-        bits = _bits_of_levels(design)[sent].swapaxes(-1, -2).reshape(out.llr.shape)
-        missing = np.logaddexp(0, (2 * bits - 1) * out.llr).mean() / np.log(2)
         score.symbols += out.z.size
         score.errors += int(wrong.any(axis=-1).sum())
         score.mse += 2 * float(np.mean((parts - levels[sent]) ** 2)) / batches
-        score.rate += bits.shape[-1] * float(1 - missing) / batches
+        score.rate += out.llr.shape[-1] * (1 - missing_share(design, sent, out.llr)) / batches
     return score
 
 
@@ -123,16 +129,18 @@ def snr_for_target(
     return np.inf
 
 
+def design_argument(source: str) -> lamafd.Design:
+    try:
+        return lamafd.Design.load(source)
+    except lamafd.LamafdError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def arguments(description: str) -> argparse.ArgumentParser:
     """A design and a count of symbols. A study adds its own."""
-
-    def design(source: str) -> lamafd.Design:
-        try:
-            return lamafd.Design.load(source)
-        except lamafd.LamafdError as error:
-            raise argparse.ArgumentTypeError(str(error)) from None
-
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("design", nargs="?", type=design, default="default", help="preset or file")
+    parser.add_argument(
+        "design", nargs="?", type=design_argument, default="default", help="preset or file"
+    )
     parser.add_argument("--symbols", type=int, default=10**6, help="at each SNR")
     return parser

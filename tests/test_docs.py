@@ -1,16 +1,15 @@
 """The manual points at things that exist, and its tables say what the code declares."""
 
 import re
-from pathlib import Path
 
 import pytest
 
 from lamafd import Design
 from lamafd._codegen.sources import write_hls, write_rtl
+from lamafd._spec.record_table import RECORDS
 from lamafd._spec.signals import SIGNALS
+from manual import DOCS, README, RECORDS_PAGE, ROOT, records_page, table
 
-ROOT = Path(__file__).parents[1]
-README, DOCS = ROOT / "README.md", ROOT / "docs"
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
 FOLDERS = (".ci", "docs", "hls", "model", "rtl", "rtl_tb", "scripts", "tests")
 FENCED = re.compile(r"^ *```.*?^ *```", re.MULTILINE | re.DOTALL)
@@ -56,15 +55,6 @@ def missing_files(page, names):
     return [word for word in code.split() if "<" not in word and not exists(word)]
 
 
-def table(page, first_heading):
-    """The cells of each row, in the table that has this first column."""
-    pattern = rf"^\| {first_heading} \|.*\n\|.*\n((?:\|.*\n)+)"
-    (body,) = re.findall(pattern, page.read_text(), re.MULTILINE)
-    return [
-        [cell.strip() for cell in re.split(r"(?<!\\)\|", row)[1:-1]] for row in body.splitlines()
-    ]
-
-
 @pytest.fixture(scope="module")
 def source_names(tmp_path_factory):
     generated = tmp_path_factory.mktemp("generated")
@@ -94,6 +84,13 @@ def test_a_broken_link_and_a_missing_file_are_seen(tmp_path):
 def test_the_readme_lists_every_page():
     listed = [re.search(r"\((.*)\)", row[1])[1] for row in table(README, "you want to")]
     assert sorted(ROOT / name for name in listed) == PAGES[1:]
+
+
+def test_the_page_of_records_gives_each_field_with_its_shape():
+    assert RECORDS_PAGE.read_text() == records_page(), "run `make format`"
+    fields = {name: listed for name, _, listed in table(RECORDS_PAGE, "record")}
+    assert len(fields) == len(RECORDS)
+    assert fields["`row`"] == "`h[users]` (complex), `header`, `bad_frame`"
 
 
 def test_every_signal_has_its_row_with_the_default_format_and_its_flag():

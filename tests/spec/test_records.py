@@ -7,7 +7,7 @@ from lamafd import Design
 from lamafd._bittrue.tables import damping
 from lamafd._spec.blocks import FUSION, GRAM, MRC, WEIGH
 from lamafd._spec.frames import h_frame, link_frame, y_frame, z_frame
-from lamafd._spec.record_table import RECORDS, records_markdown, records_of
+from lamafd._spec.record_table import RECORDS, records_of
 from lamafd._spec.workload import chain_of
 
 
@@ -59,10 +59,3 @@ def test_a_ports_members_cover_its_columns(design, frame_of):
     columns = [place for f in frame.fields for place in places(f.port, f.lsb, f.format.width)]
     members = [place for m in frame.members for place in places(m.port, m.lsb, m.width)]
     assert columns == members + [("TLAST", 0)] * (frame_of is h_frame)
-
-
-def test_the_docs_table_gives_each_field_with_its_shape():
-    rows = records_markdown().splitlines()[2:]
-    assert len(rows) == len(RECORDS)
-    (row,) = (row for row in rows if row.startswith("| `row` |"))
-    assert row.endswith("| `h[users]` (complex), `header`, `bad_frame` |")

@@ -1,9 +1,9 @@
-"""Every record by name, those that a design uses, and their table for the docs."""
+"""Every record by name, and those that a design uses."""
 
 from collections.abc import Iterable
 
 from lamafd._spec.design import Design
-from lamafd._spec.fields import Field, Record
+from lamafd._spec.fields import Record
 from lamafd._spec.inverse_records import INVERSE_RECORDS
 from lamafd._spec.lama_records import LAMA_RECORDS
 from lamafd._spec.records import SHARED_RECORDS
@@ -22,17 +22,3 @@ def records_of(design: Design) -> list[Record]:
     blocks = [step.block for step in chain_of(design)]
     ports = [port for block in blocks for port in (*block.inputs.values(), *block.outputs.values())]
     return list(_with_parts([*SHARED_RECORDS, *(RECORDS[port.record] for port in ports)]).values())
-
-
-def records_markdown() -> str:
-    """A table with a row for each record."""
-    rows = [
-        f"| `{record.name}` | {record.meaning} | {', '.join(map(_mention, record.fields))} |\n"
-        for record in RECORDS.values()
-    ]
-    return "".join(["| record | what it is | fields |\n", "| --- | --- | --- |\n", *rows])
-
-
-def _mention(field: Field) -> str:
-    length = f"[{field.length.name}]" if field.length else ""
-    return f"`{field.name}{length}`{' (complex)' * field.complex}"
