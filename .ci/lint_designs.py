@@ -21,9 +21,11 @@ from lamafd._system.tools import hls_headers, tool_environment
 from lamafd._vectors.plan import plan_corners
 
 (YOSYS_PROGRAM,) = require_programs(YOSYS)
-SMALL: dict[str, Design] = runpy.run_path(str(source_root() / "tests" / "designs.py"))["SMALL"]
-DESIGNS = {**SMALL, **{name: Design.load(name) for name in ("default", "fpga2017")}}
+TESTED = runpy.run_path(str(source_root() / "tests" / "designs.py"))
+PRESETS = {name: Design.load(name) for name in ("default", "fpga2014", "fpga2017")}
+DESIGNS: dict[str, Design] = TESTED["SMALL"] | TESTED["INVERSE"] | PRESETS
 SLOW_CHECKS_ON = {  # both architectures, each with one of the kernel's two programs
+    "mix-odd": ("lamafd_top",),
     "wide-lama": ("lamafd_top", "testbench"),
     "far-apart-formats": ("lamafd_chips", "chips_testbench"),
 }

@@ -22,6 +22,7 @@ class Radio:
     power_spread_db: float = 0.0
     pool: Array = None  # (..., B, positions): each channel draws its users' columns from one matrix
     level_db: float = 0.0  # a gain on H and y, and on n0 with them
+    correlation: float = 0.0  # of neighbouring antennas, without a pool
 
 
 PLAIN = Radio()
@@ -61,6 +62,9 @@ def draw(
 ) -> tuple[Array, Array, Array]:
     """H (channels, 1, B, U), y (channels, vectors, B), and the levels' indices (..., U, 2)."""
     h = gaussian(rng, 1 / design.antennas, channels, design.antennas, design.users)
+    if radio.correlation:
+        apart = np.abs(np.subtract.outer(*[np.arange(design.antennas)] * 2))
+        h = np.linalg.cholesky(radio.correlation**apart) @ h
     if radio.pool is not None:
         matrices = islice(cycle(radio.pool.reshape(-1, *radio.pool.shape[-2:])), channels)
         h = np.array([rng.choice(each.T, design.users, replace=False).T for each in matrices])

@@ -167,15 +167,14 @@ _ON_CHIPS = {"antennas": 9, "users": 2, "clusters": [4, 2, 3], "iterations": 2}
 ON_CHIPS = {
     "fd": Design(**_ON_CHIPS, modulation="16qam"),
     "pd": Design(**_ON_CHIPS, architecture="pd", equalizer="lama"),
-}
-INVERSE_ON_CHIPS = {
-    "fd": Design(**_ON_CHIPS, equalizer="lmmse"),
-    "pd": Design(**_ON_CHIPS, architecture="pd", equalizer="lama-lmmse", modulation="16qam"),
+    "fd-lmmse": Design(**_ON_CHIPS, equalizer="lmmse"),
+    "pd-mix": Design(**_ON_CHIPS, architecture="pd", equalizer="lama-lmmse", modulation="16qam"),
 }
 
 # For one block each, formats that bring out what the usual ones hide.
 _QAM = {"antennas": 2, "users": 1, "clusters": 2, "modulation": "256qam"}
 _PAIR = Design(antennas=4, users=2, clusters=2)
+_LONG_ROWS = {"antennas": 11, "users": 11, "clusters": 1, "equalizer": "lmmse"}
 REVEALING = [
     # The LLRs are not rounded, so an error in the last bit of a sum shows.
     ("llr", Design(**_QAM, formats={"weighted": "s8/0", "rho": "u8/1", "llr": "s24/11"})),
@@ -192,6 +191,8 @@ REVEALING = [
     ("gram", _PAIR.replace(users=3, formats={"h": "s4/2"}, hardware={"normalise_lanes": 2})),
     # With one user, four vectors can wait at once, each with its own end of a channel.
     ("cancel", SMALL["one-by-one"]),
+    # A row has more words than a pivot's reciprocal has cycles, so each step waits for the last.
+    ("factorise", Design(**_LONG_ROWS, hardware={"normalise_lanes": 1, "factor_lanes": 1})),
     # v saturates when nothing else does.
     ("cancel", SMALL["odd"].replace(formats={"v": "s4/8"})),
 ]

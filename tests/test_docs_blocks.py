@@ -14,7 +14,7 @@ from manual import DOCS, table
 PAGE = DOCS / "blocks.md"
 ROWS = {name.strip("`"): cells for name, *cells in table(PAGE, "block")}
 EXAMPLE = Design(antennas=64, users=8, clusters=2)
-EQUALIZERS = ["lama-tracked"]
+EQUALIZERS = ["lama-tracked", "lama-lmmse"]
 
 
 def streaming_blocks(equalizer):
@@ -53,9 +53,11 @@ def test_each_block_has_a_row_with_its_ports_and_its_bench():
     }
 
 
-@pytest.mark.parametrize("equalizer", ["lama-tracked"])
+@pytest.mark.parametrize("equalizer", EQUALIZERS)
 def test_the_latencies_are_those_of_the_rtl(equalizer, tmp_path):
     design, blocks = EXAMPLE.replace(equalizer=equalizer), streaming_blocks(equalizer)
+    if equalizer != EQUALIZERS[0]:  # a block's row is for the first equalizer that has it
+        blocks = {b: n for b, n in blocks.items() if b not in streaming_blocks(EQUALIZERS[0])}
     written = {block.name: int(ROWS[block.name][3]) for block in blocks}
     write_rtl(design, tmp_path)
     (tmp_path / "probes.sv").write_text(f"""
@@ -66,7 +68,7 @@ def test_the_latencies_are_those_of_the_rtl(equalizer, tmp_path):
       always @(posedge clk_i) begin
         rst_i <= 0;
         cycle <= cycle + 1;
-        if (cycle > {max(written.values())} + 200) $finish;
+        if (cycle > {max(written.values())} + 500) $finish;
       end
       {"".join(probe(design, block, antennas) for block, antennas in blocks.items())}
     endmodule""")

@@ -16,7 +16,7 @@ def test_one_antenna_and_one_user_give_the_closed_form():
     np.testing.assert_allclose(out.llr, [[10 * np.sqrt(2), 0]], atol=1e-12)
 
 
-@pytest.mark.parametrize("equalizer", ["lama-tracked", "lama", "mrc"])
+@pytest.mark.parametrize("equalizer", ["lama-tracked", "lama", "mrc", "zf", "lmmse", "lama-lmmse"])
 def test_the_bit_true_model_follows_floating_point(equalizer):
     design = Design(equalizer=equalizer)
     sent = draw(design, snr_db=2, channels=30, vectors=2)

@@ -66,7 +66,7 @@ def test_the_state_evolution_predicts_a_mix_with_a_masked_cluster():
 
 @both
 @pytest.mark.parametrize("architecture", ["fd", "pd"])
-@pytest.mark.parametrize("equalizer", ["lama-tracked", "lama"])
+@pytest.mark.parametrize("equalizer", ["lama-tracked", "lama", "zf", "lmmse", "lama-lmmse"])
 def test_a_masked_cluster_is_as_if_it_had_never_been_built(arithmetic, architecture, equalizer):
     design = DESIGN.replace(architecture=architecture, equalizer=equalizer, modulation="qpsk")
     sent = draw(design, snr_db=0, channels=50)

@@ -9,7 +9,7 @@ module lamafd_tally #(
     output logic room_o,
     output logic any_o
 );
-  localparam int WIDTH = $clog2(MOST + 1);
+  localparam int WIDTH = MOST > 0 ? $clog2(MOST + 1) : 1;
 
   if (MOST < 1) begin : g_bad_most
     initial $fatal(1, "MOST must be at least 1.");

@@ -13,7 +13,8 @@ from lamafd._system import tools
     [
         (["--set", "clusters=200"], "more clusters (200) than antennas (96)"),
         (["--set", "antenas=64"], "Did you mean 'antennas'?"),
-        (["--set", "equalizer=zf"], "equalizer = zf exists in floating point only"),
+        (["--set", "equalizer=zf", "--set", "users=33"], "zf cannot separate 33 users"),
+        (["--set", "iterations=33"], "For the bit-true model and the hardware, choose at most 32"),
         (["missing.toml"], "cannot read missing.toml"),
         (["--snr", "4:0"], "--snr 4:0 is not understood"),
         (["--snr", "nan"], "the SNR is"),

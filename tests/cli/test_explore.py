@@ -18,6 +18,7 @@ SYSTEM = [
 QUICK = [*SYSTEM, "--symbols", 60_000, "--budget", 0.4]
 
 
+@pytest.mark.slow
 def test_the_design_that_it_finds_keeps_the_budget_and_beats_a_uniform_one(
     lamafd_command, tmp_path
 ):
@@ -76,7 +77,7 @@ def test_an_interrupted_search_does_not_repeat_its_trials(lamafd_command, monkey
         (["--ser", 0], "--ser is 0"),
         (["--ser", 1e-6], "--symbols 20000000"),
         (["--snr", 5], "a single SNR"),
-        (["--set", "equalizer=lmmse"], "floating point only"),
+        (["--set", "iterations=33"], "choose at most 32"),
     ],
 )
 def test_bad_input_exits_with_2(lamafd_command, arguments, message):

@@ -53,6 +53,7 @@ def test_a_missing_file_is_no_pass(folder, name):
     assert (status != 0, "FAIL" in output) == (True, True)
 
 
+@pytest.mark.slow
 def test_the_kernel_passes_its_testbench(folder):
     status, output = run(folder, "simulate the kernel in C")
     assert (status, "PASS: 18 of 18" in output) == (0, True), output
@@ -77,7 +78,7 @@ def test_the_vendor_scripts_name_the_target_and_every_source(folder):
         (["--links", 33], "--links is 33"),
         (["--modulations", "64qam"], "stops at qpsk"),
         (["--active-clusters", "0,x"], "numbers from 0 to 2"),
-        (["--set", "equalizer=lmmse"], "floating point only"),
+        (["--set", "iterations=33"], "choose at most 32"),
     ],
 )
 def test_bad_input_exits_with_2_and_writes_nothing(lamafd_command, tmp_path, arguments, message):

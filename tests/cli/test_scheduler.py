@@ -8,6 +8,8 @@ import time
 
 from distributed import LocalCluster
 
+import pytest
+
 from lamafd import Design
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels
@@ -28,6 +30,7 @@ def kill_a_worker_in_mid_run(cluster, killed):
         time.sleep(0.01)
 
 
+@pytest.mark.slow
 def test_results_are_those_of_one_core_even_if_a_worker_dies(lamafd_command):
     alone, killed = lamafd_command(*SER, "--jobs", 1).json["points"], []
     design = Design(antennas=16, users=3, word_length=7)

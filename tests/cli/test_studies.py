@@ -36,11 +36,12 @@ def test_ser_puts_several_equalizers_and_both_arithmetics_on_one_plot(lamafd_com
         *("ser", "tiny", "--vary", "equalizer=lama-tracked,zf", "--arithmetic", "fixed,float"),
         *("--snr", "2,40", "--vectors", 600, "--json"),
     )
-    fixed, ideal, zf = run.json["points"][::2]
-    assert [point["arithmetic"] for point in (fixed, ideal, zf)] == ["fixed", "float", "float"]
+    fixed, ideal, fixed_zf, zf = run.json["points"][::2]
+    assert [point["arithmetic"] for point in (fixed, ideal, fixed_zf, zf)] == ["fixed", "float"] * 2
+    assert 0 < abs(fixed_zf["mse"] / zf["mse"] - 1) < 0.05
     assert 0 < abs(fixed["mse"] / ideal["mse"] - 1) < 0.01
     assert zf["mse"] > ideal["mse"]
-    assert len(rows(tmp_path / "out/ser/ser.csv")) == 6
+    assert len(rows(tmp_path / "out/ser/ser.csv")) == 8
     last_column = [list(row.items())[-1] for row in rows(tmp_path / "out/ser/ser.csv")]
     assert last_column == [("rate", f"{point['rate']:.7g}") for point in run.json["points"]]
     assert 1.5 < zf["rate"] < ideal["rate"] == pytest.approx(fixed["rate"], abs=0.01)
@@ -106,7 +107,7 @@ def test_commands_warn_of_an_error_floor_and_name_a_t(lamafd_command, command):
         (["se", "--loss", 0], "out of range"),
         (["se", "--vary", "iterations"], "not KEY=A,B"),
         (["ser", "--arithmetic", "fix"], "Did you mean 'fixed'"),
-        (["ser", "--arithmetic", "fixed", "--set", "equalizer=lmmse"], "floating point only"),
+        (["ser", "--arithmetic", "fixed", "--set", "iterations=33"], "choose at most 32"),
         (["ser", "--snr", "0,900"], "the SNR is"),
     ],
 )

@@ -13,6 +13,7 @@ from lamafd._system.tools import Processes
 TOPS = ("cluster_0", "cluster_0", "fusion")  # tiny has two clusters
 
 
+@pytest.mark.slow
 def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
     run = lamafd_command("synth", "tiny", "--out", "a folder")
     assert run.status == 0, run.out + run.err
@@ -78,6 +79,7 @@ def test_a_missing_tool_names_the_extra(lamafd_command, monkeypatch):
     assert "[synth]" in run.err
 
 
+@pytest.mark.slow
 def test_logic_between_ports_is_timed_too(tmp_path):
     sources.write_rtl(Design.load("tiny"), tmp_path)
     with (tmp_path / "files.f").open("a") as files:

@@ -12,6 +12,7 @@ import pytest
 from lamafd._codegen import sources
 
 
+@pytest.mark.slow
 def test_the_default_design_passes_at_32_cycles_a_vector(lamafd_command, tmp_path):
     run = lamafd_command("verify", "--vectors", 280, "--json")
     result = run.json
@@ -30,6 +31,7 @@ def test_the_default_design_passes_at_32_cycles_a_vector(lamafd_command, tmp_pat
     assert not re.search(r'(src|href)="(?!data:)', page)
 
 
+@pytest.mark.slow
 def test_a_wheel_passes_outside_the_checkout_on_channels_from_a_file(tmp_path):
     site, work = tmp_path / "site", tmp_path / "my résults"
     install = ["pip", "install", "-q", "--no-deps", "--no-build-isolation", "--target", site]
@@ -100,6 +102,7 @@ def test_a_flipped_sign_in_the_rtl_fails_also_after_a_pass_into_that_folder(
     assert not result["accurate"]
 
 
+@pytest.mark.slow
 def test_a_flipped_sign_in_the_kernel_fails(lamafd_command, tmp_path, monkeypatch):
     flip = ("hls/lama/cancel.hpp", "a_s.re + v.re", "a_s.re - v.re")
     result = verify_with(lamafd_command, tmp_path, monkeypatch, flip)

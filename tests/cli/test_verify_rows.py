@@ -82,6 +82,7 @@ def test_clusters_with_different_n0_are_left_to_the_model(verify, lamafd_command
     assert (result["checks"][0]["name"], result["checks"][0]["passed"]) == ("Python model", False)
 
 
+@pytest.mark.slow
 def test_a_folder_holds_one_run_and_an_edited_log_is_refused_at_once(verify, tmp_path, monkeypatch):
     out = tmp_path / "out/verify"
     assert verify().status == verify("--golden", out / "corners").status == 0

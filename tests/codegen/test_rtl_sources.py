@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from designs import SMALL
+from designs import INVERSE, SMALL
 from lamafd import Design
 from lamafd._codegen.sources import source_root, write_rtl
 
@@ -34,10 +34,18 @@ BAD = [
     ("equalizer", {"ANTENNAS": 11}, {}, "ANTENNAS must be a number that this design has"),
     ("node", {"LINKS": 0}, {}, "LINKS must be at least 1"),
 ]
+BAD_INVERSE = [
+    ("shift", {"MOST": 4}, {}, "AMOUNT_W must hold MOST"),
+    ("tally", {"MOST": 0}, {}, "MOST must be at least 1"),
+    ("balance", {"LEAST_N0": 0}, {}, "LEAST_N0 must be above 0"),
+    ("balance", {}, {"FACTOR_LANES": 3}, "NORMALISE_LANES must divide FACTOR_LANES"),
+    ("factorise", {}, {"FACTOR_LANES": 6}, "SPREAD_LANES must divide FACTOR_LANES"),
+    ("forward", {}, {"SOLVE_LANES": 6}, "SPREAD_LANES must divide SOLVE_LANES"),
+]
 
 
-def start_simulation(folder, module, parameters, constants):
-    write_rtl(DESIGN, folder)
+def start_simulation(folder, module, parameters, constants, design=DESIGN):
+    write_rtl(design, folder)
     package = folder / "lamafd_pkg.sv"
     for name, value in constants.items():
         package.write_text(re.sub(rf" {name} = \d+", f" {name} = {value}", package.read_text()))
@@ -48,11 +56,12 @@ def start_simulation(folder, module, parameters, constants):
     return subprocess.run(["vvp", "sim.vvp"], cwd=folder, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize(("module", "parameters", "constants", "rule"), BAD)
+@pytest.mark.parametrize(("module", "parameters", "constants", "rule"), BAD + BAD_INVERSE)
 def test_a_bad_parameter_stops_the_simulation_with_its_rule(
     tmp_path, module, parameters, constants, rule
 ):
-    run = start_simulation(tmp_path, module, parameters, constants)
+    design = DESIGN if (module, parameters, constants, rule) in BAD else INVERSE["zf-wide"]
+    run = start_simulation(tmp_path, module, parameters, constants, design)
     assert (run.returncode != 0, rule in run.stdout) == (True, True), run.stdout
 
 
@@ -65,7 +74,7 @@ def test_every_rule_in_the_rtl_has_a_case():
     texts = [path.read_text() for path in (source_root() / "rtl").rglob("*.sv")]
     messages = re.findall(r'\$fatal\(1, "(.*)"\)', "".join(texts))
     assert messages
-    assert not [text for text in messages if not any(rule in text for *_, rule in BAD)]
+    assert not [text for text in messages if not any(rule in text for *_, rule in BAD + BAD_INVERSE)]
 
 
 def test_an_equalizer_that_does_not_iterate_gets_nothing_of_the_iterations(tmp_path):
@@ -88,5 +97,6 @@ def test_an_equalizer_that_does_not_iterate_gets_nothing_of_the_iterations(tmp_p
 def test_the_shared_modules_name_nothing_of_lamas():
     lamas = r"\b(RESIDUAL|HISTORY|NOMINAL|DAMP|LAMA)\w*|\b[ABSVWX]_[WF]\b|B_CAP|lamafd_lama_pkg"
     paths = list((source_root() / "rtl").rglob("*.sv"))
-    naming = {path.parent.name for path in paths if re.search(lamas, path.read_text())}
-    assert naming == {"lama"}
+    naming = {path for path in paths if re.search(lamas, path.read_text())}
+    cancelling = {path for path in paths if path.stem in ("lamafd_match", "lamafd_refine")}
+    assert {path.parent.name for path in naming - cancelling} == {"lama"}

@@ -19,6 +19,7 @@ from lamafd._spec.coverage import has_hardware
 from lamafd._spec.design import core_of
 from lamafd._spec.signals import SIGNALS
 from lamafd._spec.uplink import Uplink
+from marks import slow_except
 
 INVERTING = ["lmmse", "zf", "lama-lmmse"]
 TARGETS = [build.NATIVE]
@@ -63,7 +64,7 @@ def assert_equal(results, model):
     } == model.saturations
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", slow_except(TARGETS, build.NATIVE))
 @settings(max_examples=300)
 @given(
     designs(["lama-tracked", "lama", "mrc", *INVERTING]),

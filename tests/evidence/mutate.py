@@ -14,8 +14,8 @@ from pathlib import Path
 
 from mutants import every_mutant
 
-from block_cases import DATAPATH, GENERIC
-from designs import BARE, ON_CHIPS, REVEALING, SMALL
+from block_cases import DATAPATH, GENERIC, INVERTING, MIXING
+from designs import BARE, INVERSE, ON_CHIPS, REVEALING, SMALL
 from lamafd._codegen import sources
 from simulation import (
     run_bench,
@@ -43,6 +43,14 @@ USED_BY = {
     "complex_dot": "mrc",
     "sum": "llr",
     "rom": "denoise",
+    "pair": "start",
+    **dict.fromkeys(("scaled_entry", "shift", "add"), "balance"),
+    **dict.fromkeys(("pivot", "steps", "eliminate", "pivot_column", "ratio", "update"), "factorise"),
+    **dict.fromkeys(("unload", "tally", "memory", "pick", "triangle"), "factorise"),
+    **dict.fromkeys(("reliability", "rho"), "spread"),
+    **dict.fromkeys(("rows", "prefix", "divide"), "forward"),
+    **dict.fromkeys(("columns", "complex_multiply"), "backward"),
+    "theta": "mix",
 }
 
 
@@ -51,8 +59,8 @@ def benches(mutant):
     block = Path(mutant.file).stem.removeprefix("lamafd_")
     on_link = block in LINK_BLOCKS
     if mutant.file.startswith("hls"):
-        names = ["odd", "wide-lama", "mrc"]
-        whole = {f"kernel on {name}": partial(run_hostile_kernel, SMALL[name]) for name in names}
+        names = ["odd", "wide-lama", "mrc"] * ("lmmse" not in mutant.file) + ["mix-odd", "zf-wide"]
+        whole = {f"kernel on {n}": partial(run_hostile_kernel, (SMALL | INVERSE)[n]) for n in names}
         chips = {
             f"kernels on {n} chips": partial(run_chip_kernels, ON_CHIPS[n]) for n in ("pd", "fd")
         }
@@ -61,11 +69,16 @@ def benches(mutant):
     own, found = USED_BY.get(block, block), {}
     for name in ("odd", "wide-lama") if own in DATAPATH else ():
         found[f"{own} on {name}"] = partial(run_block, "icarus", SMALL[name], own)
+    if own in INVERTING | MIXING:
+        for name in (name for name in INVERSE if own in INVERTING or name.startswith("mix")):
+            found[f"{own} on {name}"] = partial(run_block, "icarus", INVERSE[name], own)
     for number, design in enumerate(each for name, each in REVEALING if name == own):
         found[f"{own} in revealing formats {number}"] = partial(run_block, "icarus", design, own)
     for case in GENERIC.get(own, ()):
         bench = partial(run_bench, "icarus", BARE, f"lamafd_{own}", f"test_{own}")
         found[f"{own} with {case}"] = partial(bench, parameters=case)
+    if own in INVERTING | MIXING:
+        return found | {"top on mix-odd": partial(run_hostile, "icarus", INVERSE["mix-odd"])}
     found["top on wide-lama"] = partial(run_hostile, "icarus", SMALL["wide-lama"])
     for name in ("pd", "fd") if on_link else ():
         found[f"{name} chips"] = partial(run_chips, "icarus", ON_CHIPS[name])

@@ -4,25 +4,38 @@ import subprocess
 
 import pytest
 
-from designs import SMALL
+from designs import INVERSE, SMALL
 from hostile import hostile_run
 from lamafd._spec.frames import z_frame
+from marks import slow_except
 from simulation import SANITIZERS, run_hostile, run_hostile_kernel
 
+DESIGNS = SMALL | INVERSE
 
-@pytest.mark.parametrize("name", SMALL)
+
+@pytest.mark.parametrize("name", slow_except(DESIGNS, "wide-lama", "zf-wide"))
 def test_rtl_matches_on_extreme_values_and_broken_frames(name, tmp_path):
-    run_hostile("icarus", SMALL[name], tmp_path)
+    run_hostile("icarus", DESIGNS[name], tmp_path)
 
 
-# Each takes half a minute to compile. These three have both equalizers and both architectures.
-@pytest.mark.parametrize("name", ["odd", "wide-lama", "mrc"])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["lmmse-odd", "zf-wide", "mix-odd"])
+def test_the_inverse_does_so_on_verilator_too(name, tmp_path):
+    run_hostile("verilator", DESIGNS[name], tmp_path)
+
+
+# Each takes half a minute to compile. Between them, they have every equalizer in FD or PD.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", ["odd", "wide-lama", "mrc", "lmmse-odd", "zf-wide", "mix-odd", "mix-wide"]
+)
 def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
-    program = run_hostile_kernel(SMALL[name], tmp_path, SANITIZERS if name == "mrc" else ())
+    design = DESIGNS[name]
+    program = run_hostile_kernel(design, tmp_path, SANITIZERS if name == "mrc" else ())
 
     # The testbench checks for itself: with one channel's H only, it names the stream that waits.
     h = tmp_path / "h_0.hex"
-    h.write_text("".join(h.read_text().splitlines(keepends=True)[: SMALL[name].cluster_sizes[0]]))
+    h.write_text("".join(h.read_text().splitlines(keepends=True)[: design.cluster_sizes[0]]))
     starved = subprocess.run([program, tmp_path], capture_output=True, text=True)
     assert starved.returncode == 1
     assert "stream y_0 stalled after" in starved.stdout

@@ -8,7 +8,7 @@ import pytest
 from lamafd import Design
 from simulation import run_hostile
 
-COUNT = int(os.environ.get("LAMAFD_RANDOM_DESIGNS", "3"))
+COUNT = int(os.environ.get("LAMAFD_RANDOM_DESIGNS", "6"))
 
 
 def random_design(seed):
@@ -16,12 +16,13 @@ def random_design(seed):
     per_beat, users = rng.choice([1, 1, 2]), rng.randint(1, 4)
     sizes = [per_beat * rng.randint(1, 3) for _ in range(rng.randint(1, 4))]
     lanes = rng.choice([1, 1 << (users - 1).bit_length()])
+    inverting = ["lmmse", "lama-lmmse", "lama-lmmse", *["zf"] * (min(sizes) >= users)]
     return Design(
         antennas=sum(sizes),
         users=users,
         clusters=sizes,
         modulation=["qpsk", "16qam", "64qam", "256qam"][seed % 4],
-        equalizer=rng.choice(["lama-tracked", "lama-tracked", "lama", "mrc"]),
+        equalizer=rng.choice(inverting if seed % 6 > 2 else ["lama-tracked"] * 2 + ["lama", "mrc"]),
         architecture=rng.choice(["fd", "pd"]),
         iterations=rng.randint(1, 3),
         damping=rng.choice([1, rng.uniform(0.3, 1)]),
@@ -33,6 +34,7 @@ def random_design(seed):
 
 
 # Verilator's builds are slow, so it takes every third design.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("simulator", "seed"), [("icarus" if seed % 3 else "verilator", seed) for seed in range(COUNT)]
 )

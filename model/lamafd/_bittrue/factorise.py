@@ -64,5 +64,5 @@ def factorise(path: Datapath, matrix: Complex) -> Factor:
         np.stack([each.mantissa.raw for each in pivots], -1), pivots[0].mantissa.format
     )
     exponents = np.stack([each.exponent for each in pivots], -1)
-    broken = np.asarray(np.atleast_1d(steps.record.saturated)[..., 0])  # the flags are joint
+    broken = np.broadcast_to(steps.record.saturated, re.shape[:-1])[..., 0]  # the flags are joint
     return Factor(path.traced("factor", rows), Divisor(mantissas, exponents), singular, broken)

@@ -8,6 +8,13 @@ PRESETS: dict[str, dict[str, Any]] = {
     "paper": {"equalizer": "lama", "vectors_per_channel": 1},
     "tiny": {"antennas": 8, "users": 2, "clusters": 2, "iterations": 2, "vectors_per_channel": 2},
     "fpga2017": {**_MASSIVE, "equalizer": "lama", "iterations": 3, "vectors_per_channel": 1},
+    "fpga2014": {
+        **_MASSIVE,
+        "modulation": "64qam",
+        "equalizer": "lmmse",
+        "architecture": "pd",
+        "vectors_per_channel": 1,
+    },
     "nr40": {**_MASSIVE, "modulation": "64qam", "iterations": 5},
 }
 

@@ -5,16 +5,9 @@ scripts/synthesis_benchmark.py holds it against `lamafd synth`.
 
 from collections import Counter
 
-from lamafd._spec.design import Design, core_of
-from lamafd._spec.formats import Format
-from lamafd._spec.parallelism import ceil_div
-from lamafd._spec.record_table import RECORDS
-from lamafd._spec.signals import llr_sum
+from lamafd._spec.design import Design
 from lamafd._spec.workload import instances
-from lamafd._studies import parts
-from lamafd._studies.parts import adder, choice, delay, memory, register, rounding, skid, table
-
-_ALIGNMENT = 200  # a node's comparators, for each link
+from lamafd._studies.inverse_cost import InverseBlocks
 
 
 def cost(design: Design, smooth: bool = False) -> float:
@@ -23,165 +16,8 @@ def cost(design: Design, smooth: bool = False) -> float:
 
 
 def cost_by_block(design: Design, smooth: bool = False) -> dict[str, float]:
-    blocks, costs = _Blocks(design, smooth), dict[str, float]()
+    blocks, costs = InverseBlocks(design, smooth), dict[str, float]()
     for (block, antennas), count in Counter(instances(design)).items():
         each = getattr(blocks, block.name)(*[antennas] * ("antennas" in block.constants))
         costs[block.name] = costs.get(block.name, 0) + count * each
     return costs
-
-
-class _Blocks:
-    """One instance of each block, under the block's name."""
-
-    def __init__(self, design: Design, smooth: bool) -> None:
-        core = core_of(design)
-        self.smooth = smooth
-        self.design, self.users, self.hardware = design, design.users, core.parallelism
-        self.formats = core.formats
-        self.code = core.constellation.code
-        self.varies = core.gain_varies
-
-    def bits(self, *signals: str) -> int:
-        return sum(self.format(signal).width for signal in signals)
-
-    def format(self, name: str) -> Format:
-        """Of a signal, or of a record's field, as in "belief.residual"."""
-        record, _, field = name.partition(".")
-        return RECORDS[record].field(field).format(self.design) if field else self.formats[name]
-
-    def record(self, name: str, *without: str) -> int:
-        """The bits of a record, without some of its fields."""
-        fields = RECORDS[name].fields
-        return sum(field.bits(self.design) for field in fields if field.name not in without)
-
-    def product(self, left: str, right: str) -> float:
-        first, second = (self.bits(name) + (not self.format(name).signed) for name in (left, right))
-        return parts.product(first, second, self.hardware.lut_products, self.smooth)
-
-    def scale(self, count: int, value: str, factor: str, result: str) -> float:
-        constant = factor == "gain" and not self.varies
-        multiplier = register(self.bits(value)) if constant else self.product(value, factor)
-        return count * (multiplier + rounding(self.bits(result)))
-
-    def dot(self, terms: int, left: str, right: str, beats: int) -> float:
-        """A tree of adders and an accumulator. An operand's register serves two products."""
-        width = self.bits(left, right)
-        each = self.product(left, right) + adder(width + 1) + register(width / 4)
-        return terms * each + width + adder(2 * beats.bit_length())
-
-    def reciprocal(self, divisor: str, result: str) -> float:
-        entries = table(self.bits("reciprocal"), 2 ** self.bits("reciprocal_index"), 1)
-        shifts = adder(self.bits(divisor, "reciprocal_index", "reciprocal"))
-        shifts += adder(self.bits(result))
-        return entries + 1.5 * shifts + rounding(self.bits(result))
-
-    def precision(self) -> float:
-        return rounding(self.bits("tau")) + self.bits("tau") + self.reciprocal("tau", "rho")
-
-    def framer(self) -> float:
-        constant = () if self.code else ("modulations",)
-        head = self.record("header", *constant) + self.bits("samples.tag")
-        return skid(self.record("row", "header") + self.record("samples", "tag") + head) + adder(
-            head
-        )
-
-    def gram(self, antennas: int) -> float:
-        users, lanes = self.users, self.hardware.normalise_lanes
-        rows, operand = min(self.hardware.gram_rows, users), self.bits("h") + 1
-        phases, width = ceil_div(users, rows), 2 * operand + (antennas - 1).bit_length()
-        cell = parts.product(operand, operand, 0) + operand + width * ceil_div(phases, 16) * 2 / 3
-        if phases > 1:  # the operands and the sums take turns, and each reader needs its own copy
-            cell += 4 * operand + adder(width) + width * ceil_div(phases, 16) * 2 / 3
-        picking = 2 * choice(width, rows * (users + 1)) + register(width * (users + 2 * rows))
-        read_out = (4 * lanes + 1) * rounding(width)
-        rounded = (2 * lanes + 1) * self.bits("gram")
-        return rows * (users + 1) * cell + picking + read_out + rounding(rounded) + skid(rounded)
-
-    def mrc(self, antennas: int) -> float:
-        per_beat, users = self.hardware.antennas_per_beat, self.users
-        beats, rows = antennas // per_beat, per_beat * 2 * users * self.bits("h")
-        sums = 2 * users * self.dot(2 * per_beat, "h", "y", beats)
-        drain = 2 * users * adder(self.bits("h", "y") + antennas.bit_length())
-        channels = register(rows) + memory(rows, beats * self.hardware.channel_banks)
-        return sums + drain + channels + 2 * rounding(self.bits("mrc")) + skid(2 * self.bits("mrc"))
-
-    def normalise(self) -> float:
-        lanes, tracked = self.hardware.normalise_lanes, core_of(self.design).tracked
-        lane = self.scale(2, "gram", "gain", "a") + delay(self.bits("a", "a", "w"))
-        shared = self.scale(1, "n0", "gain", "noise") + delay(self.record("scales", "interference"))
-        if tracked:
-            lane += 2 * self.product("a", "a") + 2 * rounding(self.bits("w"))
-            lane += delay(2 * self.bits("gram", "a")) + 2 * self.bits("a")
-            shared += self.reciprocal("gram", "gain") + 2 * rounding(self.bits("interference"))
-        return lanes * lane + shared + register(self.hardware.lama_lanes * self.entry())
-
-    def entry(self) -> int:
-        return self.bits("a", "a") + self.varies * self.bits("w")
-
-    def start(self) -> float:
-        scales = memory(self.record("scales"), 2 * self.users)
-        estimate = self.scale(2, "mrc", "gain", "x") + 2 * rounding(self.bits("z"))
-        passed_on = delay(self.record("estimate", "s", "rho", "history"))
-        return scales + estimate + self.precision() + passed_on
-
-    def damping(self, *signals: str) -> float:
-        damped = self.design.damping < 1
-        return damped * sum(parts.product(18, 18, 0) + 3 * adder(self.bits(s)) for s in signals)
-
-    def denoise(self) -> float:
-        entries = 2 ** (self.bits("magnitude", "log_rho") + bool(self.code))
-        tables = table(self.bits("s"), entries, 2) + table(self.bits("var"), entries, 2)
-        address = 2 * adder(self.bits("z", "magnitude", "log_rho")) + self.bits("rho")
-        results = adder(2 * self.bits("belief.residual", "s", "var"))
-        passed_on = delay(self.record("belief", "s", "variance"))
-        return tables + address + results + passed_on + self.damping("s", "s")
-
-    def cancel(self) -> float:
-        users, lanes = self.users, self.hardware.lama_lanes
-        beats, beliefs = ceil_div(users, lanes), lanes * self.bits("s", "s", "var")
-        own = self.record("belief", "variance")
-        memories = (
-            memory(lanes * self.entry(), users * beats * self.hardware.matrix_banks)
-            + memory(beliefs, 3 * beats)
-            + memory(own, 2 * users + 10)
-        )
-        variances = adder(lanes * self.bits("var"))
-        if self.varies:
-            variances = self.dot(lanes, "w", "var", beats)
-        sweep = register(beliefs) + 2 * self.dot(2 * lanes, "a", "s", beats) + variances
-        onsager = self.scale(1, "interference", "rho", "b") + self.scale(
-            2, "belief.residual", "b", "v"
-        )
-        estimate = 4 * rounding(self.bits("z")) + rounding(self.bits("interference"))
-        passed_on = delay(own)
-        rest = self.precision() + self.damping("v", "v", "interference")
-        return memories + sweep + onsager + estimate + passed_on + rest
-
-    def weigh(self) -> float:
-        return self.scale(2, "z", "rho", "weighted")
-
-    def link_bits(self) -> int:
-        """Only PD sends N0."""
-        return self.record("link", *() if core_of(self.design).pooled else ("n0",))
-
-    def link(self) -> float:
-        waiting = memory(self.record("mrc_beat"), self.hardware.waiting_vectors * self.users)
-        return skid(self.link_bits()) + core_of(self.design).pooled * 2 * waiting
-
-    def node(self) -> float:
-        """For each link."""
-        width, lanes = self.link_bits(), RECORDS["link"].field("lanes").bits(self.design)
-        return skid(width) + register(2 * width) + adder(lanes) + _ALIGNMENT
-
-    def fusion(self) -> float:
-        estimate = self.scale(2, "numerator", "reciprocal", "z")
-        estimate += 2 * rounding(self.bits("numerator"))
-        shifts = 2 * (delay(self.bits("weighted")) + 2 * adder(self.bits("numerator")))
-        width = llr_sum(
-            core_of(self.design).formats, len(core_of(self.design).equalizer_sizes)
-        ).width
-        terms = 2 ** (self.code + 2) - 4 + self.code
-        llrs = (2 + bool(self.code)) * parts.product(18, 18, 0) + 2 * terms * adder(width)
-        outputs = self.record("fused", "tag")
-        rest = self.reciprocal("rho", "variance") + skid(outputs) + rounding(outputs)
-        return estimate + shifts + llrs + rest
