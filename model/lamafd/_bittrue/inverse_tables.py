@@ -7,7 +7,6 @@ from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 
 FLOOR_LSBS = 4  # rounding moves an eigenvalue of G + N0 I by about this much
-LOADING_LSBS = 16  # with less, the rounding of m and of the ratios would outweigh the loading
 SINGULAR_LSBS = 256  # then even a user 10 dB up is above the scaled matrix's floor
 
 
@@ -54,7 +53,7 @@ def doubtful_spread(design: Design) -> Fixed:
 def least_loading(design: Design) -> Fixed:
     """The same for the rounding of the scaled matrix."""
     formats = core_of(design).formats
-    return _at_least(LOADING_LSBS * formats["factor"].lsb, formats["loading"])
+    return _at_least(FLOOR_LSBS * formats["factor"].lsb, formats["loading"])
 
 
 def least_pivot(design: Design) -> Fixed:

@@ -106,7 +106,7 @@ def lmmse_ranges(system: System) -> Ranges:
         "shift": Range(3, 8, 8),
         "loading": Range(17, 1, 1),
         "factor": Range(24, 2, 32),
-        "ratio": Range(18, 2, 4),
+        "ratio": Range(24, 2, 4),
         "pivot_index": Range(8, 1, 1),
         "pivot_reciprocal": Range(17, 1, 1),
         "rough": Range(18, 2, 32),
@@ -114,7 +114,7 @@ def lmmse_ranges(system: System) -> Ranges:
         "spread": Range(24, 16, 65536),
         "shortfall": Range(24, 1, 1),
         "unbias": Range(17, 4, 128),
-        "scaled": Range(18, 4, 16),
+        "scaled": Range(24, 4, 16),
         "forward": Range(24, 4, 16),
         "quotient": Range(18, 4, 64),
         "biased": Range(18, 4, 8),
@@ -135,4 +135,6 @@ def zf_ranges(system: System) -> Ranges:
     return ranges | {
         "shortfall": ranges["tau"],
         "unbias": Range(2, 2, 2),
+        "pivot_index": Range(9, 1, 1),  # no N0 keeps its pivots from cancelling
+        "pivot_reciprocal": Range(20, 1, 1),
     }
