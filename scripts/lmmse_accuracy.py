@@ -1,9 +1,9 @@
 """How far the bit-true equalizers that invert G are behind floating point, in their default formats.
 
-    python scripts/lmmse_accuracy.py [CHANNEL_FILE ...] [--symbols N] [--estimation-error DB]
+    python scripts/lmmse_accuracy.py [CHANNEL_FILE ...] [--design DESIGN] [--estimation-error DB]
 
 It covers QPSK to 256-QAM, 4 to 16 users, FD and PD, and equal powers and ±10 dB, on i.i.d. channels
-and on each file. It exits with 1 if a figure misses its limit.
+and on each file. With --design, it covers that design in its own formats. It exits with 1 if a figure misses its limit.
 """
 
 import argparse
@@ -18,12 +18,12 @@ from threadpoolctl import threadpool_limits
 
 import lamafd
 from behind import SHARES, Trial, behind, channel_file
-from study import Array, Radio
+from study import Array, Radio, design_argument
 
 MODULATIONS, USERS = ("qpsk", "16qam", "64qam", "256qam"), (4, 8, 16)
 # Each bit-true equalizer's floating-point reference, and how far behind it may be, in dB.
 LIMITS = {"lama-lmmse": ("lmmse", 0.1), "lmmse": ("lmmse", 0.2), "zf": ("zf", 0.2)}
-IID_ANTENNAS = 64
+IID_ANTENNAS, SPREADS_DB = 64, (0, 10)
 
 Gaps = dict[str, dict[float, float]]
 
@@ -33,6 +33,7 @@ class Case:
     channels: str
     design: lamafd.Design
     radio: Radio
+    equalizers: tuple[str, ...] = tuple(LIMITS)
 
     def __str__(self) -> str:
         design = self.design
@@ -40,9 +41,11 @@ class Case:
         return f"{size} {design.architecture} {design.modulation} ±{self.radio.power_spread_db:g} dB"
 
 
-def cases(name: str, pool: Array) -> list[Case]:
+def cases(name: str, pool: Array, only: lamafd.Design | None = None) -> list[Case]:
+    if only:
+        return [Case(name, only, Radio(db, pool), (only.equalizer,)) for db in SPREADS_DB]
     antennas = IID_ANTENNAS if pool is None else pool.shape[-2]
-    grid = itertools.product(MODULATIONS, USERS, ("fd", "pd"), (0, 10))
+    grid = itertools.product(MODULATIONS, USERS, ("fd", "pd"), SPREADS_DB)
     return [
         Case(
             name,
@@ -55,15 +58,25 @@ def cases(name: str, pool: Array) -> list[Case]:
     ]
 
 
-def gaps(case: Case, symbols: int, estimation_error_db: float = np.inf) -> Gaps:
-    trial = Trial(case.design, symbols, case.radio, estimation_error_db=estimation_error_db)
+def gaps(case: Case, symbols: int, error_db: float = np.inf, honest_n0: bool = True) -> Gaps:
+    trial = Trial(
+        case.design, symbols, case.radio, estimation_error_db=error_db, honest_n0=honest_n0
+    )
     references, found = {}, {}
     with threadpool_limits(1), suppress(lamafd.LamafdError):  # ZF is last, and may not exist
-        for name, (reference, _) in LIMITS.items():
+        for name in case.equalizers:
+            design, reference = case.design.replace(equalizer=name), LIMITS[name][0]
             if reference not in references:
-                references[reference] = trial.curve(case.design.replace(equalizer=reference), "float")
-            found[name] = behind(trial.curve(case.design.replace(equalizer=name)), references[reference])
+                references[reference] = trial.curve(design.replace(equalizer=reference), "float")
+            found[name] = behind(trial.curve(design), references[reference])
     return found
+
+
+def saturated_share(case: Case, symbols: int) -> float:
+    """Of the vectors, at the worst of three SNRs."""
+    trial = Trial(case.design, symbols, case.radio)
+    runs = (trial.run(case.design, snr_db, "fixed") for snr_db in (0, 12, 25))
+    return max(float(out.saturated.any(axis=-1).mean()) for out in runs)
 
 
 def report(results: list[tuple[Case, Gaps]]) -> bool:
@@ -87,13 +100,13 @@ def report(results: list[tuple[Case, Gaps]]) -> bool:
     return met
 
 
-def main(all_cases: list[Case], symbols: int, estimation_error: float, jobs: int) -> bool:
+def main(chosen: list[Case], symbols: int, error_db: float, honest_n0: bool, jobs: int) -> bool:
     with ProcessPoolExecutor(jobs) as workers:
-        futures = [workers.submit(gaps, case, symbols, estimation_error) for case in all_cases]
+        futures = [workers.submit(gaps, case, symbols, error_db, honest_n0) for case in chosen]
         results = []
-        for case, future in zip(all_cases, futures, strict=True):
-            results.append((case, future.result()))
-            worst = (f"{n} {max(g.values(), default=np.nan):+.3f}" for n, g in results[-1][1].items())
+        for case, future in zip(chosen, futures, strict=True):
+            results.append((case, found := future.result()))
+            worst = (f"{name} {max(g.values(), default=np.nan):+.3f}" for name, g in found.items())
             print(f"{case.channels} {case}: {', '.join(worst)}", file=sys.stderr)
     return report(results)
 
@@ -101,9 +114,17 @@ def main(all_cases: list[Case], symbols: int, estimation_error: float, jobs: int
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", nargs="*", type=channel_file, help=".npy, or .mat with H")
+    parser.add_argument("--design", type=design_argument, help="a preset or a file")
     parser.add_argument("--symbols", type=int, default=20_000, help="for each case")
     parser.add_argument("--estimation-error", type=float, default=np.inf, metavar="DB")
+    parser.add_argument("--thermal-n0", action="store_true", help="N0 leaves out that error")
     parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
-    chosen = [case for source in [("i.i.d.", None), *given.files] for case in cases(*source)]
-    raise SystemExit(not main(chosen, given.symbols, given.estimation_error, given.jobs))
+    if given.design and given.design.equalizer not in LIMITS:
+        parser.error(f"the design's equalizer must be one of {', '.join(LIMITS)}.")
+    sources = [("i.i.d.", None), *given.files]
+    chosen = [case for source in sources for case in cases(*source, given.design)]
+    for case in chosen if given.design else ():
+        print(f"{case.channels} {case}: {saturated_share(case, given.symbols):.2%} saturated")
+    met = main(chosen, given.symbols, given.estimation_error, not given.thermal_n0, given.jobs)
+    raise SystemExit(not met)

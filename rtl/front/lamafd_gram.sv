@@ -1,5 +1,5 @@
 // G = H^H H: takes a channel's rows of H, and gives the rows of G, NORMALISE_LANES entries a beat.
-// The array has two banks of finished sums, so it takes the next channel while one is read out.
+// The array keeps finished sums in banks, so it takes the next channel while one is read out.
 module lamafd_gram
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -17,9 +17,10 @@ module lamafd_gram
 );
   localparam int BEATS = ceil_div(USERS, NORMALISE_LANES);
   localparam int USER_W = index_width(USERS);
-  localparam int SPAN = 1 << USER_W;
-  localparam int SUM_W = 2 * (H_W + 1) + $clog2(ANTENNAS);
+  localparam int SUM_W = 2 * H_W + 1 + index_width(ANTENNAS);  // holds G, and M modulo its range
   localparam int READ_LATENCY = 5;
+  // One bank will do if it is read in half a channel's time. With one phase it is only flip-flops.
+  localparam int BANKS = GRAM_ROWS >= USERS && ANTENNAS >= 2 * max(USERS * BEATS, 8) ? 1 : 2;
 
   if (ANTENNAS < 1) begin : g_bad_antennas
     initial $fatal(1, "ANTENNAS must be at least 1.");
@@ -70,11 +71,12 @@ module lamafd_gram
   end
 
   gram_beat_t out;
-  logic [SPAN*SUM_W-1:0] m_row, m_mirror, corrections;
-  logic [SUM_W-1:0] correction_row;
+  logic [NORMALISE_LANES*SUM_W-1:0] own, mirror, column_corrections;
+  logic [SUM_W-1:0] row_correction, diagonal;
 
   lamafd_gram_array #(
       .ANTENNAS(ANTENNAS),
+      .BANKS(BANKS),
       .SUM_W(SUM_W),
       .USER_W(USER_W)
   ) u_array (
@@ -83,7 +85,7 @@ module lamafd_gram
       .h_valid_i(in_valid_i),
       .h_ready_o(in_ready_o),
       .h_i(in_i.h),
-      .bank_free_i(reserved_q != 2'd2),
+      .bank_free_i(reserved_q != 2'(BANKS)),
       .write_bank_i(write_bank_q),
       .reserves_o(reserves),
       .finishes_o(finishes),
@@ -91,10 +93,11 @@ module lamafd_gram
       .read_bank_i(read_bank_q),
       .row_i(row),
       .column_i(first_column),
-      .m_row_o(m_row),
-      .correction_row_o(correction_row),
-      .m_mirror_o(m_mirror),
-      .corrections_o(corrections)
+      .own_o(own),
+      .mirror_o(mirror),
+      .column_corrections_o(column_corrections),
+      .row_correction_o(row_correction),
+      .diagonal_o(diagonal)
   );
   lamafd_gram_readout #(
       .SUM_W (SUM_W),
@@ -104,10 +107,11 @@ module lamafd_gram
       .advance_i(advance),
       .row_i(row),
       .first_column_i(first_column),
-      .m_row_i(m_row),
-      .correction_row_i(correction_row),
-      .m_mirror_i(m_mirror),
-      .corrections_i(corrections),
+      .own_i(own),
+      .mirror_i(mirror),
+      .column_corrections_i(column_corrections),
+      .row_correction_i(row_correction),
+      .diagonal_i(diagonal),
       .gram_o(out.gram),
       .diagonal_o(out.diagonal),
       .saturated_o(out.saturated)

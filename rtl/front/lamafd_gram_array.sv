@@ -1,4 +1,4 @@
-// Accumulates the U x U real sums M that hold all of G, and keeps those of two channels.
+// Accumulates the U x U real sums M that hold all of G, and keeps those of BANKS channels.
 //
 // G is Hermitian, and Winograd's identity makes each real sum with one multiplier, not two. For
 // columns a = h_i and b = h_j, with the corrections q_i = sum(a.re a.im):
@@ -15,6 +15,7 @@ module lamafd_gram_array
   import lamafd_types_pkg::*;
 #(
     parameter int ANTENNAS = 4,
+    parameter int BANKS = 2,
     parameter int SUM_W = 20,
     parameter int USER_W = 1,
     parameter int SPAN = 1 << USER_W  // USERS, padded so that indices need no arithmetic
@@ -28,24 +29,28 @@ module lamafd_gram_array
     input logic write_bank_i,
     output logic reserves_o,  // a channel's last row is taken
     output logic finishes_o,  // its last sums are stored
-    // The outputs below follow these by a step.
+    // The outputs below follow these by two steps. Lane l has the column column_i + l.
     input logic advance_i,
     input logic read_bank_i,
     input logic [USER_W-1:0] row_i,
     input logic [USER_W-1:0] column_i,
-    output logic [SPAN*SUM_W-1:0] m_row_o,  // M[row][j]
-    output logic [SUM_W-1:0] correction_row_o,
-    // For the GRAM_ROWS columns j that share a phase with column_i, at j % GRAM_ROWS.
-    output logic [SPAN*SUM_W-1:0] m_mirror_o,  // M[j][row]
-    output logic [SPAN*SUM_W-1:0] corrections_o
+    output logic [NORMALISE_LANES*SUM_W-1:0] own_o,  // M[row][column]
+    output logic [NORMALISE_LANES*SUM_W-1:0] mirror_o,  // M[column][row]
+    output logic [NORMALISE_LANES*SUM_W-1:0] column_corrections_o,
+    output logic [SUM_W-1:0] row_correction_o,
+    output logic [SUM_W-1:0] diagonal_o  // M[row][row]
 );
   localparam int PHASES = ceil_div(USERS, GRAM_ROWS);
   localparam int PHASE_W = index_width(PHASES);
   localparam int OPERAND_W = H_W + 1;
-  localparam logic [USER_W-1:0] CELL_MASK = USER_W'(GRAM_ROWS - 1);
+  localparam int LANES = NORMALISE_LANES;
 
   if (GRAM_ROWS != 1 << $clog2(GRAM_ROWS)) begin : g_bad_rows
     initial $fatal(1, "GRAM_ROWS must be a power of two.");
+  end
+
+  if (GRAM_ROWS % LANES != 0) begin : g_bad_lanes
+    initial $fatal(1, "NORMALISE_LANES must divide GRAM_ROWS: a beat's columns share a phase.");
   end
 
   logic [PHASE_W-1:0] phase, store_phase;
@@ -135,6 +140,7 @@ module lamafd_gram_array
           .OPERAND_W(H_W),
           .SUM_W(SUM_W),
           .PHASES(PHASES),
+.BANKS(BANKS),
           .ADDRESS_W(PHASE_W + 1)
       ) u_correction (
           .clk_i,
@@ -166,6 +172,7 @@ module lamafd_gram_array
             .OPERAND_W(OPERAND_W),
             .SUM_W(SUM_W),
             .PHASES(PHASES),
+.BANKS(BANKS),
             .ADDRESS_W(PHASE_W + 1)
         ) u_m (
             .clk_i,
@@ -192,19 +199,91 @@ module lamafd_gram_array
     end
   end
 
-  // The cells lie far apart, so this step only picks a row and its mirror image.
+  // Reading. A cell's memory picks the phase, and lamafd_select picks the cell.
 
-  assign row_address = {read_bank_i, PHASE_W'(32'(row_i) >> $clog2(GRAM_ROWS))};
-  assign column_address = {read_bank_i, PHASE_W'(32'(column_i) >> $clog2(GRAM_ROWS))};
+  localparam int BEATS = SPAN / LANES;
+  localparam int PHASE_BEATS = max(GRAM_ROWS / LANES, 1);
 
-  always_ff @(posedge clk_i) begin
-    if (advance_i) begin
-      correction_row_o <= correction_by_row[row_i&CELL_MASK];
-      for (int j = 0; j < SPAN; j++) begin
-        m_row_o[j*SUM_W+:SUM_W] <= m_by_row[{row_i&CELL_MASK, USER_W'(j)}];
-        m_mirror_o[j*SUM_W+:SUM_W] <= m_by_column[{USER_W'(j), row_i}];
-        corrections_o[j*SUM_W+:SUM_W] <= correction_by_column[j];
+  logic [SPAN*SUM_W-1:0] diagonal;
+  logic [GRAM_ROWS*SUM_W-1:0] row_corrections;
+  logic [31:0] row, beat;
+
+  assign {row, beat} = {32'(row_i), 32'(column_i) >> $clog2(LANES)};
+  assign row_address = {read_bank_i, PHASE_W'(row >> $clog2(GRAM_ROWS))};
+  assign column_address = {read_bank_i, PHASE_W'(beat >> $clog2(PHASE_BEATS))};
+
+  for (genvar j = 0; j < SPAN; j++) begin : g_diagonal
+    assign diagonal[j*SUM_W+:SUM_W] = m_by_row[j%GRAM_ROWS*SPAN+j];
+  end
+  for (genvar r = 0; r < GRAM_ROWS; r++) begin : g_row_correction
+    assign row_corrections[r*SUM_W+:SUM_W] = correction_by_row[r%SPAN];
+  end
+
+  lamafd_select #(
+      .WIDTH(SUM_W),
+      .COUNT(SPAN)
+  ) u_diagonal (
+      .clk_i,
+      .advance_i,
+      .items_i(diagonal),
+      .index_i(row),
+      .item_o (diagonal_o)
+  );
+  lamafd_select #(
+      .WIDTH(SUM_W),
+      .COUNT(GRAM_ROWS)
+  ) u_row_correction (
+      .clk_i,
+      .advance_i,
+      .items_i(row_corrections),
+      .index_i(row),
+      .item_o (row_correction_o)
+  );
+
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    logic [GRAM_ROWS*BEATS*SUM_W-1:0] own;
+    logic [PHASE_BEATS*SPAN*SUM_W-1:0] mirror;
+    logic [PHASE_BEATS*SUM_W-1:0] corrections;
+
+    for (genvar n = 0; n < GRAM_ROWS * BEATS; n++) begin : g_own
+      assign own[n*SUM_W+:SUM_W] = m_by_row[(n*LANES+lane)%(SPAN*SPAN)];
+    end
+    for (genvar n = 0; n < PHASE_BEATS; n++) begin : g_mirror
+      assign corrections[n*SUM_W+:SUM_W] = correction_by_column[(n*LANES+lane)%SPAN];
+      for (genvar j = 0; j < SPAN; j++) begin : g_column
+        assign mirror[(n*SPAN+j)*SUM_W+:SUM_W] = m_by_column[(n*LANES+lane)%SPAN*SPAN+j];
       end
     end
+
+    lamafd_select #(
+        .WIDTH(SUM_W),
+        .COUNT(GRAM_ROWS * BEATS)
+    ) u_own (
+        .clk_i,
+        .advance_i,
+        .items_i(own),
+        .index_i(row << $clog2(BEATS) | beat),
+        .item_o (own_o[lane*SUM_W+:SUM_W])
+    );
+    lamafd_select #(
+        .WIDTH(SUM_W),
+        .COUNT(PHASE_BEATS * SPAN)
+    ) u_mirror (
+        .clk_i,
+        .advance_i,
+        .items_i(mirror),
+        .index_i(beat << USER_W | row),
+        .item_o (mirror_o[lane*SUM_W+:SUM_W])
+    );
+    lamafd_select #(
+        .WIDTH(SUM_W),
+        .COUNT(PHASE_BEATS)
+    ) u_correction (
+        .clk_i,
+        .advance_i,
+        .items_i(corrections),
+        .index_i(beat),
+        .item_o (column_corrections_o[lane*SUM_W+:SUM_W])
+    );
   end
 endmodule

@@ -2,8 +2,7 @@
 // M[row][column], its mirror image M[column][row], and the corrections of both. Latency 5.
 //
 //   step   what is ready
-//   1      the whole row of M and its mirror image, from the array
-//   2      each lane's own two sums, and its column's correction
+//   2      each lane's own two sums, and the corrections, from the array
 //   3      which of them is the real part; the sum and difference of the corrections
 //   4      the exact entries
 //   5      the same, rounded
@@ -11,48 +10,31 @@ module lamafd_gram_readout
   import lamafd_pkg::*;
 #(
     parameter int SUM_W  = 20,
-    parameter int USER_W = 1,
-    parameter int SPAN   = 1 << USER_W
+    parameter int USER_W = 1
 ) (
     input logic clk_i,
     input logic advance_i,
     input logic [USER_W-1:0] row_i,
     input logic [USER_W-1:0] first_column_i,
-    // What the array gives for them, a step later.
-    input logic [SPAN*SUM_W-1:0] m_row_i,
-    input logic [SUM_W-1:0] correction_row_i,
-    input logic [SPAN*SUM_W-1:0] m_mirror_i,
-    input logic [SPAN*SUM_W-1:0] corrections_i,
+    // What the array gives for them, two steps later.
+    input logic [NORMALISE_LANES*SUM_W-1:0] own_i,
+    input logic [NORMALISE_LANES*SUM_W-1:0] mirror_i,
+    input logic [NORMALISE_LANES*SUM_W-1:0] column_corrections_i,
+    input logic [SUM_W-1:0] row_correction_i,
+    input logic [SUM_W-1:0] diagonal_i,
     output logic [NORMALISE_LANES*2*GRAM_W-1:0] gram_o,
     output logic [GRAM_W-1:0] diagonal_o,
     output logic saturated_o
 );
-  localparam logic [USER_W-1:0] CELL_MASK = USER_W'(GRAM_ROWS - 1);
-
-  if (GRAM_ROWS % NORMALISE_LANES != 0) begin : g_bad_lanes
-    initial $fatal(1, "NORMALISE_LANES must divide GRAM_ROWS: a beat's columns share a phase.");
-  end
-
-  logic [SUM_W-1:0] m_row_s1[SPAN], m_mirror_s1[SPAN], corrections_s1[SPAN];
-  logic [SUM_W-1:0] correction_row_s2, m_diagonal_s2, diagonal_s3, diagonal_s4;
+  logic [SUM_W-1:0] diagonal_s3, diagonal_s4;
   logic [USER_W-1:0] row_s1, first_column_s1;
   logic [NORMALISE_LANES*2*SUM_W-1:0] exact_s4;
-
-  for (genvar j = 0; j < SPAN; j++) begin : g_unpack
-    assign m_row_s1[j] = m_row_i[j*SUM_W+:SUM_W];
-    assign m_mirror_s1[j] = m_mirror_i[j*SUM_W+:SUM_W];
-    assign corrections_s1[j] = corrections_i[j*SUM_W+:SUM_W];
-  end
 
   always_ff @(posedge clk_i) begin
     if (advance_i) begin
       row_s1 <= row_i;
       first_column_s1 <= first_column_i;
-
-      correction_row_s2 <= correction_row_i;
-      m_diagonal_s2 <= m_row_s1[row_s1];
-
-      diagonal_s3 <= m_diagonal_s2 - (correction_row_s2 << 1);
+      diagonal_s3 <= diagonal_i - (row_correction_i << 1);
       diagonal_s4 <= diagonal_s3;
     end
   end
@@ -64,12 +46,12 @@ module lamafd_gram_readout
     logic above_s2, below_s2, padding_s2, padding_s3;
 
     assign column_s1 = first_column_s1 | USER_W'(lane);
+    assign own_s2 = own_i[lane*SUM_W+:SUM_W];
+    assign mirror_s2 = mirror_i[lane*SUM_W+:SUM_W];
+    assign correction_column_s2 = column_corrections_i[lane*SUM_W+:SUM_W];
 
     always_ff @(posedge clk_i) begin
       if (advance_i) begin
-        own_s2 <= m_row_s1[column_s1];
-        mirror_s2 <= m_mirror_s1[column_s1&CELL_MASK];
-        correction_column_s2 <= corrections_s1[column_s1&CELL_MASK];
         above_s2 <= column_s1 > row_s1;
         // `<` would be a constant in the top lane.
         below_s2 <= column_s1 != row_s1 && !(column_s1 > row_s1);
@@ -77,8 +59,8 @@ module lamafd_gram_readout
 
         m_re_s3 <= below_s2 ? mirror_s2 : own_s2;
         m_im_s3 <= below_s2 ? own_s2 : above_s2 ? -mirror_s2 : '0;
-        correction_re_s3 <= correction_row_s2 + correction_column_s2;
-        correction_im_s3 <= correction_row_s2 - correction_column_s2;
+        correction_re_s3 <= row_correction_i + correction_column_s2;
+        correction_im_s3 <= row_correction_i - correction_column_s2;
         padding_s3 <= padding_s2;
 
         re_s4 <= padding_s3 ? '0 : m_re_s3 - correction_re_s3;

@@ -61,6 +61,6 @@ module lamafd_dot #(
   );
 
   always_ff @(posedge clk_i) begin
-    if (advance_i && valid) sum_o <= (first ? '0 : sum_o) + SUM_W'(beat_sum);
+    if (advance_i && valid) sum_o <= SUM_W'(beat_sum) + (first ? '0 : sum_o);
   end
 endmodule

@@ -54,10 +54,19 @@ module lamafd_narrow #(
         excess != '0 || tops_out ? LARGEST ^ {OUT_W{negative}} : rounded;
   end
 
+  // Many lanes' flags meet after the register, or theirs would be the deepest path.
+  localparam int GROUPS = ceil_div(LANES, 2);
+
+  logic [2*GROUPS-1:0] padded;
+  logic [  GROUPS-1:0] saturated_q;
+
+  assign padded = (2 * GROUPS)'(overflow);
+  assign saturated_o = |saturated_q;
+
   always_ff @(posedge clk_i) begin
     if (advance_i) begin
       value_o <= value_d;
-      saturated_o <= |overflow;
+      for (int i = 0; i < GROUPS; i++) saturated_q[i] <= |padded[2*i+:2];
     end
   end
 endmodule

@@ -29,8 +29,15 @@ def _formats(text: str) -> dict[str, str]:
     return dict(entry.split("=") for entry in text.split())
 
 
-# From `lamafd explore`, as docs/synthesis.md says. They hold for the preset's own system only.
+# Found by searches, as docs/synthesis.md says. They hold for the preset's own system only.
 EXPLORED_FORMATS = {
+    "fpga2014": _formats("""
+        h=s11/10 y=s11/9 n0=u16/18 gram=s20/15 mrc=s17/12 shift=u3/0 loading=u16/17
+        factor=s20/17 ratio=s14/12 pivot_index=u6/6 pivot_reciprocal=u11/11 rough=s9/6
+        energy=u12/8 spread=u14/4 shortfall=u16/16 unbias=u12/9 scaled=s15/11 forward=s15/12
+        quotient=s15/9 biased=s13/11 z=s14/11 tau=u19/15 rho=u17/3 weighted=s19/3
+        numerator=s14/10 variance=u17/15 llr=s7/2 reciprocal_index=u8/8 reciprocal=u10/10
+    """),
     "fpga2017": _formats("""
         h=s5/6 y=s7/5 n0=u13/14 gram=s11/11 mrc=s12/11 gain=u2/-1 a=s5/6 w=u10/14 noise=u6/5
         x=s11/8 interference=u8/10 b=u2/4 v=s8/10 z=s10/7 tau=u13/11 rho=u7/5 magnitude=u4/4
