@@ -30,7 +30,7 @@ class Trial:
     """One set of channels, symbols and noise, for all designs of this size and modulation.
 
     With `estimation_error_db`, the receiver's H has an error that far below the nominal channel.
-    `honest_n0` then adds the noise that this error causes to the receiver's N0.
+    A receiver's N0 then gains `error_in_n0` times the noise that this error causes.
     """
 
     def __init__(
@@ -40,7 +40,6 @@ class Trial:
         radio: Radio = PLAIN,
         *,
         estimation_error_db: float = np.inf,
-        honest_n0: bool = True,
         seed: int = 1,
     ) -> None:
         rng, gain = np.random.default_rng(seed), 10 ** (radio.level_db / 20)
@@ -53,20 +52,31 @@ class Trial:
         error = 10 ** (-estimation_error_db / 10)
         self._h = gain * (h + gaussian(rng, error / design.antennas, *h.shape))
         self._power = gain**2 * design.users / design.antennas
-        self._added_n0 = self._power * error * honest_n0
+        self._error_noise = self._power * error
 
-    def run(self, design: lamafd.Design, snr_db: float, arithmetic: str) -> lamafd.Equalized:
+    def run(
+        self, design: lamafd.Design, snr_db: float, arithmetic: str, error_in_n0: float = 0
+    ) -> lamafd.Equalized:
         n0 = self._power * 10 ** (-snr_db / 10)
         y = self._signal + np.sqrt(n0) * self._noise
         with warnings.catch_warnings(action="ignore", category=lamafd.ScalingWarning):  # may clip
             return lamafd.equalize(
-                design, self._h, y, n0 + self._added_n0, arithmetic=arithmetic, jobs=1
+                design,
+                self._h,
+                y,
+                n0 + error_in_n0 * self._error_noise,
+                arithmetic=arithmetic,
+                jobs=1,
             )
 
-    def curve(self, design: lamafd.Design, arithmetic: str = "fixed") -> Curve:
+    def curve(
+        self, design: lamafd.Design, arithmetic: str = "fixed", error_in_n0: float = 0
+    ) -> Curve:
         @cache
         def missing(snr_db: int) -> float:
-            return missing_share(design, self._sent, self.run(design, snr_db, arithmetic).llr)
+            return missing_share(
+                design, self._sent, self.run(design, snr_db, arithmetic, error_in_n0).llr
+            )
 
         return missing
 

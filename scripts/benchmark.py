@@ -1,4 +1,4 @@
-"""The speed of bit-true `equalize` on `default`, against plain NumPy, fxpmath and APyTypes.
+"""The speed of bit-true `equalize` on `default` and its L-MMSE, against plain NumPy, fxpmath and APyTypes.
 
     python scripts/benchmark.py [--vectors N] [--rounds N]
 
@@ -45,9 +45,26 @@ def plain_numpy(h: Array, y: Array) -> tuple[Array, Array, Array]:
     return weighted * variance, variance, np.sqrt(8) * weighted.view(float)
 
 
-def in_batches(h: Array, y: Array, channels: int) -> None:
+def numpy_lmmse(h: Array, y: Array) -> tuple[Array, Array, Array]:
+    """The same for L-MMSE, with one inverse for all of a channel's vectors."""
+    channels, vectors, _ = y.shape
+    h = h.reshape(channels, C, -1, U)
+    h_hermitian = h.conj().swapaxes(-1, -2)
+    loaded = h_hermitian @ h
+    np.einsum("...uu->...u", loaded)[:] += N0
+    inverse = np.linalg.inv(loaded)
+    shortfall = N0 * np.einsum("...uu->...u", inverse).real[..., None]
+    biased = inverse @ (h_hermitian @ y.reshape(channels, vectors, C, -1).transpose(0, 2, 3, 1))
+    weighted, variance = (biased / shortfall).sum(axis=1), 1 / (1 / shortfall - 1).sum(axis=1)
+    return weighted * variance, variance, np.sqrt(8) * weighted.view(float)
+
+
+PEERS = {"lama-tracked": plain_numpy, "lmmse": numpy_lmmse}
+
+
+def in_batches(equalizer: str, h: Array, y: Array, channels: int) -> None:
     for first in range(0, len(h), channels):
-        plain_numpy(h[first : first + channels], y[first : first + channels])
+        PEERS[equalizer](h[first : first + channels], y[first : first + channels])
 
 
 def fxpmath_gram(h: Array) -> Array:
@@ -78,20 +95,21 @@ def best_times(contestants: dict[str, Callable[[], object]], rounds: int) -> dic
     return best
 
 
-def compare_equalizers(per_channel: int, vectors: int, rounds: int) -> float:
+def compare_equalizers(equalizer: str, per_channel: int, vectors: int, rounds: int) -> float:
     """Prints the ratios, and returns lamafd's seconds for a channel on one core."""
-    h, y, _ = draw(DESIGN, np.random.default_rng(0), vectors // per_channel, per_channel, N0)
-    reference = lamafd.equalize(DESIGN, h[:2], y[:2], N0, arithmetic="float")
-    np.testing.assert_allclose(plain_numpy(h[:2], y[:2])[0].swapaxes(-1, -2), reference.z)
+    design = DESIGN.replace(equalizer=equalizer)
+    h, y, _ = draw(design, np.random.default_rng(0), vectors // per_channel, per_channel, N0)
+    reference = lamafd.equalize(design, h[:2], y[:2], N0, arithmetic="float")
+    np.testing.assert_allclose(PEERS[equalizer](h[:2], y[:2])[0].swapaxes(-1, -2), reference.z)
     contestants: dict[str, Callable[[], object]] = {
-        **{f"{n}": partial(in_batches, h, y, n) for n in (4, 8, 16, 32, 64, 256)},
-        **{f"jobs={n}": partial(lamafd.equalize, DESIGN, h, y, N0, jobs=n) for n in (1, 2)},
+        **{f"{n}": partial(in_batches, equalizer, h, y, n) for n in (4, 8, 16, 32, 64, 256)},
+        **{f"jobs={n}": partial(lamafd.equalize, design, h, y, N0, jobs=n) for n in (1, 2)},
     }
     times = best_times(contestants, rounds)
     one, two = times.pop("jobs=1"), times.pop("jobs=2")
     batch, micro = min(times, key=times.__getitem__), 1e6 / (len(h) * per_channel)
     print(
-        f"{per_channel:2} vectors a channel: lamafd {one * micro:.2f} µs a vector, NumPy "
+        f"{equalizer}, {per_channel} vectors a channel: lamafd {one * micro:.2f} µs a vector, NumPy "
         f"{times[batch] * micro:.2f} µs at {batch} channels a batch: "
         f"{times[batch] / one:.1f} times. Two cores: {one / two:.2f} times one."
     )
@@ -120,8 +138,9 @@ def compare_grams(seconds_a_channel: float, rounds: int) -> None:
 
 def main(vectors: int, rounds: int) -> None:
     with threadpool_limits(1):
-        seconds_a_channel = compare_equalizers(1, vectors // 4, rounds)
-        compare_equalizers(14, vectors, rounds)
+        seconds_a_channel = compare_equalizers("lama-tracked", 1, vectors // 4, rounds)
+        for equalizer in PEERS:
+            compare_equalizers(equalizer, 14, vectors, rounds)
         compare_grams(seconds_a_channel, rounds)
 
 

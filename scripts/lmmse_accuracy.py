@@ -38,7 +38,9 @@ class Case:
     def __str__(self) -> str:
         design = self.design
         size = f"{design.antennas}x{design.users}"
-        return f"{size} {design.architecture} {design.modulation} ±{self.radio.power_spread_db:g} dB"
+        return (
+            f"{size} {design.architecture} {design.modulation} ±{self.radio.power_spread_db:g} dB"
+        )
 
 
 def cases(name: str, pool: Array, only: lamafd.Design | None = None) -> list[Case]:
@@ -58,17 +60,18 @@ def cases(name: str, pool: Array, only: lamafd.Design | None = None) -> list[Cas
     ]
 
 
-def gaps(case: Case, symbols: int, error_db: float = np.inf, honest_n0: bool = True) -> Gaps:
-    trial = Trial(
-        case.design, symbols, case.radio, estimation_error_db=error_db, honest_n0=honest_n0
-    )
-    references, found = {}, {}
+def gaps(case: Case, symbols: int, error_db: float = np.inf, error_in_n0: float = 0) -> Gaps:
+    """Only lama-lmmse gets a margin. The others count the error in N0 at most once."""
+    trial = Trial(case.design, symbols, case.radio, estimation_error_db=error_db)
+    references, found, once = {}, {}, min(error_in_n0, 1)
     with threadpool_limits(1), suppress(lamafd.LamafdError):  # ZF is last, and may not exist
         for name in case.equalizers:
             design, reference = case.design.replace(equalizer=name), LIMITS[name][0]
             if reference not in references:
-                references[reference] = trial.curve(design.replace(equalizer=reference), "float")
-            found[name] = behind(trial.curve(design), references[reference])
+                ideal = design.replace(equalizer=reference)
+                references[reference] = trial.curve(ideal, "float", once)
+            own = trial.curve(design, "fixed", once if name == reference else error_in_n0)
+            found[name] = behind(own, references[reference])
     return found
 
 
@@ -83,7 +86,7 @@ def report(results: list[tuple[Case, Gaps]]) -> bool:
     met = True
     shares = ", ".join(f"{share:.0%}" for share in SHARES)
     print(f"channels, equalizer: worst dB behind (its case); median at {shares}; best")
-    for (channels, name) in itertools.product(dict.fromkeys(c.channels for c, _ in results), LIMITS):
+    for channels, name in itertools.product(dict.fromkeys(c.channels for c, _ in results), LIMITS):
         own = [(case, found.get(name, {})) for case, found in results if case.channels == channels]
         points = [(gap, share, case) for case, found in own for share, gap in found.items()]
         if not points:
@@ -100,9 +103,9 @@ def report(results: list[tuple[Case, Gaps]]) -> bool:
     return met
 
 
-def main(chosen: list[Case], symbols: int, error_db: float, honest_n0: bool, jobs: int) -> bool:
+def main(chosen: list[Case], symbols: int, error_db: float, error_in_n0: float, jobs: int) -> bool:
     with ProcessPoolExecutor(jobs) as workers:
-        futures = [workers.submit(gaps, case, symbols, error_db, honest_n0) for case in chosen]
+        futures = [workers.submit(gaps, case, symbols, error_db, error_in_n0) for case in chosen]
         results = []
         for case, future in zip(chosen, futures, strict=True):
             results.append((case, found := future.result()))
@@ -117,7 +120,7 @@ if __name__ == "__main__":
     parser.add_argument("--design", type=design_argument, help="a preset or a file")
     parser.add_argument("--symbols", type=int, default=20_000, help="for each case")
     parser.add_argument("--estimation-error", type=float, default=np.inf, metavar="DB")
-    parser.add_argument("--thermal-n0", action="store_true", help="N0 leaves out that error")
+    parser.add_argument("--error-in-n0", type=float, default=0, metavar="TIMES")
     parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
     if given.design and given.design.equalizer not in LIMITS:
@@ -126,5 +129,5 @@ if __name__ == "__main__":
     chosen = [case for source in sources for case in cases(*source, given.design)]
     for case in chosen if given.design else ():
         print(f"{case.channels} {case}: {saturated_share(case, given.symbols):.2%} saturated")
-    met = main(chosen, given.symbols, given.estimation_error, not given.thermal_n0, given.jobs)
+    met = main(chosen, given.symbols, given.estimation_error, given.error_in_n0, given.jobs)
     raise SystemExit(not met)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ Figures = dict[str, Any]
 SYMBOLS = 10**6
 # Li, Jeon, Cavallaro and Studer, Asilomar 2017: Vivado HLS, 16 bits, no LLRs.
 PUBLISHED = {"cycles_per_vector": 384, "dsp": 1197, "lut": 44420}
+# Wu, Yin, Wang, Dick, Cavallaro and Studer, 2014: exact L-MMSE by a Cholesky factor.
+PUBLISHED_EXACT = {"cycles_per_vector": 25.2, "dsp": 1447, "lut": 208_161}
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ PARALLEL = {
 }
 RUNS = {
     "fpga2017": Run("fpga2017", synth="--timing"),
+    "fpga2014": Run("fpga2014"),
     "nr40": Run("nr40", vectors=560),
     "nr40-12-vectors": Run("nr40", "vectors_per_channel=12", 240, synth=None),
     "default": Run("default", vectors=280),
@@ -89,7 +93,7 @@ def measure(name: str, out: Path) -> Figures:
 
 def targets(found: dict[str, Figures]) -> list[tuple[str, float, float]]:
     """Each figure, and the most that it may be."""
-    fpga, nr = found["fpga2017"], found["nr40"]
+    fpga, exact, nr = found["fpga2017"], found["fpga2014"], found["nr40"]
     rows = [
         ("fpga2017: cycles a vector", fpga["cycles_per_vector"], 32),
         ("fpga2017: latency", fpga["latency_cycles"], 192),
@@ -97,6 +101,15 @@ def targets(found: dict[str, Figures]) -> list[tuple[str, float, float]]:
         ("fpga2017: LUT-cycles", fpga["lut"] * fpga["cycles_per_vector"], 1_700_000),
         ("fpga2017: flip-flop-cycles", fpga["ff"] * fpga["cycles_per_vector"], 2_900_000),
         ("fpga2017: period over reference", fpga["reference_fmax_mhz"] / fpga["fmax_mhz"], 1 / 0.8),
+        ("fpga2014: cycles a vector", exact["cycles_per_vector"], 32),
+        ("fpga2014: latency", exact["latency_cycles"], 400),
+        ("fpga2014: DSP-cycles", exact["dsp"] * exact["cycles_per_vector"], 18_000),
+        ("fpga2014: LUT-cycles", exact["lut"] * exact["cycles_per_vector"], 1_500_000),
+        (
+            "fpga2014: LUT levels above fpga2017's",
+            exact["longest_path"]["levels"] - fpga["longest_path"]["levels"],
+            0,
+        ),
         ("nr40: cycles a vector", nr["cycles_per_vector"], 8),
         *(
             (f"nr40: {resource}", nr[resource], most)
@@ -104,10 +117,10 @@ def targets(found: dict[str, Figures]) -> list[tuple[str, float, float]]:
         ),
         ("default: cycles a vector", found["default"]["cycles_per_vector"], 32),
     ]
-    for name in ("fpga2017", "nr40"):
+    for name in ("fpga2014", "fpga2017", "nr40"):
         rows.append((f"{name}: LUT levels", found[name]["longest_path"]["levels"], 5))
         rows.append((f"{name}: unpipelined DSP blocks", found[name]["unpipelined_dsp"], 0))
-    for name, most in {"fpga2017": 32, "nr40": 8, "default": 32}.items():
+    for name, most in {"fpga2014": 32, "fpga2017": 32, "nr40": 8, "default": 32}.items():
         rows.append((f"{name}: kernel's trips a vector", found[name]["trips_per_vector"], most))
 
     scaled = {int(name.split("-")[1]): found[name] for name in SCALING}
@@ -134,9 +147,10 @@ def report(found: dict[str, Figures]) -> bool:
         print(f"{name:16}", *(f"{_short(figures.get(key)):>9}" for key in columns))
 
     fpga, uniform = found["fpga2017"], found["clusters-4"]
-    for resource in ("dsp", "lut"):
-        theirs, ours = (f[resource] * f["cycles_per_vector"] for f in (PUBLISHED, fpga))
-        print(f"fpga2017 does {theirs / ours:.1f} times the published work for each {resource}")
+    peers = {"fpga2017": PUBLISHED, "fpga2014": PUBLISHED_EXACT}
+    for (name, peer), resource in product(peers.items(), ("dsp", "lut")):
+        theirs, ours = (f[resource] * f["cycles_per_vector"] for f in (peer, found[name]))
+        print(f"{name} does {theirs / ours:.1f} times the published work for each {resource}")
     for key in ("cost", "estimated_cost"):
         print(f"explored formats save {1 - fpga[key] / uniform[key]:.0%} of 10 bits' {key}")
 

@@ -70,7 +70,7 @@ def test_iterations_lower_the_snr_that_is_needed():
 
 def test_the_benchmarks_contestants_compute_the_same_and_all_are_reported(capsys):
     benchmark.main(vectors=56, rounds=1)  # it compares their results itself
-    assert len(re.findall(r"[\d.]+ times", capsys.readouterr().out)) == 6
+    assert len(re.findall(r"[\d.]+ times", capsys.readouterr().out)) == 8
 
 
 COLUMNS = """antennas users clusters modulation correlation power_spread_db snr_db equalizer vectors
@@ -108,7 +108,9 @@ def line_of_sight(antennas=32, positions=200):
 
 @pytest.mark.parametrize(("modulation", "architecture"), [("qpsk", "fd"), ("256qam", "pd")])
 def test_the_inverses_keep_their_limits_where_short_words_do_not(modulation, architecture):
-    design = Design(antennas=32, users=8, clusters=2, modulation=modulation, architecture=architecture)
+    design = Design(
+        antennas=32, users=8, clusters=2, modulation=modulation, architecture=architecture
+    )
 
     def met(design):
         case = lmmse_accuracy.Case("line of sight", design, Radio(10, line_of_sight()))

@@ -140,7 +140,7 @@ module lamafd_gram_array
           .OPERAND_W(H_W),
           .SUM_W(SUM_W),
           .PHASES(PHASES),
-.BANKS(BANKS),
+          .BANKS(BANKS),
           .ADDRESS_W(PHASE_W + 1)
       ) u_correction (
           .clk_i,
@@ -172,7 +172,7 @@ module lamafd_gram_array
             .OPERAND_W(OPERAND_W),
             .SUM_W(SUM_W),
             .PHASES(PHASES),
-.BANKS(BANKS),
+            .BANKS(BANKS),
             .ADDRESS_W(PHASE_W + 1)
         ) u_m (
             .clk_i,

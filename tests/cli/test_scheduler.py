@@ -6,9 +6,8 @@ import socket
 import threading
 import time
 
-from distributed import LocalCluster
-
 import pytest
+from distributed import LocalCluster
 
 from lamafd import Design
 from lamafd._channels.model import ChannelModel

@@ -74,7 +74,9 @@ def test_every_rule_in_the_rtl_has_a_case():
     texts = [path.read_text() for path in (source_root() / "rtl").rglob("*.sv")]
     messages = re.findall(r'\$fatal\(1, "(.*)"\)', "".join(texts))
     assert messages
-    assert not [text for text in messages if not any(rule in text for *_, rule in BAD + BAD_INVERSE)]
+    assert not [
+        text for text in messages if not any(rule in text for *_, rule in BAD + BAD_INVERSE)
+    ]
 
 
 def test_an_equalizer_that_does_not_iterate_gets_nothing_of_the_iterations(tmp_path):

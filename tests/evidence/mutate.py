@@ -45,7 +45,9 @@ USED_BY = {
     "rom": "denoise",
     "pair": "start",
     **dict.fromkeys(("scaled_entry", "shift", "add"), "balance"),
-    **dict.fromkeys(("pivot", "steps", "eliminate", "pivot_column", "ratio", "update"), "factorise"),
+    **dict.fromkeys(
+        ("pivot", "steps", "eliminate", "pivot_column", "ratio", "update"), "factorise"
+    ),
     **dict.fromkeys(("unload", "tally", "memory", "pick", "triangle"), "factorise"),
     **dict.fromkeys(("reliability", "rho"), "spread"),
     **dict.fromkeys(("rows", "prefix", "divide"), "forward"),

@@ -9,8 +9,15 @@ from marks import slow
 from simulation import run_chip_kernels, run_chips
 
 
-@pytest.mark.parametrize(("simulator", "name"), 
-    [("icarus", "pd"), slow("verilator", "fd"), slow("icarus", "fd-lmmse"), slow("verilator", "pd-mix")])
+@pytest.mark.parametrize(
+    ("simulator", "name"),
+    [
+        ("icarus", "pd"),
+        slow("verilator", "fd"),
+        slow("icarus", "fd-lmmse"),
+        slow("verilator", "pd-mix"),
+    ],
+)
 def test_rtl_matches_through_delays_losses_and_masks(simulator, name, tmp_path):
     run_chips(simulator, ON_CHIPS[name], tmp_path)
 

@@ -17,6 +17,7 @@ class ChannelModel:
     correlation: float = 0.0  # ρ in R[i, j] = ρ^|i−j|, over the antennas
     power_spread_db: float = 0.0  # each user's gain is uniform in ± this, anew for each channel
     estimation_error_db: float | None = None  # how far the error lies below the nominal channel
+    error_in_n0: float = 0.0  # N0 gains this many times the noise that the error causes
 
     def __post_init__(self) -> None:
         if not 0 <= self.correlation < 1:
@@ -30,6 +31,10 @@ class ChannelModel:
                 f"--estimation-error is {self.estimation_error_db:g}. Choose 0 to 200: "
                 "20 puts the error 20 dB below the channel."
             )
+        if not 0 <= self.error_in_n0 <= 100:
+            raise LamafdError(f"--error-in-n0 is {self.error_in_n0:g}. Choose 0 to 100.")
+        if self.error_in_n0 and self.estimation_error_db is None:
+            raise LamafdError("--error-in-n0 needs an error to count. Add --estimation-error DB.")
 
     @property
     def iid(self) -> bool:
@@ -47,7 +52,9 @@ class ChannelModel:
         """Equal for models that give equal draws, in any process."""
         contents = self.source.fingerprint if isinstance(self.source, StoredChannels) else b""
         impairments = (self.correlation, self.power_spread_db, self.estimation_error_db)
-        return hashlib.sha256(repr((self.source, impairments)).encode() + contents).hexdigest()
+        return hashlib.sha256(
+            repr((self.source, impairments, self.error_in_n0)).encode() + contents
+        ).hexdigest()
 
     def __repr__(self) -> str:
         return f"ChannelModel({self.identity})"
@@ -72,6 +79,13 @@ class ChannelModel:
         power = 10 ** (-self.estimation_error_db / 10) / h.shape[-2]
         return h + complex_normal(rng, *h.shape) * np.sqrt(power)
 
+    def added_n0(self, h: Complexes) -> float:
+        """What the equalizer's N0 has above the true one. Each user's error adds to the noise."""
+        if self.estimation_error_db is None:
+            return 0.0
+        antennas, users = h.shape[-2:]
+        return float(self.error_in_n0 * 10 ** (-self.estimation_error_db / 10) * users / antennas)
+
     def _impairments(self) -> list[str]:
         notes = []
         if self.correlation:
@@ -80,4 +94,6 @@ class ChannelModel:
             notes.append(f"user powers ±{self.power_spread_db:g} dB")
         if self.estimation_error_db is not None:
             notes.append(f"estimation error {self.estimation_error_db:g} dB down")
+        if self.error_in_n0:
+            notes.append(f"N0 counts it {self.error_in_n0:g} times")
         return notes

@@ -52,4 +52,5 @@ def transmit(
     ) * np.sqrt(n0)
     # The estimate is drawn last, so that its error changes no other draw.
     told = channels.estimate(rng, h)[:, None]
-    return Stimulus(told, y, np.full((count, 1), n0), bits, symbols, np.tile(codes, (count, 1, 1)))
+    told_n0 = np.full((count, 1), n0 + channels.added_n0(h))
+    return Stimulus(told, y, told_n0, bits, symbols, np.tile(codes, (count, 1, 1)))

@@ -40,6 +40,7 @@ def explore(
     correlation: options.Correlation = None,
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
+    error_in_n0: options.ErrorInN0 = None,
     out: options.Out = Path("out/explore"),
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -59,7 +60,7 @@ def explore(
 
     chosen = options.chosen_design(design, settings, explored=False)
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error
+        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
     )
     channels = wanted.model(chosen.antennas, chosen.users)
     request = Request(

@@ -49,6 +49,7 @@ def export(
     correlation: options.Correlation = None,
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
+    error_in_n0: options.ErrorInN0 = None,
     as_json: options.Json = False,
 ) -> None:
     """Write a folder for Vivado and Vitis that needs no Python.
@@ -57,7 +58,7 @@ def export(
     """
     chosen, target = options.chosen_design(design, settings), Target(part, clock, links)
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error
+        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
     )
     plan = StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted).plan(
         chosen, _VECTORS

@@ -126,6 +126,15 @@ EstimationError = Annotated[
         rich_help_panel=_STIMULUS,
     ),
 ]
+ErrorInN0 = Annotated[
+    float | None,
+    typer.Option(
+        metavar="TIMES",
+        help="Add this many times the noise that the estimation error causes to the equalizer's N0.",
+        show_default="0",
+        rich_help_panel=_STIMULUS,
+    ),
+]
 Modulations = Annotated[
     str | None,
     typer.Option(
@@ -167,6 +176,7 @@ class ChannelOptions:
     correlation: float | None = None
     power_spread: float | None = None
     estimation_error: float | None = None
+    error_in_n0: float | None = None
 
     def model(self, antennas: int, users: int) -> ChannelModel:
         source: IidChannels | StoredChannels = IidChannels(antennas, users)
@@ -175,7 +185,11 @@ class ChannelOptions:
         elif self.axes or self.no_power_control:
             raise LamafdError("--axes and --no-power-control describe a file. Add --channel FILE.")
         return ChannelModel(
-            source, self.correlation or 0, self.power_spread or 0, self.estimation_error
+            source,
+            self.correlation or 0,
+            self.power_spread or 0,
+            self.estimation_error,
+            self.error_in_n0 or 0,
         )
 
 

@@ -58,6 +58,7 @@ def ser(
     correlation: options.Correlation = None,
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
+    error_in_n0: options.ErrorInN0 = None,
     out: options.Out = Path("out/ser"),
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -75,7 +76,7 @@ def ser(
     curves = _curves(chosen, arithmetic)
     snrs = options.parse_snr(snr) or snr_sweep(list(chosen.values()), lowest_ser=1e-4)
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error
+        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
     )
     model_for = cache(wanted.model)  # designs of one size share a model, and so its draws
     models: list[ChannelModel] = [model_for(c.design.antennas, c.design.users) for c in curves]

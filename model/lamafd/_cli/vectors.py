@@ -31,6 +31,7 @@ def vectors(
     correlation: options.Correlation = None,
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
+    error_in_n0: options.ErrorInN0 = None,
     as_json: options.Json = False,
 ) -> None:
     """Write golden vectors: stimulus, expected.hex and a manifest.
@@ -39,7 +40,7 @@ def vectors(
     """
     chosen = options.chosen_design(design, settings)
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error
+        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
     )
     plan = StimulusOptions(
         vectors, seed, snr, modulations, active_clusters, capture, wanted, corners

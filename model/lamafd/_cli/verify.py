@@ -67,6 +67,7 @@ def verify(
     correlation: options.Correlation = None,
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
+    error_in_n0: options.ErrorInN0 = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
@@ -81,7 +82,7 @@ def verify(
     from lamafd._verify.run import CORNERS, REPORT, VECTORS, prepared
 
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error
+        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
     )
     stimulus = StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted)
     plans = {}

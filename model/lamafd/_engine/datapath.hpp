@@ -68,6 +68,12 @@ class Datapath {
 
   template <Signal kSignal, bool kFlagged = true>
   Complexes narrow(Complexes exact, Users& users) {
+    const Format& f = format(kSignal);
+    const Complexes rounded = {round_to(exact.re, f.lsb, f.half_lsb, f.huge),
+                               round_to(exact.im, f.lsb, f.half_lsb, f.huge)};
+    // One test for both parts. A sum, unlike a maximum, keeps a NaN.
+    const bool within = all_within(magnitude(rounded.re) + magnitude(rounded.im), f.most);
+    if (__builtin_expect(within, 1)) return rounded;
     return {narrow<kSignal, kFlagged>(exact.re, users), narrow<kSignal, kFlagged>(exact.im, users)};
   }
 

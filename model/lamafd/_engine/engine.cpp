@@ -5,6 +5,7 @@
 //   prepare(path, equalizer, channel)            takes G and N0, once for each channel
 //   equalize(path, equalizer, mrc, estimates)    takes a chunk's m, and gives z and rho
 #include <new>
+#include <type_traits>
 
 #include "front.hpp"
 #include "fusion.hpp"
@@ -20,7 +21,7 @@ void run(const Job& job, int64_t vector, int64_t end, int64_t* counts) {
   Datapath path(job), uncounted = path;
   Chunk chunk(job);
   Inputs inputs(job, chunk);
-  Front<Pairs> front(job, chunk, inputs);
+  Front<std::is_same_v<Pairs, ShortPairs>> front(job, chunk, inputs);
   Equalizer equalizer(job, chunk, front.equalizers());
   Fusion fusion(job, chunk);
   std::vector<Equalized> estimates(chunk.slots());

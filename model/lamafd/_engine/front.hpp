@@ -1,9 +1,12 @@
 // G = H^H H and m = H^H y for each equalizer: a cluster's own in FD, and the sum of all in PD.
+//
+// Long formats mostly hold small values. So the products take short pairs whenever the inputs'
+// energies show, by Cauchy and Schwarz, that every sum fits them.
 #pragma once
 
 #include "inputs.hpp"
 
-template <class Pairs>
+template <bool kAlwaysShort>
 class Front {
  public:
   Front(const Job& job, Chunk& chunk, const Inputs& inputs)
@@ -11,15 +14,17 @@ class Front {
         inputs_(inputs),
         pooled_(job.flag("pooled")),
         y_stride_(padded(job.integer("antennas"))),
-        y_(kChunk * y_stride_),
-        sums_(chunk),
+        uncounted_(job),
+        short_{ShortPairs(kChunk * y_stride_), ProductSums<ShortPairs>(chunk)},
+        long_{LongPairs(kChunk * y_stride_), ProductSums<LongPairs>(chunk)},
         gram_(chunk.users * chunk.groups),
         gram_users_(chunk.groups),
         mrc_(chunk.slots()) {
     const int64_t *firsts = job.array<int64_t>("first_antennas"),
                   *sizes = job.array<int64_t>("cluster_sizes");
     for (int c = 0, count = job.integer("clusters"); c < count; ++c) {
-      clusters_.push_back({{int(firsts[c]), int(sizes[c])}, Pairs(sizes[c] * 2 * chunk.width)});
+      const size_t size = sizes[c] * 2 * chunk.width;
+      clusters_.push_back({{int(firsts[c]), int(sizes[c])}, ShortPairs(size), LongPairs(size)});
     }
   }
 
@@ -46,37 +51,76 @@ class Front {
  private:
   struct Cluster {
     Antennas antennas;
-    Pairs h;
+    ShortPairs short_h;
+    LongPairs long_h;
+    double energy = 0;  // no user's is larger
+    bool has_long_h = false;
   };
+
+  template <class Pairs>
+  struct Work {
+    Pairs y;
+    ProductSums<Pairs> sums;
+  };
+
+  static constexpr double kShortEnergy = 0x1p30;  // then each part fits 16 bits, negated too
+
+  const LongPairs& long_h(Cluster& cluster) {
+    if (!cluster.has_long_h) inputs_.read_h(uncounted_, cluster.antennas, cluster.long_h);
+    cluster.has_long_h = true;
+    return cluster.long_h;
+  }
 
   int sharing() const { return pooled_ ? clusters_.size() : 1; }
 
   // Column j of G is the MRC of column j of H. `adds` pools it with the cluster before.
   LAMAFD_BLOCK void cluster_gram(Datapath& path, Cluster& cluster, bool adds) {
+    const Reals energies = inputs_.read_h(path, cluster.antennas, cluster.short_h);
+    cluster.energy = kAlwaysShort ? 0 : largest(energies);
+    cluster.has_long_h = false;
+    if (cluster.energy < kShortEnergy) {
+      multiply_h(path, cluster.short_h, cluster.antennas.count, short_.sums, adds);
+    } else {
+      multiply_h(path, long_h(cluster), cluster.antennas.count, long_.sums, adds);
+    }
+  }
+
+  template <class Pairs>
+  void multiply_h(Datapath& path, const Pairs& h, int rows, ProductSums<Pairs>& sums, bool adds) {
     const int count = chunk_.users, columns = 2 * chunk_.width, groups = chunk_.groups;
-    inputs_.read_h(path, cluster.antennas, cluster.h);
-    Product<Pairs>{cluster.h, cluster.antennas.count, columns, cluster.h, 1, size_t(columns)}.into(
-        sums_.data(), count);
+    Product<Pairs>{h, rows, columns, h, 1, size_t(columns)}.into(sums.data(), count);
     const double lsb = path.format(Signal::h).lsb * path.format(Signal::h).lsb;
     for (int group = 0; group < groups; ++group) {
       Users users = adds ? gram_users_[group] : Users{user_numbers(group) < double(count), Bits{}};
       for (int j = 0; j < count; ++j) {
-        const Complexes own = path.narrow<Signal::gram>(sums_.complex(j, group, lsb), users);
+        const Complexes own = path.narrow<Signal::gram>(sums.complex(j, group, lsb), users);
         gram_[j * groups + group] = adds ? gram_[j * groups + group] + own : own;
       }
       gram_users_[group] = users;
     }
   }
 
-  LAMAFD_BLOCK void cluster_mrc(Datapath& path, const Cluster& cluster, bool adds) {
-    inputs_.read_y(path, cluster.antennas, y_, y_stride_);
-    Product<Pairs>{cluster.h, cluster.antennas.count, 2 * chunk_.width, y_, y_stride_, 1}.into(
-        sums_.data(), chunk_.count);
+  LAMAFD_BLOCK void cluster_mrc(Datapath& path, Cluster& cluster, bool adds) {
+    const Reals energies = inputs_.read_y(path, cluster.antennas, short_.y, y_stride_);
+    const double most = largest(energies);
+    if (kAlwaysShort || (std::max(most, cluster.energy) < kShortEnergy &&
+                         kLanes * most * cluster.energy < 0x1p61)) {
+      multiply_y(path, cluster.short_h, cluster.antennas.count, short_, adds);
+    } else {
+      inputs_.read_y(uncounted_, cluster.antennas, long_.y, y_stride_);
+      multiply_y(path, long_h(cluster), cluster.antennas.count, long_, adds);
+    }
+  }
+
+  template <class Pairs>
+  void multiply_y(Datapath& path, const Pairs& h, int rows, Work<Pairs>& work, bool adds) {
+    Product<Pairs>{h, rows, 2 * chunk_.width, work.y, y_stride_, 1}.into(work.sums.data(),
+                                                                         chunk_.count);
     const double lsb = path.format(Signal::h).lsb * path.format(Signal::y).lsb;
     chunk_.pass(
         [&](Slot at, Complexes& mrc) {
           at.users.live = gram_users_[at.group].live;
-          const Complexes exact = sums_.complex(at.vector, at.group, lsb);
+          const Complexes exact = work.sums.complex(at.vector, at.group, lsb);
           const Complexes own = path.narrow<Signal::mrc>(exact, at.users);
           mrc = adds ? mrc + own : own;
         },
@@ -93,8 +137,9 @@ class Front {
   const bool pooled_;
   const size_t y_stride_;
   std::vector<Cluster> clusters_;  // the active ones
-  Pairs y_;
-  ProductSums<Pairs> sums_;
+  Datapath uncounted_;             // for inputs that are read a second time
+  Work<ShortPairs> short_;
+  Work<LongPairs> long_;
   std::vector<Complexes> gram_;
   std::vector<Users> gram_users_;
   std::vector<Complexes> mrc_;

@@ -38,28 +38,40 @@ class Inputs {
   const Address* modulations() const { return modulations_.data(); }
 
   // A matrix has a row for each term of its product: the real parts' pairs, then the imaginary's.
+  // Returns, for each lane, a bound on the energy of its users' integers.
   template <class Pairs>
-  void read_h(Datapath& path, Antennas own, Pairs& matrix) const {
+  Reals read_h(Datapath& path, Antennas own, Pairs& matrix) const {
+    Reals energy = {};
     const int users = chunk_.users, width = chunk_.width;
     const double* row = h_ + 2 * (channel_ * antennas_ + own.first) * users;
     for (int antenna = 0; antenna < own.count; ++antenna, row += 2 * users) {
+      Reals most = {};
       for (int u = 0; u < users; u += kLanes) {
         const Complexes h = path.quantise<Signal::h>(load_complexes(row + 2 * u, users - u));
         matrix.put_turned(antenna * 2 * width + u, antenna * 2 * width + width + u, h);
+        most = at_least(most, h.re * h.re + h.im * h.im);
       }
+      energy += most;
     }
+    return energy;
   }
 
+  // Returns the same for each lane's antennas, in any vector.
   template <class Pairs>
-  void read_y(Datapath& path, Antennas own, Pairs& vectors, size_t stride) const {
+  Reals read_y(Datapath& path, Antennas own, Pairs& vectors, size_t stride) const {
+    Reals most = {};
     for (int n = 0, count = chunk_.count; n < count; ++n) {
       const double* samples = y_ + 2 * ((first_vector_ + n) * antennas_ + own.first);
+      Reals energy = {};
       for (int i = 0; i < own.count; i += kLanes) {
         const Complexes y =
             path.quantise<Signal::y>(load_complexes(samples + 2 * i, own.count - i));
         vectors.put(n * stride + i, y.re, y.im);
+        energy += y.re * y.re + y.im * y.im;
       }
+      most = at_least(most, energy);
     }
+    return most;
   }
 
  private:

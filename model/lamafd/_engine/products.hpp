@@ -33,8 +33,8 @@ class ShortPairs {
     std::memcpy(&words_[at], &shorts, sizeof shorts);
   }
 
-  Sums times(size_t at, const ShortPairs& other, size_t entry) const {
-    return pair_products(load<Words>(&words_[at]), other.words_[entry] - Words{});
+  Sums plus_times(Sums total, size_t at, const ShortPairs& other, size_t entry) const {
+    return total + pair_products(load<Words>(&words_[at]), other.words_[entry] - Words{});
   }
 
   static Reals get(const Sum* sums) {
@@ -45,7 +45,7 @@ class ShortPairs {
   Buffer<int32_t> words_;
 };
 
-// For sums of up to 52 bits.
+// For sums of up to 53 bits.
 class LongPairs {
  public:
   using Sum = double;
@@ -70,8 +70,9 @@ class LongPairs {
     }
   }
 
-  Sums times(size_t at, const LongPairs& other, size_t entry) const {
-    return load<Reals>(&first_[at]) * other.first_[entry] +
+  // In this order it is two fused multiply-adds.
+  Sums plus_times(Sums total, size_t at, const LongPairs& other, size_t entry) const {
+    return total + load<Reals>(&first_[at]) * other.first_[entry] +
            load<Reals>(&second_[at]) * other.second_[entry];
   }
 
@@ -109,8 +110,8 @@ struct Product {
       for (size_t t = 0, entry = first * next_vector; t < rows; ++t, entry += next_term) {
         for (int n = 0; n < kVectors; ++n) {
           for (int r = 0; r < kRegisters; ++r) {
-            totals[n][r] +=
-                matrix.times(t * width + column + r * kStep, vectors, entry + n * next_vector);
+            totals[n][r] = matrix.plus_times(totals[n][r], t * width + column + r * kStep, vectors,
+                                             entry + n * next_vector);
           }
         }
       }

@@ -12,7 +12,7 @@ from lamafd._spec.default_formats import aligned_sums
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.signals import COARSE_OCTAVES, least_scale
 
-_DOUBLE_BITS = 52  # one less than a double holds, which leaves room to add a half
+_DOUBLE_BITS = 53  # beside its sign
 _SHORT_OPERAND_BITS, _SHORT_SUM_BITS = 15, 32
 _ANY_OCTAVES = 100  # more than any user is scaled by, and far inside a double's range
 
@@ -36,13 +36,13 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
 
     front_terms = 2 * int(sizes.max())
     front = {("h", "h"): front_terms, ("h", "y"): front_terms}
-    sums = {(a, b): (f[a] * f[b]).summed(n).width for (a, b), n in (front | own.products).items()}
+    sums = {(a, b): (f[a] * f[b]).summed(n) for (a, b), n in (front | own.products).items()}
     short = all(
-        max(f[a].width, f[b].width) <= _SHORT_OPERAND_BITS and sums[a, b] < _SHORT_SUM_BITS
+        max(f[a].width, f[b].width) <= _SHORT_OPERAND_BITS and sums[a, b].width < _SHORT_SUM_BITS
         for a, b in (front if own.always_long else sums)
     )
     aligned = aligned_sums(equalizer_of(design), f, design.users, len(core.equalizer_sizes))
-    if max(*sums.values(), *(fmt.width for fmt in aligned.values())) > _DOUBLE_BITS:
+    if max(fmt.width - fmt.signed for fmt in (*sums.values(), *aligned.values())) > _DOUBLE_BITS:
         return None
 
     evidence_scales, spacing_scales = tables.llr_constants(design)

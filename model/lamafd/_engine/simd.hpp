@@ -20,7 +20,7 @@
 
 constexpr int kLanes = LAMAFD_BYTES / sizeof(double);
 
-// A double holds a fixed-point value of up to 52 bits exactly, and aligns binary points for free.
+// A double holds a fixed-point value of up to 53 bits exactly, and aligns binary points for free.
 typedef double Reals __attribute__((vector_size(LAMAFD_BYTES)));
 typedef int64_t Bits __attribute__((vector_size(LAMAFD_BYTES)));  // as a mask: 0 or -1
 typedef int8_t Bytes __attribute__((vector_size(kLanes)));
@@ -124,6 +124,12 @@ inline Reals only(Bits where, Reals x) { return Reals(where & Bits(x)); }
 inline bool any(Bits bits) {
   int64_t found = 0;
   for (int lane = 0; lane < kLanes; ++lane) found |= bits[lane];
+  return found;
+}
+
+inline double largest(Reals x) {
+  double found = x[0];
+  for (int lane = 1; lane < kLanes; ++lane) found = std::max(found, x[lane]);
   return found;
 }
 

@@ -55,6 +55,12 @@ def gram_beats(core: Core) -> int:
     return matrix_cycles(core.users, core.users, core.parallelism.normalise_lanes)
 
 
+def gram_banks(core: Core, antennas: int) -> int:
+    """One bank will do if it is read in half a channel's time. With one phase it is flip-flops."""
+    one_phase = core.parallelism.gram_rows >= core.users
+    return 1 if one_phase and antennas >= 2 * max(gram_beats(core), 8) else 2
+
+
 def _sample_beats(core: Core, antennas: int) -> int:
     return core.vectors_per_channel * antennas // core.parallelism.antennas_per_beat
 
@@ -65,7 +71,7 @@ def _framer(core: Core, antennas: int) -> Work:
 
 def _gram(core: Core, antennas: int) -> Work:
     users, rows = core.users, core.parallelism.gram_rows
-    banks_held = (gram_beats(core) + 4) / 2  # there are two, and its pipeline has to fill
+    banks_held = (gram_beats(core) + 4) / gram_banks(core, antennas)  # its pipeline has to fill
     cycles = max(matrix_cycles(antennas, users, rows), gram_beats(core), banks_held)
     return Work(cycles, min(rows, users) * (users + 1), antennas * users * (users + 1))
 

@@ -32,10 +32,10 @@ def _formats(text: str) -> dict[str, str]:
 # Found by searches, as docs/synthesis.md says. They hold for the preset's own system only.
 EXPLORED_FORMATS = {
     "fpga2014": _formats("""
-        h=s11/10 y=s11/9 n0=u16/18 gram=s20/15 mrc=s17/12 shift=u3/0 loading=u16/17
+        h=s11/10 y=s11/9 n0=u16/18 gram=s20/15 mrc=s19/12 shift=u3/0 loading=u16/17
         factor=s20/17 ratio=s14/12 pivot_index=u6/6 pivot_reciprocal=u11/11 rough=s9/6
-        energy=u12/8 spread=u14/4 shortfall=u16/16 unbias=u12/9 scaled=s15/11 forward=s15/12
-        quotient=s15/9 biased=s13/11 z=s14/11 tau=u19/15 rho=u17/3 weighted=s19/3
+        energy=u12/8 spread=u14/4 shortfall=u16/16 unbias=u12/9 scaled=s16/11 forward=s17/12
+        quotient=s16/9 biased=s14/11 z=s14/11 tau=u19/15 rho=u17/3 weighted=s19/3
         numerator=s14/10 variance=u17/15 llr=s7/2 reciprocal_index=u8/8 reciprocal=u10/10
     """),
     "fpga2017": _formats("""

@@ -1,5 +1,6 @@
 """The area of the blocks that every core has, and of LAMA's, in LUT equivalents."""
 
+from lamafd._spec.blocks import gram_banks
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.parallelism import ceil_div
@@ -69,11 +70,14 @@ class Blocks:
     def gram(self, antennas: int) -> float:
         users, lanes = self.users, self.hardware.normalise_lanes
         rows, operand = min(self.hardware.gram_rows, users), self.bits("h") + 1
-        phases, width = ceil_div(users, rows), 2 * operand + (antennas - 1).bit_length()
-        cell = parts.product(operand, operand, 0) + operand + width * ceil_div(phases, 16) * 2 / 3
+        phases, width = ceil_div(users, rows), 2 * operand - 1 + (antennas - 1).bit_length()
+        finished = width * ceil_div(phases, 16) * 2 / 3
+        if gram_banks(core_of(self.design), antennas) == 1:
+            finished = register(width)
+        cell = parts.product(operand, operand, 0) + operand + finished
         if phases > 1:  # the operands and the sums take turns, and each reader needs its own copy
-            cell += 4 * operand + adder(width) + width * ceil_div(phases, 16) * 2 / 3
-        picking = 2 * choice(width, rows * (users + 1)) + register(width * (users + 2 * rows))
+            cell += 4 * operand + adder(width) + finished
+        picking = 2 * choice(width, rows * (users + 1)) + register(width * rows * users / 2)
         read_out = (4 * lanes + 1) * rounding(width)
         rounded = (2 * lanes + 1) * self.bits("gram")
         return rows * (users + 1) * cell + picking + read_out + rounding(rounded) + skid(rounded)
