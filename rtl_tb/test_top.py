@@ -59,8 +59,11 @@ async def every_bit_matches_at_full_rate(dut):
     assert len(core.beats) == len(channels) * beats, "the core gave beats that were not due"
     ends = core.beat_cycles[beats - 1 :: beats]
     settled = len(ends) // 2 - 1
+    period = (ends[-1] - ends[settled]) / (len(ends) - 1 - settled)
+    # The last channels have the core to themselves and catch up, but none outruns its input.
+    input_beats = max(len(frames[0]) for frames in inputs.values())
     timing = {
-        "cycles_per_vector": (ends[-1] - ends[settled]) / (len(ends) - 1 - settled) / per_channel,
+        "cycles_per_vector": max(period, input_beats) / per_channel,
         "latency_cycles": core.beat_cycles[DESIGN.users - 1] - core.first_input_cycle,
     }
     Path(SETTINGS["timing"]).write_text(json.dumps(timing))

@@ -189,6 +189,8 @@ REVEALING = [
     # Nothing is rounded away, so a wrong last bit shows: on a diagonal, or in a padded lane.
     ("normalise", _PAIR.replace(formats={"gram": "s8/4", "gain": "u6/3"})),
     ("gram", _PAIR.replace(users=3, formats={"h": "s4/2"}, hardware={"normalise_lanes": 2})),
+    # The finished sums are one bank of flip-flops.
+    ("gram", Design(antennas=18, users=3, clusters=1, hardware={"gram_rows": 4})),
     # With one user, four vectors can wait at once, each with its own end of a channel.
     ("cancel", SMALL["one-by-one"]),
     # A row has more words than a pivot's reciprocal has cycles, so each step waits for the last.

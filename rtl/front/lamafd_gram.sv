@@ -19,8 +19,7 @@ module lamafd_gram
   localparam int USER_W = index_width(USERS);
   localparam int SUM_W = 2 * H_W + 1 + index_width(ANTENNAS);  // holds G, and M modulo its range
   localparam int READ_LATENCY = 5;
-  // One bank will do if it is read in half a channel's time. With one phase it is only flip-flops.
-  localparam int BANKS = GRAM_ROWS >= USERS && ANTENNAS >= 2 * max(USERS * BEATS, 8) ? 1 : 2;
+  localparam int BANKS = ANTENNAS >= ONE_BANK_ANTENNAS ? 1 : 2;
 
   if (ANTENNAS < 1) begin : g_bad_antennas
     initial $fatal(1, "ANTENNAS must be at least 1.");

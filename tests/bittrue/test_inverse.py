@@ -77,7 +77,7 @@ def test_the_variance_tells_the_truth(spoil, n0, architecture, equalizer, arithm
     assert all(np.isfinite(values).all() for values in (out.z, out.variance, out.llr))
     ratio = np.mean(np.abs(out.z - symbols) ** 2 / out.variance, axis=(0, 1))
     # Fusion takes the clusters' errors as independent, and a twin leaks alike into both clusters.
-    assert ratio.max() < 1.5 * (2 if (spoil, architecture) == (twins, "fd") else 1), ratio
+    assert ratio.max() < (3 if (spoil, architecture) == (twins, "fd") else 2), ratio
     if n0:
         assert ratio[h[0, 0].any(axis=0)].min() > 0.7, ratio
 

@@ -6,6 +6,7 @@ from lamafd._bittrue import tables
 from lamafd._codegen.block_constants import BY_ANTENNAS, block_constants
 from lamafd._codegen.structs import struct_values
 from lamafd._codegen.table import Table
+from lamafd._spec.blocks import one_bank_antennas
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.frames import h_frame, link_frame, y_frame, z_frame
 from lamafd._spec.link import GIVE_UP_CYCLES, POSITION_WIDTH, SEQUENCE_WIDTH, Link, antennas_width
@@ -49,6 +50,7 @@ def design_constants(design: Design) -> dict[str, object]:
             "iterations": core.stages,
             "modulation": core.constellation.code,
             **asdict(core.parallelism),
+            "one_bank_antennas": one_bank_antennas(core),
             "link_lanes": link.lanes,
             "llrs": core.constellation.bits,
             "give_up_cycles": GIVE_UP_CYCLES,

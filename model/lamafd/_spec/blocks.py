@@ -55,10 +55,17 @@ def gram_beats(core: Core) -> int:
     return matrix_cycles(core.users, core.users, core.parallelism.normalise_lanes)
 
 
-def gram_banks(core: Core, antennas: int) -> int:
-    """One bank will do if it is read in half a channel's time. With one phase it is flip-flops."""
+def one_bank_antennas(core: Core) -> int:
+    """From here on, one bank of finished sums will do: it is read in half a channel's time.
+
+    That saves only if it is then plain flip-flops, which takes all rows of G at once.
+    """
     one_phase = core.parallelism.gram_rows >= core.users
-    return 1 if one_phase and antennas >= 2 * max(gram_beats(core), 8) else 2
+    return 2 * max(gram_beats(core), 8) if one_phase else core.antennas + 1
+
+
+def gram_banks(core: Core, antennas: int) -> int:
+    return 1 if antennas >= one_bank_antennas(core) else 2
 
 
 def _sample_beats(core: Core, antennas: int) -> int:
