@@ -68,7 +68,7 @@ def test_the_latencies_are_those_of_the_rtl(equalizer, tmp_path):
       always @(posedge clk_i) begin
         rst_i <= 0;
         cycle <= cycle + 1;
-        if (cycle > {max(written.values())} + 500) $finish;
+        if (cycle > {max(written.values())} + 200) $finish;
       end
       {"".join(probe(design, block, antennas) for block, antennas in blocks.items())}
     endmodule""")

@@ -15,7 +15,7 @@ _COMMENTS = {
     "users": "U",
     "clusters": "C, or their sizes: [48, 24, 24]",
     "modulation": '"qpsk", "16qam", "64qam", "256qam"',
-    "equalizer": '"lama-tracked", "lama", "mrc", "zf", "lmmse"; on a real array, "lama-lmmse"',
+    "equalizer": 'choose "lama-lmmse" for a real array; or "lmmse", "zf", "lama-tracked", "lama", "mrc"',
     "architecture": '"fd", "pd"',
     "iterations": "T",
     "damping": "1 for none; hardware takes it in steps of 1/256",
