@@ -11,8 +11,9 @@ static_assert(kClusters >= 1, "a design needs at least one cluster");
 static_assert(kModulation >= 0 && kModulation <= 3,
               "kModulation must be 0 to 3, for QPSK to 256-QAM");
 static_assert(kLlrs == 2 * (kModulation + 1), "there must be one LLR for each bit of a symbol");
-static_assert(kLinkLanes == (kPooled ? 2 * kNormaliseLanes + 1 : 3),
-              "a link must have 3 lanes in FD, and 2 kNormaliseLanes + 1 in PD");
+static_assert(
+    kLinkLanes == (kPooled ? larger((kCompact ? 1 : 2) * kNormaliseLanes + 1, 3) : 3),
+    "a link must have 3 lanes in FD, and in PD one more than the real values of a beat of G");
 static_assert(link_lane_t::width >=
                   clog2(kClusters) + (kPooled ? larger(gram_t::width, mrc_t::width)
                                               : larger(weighted_t::width, rho_t::width + 1)),
@@ -21,6 +22,7 @@ static_assert(link_lane_t::width >=
 using HBeat = ap_axiu<kHDataBits, 0, 0, 0>;
 using YBeat = ap_axiu<kYDataBits, kYUserBits, 0, 0>;
 using LinkBeat = ap_axiu<kLinkDataBits, kLinkUserBits, 0, 0>;
+using SumBeat = ap_axiu<kSumDataBits, kLinkUserBits, 0, 0>;  // from a node
 using ZBeat = ap_axiu<kZDataBits, kZUserBits, 0, 0>;
 
 // A field of TDATA or TUSER, or one element of an array there. An absent field reads as 0.
@@ -49,6 +51,12 @@ Beat beat_of(const ap_uint<kDataBits>& data, const ap_uint<kUserBits>& user, boo
   beat.user = user;
   beat.last = last;
   return beat;
+}
+
+template <class T>
+link_lane_t lane_of(const T& value) {  // of a signed type
+#pragma HLS inline
+  return ap_int<T::width>(to_bits(value));
 }
 
 inline Flags clear_flags() {

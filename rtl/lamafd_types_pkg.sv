@@ -27,6 +27,13 @@ package lamafd_types_pkg;
   localparam int LLR_LATENCY = MULTIPLY_LATENCY + MODULATION + 3;
   localparam int MANTISSA_LATENCY = 4;
   localparam int RECIPROCAL_LATENCY = MANTISSA_LATENCY + 2;
+  // Not every design has these modules.
+  /* verilator lint_off UNUSEDPARAM */
+  localparam int SHIFT_LATENCY = 2;
+  localparam int ADD_LATENCY = 2;
+  localparam int DIVIDE_LATENCY = MULTIPLY_LATENCY + SHIFT_LATENCY;
+  localparam int COMPLEX_LATENCY = MULTIPLY_LATENCY + 1;
+  /* verilator lint_on UNUSEDPARAM */
 
   function automatic int dot_latency(input int terms);
     dot_latency = MULTIPLY_LATENCY + $clog2(terms) + 1;

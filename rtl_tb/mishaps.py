@@ -30,6 +30,11 @@ class Phase:
     expected: Ints
 
 
+def gram_frames(design: Design) -> int:
+    core = core_of(design)
+    return core.pooled * (design.users if core.compact else 1)
+
+
 def mishaps(design: Design) -> dict[str, Phase]:
     """For three clusters. Cluster 0 goes straight to the root, and 1 and 2 through a node."""
     story = _Story(design)
@@ -73,16 +78,18 @@ class _Story:
         design = self.design
         inputs: dict[str, list[Ints]] = {name: [] for name in input_frames(design)}
         expected, frames = [], []
-        per_channel = core_of(design).pooled + VECTORS
+        per_channel = gram_frames(design) + VECTORS
         for channel in range(CHANNELS):
             missing = [{c for c, k, n in lost if (k, n) == (channel, v)} for v in range(VECTORS)]
             absent = set.intersection(*missing)  # their G is lost too
-            frames += [(c, channel * per_channel) for c in absent if core_of(design).pooled]
+            frames += [
+                (c, channel * per_channel + n) for c in absent for n in range(gram_frames(design))
+            ]
             tables, beats = self._channel(active, missing, absent)
             for name, table in tables.items():
                 inputs[name] += [table] * (int(name[2:]) not in stopped)
             expected += beats
-        frames += [(c, k * per_channel + core_of(design).pooled + n) for c, k, n in lost]
+        frames += [(c, k * per_channel + gram_frames(design) + n) for c, k, n in lost]
         return Phase(sum(1 << c for c in active), inputs, frames, np.concatenate(expected))
 
     def _channel(

@@ -33,6 +33,8 @@ class Core:
         self.beats: list[list[int]] = []  # what came out, as fields
         self.beat_cycles: list[int] = []
         self.first_input_cycle: int | None = None
+        self.patience = patience(design) + 4 * LONGEST_PAUSE
+        self.taken: Counter[str] = Counter()  # beats, by input stream
         self._offered: dict[str, int] | None = None  # an output beat that was not taken
 
     @property
@@ -73,8 +75,8 @@ class Core:
         handshakes = {
             name: (self._port(name, "TVALID"), self._port(name, "TREADY")) for name in self.sources
         }
-        taken: Counter[str] = Counter()
-        due, limit = vectors * self.design.users, patience(self.design) + 4 * LONGEST_PAUSE
+        taken = self.taken = Counter()
+        due = vectors * self.design.users
         edge = RisingEdge(self.dut.ap_clk)
         cycle = last_move = tail = 0
         while tail < TAIL_CYCLES:
@@ -95,7 +97,7 @@ class Core:
                 if len(self.beats) % self.design.users == 0:
                     on_vector()
             tail += len(self.beats) >= due
-            if cycle - last_move > limit:
+            if cycle - last_move > self.patience:
                 raise AssertionError(self._stall_message(inputs, taken, due))
 
     def _port(self, stream: str, port: str) -> Any:

@@ -37,6 +37,7 @@ class Beat:
             n0=self.n0,
             flags={**flags, "label": label},
             position=self.position,
+            of_gram=frame_of(self.position) < 0,
             frame_ends=frame_of(self.position + 1) != frame_of(self.position),
         )
         return word

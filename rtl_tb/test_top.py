@@ -6,13 +6,16 @@ from pathlib import Path
 
 import cocotb
 import numpy as np
+from cocotb.triggers import RisingEdge
 
-from bench import SETTINGS
-from lamafd._spec.frames import z_frame
+from bench import SETTINGS, known
+from lamafd._spec.design import core_of
+from lamafd._spec.frames import link_beat_bits, y_frame, z_frame
 from lamafd._vectors.comparison import compare
 from lamafd._vectors.golden import read_golden
 from lamafd._vectors.hexfile import hex_lines, read_table
 from lamafd._verify.accuracy import measure_accuracy
+from lamafd._verify.cocotb_job import LINK_WIRES
 from ports import Core
 
 GOLDEN = replace(read_golden(Path(SETTINGS["golden"])), first_vector=SETTINGS["first_vector"])
@@ -26,6 +29,21 @@ def require_equal(outputs, golden=GOLDEN):
     comparison = compare("RTL", golden, outputs)
     if not comparison.passed:
         raise AssertionError(comparison.findings[0])
+
+
+def watched_links(dut):
+    """Grows by the beats on all clusters' links in each cycle. A user's core may hide them."""
+    name, beats = LINK_WIRES[core_of(DESIGN).compact], []
+    valid, ready = (getattr(dut, f"{name}_{side}", None) for side in ("valid", "ready"))
+
+    async def watch():
+        while True:
+            await RisingEdge(dut.ap_clk)
+            beats.append((known(valid) & known(ready)).bit_count())
+
+    if valid is not None and ready is not None:
+        cocotb.start_soon(watch())
+    return beats
 
 
 @cocotb.test()
@@ -53,6 +71,7 @@ async def every_bit_matches_at_full_rate(dut):
     await core.start(GOLDEN.manifest.schedule.mask)
     frames = {name: GOLDEN.frames_of(name) for name in core.sources}
     inputs = {name: [frames[name][channel] for channel in channels] for name in frames}
+    link_beats = watched_links(dut)
     await core.run(inputs, len(channels) * per_channel)
 
     beats = per_channel * DESIGN.users
@@ -66,6 +85,12 @@ async def every_bit_matches_at_full_rate(dut):
         "cycles_per_vector": max(period, input_beats) / per_channel,
         "latency_cycles": core.beat_cycles[DESIGN.users - 1] - core.first_input_cycle,
     }
+    vectors, samples = len(channels) * per_channel, y_frame(DESIGN).used_bits("TDATA")
+    timing["raw_bits"] = (
+        samples * sum(n for name, n in core.taken.items() if name[0] == "y") / vectors
+    )
+    if link_beats:
+        timing["link_bits"] = link_beat_bits(DESIGN) * sum(link_beats) / vectors
     Path(SETTINGS["timing"]).write_text(json.dumps(timing))
 
     # A channel's outputs take its place in the expected file, so vectors keep their numbers.

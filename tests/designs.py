@@ -158,6 +158,21 @@ INVERSE = {
     ),
 }
 
+_COMPACT = {"link": "compact", "iterations": 2}
+COMPACT = {
+    "compact-fd": SMALL["odd"].replace(**_COMPACT),
+    "compact-pd": SMALL["wide-lama"].replace(**_COMPACT),
+    "compact-mix": INVERSE["mix-odd"].replace(**_COMPACT),
+    "compact-one-user": SMALL["one-by-one"].replace(**_COMPACT, architecture="pd"),
+    # Mantissas that are longer than their values, and exponents that count past their bits.
+    "compact-far-apart-fd": INVERSE["zf-folded"].replace(
+        **_COMPACT, formats={"link_z": "s14/13", "link_rho": 13, "link_exponent": 5}
+    ),
+    "compact-far-apart-pd": SMALL["mrc"].replace(
+        **_COMPACT, formats={"link_gram": 2, "link_mrc": 16, "link_exponent": 4}
+    ),
+}
+
 # For blocks that take their sizes as parameters. Its tables are small, so it compiles quickly.
 BARE = Design(
     antennas=1, users=1, clusters=1, damping=0.7, formats={"magnitude": 2, "log_rho": "u2/0"}
@@ -170,6 +185,19 @@ ON_CHIPS = {
     "fd-lmmse": Design(**_ON_CHIPS, equalizer="lmmse"),
     "pd-mix": Design(**_ON_CHIPS, architecture="pd", equalizer="lama-lmmse", modulation="16qam"),
 }
+ON_CHIPS |= {
+    f"{name}-compact": ON_CHIPS[name].replace(link="compact") for name in ("fd", "pd", "pd-mix")
+}
+# Channels that are longer than the exact link's position counts, or the compact link's index.
+_LEAN = {"antennas": 3, "clusters": 3, "equalizer": "mrc", "word_length": 8}
+_ONE_LANE = {"normalise_lanes": 1, "gram_rows": 1}
+_LONG = {
+    "48-users": Design(
+        **_LEAN, users=48, architecture="pd", vectors_per_channel=168, hardware=_ONE_LANE
+    ),
+    "1200-vectors": Design(**_LEAN, users=4, vectors_per_channel=1200),
+}
+LONG_ON_CHIPS = _LONG | {f"{name}-compact": d.replace(link="compact") for name, d in _LONG.items()}
 
 # For one block each, formats that bring out what the usual ones hide.
 _QAM = {"antennas": 2, "users": 1, "clusters": 2, "modulation": "256qam"}

@@ -1,12 +1,14 @@
 """Runs a cocotb bench, or the kernel's testbench, from a test."""
 
 import dataclasses
+import re
 import subprocess
 
 import numpy as np
 from jinja2 import Template
 
 from block_cases import DATAPATH, INVERTING, MIXING
+from faults import ordeal
 from hostile import hostile_run
 from lamafd._codegen.constants import cluster_constants
 from lamafd._codegen.sources import source_root, write_hls, write_rtl
@@ -83,13 +85,12 @@ def run_hostile(simulator, design, work, coverage=False):
     run_bench(simulator, design, "lamafd_top", "test_top_hostile", work, coverage=coverage)
 
 
-def run_chips(simulator, design, work, coverage=False):
+def run_chips(simulator, design, work, coverage=False, bench="test_chips"):
     harness = Template((source_root() / "rtl_tb" / "lamafd_chips.sv.j2").read_text())
     ports = {"inputs": input_frames(design), "link": link_frame(design), "z": z_frame(design)}
+    ports |= {"sum": link_frame(design, sums=True), "compact": core_of(design).compact}
     (work / "lamafd_chips.sv").write_text(harness.render(ports))
-    run_bench(
-        simulator, design, "lamafd_chips", "test_chips", work, None, Target(links=2), coverage
-    )
+    run_bench(simulator, design, "lamafd_chips", bench, work, None, Target(links=2), coverage)
 
 
 def run_hostile_kernel(design, work, options=()):
@@ -114,3 +115,15 @@ def run_chip_kernels(design, work, options=()):
     run = subprocess.run([program, *folders], capture_output=True, text=True)
     assert (run.returncode, run.stdout.count("PASS")) == (0, len(folders)), run.stdout + run.stderr
     return [program, *folders]
+
+
+def run_faults_on_kernels(design, work, program=None):
+    program = program or built_kernel(design, work, ("lamafd_chips", "chips_testbench"), ["-O1"])
+    folder, faulty = work / "faults", ordeal(design)
+    write_stimulus(design, folder, faulty.inputs, faulty.expected, 0b111)
+    lines = (" ".join(f"{n:x}" for n in dataclasses.astuple(fault)) for fault in faulty.faults)
+    (folder / "faults.hex").write_text("\n".join(lines) + "\n")
+    run = subprocess.run([program, folder], capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout[-1000:] + run.stderr
+    (flags,) = re.findall(r"bad_frame by vector: (\d+)", run.stdout)
+    faulty.check_flags(np.array([*map(int, flags)]))

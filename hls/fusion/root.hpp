@@ -56,8 +56,12 @@ void receive(hls::stream<Link>& in, hls::stream<GramBeat>& grams, hls::stream<Mr
   Flags flags = link.flags;
   if (position.in_gram()) {
     GramBeat beat;
-    for (int lane = 0; lane < kLinkLanes / 2; ++lane) {
-      beat.gram[lane] = narrowed_pair<gram_t>(link, lane, flags.saturated);
+    for (int lane = 0; lane < kNormaliseLanes; ++lane) {
+      if (kCompact) {  // `mirror` makes G of these
+        beat.gram[lane] = {narrow<gram_t>(sum_in<gram_t>(link.lanes[lane]), flags.saturated), 0};
+      } else {
+        beat.gram[lane] = narrowed_pair<gram_t>(link, lane, flags.saturated);
+      }
     }
     beat.diagonal = narrow<gram_t>(sum_in<gram_t>(link.lanes[kLinkLanes - 1]));
     beat.antennas = link.lanes[kLinkLanes - 1];

@@ -30,6 +30,7 @@ class Align {
     const unsigned mask = mask_.to_uint(), awaited = mask & ~given_up_.to_uint();
 
     unsigned due = 0, older_channel = 0, late = 0, gone = 0, last = 0;  // gone: to a later channel
+    unsigned ending = 0;
     sequence_t older_sequence = 0;
     for (int link = kLinks - 1; link >= 0; --link) {
       if (!(valid >> link & 1)) continue;
@@ -43,6 +44,7 @@ class Align {
       if (channels_ahead == 0 && beats_ahead < 0) late |= bit;
       if (channels_ahead == 0 && beats_ahead == 0) due |= bit;
       if (flags.last) last |= bit;
+      if (heads[link].frame_ends) ending |= bit;
     }
 
     const bool idle = between && mask == 0;
@@ -60,7 +62,11 @@ class Align {
     next.position = position_.count();
     // A channel goes on while any link has more of it.
     next.last = next.frame_starts ? !next.in_gram && !(awaited & ~(gone | (due & last))) : last_;
-    next.incomplete = next.members != mask || (next.members & (next.last ? ~last : last));
+    const unsigned misshapen = next.members & (next.frame_ends ? ~ending : ending);
+    next.incomplete =
+        next.members != mask || misshapen || (next.members & (next.last ? ~last : last));
+    // A link whose frame goes on is whole laps of the position out of step, for this channel.
+    if (next.issues && next.frame_ends) given_up_ |= misshapen;
 
     // After a reset or a pause, the links may be at any number.
     const bool rewinds = !locked_ && (mask & older_channel);

@@ -52,6 +52,7 @@ void link_in(hls::stream<LinkBeat>& in, hls::stream<Link>& out) {
   link.flags.last = user[link_user::kLastVectorAt];
   link.position = field_at<position_t>(user, link_user::kPositionAt);
   link.flags.label.number = field_at<sequence_t>(user, link_user::kSequenceAt);
+  link.of_gram = false;  // a node knows it by the position
   link.frame_ends = beat.last;
   out.write(link);
 }

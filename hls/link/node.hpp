@@ -7,6 +7,7 @@
 #pragma once
 
 #include "align.hpp"
+#include "doubt.hpp"
 #include "stage.hpp"
 
 namespace lamafd {
@@ -18,6 +19,7 @@ Link sum_of(const Link (&heads)[kLinks], const Decision& next) {
   const unsigned members = next.members;
   Link total;
   total.position = next.position;
+  total.of_gram = next.in_gram;
   total.frame_ends = next.frame_ends;
   for (int lane = 0; lane < kLinkLanes; ++lane) total.lanes[lane] = 0;
   total.n0 = 0;
@@ -43,6 +45,8 @@ void node(hls::stream<Link> (&in)[kLinks], ap_uint<kLinks> active, hls::stream<L
 #pragma HLS pipeline II = 1 style = flp
   static Link heads[kLinks];
 #pragma HLS array_partition variable = heads complete
+  static Doubt doubts[kLinks];
+#pragma HLS array_partition variable = doubts complete
   static ap_uint<kLinks> held = 0;
   static Align<kLinks> align;
   static tag_t tag = 0;
@@ -52,7 +56,7 @@ void node(hls::stream<Link> (&in)[kLinks], ap_uint<kLinks> active, hls::stream<L
   unsigned valid = held.to_uint();
   for (int link = 0; link < kLinks; ++link) {
     if ((valid >> link & 1) || in[link].empty()) continue;
-    heads[link] = in[link].read();
+    heads[link] = doubts[link].judged(in[link].read());
     valid |= 1u << link;
   }
   const Decision next = align.decide(heads, valid, active.to_uint());

@@ -8,6 +8,7 @@ namespace lamafd {
 class Position {
  public:
   position_t count() const { return count_; }
+  int beat() const { return beat_; }  // of its frame
   bool in_gram() const { return in_gram_; }
   bool channel_starts() const { return channel_starts_; }
   bool frame_starts() const { return beat_ == 0; }

@@ -4,77 +4,69 @@
 //
 // Cluster 0 goes straight to the root, and the others through a node. The folders run in turn
 // without a reset. A folder's lost.hex, if it has one, lists frames to lose: cluster, then frame.
-#include <algorithm>
-#include <deque>
-
-#include "bench.hpp"
+// Its faults.hex lists the four numbers of each Fault, where the node's wire follows the clusters'.
+// With that file, only the vectors without bad_frame are compared.
+#include "wire.hpp"
 
 namespace {
 
 using namespace bench;
-using Port = hls::stream<lamafd::LinkBeat>;
 
-class Wire {
- public:
-  explicit Wire(unsigned seed) : sender_(2 * seed + 1), receiver_(2 * seed + 2) {}
+std::vector<Line> lines_if_any(const std::string& path, size_t words) {
+  return std::ifstream(path) ? read_lines(path, words) : std::vector<Line>();
+}
 
-  void lose(const std::vector<Line>& lost, uint64_t cluster) {
-    frame_ = 0;
-    lost_.clear();
-    for (const Line& line : lost) {
-      if (line[0] == cluster) lost_.push_back(line[1]);
-    }
+void excuse_flagged_vectors(Run& run) {
+  const size_t flag = std::find(kZNames.begin(), kZNames.end(), "bad_frame") - kZNames.begin();
+  const size_t beats = std::min(run.results.size(), run.expected.size()), users = lamafd::kUsers;
+  std::cout << "bad_frame by vector: ";
+  for (size_t first = 0; first + users <= beats; first += users) {
+    const bool flagged = run.results[first + users - 1][flag];
+    if (flagged) std::copy_n(&run.expected[first], users, &run.results[first]);
+    std::cout << flagged;
   }
-
-  // True while a beat only waits for this wire.
-  bool carry(Port& from, Port& to) {
-    if (!sender_.next() && !from.empty()) {
-      const lamafd::LinkBeat beat = from.read();
-      if (!std::count(lost_.begin(), lost_.end(), frame_)) beats_.push_back(beat);
-      frame_ += beat.last.to_uint();
-    }
-    const bool due = !beats_.empty() && to.empty();
-    if (!receiver_.next() && due) {
-      to.write(beats_.front());
-      beats_.pop_front();
-    }
-    return due || !from.empty();
-  }
-
- private:
-  Pauses sender_, receiver_;
-  std::deque<lamafd::LinkBeat> beats_;
-  std::vector<uint64_t> lost_;
-  uint64_t frame_ = 0;
-};
+  std::cout << "\n";
+}
 
 }  // namespace
 
 int main(int argc, char** argv) {
   if (argc < 2) refuse("usage: chips_testbench VECTOR_DIR...");
-  if (kNodeLinks < std::max(kClusters - 1, std::min(kClusters, 2))) {
+  if (!kTreeFits) {
     refuse("this bench has one node and the root, with too few links. Export without --links.");
   }
-  // Wider than any top needs, so that every index below exists in every design.
-  Port sent[kClusters], node_in[kNodeLinks + kClusters], node_out, root_in[kNodeLinks + 1];
-  std::vector<Wire> wires;
-  for (int wire = 0; wire <= kClusters; ++wire) wires.emplace_back(wire);
+  hls::stream<lamafd::LinkBeat> sent[kClusters], node_in[kNodeLinks + kClusters], first;
+  hls::stream<lamafd::SumBeat> node_out, from_node;
+  std::vector<Wire<lamafd::LinkBeat>> wires;
+  for (int c = 0; c < kClusters; ++c) wires.emplace_back(c);
+  Wire<lamafd::SumBeat> node_wire(kClusters);
 
   const auto call = [&](unsigned active, auto* h, auto* y, auto& z) {
     call_clusters(h, y, sent);
-    bool moving = wires[0].carry(sent[0], root_in[0]);
+    bool moving = wires[0].carry(sent[0], first);
     for (int c = 1; c < kClusters; ++c) moving |= wires[c].carry(sent[c], node_in[c - 1]);
     call_node(active >> 1, node_in, node_out);
-    moving |= wires[kClusters].carry(node_out, root_in[1]);
-    call_fusion((active & 1) | (active > 1) << 1, root_in, z);
+    moving |= node_wire.carry(node_out, from_node);
+    call_fusion(active & 1, first, active > 1, from_node, z);
     return moving;
   };
 
-  for (int folder = 1; folder < argc; ++folder) {
-    const std::string path = std::string(argv[folder]) + "/lost.hex";
-    const std::vector<Line> lost = std::ifstream(path) ? read_lines(path, 2) : std::vector<Line>();
-    for (int c = 0; c < kClusters; ++c) wires[c].lose(lost, c);
-    if (!report_verdict(simulate(argv[folder], folder, call))) return 1;
+  for (int number = 1; number < argc; ++number) {
+    const std::string folder = argv[number];
+    std::vector<Fault> faults;
+    for (const Line& line : lines_if_any(folder + "/faults.hex", 4)) {
+      faults.push_back({line[0], line[1], line[2], line[3]});
+    }
+    const bool excuses = !faults.empty();
+    for (const Line& line : lines_if_any(folder + "/lost.hex", 2)) {
+      faults.push_back({line[0], line[1], kLose, 0});
+    }
+    for (auto& wire : wires) wire.spoil(faults);
+    node_wire.spoil(faults);
+
+    Run run = simulate(folder, number, call);
+    if (excuses) excuse_flagged_vectors(run);
+    if (!report_verdict(run)) return 1;
   }
   return 0;
 }

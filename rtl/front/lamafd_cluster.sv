@@ -97,14 +97,14 @@ module lamafd_cluster
       .out_o(mrc)
   );
 
-  // PD sends G and m. FD equalizes them, and sends the vote.
+  // PD sends G and m. FD equalizes them, and sends the vote, or z and rho on the compact link.
 
   logic [LINK_LANES*LINK_LANE_W-1:0] lanes;
   logic in_gram;
   flags_t flags;
 
   if (POOLED) begin : g_pooled
-    logic [NORMALISE_LANES*2*GRAM_W-1:0] entries;
+    logic [(LINK_LANES-1)*GRAM_W-1:0] entries;
     logic [2*MRC_W-1:0] parts;
     mrc_beat_t waiting;
     flags_t gram_flags;
@@ -135,8 +135,23 @@ module lamafd_cluster
     assign out_valid_o = in_gram ? gram_valid : waiting_valid;
     assign flags = in_gram ? gram_flags : waiting.flags;
     assign out_o.n0 = in_gram ? gram.n0 : '0;
-    assign entries = gram.gram;
     assign parts = waiting.mrc;
+
+    if (COMPACT) begin : g_half
+      logic [NORMALISE_LANES*GRAM_W-1:0] half;
+
+      assign entries = ((LINK_LANES - 1) * GRAM_W)'(half);
+
+      lamafd_halve u_halve (
+          .clk_i,
+          .rst_i,
+          .step_i(gram_valid && gram_ready),
+          .gram_i(gram.gram),
+          .half_o(half)
+      );
+    end else begin : g_whole
+      assign entries = gram.gram;
+    end
 
     for (genvar lane = 0; lane < LINK_LANES; lane++) begin : g_lane
       logic [LINK_LANE_W-1:0] of_gram, of_mrc;
@@ -144,16 +159,14 @@ module lamafd_cluster
       if (lane < LINK_LANES - 1) begin : g_entry
         assign of_gram = LINK_LANE_W'($signed(entries[lane*GRAM_W+:GRAM_W]));
       end else begin : g_gain  // what d is made from
-        assign of_gram = TRACKED ? LINK_LANE_W'(gram.diagonal) : LINK_LANE_W'(gram.antennas);
+        assign of_gram = TRACKED && !COMPACT ? LINK_LANE_W'(gram.diagonal) : LINK_LANE_W'(gram.antennas);
       end
       assign of_mrc = lane < 2 ? LINK_LANE_W'($signed(parts[lane%2*MRC_W+:MRC_W])) : '0;
       assign lanes[lane*LINK_LANE_W+:LINK_LANE_W] = in_gram ? of_gram : of_mrc;
     end
   end else begin : g_alone
     equalized_t equalized;
-    vote_t vote;
-    logic signed [WEIGHTED_W-1:0] re, im;
-    logic equalized_valid, equalized_ready, unused_in_gram;
+    logic equalized_valid, equalized_ready;
 
     lamafd_equalizer #(
         .ANTENNAS(ANTENNAS)
@@ -170,22 +183,35 @@ module lamafd_cluster
         .out_ready_i(equalized_ready),
         .out_o(equalized)
     );
-    lamafd_weigh u_weigh (
-        .clk_i,
-        .rst_i,
-        .in_valid_i(equalized_valid),
-        .in_ready_o(equalized_ready),
-        .in_i(equalized),
-        .out_valid_o,
-        .out_ready_i,
-        .out_o(vote)
-    );
 
-    assign {im, re} = vote.weighted;
-    assign lanes = {LINK_LANE_W'(vote.rho), LINK_LANE_W'(im), LINK_LANE_W'(re)};
-    assign flags = vote.flags;
+    if (COMPACT) begin : g_estimate
+      logic signed [Z_W-1:0] re, im;
+
+      assign {im, re} = equalized.z;
+      assign lanes = {LINK_LANE_W'(equalized.rho), LINK_LANE_W'(im), LINK_LANE_W'(re)};
+      assign {out_valid_o, flags} = {equalized_valid, equalized.flags};
+      assign equalized_ready = out_ready_i;
+    end else begin : g_vote
+      vote_t vote;
+      logic signed [WEIGHTED_W-1:0] re, im;
+
+      assign {im, re} = vote.weighted;
+      assign lanes = {LINK_LANE_W'(vote.rho), LINK_LANE_W'(im), LINK_LANE_W'(re)};
+      assign flags = vote.flags;
+
+      lamafd_weigh u_weigh (
+          .clk_i,
+          .rst_i,
+          .in_valid_i(equalized_valid),
+          .in_ready_o(equalized_ready),
+          .in_i(equalized),
+          .out_valid_o,
+          .out_ready_i,
+          .out_o(vote)
+      );
+    end
+
     assign out_o.n0 = '0;
-    assign unused_in_gram = in_gram;
   end
 
   // Number the beats. A channel that came with the number 0 gets one more than the last.
@@ -220,6 +246,7 @@ module lamafd_cluster
     numbered.label.number = number;
   end
 
-  assign out_o.flags = numbered;
-  assign out_o.lanes = lanes;
+  assign out_o.flags   = numbered;
+  assign out_o.lanes   = lanes;
+  assign out_o.of_gram = in_gram;
 endmodule

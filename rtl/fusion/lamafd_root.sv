@@ -17,12 +17,12 @@ module lamafd_root
   logic votes_valid, votes_ready, unused_place;
 
   assign lanes = in_i.lanes;
-  assign unused_place = ^{in_i.frame_ends, in_i.position};
+  assign unused_place = ^{in_i.frame_ends, in_i.of_gram, in_i.position};
 
   if (POOLED) begin : g_pooled
     // A step rounds the lanes both ways, as a beat of G and as one of m.
     flags_t flags_q;
-    gram_beat_t gram;
+    gram_beat_t gram, whole;
     mrc_beat_t arrived, mrc;
     equalized_t equalized;
     vote_t vote;
@@ -30,7 +30,15 @@ module lamafd_root
     logic [N0_W-1:0] n0_q;
     logic [POSITION_W+3:0] unused_position;
     logic in_gram, in_gram_q, valid, gram_saturated, mrc_saturated;
-    logic gram_ready, waiting_ready, mrc_valid, mrc_ready, equalized_valid, equalized_ready;
+    logic
+        gram_ready,
+        whole_valid,
+        whole_ready,
+        waiting_ready,
+        mrc_valid,
+        mrc_ready,
+        equalized_valid,
+        equalized_ready;
 
     assign in_ready_o = !valid || (in_gram_q ? gram_ready : waiting_ready);
 
@@ -56,6 +64,30 @@ module lamafd_root
     end
 
     logic unused_diagonal_saturated;  // the diagonal also passes through a lane
+    logic [2*NORMALISE_LANES*LINK_LANE_W-1:0] entries;
+
+    if (COMPACT) begin : g_half
+      for (genvar lane = 0; lane < NORMALISE_LANES; lane++) begin : g_lane
+        assign entries[2*lane*LINK_LANE_W+:2*LINK_LANE_W] = {
+          LINK_LANE_W'(0), lanes[lane*LINK_LANE_W+:LINK_LANE_W]
+        };
+      end
+
+      lamafd_mirror u_mirror (
+          .clk_i,
+          .rst_i,
+          .in_valid_i(valid && in_gram_q),
+          .in_ready_o(gram_ready),
+          .in_i(gram),
+          .out_valid_o(whole_valid),
+          .out_ready_i(whole_ready),
+          .out_o(whole)
+      );
+    end else begin : g_whole
+      assign entries = lanes[0+:2*NORMALISE_LANES*LINK_LANE_W];
+      assign {whole_valid, whole} = {valid && in_gram_q, gram};
+      assign gram_ready = whole_ready;
+    end
 
     lamafd_narrow #(
         .LANES(2 * NORMALISE_LANES),
@@ -66,7 +98,7 @@ module lamafd_root
     ) u_gram (
         .clk_i,
         .advance_i(in_ready_o),
-        .exact_i(lanes[0+:2*NORMALISE_LANES*LINK_LANE_W]),
+        .exact_i(entries),
         .value_o(gram.gram),
         .saturated_o(gram_saturated)
     );
@@ -127,9 +159,9 @@ module lamafd_root
     lamafd_equalizer u_equalizer (
         .clk_i,
         .rst_i,
-        .gram_valid_i(valid && in_gram_q),
-        .gram_ready_o(gram_ready),
-        .gram_i(gram),
+        .gram_valid_i(whole_valid),
+        .gram_ready_o(whole_ready),
+        .gram_i(whole),
         .mrc_valid_i(mrc_valid),
         .mrc_ready_o(mrc_ready),
         .mrc_i(mrc),

@@ -28,7 +28,7 @@ module lamafd_align
 );
   localparam int WAITED_W = $clog2(GIVE_UP_CYCLES) + 1;
 
-  logic [LINKS-1:0] mask_q, awaited_q, valid, last, due, newer, gone, older;
+  logic [LINKS-1:0] mask_q, awaited_q, valid, last, ending, misshapen, due, newer, gone, older;
   logic [LINKS*SEQUENCE_W-1:0] numbers;
   logic [WAITED_W-1:0] waited_q;
   logic locked_q, last_q, channel_starts, channel_ends, idle, settled, all_gone, skips, rewinds;
@@ -61,6 +61,7 @@ module lamafd_align
     assign beats_o[link*LINK_W+:LINK_W] = beat;
     assign numbers[link*SEQUENCE_W+:SEQUENCE_W] = beat.flags.label.number;
     assign last[link] = beat.flags.last;
+    assign ending[link] = beat.frame_ends;
   end
 
   assign idle = channel_starts && mask_q == '0;
@@ -72,7 +73,8 @@ module lamafd_align
 
   // A channel goes on while any link has more of it.
   assign last_o = frame_starts_o ? !in_gram_o && (awaited_q & ~(gone | due & last)) == '0 : last_q;
-  assign incomplete_o = members_o != mask_q || (members_o & (last_o ? ~last : last)) != '0;
+  assign misshapen = members_o & (frame_ends_o ? ~ending : ending);
+  assign incomplete_o = members_o != mask_q || misshapen != '0 || (members_o & (last_o ? ~last : last)) != '0;
 
   // After a reset or a pause, the links may be at any number.
   function automatic logic [SEQUENCE_W-1:0] first_number(input logic [LINKS-1:0] among,
@@ -106,8 +108,10 @@ module lamafd_align
     if (issue_o) last_q <= last_o;
 
     // The mask is read between channels. But a link that died in a channel never ends it, so one
-    // that is masked and stays silent is given up.
+    // that is masked and stays silent is given up. So is one whose frame goes on past its end: it is
+    // whole laps of the position out of step.
     if (rst_i || (issue_o ? channel_ends : channel_starts)) {mask_q, awaited_q} <= {2{active_i}};
+    else if (issue_o && frame_ends_o) awaited_q <= awaited_q & ~misshapen;
     else if (waited_q[WAITED_W-1]) awaited_q <= awaited_q & (active_i | valid);
     if (rst_i || settled || channel_starts) waited_q <= '0;
     else if (!waited_q[WAITED_W-1]) waited_q <= waited_q + 1'b1;

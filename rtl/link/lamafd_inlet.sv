@@ -67,6 +67,29 @@ module lamafd_inlet
     end
   end
 
+  // The position wraps, so a jump may be longer than it looks. Where that can go unnoticed, the rest
+  // of the link's channel is flagged.
+
+  link_t judged;
+  logic signed [POSITION_W-1:0] jump;
+  logic in_channel, doubtful, doubted_q, bad_frame;
+
+  assign in_channel = arrived_number == next_number_q;
+  assign jump = arrived_q.position - (in_channel ? next_position_q : '0);
+  assign doubtful = (in_channel && doubted_q) ||
+      (ALIASING ? jump != '0 : !COMPACT && 32'(jump) < -LONGEST_REPEAT);
+  assign bad_frame = arrived_q.flags.bad_frame || doubtful;
+
+  always_comb begin
+    judged = arrived_q;
+    judged.flags.bad_frame = bad_frame;
+  end
+
+  always_ff @(posedge clk_i) begin
+    if (rst_i) doubted_q <= 1'b0;
+    else if (arrived && in_ready_o) doubted_q <= doubtful && !ends_channel;
+  end
+
   // A cluster's pipeline moves only while it sees ready, so ready must not wait for its valid.
   lamafd_skid #(
       .WIDTH(2 + LINK_W)
@@ -76,9 +99,9 @@ module lamafd_inlet
       .in_valid_i(arrived),
       .in_ready_o,
       .in_i({
-        arrived_number == next_number_q && arrived_q.position == next_position_q,
+        in_channel && arrived_q.position == next_position_q,
         is_late(arrived_number, number_i, arrived_q.position, position_i, locked_i),
-        arrived_q
+        judged
       }),
       .out_valid_o(valid_o),
       .out_ready_i(drop || used),

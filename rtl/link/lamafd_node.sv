@@ -119,6 +119,7 @@ module lamafd_node
       first_s1.flags.last <= is_last;
       first_s1.flags.label.number <= number;
       first_s1.position <= position;
+      first_s1.of_gram <= in_gram;
       first_s1.frame_ends <= frame_ends;
     end
     if (advance && valid_s1) begin

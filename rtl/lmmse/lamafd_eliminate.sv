@@ -10,6 +10,7 @@
 //   + 1        its entry in the next pivot's column, which may be the next pivot
 module lamafd_eliminate
   import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
   import lamafd_lmmse_pkg::*;
 (
     input logic clk_i,

@@ -9,10 +9,6 @@ package lamafd_lmmse_pkg;
     for (int row = 0; row < USERS; row++) triangle_words = triangle_words + row / lanes + 1;
   endfunction
 
-  localparam int SHIFT_LATENCY = 2;
-  localparam int ADD_LATENCY = 2;
-  localparam int DIVIDE_LATENCY = MULTIPLY_LATENCY + SHIFT_LATENCY;
-  localparam int COMPLEX_LATENCY = MULTIPLY_LATENCY + 1;
   localparam int PIVOT_LATENCY = MULTIPLY_LATENCY + 5;
   localparam int RHO_LATENCY = RECIPROCAL_LATENCY + 1;
   /* verilator lint_off UNUSEDPARAM */

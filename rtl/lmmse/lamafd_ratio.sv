@@ -2,6 +2,7 @@
 // stands for 2^COARSE_OCTAVES times its value. Latency DIVIDE_LATENCY.
 module lamafd_ratio
   import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
   import lamafd_lmmse_pkg::*;
 (
     input logic clk_i,

@@ -9,7 +9,6 @@ module lamafd_refine
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
   import lamafd_lama_pkg::*;
-  import lamafd_lmmse_pkg::*;
 (
     input logic clk_i,
     input logic rst_i,

@@ -2,6 +2,7 @@
 // SHIFT_LATENCY + 1 steps after the other inputs, and the result ADD_LATENCY after it.
 module lamafd_scaled_entry
   import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
   import lamafd_lmmse_pkg::*;
 (
     input logic clk_i,

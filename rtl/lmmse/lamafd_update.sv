@@ -2,6 +2,7 @@
 // come COMPLEX_LATENCY cycles after the other inputs, and the result ADD_LATENCY after them.
 module lamafd_update
   import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
   import lamafd_lmmse_pkg::*;
 (
     input logic clk_i,

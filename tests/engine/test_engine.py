@@ -37,6 +37,7 @@ def designs(choose, equalizers):
         users=choose(st.integers(1, min(sizes) if equalizer == "zf" else 19)),
         equalizer=equalizer,
         architecture=choose(st.sampled_from(["fd", "pd"])),
+        link=choose(st.sampled_from(["exact", "exact", "compact"])),
         modulation=choose(st.sampled_from(["qpsk", "16qam", "64qam", "256qam"])),
         damping=choose(st.just(1.0) | st.floats(0.001, 1)),
         iterations=choose(st.integers(1, 4)),
@@ -45,10 +46,12 @@ def designs(choose, equalizers):
     formats = {}
     for name in choose(st.sets(st.sampled_from(sorted(core_of(design).formats)), max_size=8)):
         usual = core_of(design).formats[name]
-        width = choose(st.integers(2, 10 if SIGNALS[name].table_address else 22))
+        width = choose(
+            st.integers(2, 5 if SIGNALS[name].whole else 10 if SIGNALS[name].table_address else 22)
+        )
         integer = usual.integer + choose(st.integers(-3, 2))
-        integer = 0 if name.startswith(("reciprocal", "pivot")) else integer
-        integer = width if name == "shift" else integer
+        integer = 0 if SIGNALS[name].mantissa else integer
+        integer = width if SIGNALS[name].whole else integer
         formats[name] = f"{'us'[usual.signed]}{width}/{width - usual.signed - integer}"
     try:
         return design.replace(formats=formats)

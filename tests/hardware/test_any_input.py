@@ -4,13 +4,13 @@ import subprocess
 
 import pytest
 
-from designs import INVERSE, SMALL
+from designs import COMPACT, INVERSE, SMALL
 from hostile import hostile_run
 from lamafd._spec.frames import z_frame
 from marks import slow_except
 from simulation import SANITIZERS, run_hostile, run_hostile_kernel
 
-DESIGNS = SMALL | INVERSE
+DESIGNS = SMALL | INVERSE | COMPACT
 
 
 @pytest.mark.parametrize("name", slow_except(DESIGNS, "wide-lama", "zf-wide"))
@@ -19,15 +19,25 @@ def test_rtl_matches_on_extreme_values_and_broken_frames(name, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["lmmse-odd", "zf-wide", "mix-odd"])
-def test_the_inverse_does_so_on_verilator_too(name, tmp_path):
+@pytest.mark.parametrize("name", ["lmmse-odd", "zf-wide", "compact-mix"])
+def test_the_rtl_does_so_on_verilator_too(name, tmp_path):
     run_hostile("verilator", DESIGNS[name], tmp_path)
 
 
 # Each takes half a minute to compile. Between them, they have every equalizer in FD or PD.
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "name", ["odd", "wide-lama", "mrc", "lmmse-odd", "zf-wide", "mix-odd", "mix-wide"]
+    "name",
+    [
+        "odd",
+        "wide-lama",
+        "mrc",
+        "lmmse-odd",
+        "zf-wide",
+        "mix-wide",
+        "compact-mix",
+        "compact-far-apart-fd",
+    ],
 )
 def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
     design = DESIGNS[name]

@@ -46,6 +46,9 @@ class Datapath:
     def flag(self, users: Bools) -> None:
         self.record.saturated = self.record.saturated | users
 
+    def flag_all_if_any(self, other: "Datapath") -> None:
+        self.flag(np.asarray(np.atleast_1d(other.record.saturated).any(axis=-1, keepdims=True)))
+
     def narrow(self, name: str, exact: Value, exponent: Ints | int = 0) -> Value:
         """The signal `name`: exact × 2^exponent, rounded and saturated into its format."""
         if isinstance(exact, Complex):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lamafd._arrays import Ints
+from lamafd._bittrue.compact import mirror, sent_gram, sent_mrc, sent_vote
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.fusion import Fused, fusion
@@ -13,17 +14,9 @@ from lamafd._bittrue.lmmse import lmmse
 from lamafd._bittrue.mrc import mrc
 from lamafd._bittrue.node import node
 from lamafd._bittrue.weigh import Vote, weigh
-from lamafd._spec.design import core_of, equalizer_of
+from lamafd._spec.design import equalizer_of
 
 _ALGORITHMS = {"lama": lama, "zf": lmmse, "lmmse": lmmse, "lama_lmmse": lama_lmmse}
-
-
-def vote(
-    path: Datapath, gram: Complex, mrc: Complex, n0: Fixed, modulation: Ints, antennas: int
-) -> Vote:
-    """One equalizer's (ρz, ρ), from the G and m of this many antennas."""
-    algorithm = _ALGORITHMS[equalizer_of(path.design).algorithm]
-    return weigh(path, *algorithm(path, gram, mrc, n0, modulation, antennas))
 
 
 def top(
@@ -33,18 +26,53 @@ def top(
 
     The modulations' codes are (..., U). Only the `active` clusters count.
     """
-    design = path.design
-    grams, mrcs, votes = [], [], []
-    for c in active:
-        inside, rows = path.inside(f"cluster{c}"), core_of(design).cluster_rows[c]
-        grams.append(gram(inside, h[..., rows, :]))
-        mrcs.append(mrc(inside, h[..., rows, :], y[..., rows]))
-        if not core_of(design).pooled:
-            antennas = design.cluster_sizes[c]
-            votes.append(vote(inside, grams[-1], mrcs[-1], n0[..., c], modulation, antennas))
-    if core_of(design).pooled:
-        root, antennas = path.inside("root"), sum(design.cluster_sizes[c] for c in active)
-        sums = root.narrow("gram", node(grams)), root.narrow("mrc", node(mrcs))
-        votes.append(vote(root, *sums, n0[..., active[0]], modulation, antennas))
+    if path.core.pooled:
+        return fusion(path, _pooled_vote(path, h, y, n0, modulation, active), modulation)
+    votes = [_cluster_vote(path, c, h, y, n0[..., c], modulation) for c in active]
     total = Vote(node([each.weighted for each in votes]), node([each.rho for each in votes]))
     return fusion(path, total, modulation)
+
+
+def _equalize(
+    path: Datapath, gram: Complex, mrc: Complex, n0: Fixed, modulation: Ints, antennas: int
+) -> tuple[Complex, Fixed]:
+    algorithm = _ALGORITHMS[equalizer_of(path.design).algorithm]
+    return algorithm(path, gram, mrc, n0, modulation, antennas)
+
+
+def _cluster_vote(
+    path: Datapath, c: int, h: Complex, y: Complex, n0: Fixed, modulation: Ints
+) -> Vote:
+    inside, rows = path.inside(f"cluster{c}"), path.core.cluster_rows[c]
+    own = inside.apart() if path.core.compact else inside
+    front = gram(own, h[..., rows, :]), mrc(own, h[..., rows, :], y[..., rows])
+    estimate = _equalize(own, *front, n0, modulation, path.core.cluster_sizes[c])
+    if not path.core.compact:
+        return weigh(inside, *estimate)
+    path.flag_all_if_any(own)  # a frame has one flag
+    return sent_vote(inside.inside("link"), *estimate)
+
+
+def _pooled_vote(
+    path: Datapath, h: Complex, y: Complex, n0: Fixed, modulation: Ints, active: Sequence[int]
+) -> Vote:
+    core, root = path.core, path.inside("root")
+    grams, halves, mrcs = [], [], []
+    for c in active:
+        inside, rows = path.inside(f"cluster{c}"), core.cluster_rows[c]
+        own = inside.apart() if core.compact else inside
+        grams.append(gram(inside, h[..., rows, :]))
+        mrcs.append(mrc(own, h[..., rows, :], y[..., rows]))
+        if core.compact:
+            path.flag_all_if_any(own)  # a frame has one flag, and each row of G is a frame
+            halves.append(sent_gram(inside.inside("link_g"), grams[-1]))
+            mrcs[-1] = sent_mrc(inside.inside("link_m"), mrcs[-1])
+    if core.compact:
+        total = root.traced("gram", mirror(root.narrow("gram", node(halves))))
+    else:
+        total = root.narrow("gram", node(grams))
+    sums, antennas = (
+        (total, root.narrow("mrc", node(mrcs))),
+        sum(core.cluster_sizes[c] for c in active),
+    )
+    return weigh(root, *_equalize(root, *sums, n0[..., active[0]], modulation, antennas))

@@ -12,6 +12,7 @@ from lamafd._cli.console import note, progress_bars, say, say_json, verdict_word
 from lamafd._cli.curves import warn_of_floor
 from lamafd._errors import LamafdError
 from lamafd._spec.design import core_of
+from lamafd._spec.frames import link_bits_per_vector
 from lamafd._studies.explore import Exploration, Request
 
 
@@ -98,6 +99,7 @@ def _summary(result: Exploration) -> dict[str, Any]:
         "loss_db": winner and winner.assessment.loss_db,
         "loss_interval_db": winner and winner.assessment.losses[0].interval,
         "cost": winner and winner.cost,
+        "link_bits": winner and link_bits_per_vector(winner.design),
         "uniform_cost": result.uniform[width].cost if width else None,
         "uniform_word_length": width,
         "formats": winner and winner.design.resolved().formats,
@@ -127,3 +129,4 @@ def _print_result(result: Exploration) -> None:
             f": {abs(saving):.0%} {'less' if saving > 0 else 'more'} than {width} bits throughout"
         )
     say(f"Cost     {winner.cost:,.0f} LUT equivalents{against}")
+    say(f"Links    {link_bits_per_vector(winner.design):,.0f} bits a vector, from all clusters")

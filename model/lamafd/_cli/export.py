@@ -32,6 +32,14 @@ def export(
             show_default="one for each cluster",
         ),
     ] = None,
+    sum_links: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="With the compact link: a node's further inputs, which take other nodes' sums.",
+            show_default="1",
+        ),
+    ] = None,
     vectors: Annotated[
         int | None,
         typer.Option(
@@ -56,7 +64,7 @@ def export(
 
     Example: lamafd export nr40 --part xcku5p-ffvb676-2-e --clock 300 --out equalizer
     """
-    chosen, target = options.chosen_design(design, settings), Target(part, clock, links)
+    chosen, target = options.chosen_design(design, settings), Target(part, clock, links, sum_links)
     wanted = options.ChannelOptions(
         channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
     )

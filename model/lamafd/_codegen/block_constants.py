@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
-from lamafd._bittrue import inverse_tables, tables
+from lamafd._bittrue import compact, inverse_tables, tables
 from lamafd._bittrue.fixed import Fixed
 from lamafd._codegen.table import Table
+from lamafd._spec.compact import CHECK_WIDTH, layout
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.formats import Format
 from lamafd._spec.inverse_parallelism import STEP_LATENCY
@@ -72,6 +73,14 @@ def _share_one(design: Design, constants: BlockConstants) -> None:
     constants.values["share_one"] = inverse_tables.one_as(design, "share")
 
 
+def _compact_link(design: Design, constants: BlockConstants) -> None:
+    widest = max(layout(design, sums).beat for sums in (False, True))
+    constants.sizes["check_bits"] = CHECK_WIDTH
+    constants.tables["check"] = Table.of(compact.check_table(widest))
+    if not core_of(design).pooled:
+        constants.values["most_rho"] = compact.most_rho(design)
+
+
 BY_BLOCK: dict[str, tuple[Callable[[Design, BlockConstants], None], ...]] = {
     "normalise": (_nominal_table,),
     "denoise": (posterior_tables, _damping),
@@ -93,4 +102,6 @@ def block_constants(design: Design) -> BlockConstants:
     needs = (add for step in chain_of(design) for add in BY_BLOCK.get(step.block.name, ()))
     for add in dict.fromkeys(needs):
         add(design, constants)
+    if core_of(design).compact:
+        _compact_link(design, constants)
     return constants

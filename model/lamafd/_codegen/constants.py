@@ -7,9 +7,18 @@ from lamafd._codegen.block_constants import BY_ANTENNAS, block_constants
 from lamafd._codegen.structs import struct_values
 from lamafd._codegen.table import Table
 from lamafd._spec.blocks import one_bank_antennas
+from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.frames import h_frame, link_frame, y_frame, z_frame
-from lamafd._spec.link import GIVE_UP_CYCLES, POSITION_WIDTH, SEQUENCE_WIDTH, Link, antennas_width
+from lamafd._spec.link import (
+    GIVE_UP_CYCLES,
+    LONGEST_REPEAT,
+    SEQUENCE_WIDTH,
+    Link,
+    antennas_width,
+    position_width,
+    positions_may_alias,
+)
 from lamafd._spec.records import TAG_WIDTH
 from lamafd._spec.signals import LLR_CONSTANT, llr_sum
 from lamafd._spec.workload import chain_of
@@ -21,14 +30,14 @@ def summary(design: Design) -> str:
     return (
         f"{design.antennas}x{design.users}, C = {len(design.cluster_sizes)}, "
         f"{design.modulation.upper()}, {design.equalizer}{', PD' * core.pooled}"
-        + f", T = {core.stages}{damping}"
-        * equalizer_of(design).staged
+        + f", T = {core.stages}{damping}" * equalizer_of(design).staged
+        + ", compact link" * core.compact
     )
 
 
 def patience(design: Design) -> int:
     """More cycles than a working core, however folded, stays silent on all its ports."""
-    sweeps = equalizer_of(design).sweeps(core_of(design))
+    sweeps = equalizer_of(design).sweeps(core_of(design)) + 2 * core_of(design).compact
     return 500 + max(design.cluster_sizes) * design.users + sweeps * (design.users**2 + 64)
 
 
@@ -54,18 +63,21 @@ def design_constants(design: Design) -> dict[str, object]:
             "link_lanes": link.lanes,
             "llrs": core.constellation.bits,
             "give_up_cycles": GIVE_UP_CYCLES,
+            "longest_repeat": LONGEST_REPEAT,
             **own.sizes,
         },
         "switches": {
             "tracked": core.tracked,
             "pooled": core.pooled,
+            "compact": core.compact,
+            "aliasing": positions_may_alias(design),
             "damped": bool(tables.damping(design)),
             **own.switches,
         },
         "widths": {
             "tag": TAG_WIDTH,
             "sequence": SEQUENCE_WIDTH,
-            "position": POSITION_WIDTH,
+            "position": position_width(design),
             "link_lane": link.lane_width,
             "antennas": antennas_width(design),
         },
@@ -82,6 +94,10 @@ def design_constants(design: Design) -> dict[str, object]:
         "h": h_frame(design),
         "y": y_frame(design),
         "link": link_frame(design),
+        "sum": link_frame(design, sums=True),
+        "layouts": {
+            name: layout(design, name == "sum") for name in ("link", "sum") if core.compact
+        },
         "z": z_frame(design),
         **struct_values(design),
     }

@@ -17,6 +17,7 @@ _COMMENTS = {
     "modulation": '"qpsk", "16qam", "64qam", "256qam"',
     "equalizer": 'choose "lama-lmmse" for a real array; or "lmmse", "zf", "lama-tracked", "lama", "mrc"',
     "architecture": '"fd", "pd"',
+    "link": '"exact", or "compact" for fewer bits between chips',
     "iterations": "T",
     "damping": "1 for none; hardware takes it in steps of 1/256",
     "vectors_per_channel": "what stimulus uses, and the hardware is sized for",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from lamafd._codegen.constants import cluster_constants
 from lamafd._spec.blocks import GRAM, MRC, WEIGH, Port, Step
+from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import Frame, h_frame, link_frame, y_frame, z_frame
 from lamafd._spec.tops import Top
@@ -83,7 +84,8 @@ def kernel_values(design: Design, tops: list[Top]) -> dict[str, object]:
         "ports": {
             "h": _offsets(h_frame(design), "modulation"),
             "y": _offsets(y_frame(design)),
-            "link": _offsets(link_frame(design), "modulation", "n0"),
+            "link": {"user": {}} | _offsets(link_frame(design), "modulation", "n0"),
+            "sum": {"data": {}},
             "z": _offsets(z_frame(design)),
         },
     }
@@ -91,26 +93,75 @@ def kernel_values(design: Design, tops: list[Top]) -> dict[str, object]:
 
 def _wiring(design: Design, top: Top) -> Wiring:
     wiring, own = Wiring(design, top), [top.name.removeprefix("lamafd_")]
+    core = core_of(design)
+    if core.compact and not top.merged:
+        _send_compact(wiring, top.clusters[0], top.output)
+        return wiring
     links = wiring.stream("links", Port("link"), top.merged) if top.merged else None
     total = wiring.stream("total", Port("link"))
     for c in top.clusters:
-        _cluster(wiring, c, f"{links}[{c}]" if links else total)
-    if not top.clusters:
-        for index, port in enumerate(top.inputs):
-            wiring.call("link", "link_in", [port], [], port, f"{links}[{index}]")
+        if core.compact:
+            frames = wiring.stream(f"cluster{c}_frames", Port("link_bytes"))
+            _send_compact(wiring, c, frames)
+            _receive_compact(wiring, f"link_{c}", frames, f"{links}[{c}]")
+        else:
+            _cluster(wiring, c, f"{links}[{c}]" if links else total)
+    for index, port in enumerate(() if top.clusters else top.inputs):
+        if core.compact:
+            _receive_compact(wiring, port, port, f"{links}[{index}]")
+        else:
+            wiring.call("link", "link_in", [*own, port], [], port, f"{links}[{index}]")
     if links:
         wiring.call("node", "node", [*own, "node"], [], links, top.mask, total)
 
-    if top.output != "z":
+    if top.output == "sum":
+        wiring.call("pack", "pack", [*own, "output"], _sizes(wiring, "sum"), total, top.output)
+    elif top.output == "link":
         wiring.call("link", "link_out", [*own, "output"], [], total, top.output)
-        return wiring
-    if core_of(design).pooled:
-        gram = wiring.stream("root_gram", GRAM.outputs["out"])
-        mrc = wiring.stream("root_mrc", MRC.outputs["out"])
-        wiring.call("root", "receive", ["root"], [], total, gram, mrc)
-        total = _equalizer(wiring, "root", design.antennas)
-    wiring.call("fusion", "fusion", [*own, "output"], [], total, top.output)
+    else:
+        votes = _root(wiring, total) if core.pooled else total
+        wiring.call("fusion", "fusion", [*own, "output"], [], votes, top.output)
     return wiring
+
+
+def _root(wiring: Wiring, total: str) -> str:
+    gram = wiring.stream("root_gram", GRAM.outputs["out"])
+    mrc = wiring.stream("root_mrc", MRC.outputs["out"])
+    if core_of(wiring.design).compact:
+        half = wiring.stream("root_half", GRAM.outputs["out"])
+        wiring.call("root", "receive", ["root"], [], total, half, mrc)
+        wiring.call("mirror", "mirror", ["root"], [], half, gram)
+    else:
+        wiring.call("root", "receive", ["root"], [], total, gram, mrc)
+    return _equalizer(wiring, "root", wiring.design.antennas)
+
+
+def _sizes(wiring: Wiring, kind: str) -> list[str]:
+    sizes = layout(wiring.design, sums=kind == "sum")
+    names = ("part", "third", "entry", "beat")
+    return [wiring.constant(getattr(sizes, name), kind, name, "bits") for name in names]
+
+
+def _content(design: Design) -> str:
+    return "terms" if core_of(design).pooled else "vote"
+
+
+def _send_compact(wiring: Wiring, c: int, frames: str) -> None:
+    owner, content = f"cluster{c}", _content(wiring.design)
+    exact, rounded = (wiring.stream(f"{owner}_{n}", Port("link")) for n in ("exact", "rounded"))
+    _cluster(wiring, c, exact)
+    wiring.call(f"compact_{content}", f"round_{content}", [owner, "link"], [], exact, rounded)
+    wiring.call("pack", "pack", [owner, "link"], _sizes(wiring, "link"), rounded, frames)
+
+
+def _receive_compact(wiring: Wiring, port: str, frames: str, link: str) -> None:
+    """A node's sums need no widening."""
+    kind, content = port.partition("_")[0], _content(wiring.design)
+    where = [wiring.top.name.removeprefix("lamafd_"), port]
+    unpacked = link if kind == "sum" else wiring.stream(f"{port}_unpacked", Port("link"))
+    wiring.call("unpack", "unpack", where, _sizes(wiring, kind), frames, unpacked)
+    if kind == "link":
+        wiring.call(f"compact_{content}", f"widen_{content}", where, [], unpacked, link)
 
 
 def _cluster(wiring: Wiring, c: int, link: str) -> None:
@@ -131,10 +182,12 @@ def _cluster(wiring: Wiring, c: int, link: str) -> None:
 
 
 def _equalizer(wiring: Wiring, owner: str, antennas: int) -> str:
-    """Returns the stream of its votes."""
-    steps = chain_of(wiring.design)
-    wiring.chain(owner, antennas, [*steps, Step(WEIGH, steps[-1].writes, ("vote",), "vote")])
-    return f"{owner}_vote"
+    """Returns the stream of its votes, or of its estimates if a compact link takes them on."""
+    core, steps = core_of(wiring.design), chain_of(wiring.design)
+    if core.pooled or not core.compact:
+        steps = [*steps, Step(WEIGH, steps[-1].writes, ("vote",), "vote")]
+    wiring.chain(owner, antennas, steps)
+    return f"{owner}_{steps[-1].writes[0]}"
 
 
 def _offsets(frame: Frame, *optional: str) -> dict[str, dict[str, int | str]]:

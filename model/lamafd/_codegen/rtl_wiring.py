@@ -62,6 +62,15 @@ def equalizer_values(design: Design) -> dict[str, object]:
     }
 
 
+def wires(stream: str) -> tuple[str, str, str, str]:
+    """The valid, ready, data and last of a stream inside a top."""
+    return f"{stream}_valid", f"{stream}_ready", stream, ""
+
+
+def pins(port: str) -> tuple[str, str, str, str]:
+    return f"{port}_TVALID", f"{port}_TREADY", f"{port}_TDATA", f"{port}_TLAST"
+
+
 def record_from_port(port: str, frame: Frame) -> Iterator[str]:
     """Declares a record with the port's name. A field that the port does not carry is 0."""
     bits = {member.path: _bits(port, member) for member in frame.members}

@@ -7,12 +7,19 @@ from pathlib import Path
 
 from lamafd._codegen.constants import design_constants
 from lamafd._codegen.kernel_wiring import kernel_values
-from lamafd._codegen.rtl_wiring import equalizer_values, port_from_record, record_from_port
+from lamafd._codegen.rtl_wiring import (
+    equalizer_values,
+    pins,
+    port_from_record,
+    record_from_port,
+    wires,
+)
 from lamafd._codegen.target import USUAL_TARGET, Target
 from lamafd._codegen.templating import TEMPLATES
 from lamafd._errors import LamafdError
+from lamafd._spec.compact import layout
 from lamafd._spec.coverage import require_hardware
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import h_frame, link_frame, y_frame
 from lamafd._spec.tops import tops
 
@@ -32,12 +39,15 @@ class Sources:
     def __init__(self, design: Design, target: Target = USUAL_TARGET) -> None:
         require_hardware(design)
         _require_port_widths(design)
-        self.design, self.tops = design, tops(design, target.links)
+        if core_of(design).compact:
+            _require_frame_widths(design)
+        self.design, self.tops = design, tops(design, target.links, target.sum_links)
         self.values = {**design_constants(design), "tops": self.tops, "target": target}
 
     def write_rtl(self, folder: Path) -> list[Path]:
         """Returns the files in compilation order, which files.f lists too."""
         values = {**self.values, **equalizer_values(self.design)}
+        values |= {"wires": wires, "pins": pins}
         values |= {"record_from_port": record_from_port, "port_from_record": port_from_record}
         texts = {
             name: TEMPLATES.render(name, **values)
@@ -87,6 +97,17 @@ def _require_port_widths(design: Design) -> None:
         raise LamafdError(
             f"this design has a port of {widest:,} bits, and Vitis allows {MOST_PORT_BITS:,}. "
             "Use fewer users, shorter formats.h or y, or less parallelism."
+        )
+
+
+def _require_frame_widths(design: Design) -> None:
+    """The kernel holds a whole frame in one integer."""
+    frames = (layout(design, sums) for sums in (False, True))
+    longest = max(each.beat * max(each.vector_beats, each.row_beats) for each in frames)
+    if longest > MOST_PORT_BITS:
+        raise LamafdError(
+            f"this design has a frame of {longest:,} bits, and Vitis allows {MOST_PORT_BITS:,}. "
+            'Use fewer users, shorter formats, or link = "exact".'
         )
 
 

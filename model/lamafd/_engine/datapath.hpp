@@ -5,10 +5,11 @@
 #include "simd.hpp"
 
 // Of all equalizers. A design hands over the formats of those that it has.
-#define LAMAFD_SIGNALS                                                                           \
-  h, y, gram, mrc, gain, a, w, noise, x, interference, b, v, z, tau, rho, magnitude, log_rho, s, \
-      var, weighted, numerator, variance, llr, loading, factor, ratio, pivot_reciprocal, rough,  \
-      energy, spread, shortfall, unbias, scaled, forward, quotient, biased, excess, share
+#define LAMAFD_SIGNALS                                                                             \
+  h, y, gram, mrc, gain, a, w, noise, x, interference, b, v, z, tau, rho, magnitude, log_rho, s,   \
+      var, weighted, numerator, variance, llr, loading, factor, ratio, pivot_reciprocal, rough,    \
+      energy, spread, shortfall, unbias, scaled, forward, quotient, biased, excess, share, link_z, \
+      link_rho, link_gram, link_mrc
 #define LAMAFD_TEXT(...) #__VA_ARGS__
 #define LAMAFD_EXPANDED_TEXT(names) LAMAFD_TEXT(names)
 

@@ -4,6 +4,7 @@
 // energies show, by Cauchy and Schwarz, that every sum fits them.
 #pragma once
 
+#include "compact.hpp"
 #include "inputs.hpp"
 
 template <bool kAlwaysShort>
@@ -12,7 +13,9 @@ class Front {
   Front(const Job& job, Chunk& chunk, const Inputs& inputs)
       : chunk_(chunk),
         inputs_(inputs),
+        link_(job),
         pooled_(job.flag("pooled")),
+        compact_(pooled_ && link_.used()),
         y_stride_(padded(job.integer("antennas"))),
         uncounted_(job),
         short_{ShortPairs(kChunk * y_stride_), ProductSums<ShortPairs>(chunk)},
@@ -39,6 +42,7 @@ class Front {
         sum = path.narrow<Signal::gram>(sum, gram_users_[group]);
       }
     }
+    if (compact_) link_.mirror(path, chunk_, gram_.data());
     return {gram_.data(), gram_users_.data(), inputs_.n0(), inputs_.modulations()};
   }
 
@@ -93,7 +97,8 @@ class Front {
     for (int group = 0; group < groups; ++group) {
       Users users = adds ? gram_users_[group] : Users{user_numbers(group) < double(count), Bits{}};
       for (int j = 0; j < count; ++j) {
-        const Complexes own = path.narrow<Signal::gram>(sums.complex(j, group, lsb), users);
+        Complexes own = path.narrow<Signal::gram>(sums.complex(j, group, lsb), users);
+        if (compact_) own = {link_.half(path, own, group, j, users), Reals{}};
         gram_[j * groups + group] = adds ? gram_[j * groups + group] + own : own;
       }
       gram_users_[group] = users;
@@ -121,7 +126,11 @@ class Front {
         [&](Slot at, Complexes& mrc) {
           at.users.live = gram_users_[at.group].live;
           const Complexes exact = work.sums.complex(at.vector, at.group, lsb);
-          const Complexes own = path.narrow<Signal::mrc>(exact, at.users);
+          Complexes own = path.narrow<Signal::mrc>(exact, at.users);
+          if (compact_) {
+            link_.share_flag(at.users);
+            own = link_.mrc(path, own, at.users);
+          }
           mrc = adds ? mrc + own : own;
         },
         mrc_.data());
@@ -134,7 +143,8 @@ class Front {
 
   Chunk& chunk_;
   const Inputs& inputs_;
-  const bool pooled_;
+  const CompactLink link_;
+  const bool pooled_, compact_;
   const size_t y_stride_;
   std::vector<Cluster> clusters_;  // the active ones
   Datapath uncounted_;             // for inputs that are read a second time

@@ -1,12 +1,14 @@
 // Adds up the equalizers' votes (rho z, rho), and writes the outputs: z, its variance and the LLRs.
 #pragma once
 
-#include "chunk.hpp"
+#include "compact.hpp"
 
 class Fusion {
  public:
   Fusion(const Job& job, Chunk& chunk)
       : chunk_(chunk),
+        link_(job),
+        rounds_votes_(link_.used() && !job.flag("pooled")),
         most_code_(job.integer("most_code")),
         evidence_scales_(job.array<double>("evidence_scales")),
         spacing_scales_(job.array<double>("spacing_scales")),
@@ -30,6 +32,7 @@ class Fusion {
   void clear() { std::fill_n(votes_.begin(), chunk_.count * chunk_.groups, Vote{}); }
 
   LAMAFD_BLOCK void weigh(Datapath& path, const Equalized* estimates) {
+    if (rounds_votes_) return weigh_rounded(path, estimates);
     chunk_.pass(
         [&](Slot at, const Equalized& own, Vote& vote) {
           vote.weighted = vote.weighted + path.narrow<Signal::weighted>(own.z * own.rho, at.users);
@@ -74,6 +77,18 @@ class Fusion {
     Reals rho;
   };
 
+  void weigh_rounded(Datapath& path, const Equalized* estimates) {
+    chunk_.pass(
+        [&](Slot at, const Equalized& own, Vote& vote) {
+          link_.share_flag(at.users);
+          const Equalized sent = link_.vote(path, own, at.users);
+          vote.weighted =
+              vote.weighted + path.narrow<Signal::weighted, false>(sent.z * sent.rho, at.users);
+          vote.rho += sent.rho;
+        },
+        estimates, votes_.data());
+  }
+
   void share_joint_flags() {
     const int groups = chunk_.groups;
     for (int vector = 0; vector < chunk_.count; ++vector) {
@@ -112,6 +127,8 @@ class Fusion {
   }
 
   Chunk& chunk_;
+  const CompactLink link_;
+  const bool rounds_votes_;
   const int most_code_;
   const double *const evidence_scales_, *const spacing_scales_;
   double *const z_, *const variance_, *const llr_;

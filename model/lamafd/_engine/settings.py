@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lamafd._arrays import Ints
-from lamafd._bittrue import inverse_tables, tables
+from lamafd._bittrue import compact, inverse_tables, tables
 from lamafd._spec.default_formats import aligned_sums
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.signals import COARSE_OCTAVES, least_scale
@@ -53,6 +53,9 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
         "first_antennas": [core.cluster_rows[c].start for c in active],
         "cluster_sizes": sizes,
         "pooled": core.pooled,
+        "compact": core.compact,
+        "link_most_octaves": 2.0 ** f["link_exponent"].max_raw if core.compact else 1.0,
+        "link_most_rho": compact.most_rho(design).value if "link_z" in f else 0.0,
         "short_pairs": short,
         "most_code": core.constellation.code,
         "index_bits": f["reciprocal_index"].width,

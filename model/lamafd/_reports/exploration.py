@@ -9,6 +9,7 @@ from lamafd._reports.charts import add_legend, error_rate_chart, panels
 from lamafd._reports.plots import data_uri
 from lamafd._reports.templating import TEMPLATES
 from lamafd._spec.design import core_of
+from lamafd._spec.frames import link_bits_per_vector
 from lamafd._spec.signals import SIGNALS
 from lamafd._studies.cost import cost_by_block
 from lamafd._studies.curves import Curve
@@ -33,6 +34,7 @@ def render_exploration(
         plots={name: data_uri(figure) for name, figure in plots.items()},
         formats=core_of(design).formats,
         signals=SIGNALS,
+        link_bits=link_bits_per_vector(design),
         parts=cost_by_block(design),
     )
 

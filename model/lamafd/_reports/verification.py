@@ -7,7 +7,6 @@ from lamafd._errors import counted
 from lamafd._reports.plots import constellation_plot, data_uri, mse_plot
 from lamafd._reports.templating import TEMPLATES
 from lamafd._spec.design import core_of, knobs_of
-from lamafd._spec.frames import link_bits_per_vector
 from lamafd._spec.signals import SIGNALS
 from lamafd._studies.accuracy import TOLERANCE_DB
 from lamafd._studies.interconnect import interconnect_traffic
@@ -29,7 +28,6 @@ def render_report(verdict: Verdict) -> str:
         formats=core_of(design).formats,
         signals=SIGNALS,
         knobs=knobs_of(design),
-        link_bits=link_bits_per_vector(design),
         traffic=interconnect_traffic(design),
         schedule=verdict.golden.manifest.schedule.description(design),
         tolerance_db=TOLERANCE_DB,

@@ -90,7 +90,9 @@ def _mrc(core: Core, antennas: int) -> Work:
 
 
 def _link(core: Core, antennas: int) -> Work:
-    return Work(user_beats(core) + core.pooled * gram_beats(core))
+    """At each end of a compact link, a row's short frame may wait behind a vector's long one."""
+    waiting = core.compact * 2 * (core.users - gram_beats(core) // core.users)
+    return Work(user_beats(core) + core.pooled * (gram_beats(core) + waiting))
 
 
 def _scales_each_user(core: Core, antennas: int) -> Work:

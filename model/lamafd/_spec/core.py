@@ -16,6 +16,7 @@ class Core:
     cluster_sizes: tuple[int, ...]
     vectors_per_channel: int
     pooled: bool  # PD: the clusters' G and m are added up, and equalized once
+    compact: bool  # the clusters round what they send, and send it in checked frames
     tracked: bool  # d and W are measured on each channel, where Algorithm 1 takes constants
     stages: int  # T, or 1 for an equalizer that does not iterate
     constellation: Constellation

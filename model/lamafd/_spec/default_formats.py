@@ -9,14 +9,18 @@ from lamafd._spec.formats import Format
 from lamafd._spec.ranges import Range, System, lmmse_ranges
 from lamafd._spec.signals import MAX_EXACT_WIDTH, MAX_WIDTH, MIN_WIDTH, SIGNALS, Sums, llr_sum
 
-MAX_SHIFT_WIDTH = 5  # 31 octaves already span more than any G
+MAX_SHIFT_WIDTH = 5  # 31 octaves already span more than any signal
 MAX_TABLE_ADDRESS = 10
 MAX_DENOISER_ADDRESS = 14
 FRACTIONS = range(-16, 41)
 
 
 def resolve_formats(
-    equalizer: Equalizer, system: System, word_length: int | None, chosen: Mapping[str, str | int]
+    equalizer: Equalizer,
+    on_link: tuple[str, ...],
+    system: System,
+    word_length: int | None,
+    chosen: Mapping[str, str | int],
 ) -> dict[str, Format]:
     """Each of the equalizer's signals gets the format in `chosen`, or one that suits the system.
 
@@ -26,19 +30,21 @@ def resolve_formats(
         if name not in SIGNALS:
             raise unknown("signal in [formats]:", name, SIGNALS)
     ranges = lmmse_ranges(system) | equalizer.ranges(system)
+    own = (*equalizer.signals, *on_link)
     formats: dict[str, Format] = {}
     for name, signal in SIGNALS.items():
         if name == "weighted":  # must hold the largest ρ times a symbol, or fusion is biased
             peak = 2.0 ** (formats["rho"].integer + 1)
             ranges[name] = Range(22, peak, peak)
-        if name not in equalizer.signals and name not in chosen:
+        if name not in own and name not in chosen:
             continue
-        default = ranges[name].width if signal.table_address else word_length or ranges[name].width
+        keeps_width = signal.table_address or signal.whole or name.startswith("link")
+        default = ranges[name].width if keeps_width else word_length or ranges[name].width
         try:
             formats[name] = _chosen_format(name, chosen.get(name, default), ranges[name])
         except LamafdError as error:
             raise LamafdError(f"formats.{name}: {error}") from None
-    formats = {name: formats[name] for name in equalizer.signals}
+    formats = {name: formats[name] for name in own}
     if "magnitude" in formats:
         _check_denoiser(formats["magnitude"], formats["log_rho"], system.constellation)
     return formats
@@ -47,12 +53,12 @@ def resolve_formats(
 def _chosen_format(name: str, choice: object, span: Range) -> Format:
     signal = SIGNALS[name]
     if isinstance(choice, int) and not isinstance(choice, bool):
-        integer = choice if name == "shift" else span.integer_bits(choice)
+        integer = choice if signal.whole else span.integer_bits(choice)
         fmt = Format(signal.signed, choice, choice - signal.signed - integer)
     else:
         fmt = Format.parse(str(choice))
     widest = MAX_TABLE_ADDRESS if signal.table_address else MAX_WIDTH
-    if name == "shift":
+    if signal.whole:
         widest = MAX_SHIFT_WIDTH
     if not MIN_WIDTH <= fmt.width <= widest:
         raise LamafdError(f"the word length is {fmt.width}. Choose {MIN_WIDTH} to {widest} bits.")
@@ -65,10 +71,11 @@ def _chosen_format(name: str, choice: object, span: Range) -> Format:
         raise LamafdError(
             f'{name} is {"signed" if signal.signed else "unsigned"}. Write "{right}".'
         )
-    if name.startswith(("reciprocal", "pivot")) and fmt.integer != 0:
-        raise LamafdError(f'{name} has fraction bits only. Write "u{fmt.width}/{fmt.width}".')
-    if name == "shift" and fmt.fraction != 0:
-        raise LamafdError(f'shift is a whole number. Write "u{fmt.width}/0".')
+    if signal.mantissa and fmt.integer != 0:
+        right = Format(fmt.signed, fmt.width, fmt.width - fmt.signed)
+        raise LamafdError(f'{name} has fraction bits only. Write "{right}".')
+    if signal.whole and fmt.fraction != 0:
+        raise LamafdError(f'{name} is a whole number. Write "u{fmt.width}/0".')
     return fmt
 
 

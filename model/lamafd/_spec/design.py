@@ -22,9 +22,10 @@ from lamafd._spec.inverse_parallelism import resolve_inverse_parallelism
 from lamafd._spec.parallelism import resolve_parallelism
 from lamafd._spec.presets import EXPLORED_FORMATS, HARDWARE, PRESETS
 from lamafd._spec.ranges import System
-from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
+from lamafd._spec.signals import LINK_SIGNALS, MAX_WIDTH, MIN_WIDTH
 
 ARCHITECTURES = ("fd", "pd")
+LINKS = ("exact", "compact")
 _LARGEST = {"antennas": 4096, "users": 128, "iterations": 1000, "vectors_per_channel": 65536}
 _MOST_SAMPLES = 2**24  # of one channel, which stimulus holds in memory
 
@@ -43,6 +44,7 @@ class Design:
     modulation: str = "qpsk"
     equalizer: str = "lama-tracked"
     architecture: str = "fd"
+    link: str = "exact"
     iterations: int = 4
     damping: float = 1.0
     vectors_per_channel: int = 14
@@ -58,6 +60,7 @@ class Design:
         checked["modulation"] = choice("modulation", self.modulation, BITS_PER_SYMBOL)
         checked["equalizer"] = choice("equalizer", self.equalizer, EQUALIZERS)
         checked["architecture"] = choice("architecture", self.architecture, ARCHITECTURES)
+        checked["link"] = choice("link", self.link, LINKS)
         checked["damping"] = _damping(self.damping)
         if self.word_length is not None:
             checked["word_length"] = _whole("word_length", self.word_length, MIN_WIDTH, MAX_WIDTH)
@@ -125,18 +128,23 @@ class Design:
                 f"antennas: G has no inverse. Use lmmse, or give {self.equalizer} as many "
                 "antennas as users: fewer clusters, or pd."
             )
-        system = System(self.users, equalizer_sizes, equalizer.tracked, constellation)
-        formats = resolve_formats(equalizer, system, self.word_length, self.formats)
+        system = System(self.users, equalizer_sizes, pooled, equalizer.tracked, constellation)
+        compact = self.link == "compact"
+        on_link = LINK_SIGNALS[self.architecture] if compact else ()
+        formats = resolve_formats(equalizer, on_link, system, self.word_length, self.formats)
         problem = too_wide(equalizer, formats, self.users, len(equalizer_sizes))
         if problem and not equalizer.loads_with_any_formats:
             raise LamafdError(problem)
         vectors = self.vectors_per_channel
-        front = resolve_parallelism(self.users, sizes, stages, vectors, pooled, self.hardware)
+        front = resolve_parallelism(
+            self.users, sizes, stages, vectors, pooled, compact, self.hardware
+        )
         return Core(
             self.users,
             sizes,
             vectors,
             pooled,
+            compact,
             equalizer.tracked,
             stages,
             constellation,
@@ -152,6 +160,14 @@ def core_of(design: Design) -> Core:
 
 def equalizer_of(design: Design) -> Equalizer:
     return EQUALIZERS[design.equalizer]
+
+
+def stored_settings(design: Design) -> dict[str, Any]:
+    """Without a link that is the default, so that version 1 can read what it could write."""
+    settings = dataclasses.asdict(design)
+    if not design._core.compact:
+        del settings["link"]
+    return settings
 
 
 def knobs_of(design: Design) -> dict[str, int]:

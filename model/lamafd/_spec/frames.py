@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
+from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.fields import Record
 from lamafd._spec.formats import Format
@@ -123,7 +124,10 @@ def z_frame(design: Design) -> Frame:
     )
 
 
-def link_frame(design: Design) -> Frame:
+def link_frame(design: Design, sums: bool = False) -> Frame:
+    """What a cluster sends, or with `sums` a node. On the exact link, both are alike."""
+    if core_of(design).compact:
+        return _compact_frame(design, sums)
     n0 = {"n0": "n0"} if core_of(design).pooled else {}
     return _carrying(
         design,
@@ -139,11 +143,25 @@ def link_frame(design: Design) -> Frame:
     )
 
 
-def link_bits_per_vector(design: Design) -> float:
-    """Of one cluster's link, with TUSER and without padding."""
+def _compact_frame(design: Design, sums: bool) -> Frame:
+    """A beat of a cluster's compact link, or of a node's. Its bytes are part of a longer frame."""
+    data = Format(False, layout(design, sums).beat, 0)
+    return frame_of(TDATA=[("bytes", data)], TLAST=[("last", FLAG)])
+
+
+def link_beat_bits(design: Design) -> int:
+    """Of a cluster's link: TDATA with its padding, and TUSER."""
     frame = link_frame(design)
+    return 8 * frame.data_bytes + frame.used_bits("TUSER")
+
+
+def link_bits_per_vector(design: Design) -> float:
+    """Of all clusters' links together."""
     beats = design.users + Link.of(design).gram_beats / design.vectors_per_channel
-    return beats * (frame.used_bits("TDATA") + frame.used_bits("TUSER"))
+    each = beats * link_beat_bits(design)
+    if core_of(design).compact:
+        each = layout(design, sums=False).bits_per_vector(design)
+    return len(design.cluster_sizes) * each
 
 
 def input_frames(design: Design) -> dict[str, Frame]:

@@ -47,6 +47,7 @@ def resolve_parallelism(
     iterations: int,
     vectors_per_channel: int,
     pooled: bool,
+    compact: bool,
     chosen: Mapping[str, int],
 ) -> Parallelism:
     """Knobs that `chosen` leaves open get the fewest multipliers that keep up with the ports."""
@@ -85,6 +86,8 @@ def resolve_parallelism(
     sweep = matrix_cycles(users, users, lama_lanes)
     period = max(channel_cycles, loading, normalising, sweep * vectors_per_channel)
     to_last_iteration = (iterations - 1) * (max(sweep, vector_cycles) + STAGE_LATENCY)
+    # The compact link waits for whole frames at both ends, and its root for the whole of G.
+    detour = compact * (2 * normalising + 3 * users + STAGE_LATENCY)
     return Parallelism(
         per_beat,
         gram_rows,
@@ -93,7 +96,7 @@ def resolve_parallelism(
         chosen.get("lut_products", USUAL_LUT_PRODUCTS),
         channel_banks=1 + ceil_div(loading + normalising + STAGE_LATENCY, period),
         matrix_banks=1 + pooled + ceil_div(normalising + to_last_iteration, period),
-        waiting_vectors=1 + ceil_div(normalising + STAGE_LATENCY, vector_cycles),
+        waiting_vectors=1 + ceil_div(normalising + detour + STAGE_LATENCY, vector_cycles),
     )
 
 

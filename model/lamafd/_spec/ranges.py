@@ -15,6 +15,7 @@ class System:
 
     users: int
     sizes: Sequence[int]  # the antennas of each equalizer: PD has one
+    pooled: bool
     tracked: bool
     constellation: Constellation
 
@@ -88,6 +89,11 @@ def lama_ranges(system: System) -> Ranges:
         "llr": Range(8, 32, 32),
         "reciprocal_index": Range(8, 1, 1),
         "reciprocal": Range(11, 1, 1),
+        "link_z": Range(7 + code, 4, 4),
+        "link_rho": Range(3, 1, 1),
+        "link_gram": Range(8 + code, 1, 1),
+        "link_mrc": Range(7 + code, 1, 1),
+        "link_exponent": Range(3 if system.pooled else 4, 1, 1),
     }
 
 
@@ -98,6 +104,7 @@ def lmmse_ranges(system: System) -> Ranges:
     longer |= {"s": 14, "numerator": 18, "reciprocal_index": 9, "reciprocal": 12}
     ranges |= {name: replace(ranges[name], width=width) for name, width in longer.items()}
     tau = Range(24, 4, 128)
+    crowding = 2 * (system.sizes[0] < 8 * system.users)  # makes G's smallest eigenvalue smaller
     return ranges | {
         "h": Range(16, ranges["h"].tight, 4),  # a measured user may be all on one antenna
         "y": Range(17, ranges["y"].tight, max(ranges["y"].roomy, 8)),
@@ -126,6 +133,8 @@ def lmmse_ranges(system: System) -> Ranges:
         "tau": tau,
         "excess": Range(23, 2, 64),
         "share": Range(17, 2, 2),
+        "link_gram": Range(14 + crowding, 1, 1),
+        "link_mrc": Range(13 + crowding, 1, 1),
     }
 
 

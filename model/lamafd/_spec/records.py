@@ -7,7 +7,7 @@ cost model's bits all follow from these declarations.
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.fields import FLAG, Field, Length, Number, record, signal, unsigned
 from lamafd._spec.formats import Format
-from lamafd._spec.link import POSITION_WIDTH, SEQUENCE_WIDTH, Link, antennas_width
+from lamafd._spec.link import INDEX_WIDTH, SEQUENCE_WIDTH, Link, antennas_width, position_width
 
 TAG_WIDTH = 8
 
@@ -30,6 +30,7 @@ def _sum_of_votes(name: str) -> Number:
 
 _CODE = unsigned("modulation", 2)
 _ANTENNAS = Number("antennas", lambda design: Format(False, antennas_width(design), 0), whole=True)
+_POSITION = Number("position", lambda design: Format(False, position_width(design), 0), whole=True)
 _LANE = Number("link_lane", lambda design: Format(True, Link.of(design).lane_width, 0), whole=True)
 
 _TAG = Field("tag", unsigned("tag", TAG_WIDTH), "the vector's tag, from TUSER of y")
@@ -124,8 +125,20 @@ LINK = record(
     ),
     Field("n0", signal("n0"), "the noise power, in a beat of G"),
     FLAGS,
-    Field("position", unsigned("position", POSITION_WIDTH), "the channel's beats before this one"),
+    Field("position", _POSITION, "the channel's beats before this one"),
+    Field("of_gram", FLAG, "the beat is part of G. The exact link's ports do without this"),
     Field("frame_ends", FLAG, "the last beat of G, or of a vector"),
+)
+
+FRAME_HEAD = record(
+    "frame_head",
+    "The start of every frame on the compact link.",
+    Field("index", unsigned("index", INDEX_WIDTH), "the channel's frames before this one"),
+    _NUMBER,
+    Field("of_gram", FLAG, "the frame is a row of G, and no vector"),
+    _LAST,
+    SATURATED,
+    BAD_FRAME,
 )
 
 FUSED = record(
@@ -140,4 +153,15 @@ FUSED = record(
     Field("last_user", FLAG, "the vector's last beat"),
 )
 
-SHARED_RECORDS = (ROW, SAMPLES, GRAM_BEAT, MRC_BEAT, EQUALIZED, VOTE, VOTES, LINK, FUSED)
+SHARED_RECORDS = (
+    ROW,
+    SAMPLES,
+    GRAM_BEAT,
+    MRC_BEAT,
+    EQUALIZED,
+    VOTE,
+    VOTES,
+    LINK,
+    FRAME_HEAD,
+    FUSED,
+)

@@ -23,6 +23,8 @@ class Signal:
     signed: bool
     flagged: bool = False  # its saturation is a fault, and raises the `saturated` flag
     table_address: bool = False  # its width sets a table's size, so `word_length` leaves it alone
+    whole: bool = False  # it counts octaves
+    mantissa: bool = False  # it has fraction bits only
 
 
 SIGNALS = {
@@ -31,12 +33,14 @@ SIGNALS = {
     "n0": Signal("noise power, input", False),
     "gram": Signal("G = Hᴴ H", True, flagged=True),
     "mrc": Signal("m = Hᴴ y", True, flagged=True),
-    "shift": Signal("a user's scale, in octaves above the least", False, table_address=True),
+    "shift": Signal("a user's scale, in octaves above the least", False, whole=True),
     "loading": Signal("N0 on a user's scale", False, flagged=True),
     "factor": Signal("the scaled G + N0 I, as it turns into L⁻¹", True, flagged=True),
     "ratio": Signal("the multiple of the pivot's row that a row loses", True, flagged=True),
-    "pivot_index": Signal("the table address of a pivot's reciprocal", False, table_address=True),
-    "pivot_reciprocal": Signal("the mantissa of a pivot's reciprocal", False),
+    "pivot_index": Signal(
+        "the table address of a pivot's reciprocal", False, table_address=True, mantissa=True
+    ),
+    "pivot_reciprocal": Signal("the mantissa of a pivot's reciprocal", False, mantissa=True),
     "rough": Signal("L⁻¹ with fewer bits, for the variances", True),
     "energy": Signal("|L⁻¹|²", False),
     "spread": Signal("diag(K), on the scale of `factor`", False),
@@ -67,8 +71,20 @@ SIGNALS = {
     "numerator": Signal("Σ ρz, shifted as Σ ρ is normalised", True, flagged=True),
     "variance": Signal("error variance of the fused z, output", False),
     "llr": Signal("log-likelihood ratio, output", True),
-    "reciprocal_index": Signal("the reciprocal's table address", False, table_address=True),
-    "reciprocal": Signal("the reciprocal's table entry", False),
+    "reciprocal_index": Signal(
+        "the reciprocal's table address", False, table_address=True, mantissa=True
+    ),
+    "reciprocal": Signal("the reciprocal's table entry", False, mantissa=True),
+    "link_z": Signal("a cluster's z on the compact link", True),
+    "link_rho": Signal("the mantissa of its ρ there", False, mantissa=True),
+    "link_gram": Signal("the mantissa of an entry of G on the compact link", True, mantissa=True),
+    "link_mrc": Signal("the mantissa of an entry of m there", True, mantissa=True),
+    "link_exponent": Signal("the octaves by which a mantissa was shifted up", False, whole=True),
+}
+# By architecture. `word_length` leaves them alone too.
+LINK_SIGNALS = {
+    "fd": ("link_z", "link_rho", "link_exponent"),
+    "pd": ("link_gram", "link_mrc", "link_exponent"),
 }
 
 

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from lamafd._spec.design import Design
+from lamafd._errors import LamafdError
+from lamafd._spec.coverage import MAX_CLUSTERS
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import Frame, input_frames, link_frame, z_frame
 
 TOP, NODE_TOP, FUSION_TOP = "lamafd_top", "lamafd_node_top", "lamafd_fusion_top"
@@ -27,11 +29,26 @@ def cluster_top(cluster: int) -> str:
     return f"lamafd_cluster_{cluster}_top"
 
 
-def tops(design: Design, links: int | None = None) -> list[Top]:
-    """The whole core comes first. A node on its own has `links` inputs, or one for each cluster."""
+def tops(design: Design, links: int | None = None, sum_links: int | None = None) -> list[Top]:
+    """The whole core comes first. A node on its own has `links` inputs, or one for each cluster.
+
+    A compact link from a node is wider than one from a cluster. So there, a node also has
+    `sum_links` inputs from other nodes, or one.
+    """
     clusters, inputs = list(range(len(design.cluster_sizes))), input_frames(design)
-    link, z, merged = link_frame(design), z_frame(design), links or len(clusters)
-    link_inputs = {f"link_{index}": link for index in range(merged)}
+    link, sums, z = link_frame(design), link_frame(design, sums=True), z_frame(design)
+    compact, links = core_of(design).compact, len(clusters) if links is None else links
+    if sum_links is not None and not compact:
+        raise LamafdError(
+            '--sum-links is for link = "compact". Exact links are all alike: use --links.'
+        )
+    sum_links = int(compact and links < MAX_CLUSTERS) if sum_links is None else sum_links
+    merged = links + sum_links
+    if merged > MAX_CLUSTERS:
+        raise LamafdError(f"a node has {merged} inputs. Choose at most {MAX_CLUSTERS} in all.")
+    link_inputs = {f"link_{index}": link for index in range(links)}
+    link_inputs |= {f"sum_{index}": sums for index in range(sum_links)}
+    onward = "sum" if compact else "link"
     alone = [
         Top(
             cluster_top(c),
@@ -47,6 +64,6 @@ def tops(design: Design, links: int | None = None) -> list[Top]:
     return [
         Top(TOP, "The whole core.", clusters, len(clusters), inputs, "z", z),
         *alone,
-        Top(NODE_TOP, "A node inside the fusion tree.", [], merged, link_inputs, "link", link),
+        Top(NODE_TOP, "A node inside the fusion tree.", [], merged, link_inputs, onward, sums),
         Top(FUSION_TOP, "The root of the fusion tree.", [], merged, link_inputs, "z", z),
     ]

@@ -1,6 +1,7 @@
 """The area of the blocks that every core has, and of LAMA's, in LUT equivalents."""
 
-from lamafd._spec.blocks import gram_banks
+from lamafd._spec.blocks import gram_banks, gram_beats
+from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.parallelism import ceil_div
@@ -153,7 +154,26 @@ class Blocks:
 
     def link(self) -> float:
         waiting = memory(self.record("mrc_beat"), self.hardware.waiting_vectors * self.users)
-        return skid(self.link_bits()) + core_of(self.design).pooled * 2 * waiting
+        ends = self.compact_ends() if core_of(self.design).compact else skid(self.link_bits())
+        return ends + core_of(self.design).pooled * 2 * waiting
+
+    def compact_ends(self) -> float:
+        """Each end holds two frames, and has a shifter for each lane."""
+        sizes, core = layout(self.design, sums=False), core_of(self.design)
+        frames = sizes.vector + sizes.row
+        framing = register(4 * frames) + frames + choice(frames, 2) + 2 * skid(sizes.beat)
+        checks, levels = 6 * sizes.beat + adder(100), ceil_div(self.bits("link_exponent"), 2)
+        if not core.pooled:
+            rounded = rounding(self.bits("link_z", "link_z", "link_rho"))
+            shifted = levels * self.bits("rho", "rho", "weighted", "weighted")
+            return framing + checks + rounded + shifted + register(self.link_bits())
+        lanes = self.hardware.normalise_lanes
+        rounded = rounding(2 * self.bits("link_mrc") + lanes * self.bits("link_gram"))
+        shifted = 2 * levels * (2 * self.bits("mrc") + lanes * self.bits("gram"))
+        mirror = memory(2 * lanes * self.bits("gram"), 2 * gram_beats(core)) / len(
+            core.cluster_sizes
+        )
+        return framing + checks + rounded + shifted + register(3 * self.link_bits()) + mirror
 
     def node(self) -> float:
         """For each link."""

@@ -36,7 +36,7 @@ def measured_formats(
     formats = {}
     for name, fmt in core.formats.items():
         integer = math.floor(math.log2(peaks[name])) + 1 if peaks[name] else fmt.integer
-        if SIGNALS[name].table_address:
+        if _keeps_integer_bits(name):
             integer = fmt.integer
         elif not SIGNALS[name].flagged and name not in ("h", "y", "n0"):  # saturates by design
             integer = min(integer, fmt.integer)
@@ -45,8 +45,12 @@ def measured_formats(
     return formats
 
 
+def _keeps_integer_bits(name: str) -> bool:
+    return SIGNALS[name].table_address or SIGNALS[name].whole or SIGNALS[name].mantissa
+
+
 def _with_headroom(name: str, fmt: Format) -> Format:
-    if SIGNALS[name].table_address or name.endswith("reciprocal"):
+    if _keeps_integer_bits(name):
         return fmt
     width = min(fmt.width + 3, MAX_WIDTH)
     return Format(fmt.signed, width, fmt.fraction + width - fmt.width - 3)

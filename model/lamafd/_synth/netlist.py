@@ -18,7 +18,7 @@ _CHAINS = [chain_of(Design(equalizer=name)) for name in EQUALIZERS]
 BLOCKS = (
     *("framer", "gram", "mrc"),
     *dict.fromkeys(step.block.name for chain in _CHAINS for step in chain),
-    *("weigh", "link", "node", "root", "fusion"),
+    *("weigh", "link", "pack", "unpack", "node", "mirror", "root", "fusion"),
 )
 RESOURCES = ("lut", "memory_lut", "ff", "dsp", "bram")  # lut includes memory_lut
 

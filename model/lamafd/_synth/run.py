@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from lamafd._codegen.sources import write_rtl
+from lamafd._codegen.target import Target
 from lamafd._progress import SILENT, Progress
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.tops import FUSION_TOP, cluster_top
 from lamafd._synth.ecp5 import Placement, place
 from lamafd._synth.netlist import Block
@@ -40,7 +41,7 @@ def run_synthesis(
     folder = OutputFolder(out, "synth")
     with tempfile.TemporaryDirectory(prefix="lamafd-") as scratch:
         rtl, logs = Path(scratch) / "rtl", Path(scratch) / _LOGS
-        write_rtl(design, rtl)
+        write_rtl(design, rtl, Target(sum_links=0 if core_of(design).compact else None))
         folder.check([SUMMARY, *_logs_at_risk(design, needs, out)])
         logs.mkdir()
         with ThreadPoolExecutor(jobs) as threads, Processes() as processes:

@@ -10,7 +10,7 @@ from typing import Any
 from lamafd._errors import LamafdError
 from lamafd._reference.state_evolution import noise_power
 from lamafd._spec.coverage import require_hardware
-from lamafd._spec.design import Design, core_of, design_from
+from lamafd._spec.design import Design, core_of, design_from, stored_settings
 from lamafd._spec.design_file import check_version
 from lamafd._spec.formats import Format
 from lamafd._spec.frames import FLAG, Frame, frame_of, input_frames, z_frame
@@ -69,7 +69,7 @@ class Manifest:
     def to_json(self) -> str:
         document = {
             "format_version": VECTORS_FORMAT_VERSION,
-            "design": dataclasses.asdict(self.design.resolved()),
+            "design": stored_settings(self.design.resolved()),
             "seed": self.seed,
             "vectors": self.vectors,
             "channels": self.channels,

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+LINK_WIRES = ("links", "frames")  # in lamafd_top: of the exact link, and of the compact one
 SETTINGS_VARIABLE = "LAMAFD_BENCH"
 
 
@@ -61,9 +62,14 @@ def _failure(case: ElementTree.Element) -> str | None:
 
 
 def _verilator_arguments(job: Job) -> list[str]:
-    # cocotb makes every signal public, which slows Verilator severalfold. The ports are enough.
-    control = Path(job.work) / "ports.vlt"
-    control.write_text(f'`verilator_config\npublic_flat_rw -module "{job.top}" -port "*"\n')
+    # cocotb makes every signal public, which slows Verilator severalfold. The ports are enough,
+    # with the handshakes of the links inside the whole core.
+    control, top = Path(job.work) / "ports.vlt", f'-module "{job.top}"'
+    lines = ["`verilator_config", f'public_flat_rw {top} -port "*"']
+    lines += [
+        f'public_flat_rd {top} -var "{n}_{side}"' for n in LINK_WIRES for side in ("valid", "ready")
+    ]
+    control.write_text("\n".join(lines) + "\n")
     return [
         "--no-public-flat-rw",
         str(control),

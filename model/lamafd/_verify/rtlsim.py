@@ -35,6 +35,8 @@ class RtlRun:
     cycles_per_vector: float | None
     latency_cycles: int | None
     waves: str | None  # the waveform's file name, among the logs
+    link_bits: float | None = None  # for each vector, from all clusters
+    raw_bits: float | None = None
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,13 @@ def simulate_rtl(
         waves = simulator.waves_name
         shutil.move(job.waves_path, logs / waves)
     return RtlRun(
-        comparisons, outputs, timing.get("cycles_per_vector"), timing.get("latency_cycles"), waves
+        comparisons,
+        outputs,
+        timing.get("cycles_per_vector"),
+        timing.get("latency_cycles"),
+        waves,
+        timing.get("link_bits"),
+        timing.get("raw_bits"),
     )
 
 

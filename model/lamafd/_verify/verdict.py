@@ -69,6 +69,8 @@ class Verdict:
             "mismatches": sum(comparison.mismatches for comparison in self.comparisons),
             "cycles_per_vector": self.rtl.cycles_per_vector,
             "latency_cycles": self.rtl.latency_cycles,
+            "link_bits": self.rtl.link_bits,
+            "raw_bits": self.rtl.raw_bits,
             "kernel_trips_per_vector": self.kernel.trips,
             "mse_db": mean_db([point.mse_db for point in self.accuracy]),
             "se_db": mean_db([point.se_db for point in self.accuracy]),

@@ -1,0 +1,98 @@
+// What both ends of a compact link share. From bit 0 up, a frame is its head, its body, zeros, and
+// a check word that ends the last beat.
+#pragma once
+
+#include <initializer_list>
+
+#include "types.hpp"
+
+namespace lamafd {
+
+constexpr int kCodeBits = kModulation > 0 ? modulation_t::width : 0;
+constexpr int kRowBeats = ceil_div(kUsers, kNormaliseLanes);
+constexpr int kHeadBits = index_t::width + sequence_t::width + 4;
+constexpr int kRowStartBits = kCodeBits + n0_t::width + antennas_t::width;
+
+using check_t = ap_uint<kCheckBits>;
+
+// A beat of a link inside one kernel, where ap_axiu is not allowed.
+template <int kBits>
+struct Bytes {
+  ap_uint<kBits> data;
+  ap_uint<kBits / 8> keep, strb;
+  ap_uint<1> last;
+};
+using LinkBytes = Bytes<kLinkDataBits>;
+
+// The bits of a user's lanes 0 and 1, of its lane 2, of a lane of G, and of a beat.
+template <int kPartBits, int kThirdBits, int kEntryBits, int kDataBits>
+struct Layout {
+  static_assert(kDataBits >= kCheckBits, "a beat must hold the check word");
+  static constexpr int kPart = kPartBits, kThird = kThirdBits, kEntry = kEntryBits;
+  static constexpr int kData = kDataBits;
+  static constexpr int kItem = 2 * kPart + kThird + (kPooled ? 0 : kCodeBits);
+  static constexpr int kVectorBeats =
+      ceil_div(kHeadBits + tag_t::width + kUsers * kItem + kCheckBits, kData);
+  static constexpr int kGramBeats =
+      kPooled ? ceil_div(kHeadBits + kRowStartBits + kUsers * kEntry + kCheckBits, kData) : 0;
+  static constexpr int kMostBeats = larger(kVectorBeats, kGramBeats);
+  using Frame = ap_uint<kMostBeats * kData>;
+};
+
+// Writes or reads the fields of a frame one after another.
+template <class Frame>
+class Fields {
+ public:
+  Fields(Frame& frame, int first_bit) : frame_(frame), at_(first_bit) {}
+
+  void put(int bits, unsigned long long value) {
+#pragma HLS inline
+    if (bits > 0) frame_.range(at_ + bits - 1, at_) = ap_uint<64>(value);
+    at_ += bits;
+  }
+
+  unsigned long long get(int bits) {
+#pragma HLS inline
+    at_ += bits;
+    return bits > 0 ? frame_.range(at_ - 1, at_ - bits).to_uint64() : 0;
+  }
+
+ private:
+  Frame& frame_;
+  int at_;
+};
+
+template <class Frame>
+void put_head(Frame& frame, const FrameHead& head) {
+#pragma HLS inline
+  Fields<Frame> fields(frame, 0);
+  fields.put(index_t::width, head.index);
+  fields.put(sequence_t::width, head.number);
+  for (bool flag : {head.of_gram, head.last, head.saturated, head.bad_frame}) fields.put(1, flag);
+}
+
+template <class Frame>
+FrameHead head_of(Frame& frame) {
+#pragma HLS inline
+  Fields<Frame> fields(frame, 0);
+  FrameHead head;
+  head.index = fields.get(index_t::width);
+  head.number = fields.get(sequence_t::width);
+  head.of_gram = fields.get(1);
+  head.last = fields.get(1);
+  head.saturated = fields.get(1);
+  head.bad_frame = fields.get(1);
+  return head;
+}
+
+// The CRC after the lowest kCount bits of one more beat. It starts as all ones.
+template <int kCount, int kBits>
+check_t checked(const check_t& check, const ap_uint<kBits>& data) {
+#pragma HLS inline
+  const ap_uint<kBits> mixed = data ^ check;
+  unsigned next = kCount < kCheckBits ? check.to_uint() >> smaller(kCount, kCheckBits) : 0;
+  for (int i = 0; i < kCount; ++i) next ^= mixed[i] ? kCheckTable[kCount - 1 - i] : 0;
+  return next;
+}
+
+}  // namespace lamafd

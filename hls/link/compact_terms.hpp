@@ -1,0 +1,50 @@
+// PD: a cluster's terms of G and m as small floats, and back in their own formats.
+//
+// Holds: nothing.
+#pragma once
+
+#include "floats.hpp"
+
+namespace lamafd {
+
+template <int kId>
+void round_terms(hls::stream<Link>& in, hls::stream<Link>& out) {
+#pragma HLS pipeline II = 1 style = flp
+  if (!has_room(out) || in.empty()) return;
+
+  Link link = in.read();
+  if (link.of_gram) {
+    for (int lane = 0; lane < kNormaliseLanes; ++lane) {
+      link.lanes[lane] = float_of<link_gram_t, true>(from_bits<gram_t>(link.lanes[lane]));
+    }
+  } else {
+    const mrc_t re = from_bits<mrc_t>(link.lanes[0]), im = from_bits<mrc_t>(link.lanes[1]);
+    const int octaves = smaller(unused_bits<mrc_t, true>(re), unused_bits<mrc_t, true>(im));
+    link.lanes[0] = mantissa_of<link_mrc_t>(re, octaves);
+    link.lanes[1] = mantissa_of<link_mrc_t>(im, octaves);
+    link.lanes[2] = octaves;
+  }
+  out.write(link);
+}
+
+template <int kId>
+void widen_terms(hls::stream<Link>& in, hls::stream<Link>& out) {
+#pragma HLS pipeline II = 1 style = flp
+  if (!has_room(out) || in.empty()) return;
+
+  Link link = in.read();
+  if (link.of_gram) {
+    for (int lane = 0; lane < kNormaliseLanes; ++lane) {
+      link.lanes[lane] = lane_of(value_of<gram_t, link_gram_t>(link.lanes[lane]));
+    }
+  } else {
+    const int octaves = link.lanes[2].to_int();
+    for (int part = 0; part < 2; ++part) {
+      link.lanes[part] = lane_of(shifted_back<mrc_t, link_mrc_t>(link.lanes[part], octaves));
+    }
+    link.lanes[2] = 0;
+  }
+  out.write(link);
+}
+
+}  // namespace lamafd

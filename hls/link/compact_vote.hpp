@@ -1,0 +1,38 @@
+// FD: a cluster's z and rho as the compact link carries them, and its vote (rho z, rho) from those.
+//
+// Holds: nothing.
+#pragma once
+
+#include "floats.hpp"
+
+namespace lamafd {
+
+template <int kId>
+void round_vote(hls::stream<Link>& in, hls::stream<Link>& out) {
+#pragma HLS pipeline II = 1 style = flp
+  if (!has_room(out) || in.empty()) return;
+
+  Link link = in.read();
+  for (int part = 0; part < 2; ++part) {
+    link.lanes[part] = to_bits(narrow<link_z_t>(from_bits<z_t>(link.lanes[part])));
+  }
+  const rho_t rho = from_bits<rho_t>(link.lanes[2]), most = from_bits<rho_t>(kMostRho);
+  link.lanes[2] = float_of<link_rho_t, false>(rho < most ? rho : most);
+  out.write(link);
+}
+
+template <int kId>
+void widen_vote(hls::stream<Link>& in, hls::stream<Link>& out) {
+#pragma HLS pipeline II = 1 style = flp
+  if (!has_room(out) || in.empty()) return;
+
+  Link link = in.read();
+  const rho_t rho = value_of<rho_t, link_rho_t>(link.lanes[2]);
+  for (int part = 0; part < 2; ++part) {
+    link.lanes[part] = lane_of(narrow<weighted_t>(from_bits<link_z_t>(link.lanes[part]) * rho));
+  }
+  link.lanes[2] = to_bits(rho);
+  out.write(link);
+}
+
+}  // namespace lamafd

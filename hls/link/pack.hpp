@@ -1,0 +1,92 @@
+// Makes a frame of each vector and of each row of G, and sends it a beat a trip. Only the low bits
+// of a lane are sent.
+//
+// Holds: the frame that is being collected, and the one that is being sent.
+#pragma once
+
+#include "compact.hpp"
+#include "stage.hpp"
+
+namespace lamafd {
+
+// Adds a link's beat to a frame's body. `place` counts the frame's beats before it.
+template <class L>
+void put_beat(typename L::Frame& frame, const Link& link, int place) {
+#pragma HLS inline
+  using Body = Fields<typename L::Frame>;
+  Body start(frame, kHeadBits);
+  if (kPooled && link.of_gram) {
+    start.put(kCodeBits, link.flags.label.modulation);
+    start.put(n0_t::width, to_bits(link.n0));
+    start.put(antennas_t::width, link.lanes[kLinkLanes - 1]);
+    Body entries(frame, kHeadBits + kRowStartBits + place * kNormaliseLanes * L::kEntry);
+    for (int lane = 0; lane < kNormaliseLanes; ++lane) {
+      if (place * kNormaliseLanes + lane < kUsers) entries.put(L::kEntry, link.lanes[lane]);
+    }
+  } else {
+    start.put(tag_t::width, link.flags.tag);
+    Body item(frame, kHeadBits + tag_t::width + place * L::kItem);
+    item.put(L::kPart, link.lanes[0]);
+    item.put(L::kPart, link.lanes[1]);
+    item.put(L::kThird, link.lanes[2]);
+    item.put(kPooled ? 0 : kCodeBits, link.flags.label.modulation);
+  }
+}
+
+template <int kId, int kPart, int kThird, int kEntry, int kData, class Beat>
+void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
+#pragma HLS pipeline II = 1 style = flp
+  using L = Layout<kPart, kThird, kEntry, kData>;
+  static typename L::Frame collected = 0, sent = 0;
+  static FrameHead head;
+  static ap_uint<index_t::width + kCheckBits> index = 0;
+  static Index<kUsers> place = 0;
+  static Index<L::kMostBeats + 1> left = 0;
+  static check_t check = 0, laps = 0, sent_laps = 0;
+  static bool full = false;
+
+  if (full && left == 0) {
+    sent = collected;
+    put_head(sent, head);
+    left = head.of_gram ? int{L::kGramBeats} : int{L::kVectorBeats};
+    check = -1;
+    sent_laps = laps;
+    collected = 0;
+    full = false;
+  }
+
+  // The index's higher bits go into the check word, so that a frame fails it in any other lap.
+  const bool sends = left != 0 && has_room(out);
+  LAMAFD_COUNT_TRIP("pack", kId, sends);
+  if (sends) {
+    const ap_uint<kData> data = sent;
+    Beat beat;
+    beat.data = data;
+    beat.keep = -1;
+    beat.strb = -1;
+    beat.last = --left == 0;
+    const check_t word = checked<kData - kCheckBits>(check, data) ^ sent_laps;
+    if (beat.last) beat.data.range(kData - 1, kData - kCheckBits) = word;
+    out.write(beat);
+    check = checked<kData>(check, data);
+    sent >>= kData;
+  }
+
+  if (!full && !in.empty()) {
+    const Link link = in.read();
+    const Flags& flags = link.flags;
+    put_beat<L>(collected, link, place);
+    head = {index,
+            flags.label.number,
+            link.of_gram,
+            flags.last,
+            flags.saturated || (place != 0 && head.saturated),
+            flags.bad_frame || (place != 0 && head.bad_frame)};
+    laps = index >> index_t::width;
+    full = link.frame_ends || (link.of_gram && place == kRowBeats - 1);
+    place = full ? 0 : place.to_int() + 1;
+    index = link.frame_ends && flags.last ? 0 : index.to_int() + full;
+  }
+}
+
+}  // namespace lamafd

@@ -1,0 +1,185 @@
+// G, from the U x U real values that the compact link carries in place of its real parts: those
+// parts up to the diagonal, and the imaginary parts right of it. It has two banks.
+//
+//   step   what is ready
+//   1      a beat as it came, its mirror image and its row's diagonal entry
+//   2      out_o
+module lamafd_mirror
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+(
+    input logic clk_i,
+    input logic rst_i,
+    input logic in_valid_i,
+    output logic in_ready_o,
+    input gram_beat_t in_i,
+    output logic out_valid_o,
+    input logic out_ready_i,
+    output gram_beat_t out_o
+);
+  localparam int LANES = NORMALISE_LANES;
+  localparam int BEATS = ceil_div(USERS, LANES);
+  localparam int BEAT_W = index_width(BEATS);
+  localparam int USER_W = index_width(USERS);
+  localparam int LANE_W = index_width(LANES);
+  localparam int SIDE_W = ANTENNAS_W + N0_W + LABEL_W + 2;
+  localparam logic [GRAM_W-1:0] LARGEST = {GRAM_W{1'b1}} >> 1;
+
+  // The places of the writer, 0, and of the reader, 1.
+
+  logic [1:0] steps, ends;
+  logic advance, available;
+
+  assign advance = out_ready_i;
+  assign steps   = {available && advance, in_valid_i && in_ready_o};
+
+  for (genvar side = 0; side < 2; side++) begin : g_side
+    logic [BEAT_W-1:0] beat, row_beat;  // row_beat and row_lane are where the diagonal lies
+    logic [LANE_W-1:0] row_lane;
+    logic [USER_W-1:0] row;
+    logic bank_q, last_beat, last_row;
+
+    assign ends[side] = steps[side] && last_beat && last_row;
+    assign {row_beat, row_lane} = {BEAT_W'(32'(row) / LANES), LANE_W'(32'(row) % LANES)};
+    always_ff @(posedge clk_i) bank_q <= !rst_i && bank_q != ends[side];
+
+    lamafd_counter #(
+        .COUNT(BEATS)
+    ) u_beat (
+        .clk_i,
+        .rst_i,
+        .step_i (steps[side]),
+        .count_o(beat),
+        .last_o (last_beat)
+    );
+    lamafd_counter #(
+        .COUNT(USERS)
+    ) u_row (
+        .clk_i,
+        .rst_i,
+        .step_i (steps[side] && last_beat),
+        .count_o(row),
+        .last_o (last_row)
+    );
+  end
+
+  lamafd_tally #(
+      .MOST(2)
+  ) u_banks (
+      .clk_i,
+      .rst_i,
+      .comes_i(ends[0]),
+      .goes_i (ends[1]),
+      .room_o (in_ready_o),
+      .any_o  (available)
+  );
+
+  logic [LANES*2*GRAM_W-1:0] new_entries, entries;
+  logic [LANES*GRAM_W-1:0] new_values, own_s1;
+  logic [GRAM_W-1:0] new_diagonal, diagonal_s1;
+  logic [SIDE_W-1:0] side_s1;
+  logic [LANE_W-1:0] row_lane_s1;
+  logic unused_fields;
+
+  assign new_entries = in_i.gram;
+  assign unused_fields = ^{in_i, new_entries};
+  assign out_o.gram = entries;
+  always_ff @(posedge clk_i) if (advance) row_lane_s1 <= g_side[1].row_lane;
+
+  lamafd_memory #(
+      .WIDTH(SIDE_W + LANES * GRAM_W),
+      .DEPTH(2 << (USER_W + BEAT_W))
+  ) u_own (
+      .clk_i,
+      .write_i(steps[0]),
+      .write_address_i({g_side[0].bank_q, g_side[0].row, g_side[0].beat}),
+      .data_i({in_i.antennas, in_i.n0, in_i.label, in_i.bad_frame, in_i.saturated, new_values}),
+      .read_i(advance),
+      .read_address_i({g_side[1].bank_q, g_side[1].row, g_side[1].beat}),
+      .data_o({side_s1, own_s1})
+  );
+  lamafd_pick #(
+      .WIDTH(GRAM_W),
+      .COUNT(LANES)
+  ) u_new_diagonal (
+      .items_i(new_values),
+      .index_i(g_side[0].row_lane),
+      .item_o (new_diagonal)
+  );
+  lamafd_memory #(
+      .WIDTH(GRAM_W),
+      .DEPTH(2 << USER_W)
+  ) u_diagonal (
+      .clk_i,
+      .write_i(steps[0] && g_side[0].beat == g_side[0].row_beat),
+      .write_address_i({g_side[0].bank_q, g_side[0].row}),
+      .data_i(new_diagonal),
+      .read_i(advance),
+      .read_address_i({g_side[1].bank_q, g_side[1].row}),
+      .data_o(diagonal_s1)
+  );
+
+  // Each lane keeps the rows that are its own columns, so that all can read across at once.
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    logic [LANES*GRAM_W-1:0] word_s1;
+    logic [GRAM_W-1:0] own, across, re_s2, im_s2;
+    logic [31:0] column;
+    logic below_s1, above_s1, padding_s1;
+
+    assign new_values[lane*GRAM_W+:GRAM_W] = new_entries[lane*2*GRAM_W+:GRAM_W];
+    assign own = own_s1[lane*GRAM_W+:GRAM_W];
+    assign column = 32'(g_side[1].beat) * LANES + lane;
+    assign entries[lane*2*GRAM_W+:2*GRAM_W] = {im_s2, re_s2};
+
+    always_ff @(posedge clk_i) begin
+      if (advance) begin
+        below_s1 <= column + 1 < 32'(g_side[1].row) + 1;
+        above_s1 <= column + 1 > 32'(g_side[1].row) + 1;
+        padding_s1 <= column + 1 > USERS;
+        re_s2 <= above_s1 && !padding_s1 ? across : own;
+        im_s2 <= above_s1 ? own : !below_s1 ? '0 : across == ~LARGEST ? LARGEST : -across;
+      end
+    end
+
+    lamafd_memory #(
+        .WIDTH(LANES * GRAM_W),
+        .DEPTH(2 << (2 * BEAT_W))
+    ) u_across (
+        .clk_i,
+        .write_i(steps[0] && g_side[0].row_lane == LANE_W'(lane)),
+        .write_address_i({g_side[0].bank_q, g_side[0].row_beat, g_side[0].beat}),
+        .data_i(new_values),
+        .read_i(advance),
+        .read_address_i({g_side[1].bank_q, g_side[1].beat, g_side[1].row_beat}),
+        .data_o(word_s1)
+    );
+    lamafd_pick #(
+        .WIDTH(GRAM_W),
+        .COUNT(LANES)
+    ) u_pick (
+        .items_i(word_s1),
+        .index_i(row_lane_s1),
+        .item_o (across)
+    );
+  end
+
+  lamafd_delay #(
+      .WIDTH(SIDE_W + GRAM_W)
+  ) u_passed_on (
+      .clk_i,
+      .advance_i(advance),
+      .data_i({side_s1, diagonal_s1}),
+      .data_o({
+        out_o.antennas, out_o.n0, out_o.label, out_o.bad_frame, out_o.saturated, out_o.diagonal
+      })
+  );
+  lamafd_valid #(
+      .DEPTH(2)
+  ) u_valid (
+      .clk_i,
+      .rst_i,
+      .advance_i(advance),
+      .valid_i  (available),
+      .valid_o  (out_valid_o)
+  );
+endmodule

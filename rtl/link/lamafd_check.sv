@@ -1,0 +1,42 @@
+// A frame's CRC, one beat at a time. It has no register.
+module lamafd_check
+  import lamafd_pkg::*;
+#(
+    parameter int DATA_W = 16
+) (
+    input logic [CHECK_BITS-1:0] check_i,  // of the beats before this one. It starts as all ones
+    input logic [DATA_W-1:0] data_i,
+    output logic [CHECK_BITS-1:0] next_o,  // with this beat
+    output logic [CHECK_BITS-1:0] final_o  // with this beat up to its check word, if it is the last
+);
+  localparam int BEFORE_W = DATA_W - CHECK_BITS;
+
+  if (BEFORE_W < 0) begin : g_bad_width
+    initial $fatal(1, "DATA_W must hold the check word.");
+  end
+
+  // Of the lowest `count` bits, those that reach this bit of the CRC.
+  function automatic logic [DATA_W-1:0] reaching(input int place, input int count);
+    logic [DATA_W-1:0] bits;
+    bits = '0;
+    for (int i = 0; i < count; i++) begin
+      bits = bits | DATA_W'(1'(CHECK_TABLE >> ((count - 1 - i) * CHECK_BITS + place))) << i;
+    end
+    reaching = bits;
+  endfunction
+
+  logic [DATA_W-1:0] mixed;
+  logic [CHECK_BITS-1:0] left_over, of_before;
+
+  assign mixed = data_i ^ DATA_W'(check_i);
+  assign left_over = check_i >> BEFORE_W;
+  assign final_o = of_before ^ left_over;
+
+  for (genvar place = 0; place < CHECK_BITS; place++) begin : g_place
+    localparam logic [DATA_W-1:0] OF_ALL = reaching(place, DATA_W);
+    localparam logic [DATA_W-1:0] OF_BEFORE = reaching(place, BEFORE_W);
+
+    assign next_o[place] = ^(mixed & OF_ALL);
+    assign of_before[place] = ^(mixed & OF_BEFORE);
+  end
+endmodule

@@ -1,0 +1,104 @@
+// Takes a compact link's beats, and gives each frame that is whole, right and new. It drops all
+// others, so that to a node they are lost. It collects the next frame while it holds one.
+module lamafd_deframe
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+#(
+    parameter int DATA_W = 16,
+    parameter int VECTOR_BEATS = 4,
+    parameter int GRAM_BEATS = 0,  // 0 if there are no such frames
+    parameter int FRAME_W = (VECTOR_BEATS > GRAM_BEATS ? VECTOR_BEATS : GRAM_BEATS) * DATA_W
+) (
+    input logic clk_i,
+    input logic rst_i,
+    input logic in_valid_i,
+    output logic in_ready_o,
+    input logic in_last_i,
+    input logic [DATA_W-1:0] in_i,
+    output logic out_valid_o,
+    input logic out_ready_i,
+    output logic [CHECK_BITS-1:0] laps_o,  // the bits of its index above those in its head
+    output logic [FRAME_W-1:0] out_o
+);
+  localparam int MOST_BEATS = FRAME_W / DATA_W;
+
+  logic [DATA_W-1:0] beat;
+  logic valid, ready, last, take, full_q, can_hand_on;
+
+  assign can_hand_on = !out_valid_o || out_ready_i;
+  assign ready = !full_q || can_hand_on;
+  assign take = valid && ready;
+
+  lamafd_skid #(
+      .WIDTH(1 + DATA_W)
+  ) u_in (
+      .clk_i,
+      .rst_i,
+      .in_valid_i,
+      .in_ready_o,
+      .in_i({in_last_i, in_i}),
+      .out_valid_o(valid),
+      .out_ready_i(ready),
+      .out_o({last, beat})
+  );
+
+  // Collect. A frame that is too long runs off the end of place_q.
+
+  logic [FRAME_W-1:0] frame_q;
+  logic [MOST_BEATS-1:0] place_q;  // one-hot
+  logic [CHECK_BITS-1:0] check_q, next_check, final_check, difference_q;
+  logic vector_long_q, gram_long_q;
+
+  always_ff @(posedge clk_i) begin
+    for (int i = 0; i < MOST_BEATS; i++) if (take && place_q[i]) frame_q[i*DATA_W+:DATA_W] <= beat;
+    if (take) begin
+      difference_q  <= final_check ^ beat[DATA_W-1-:CHECK_BITS];
+      vector_long_q <= place_q[VECTOR_BEATS-1];
+      gram_long_q   <= GRAM_BEATS > 0 && place_q[max(GRAM_BEATS-1, 0)];
+    end
+
+    if (rst_i || (take && last)) {place_q, check_q} <= {MOST_BEATS'(1), {CHECK_BITS{1'b1}}};
+    else if (take) {place_q, check_q} <= {place_q << 1, next_check};
+
+    if (rst_i) full_q <= 1'b0;
+    else if (ready) full_q <= valid && last;
+  end
+
+  lamafd_check #(
+      .DATA_W(DATA_W)
+  ) u_check (
+      .check_i(check_q),
+      .data_i (beat),
+      .next_o (next_check),
+      .final_o(final_check)
+  );
+
+  // Judge. A right frame's check word differs from its CRC by its laps. Within a channel the index
+  // only rises, so a repeated frame is taken for one of the next lap, and fails.
+
+  frame_head_t head;
+  logic [SEQUENCE_W-1:0] number_q;
+  logic [INDEX_W-1:0] index_q;
+  logic [CHECK_BITS-1:0] laps_q;
+  logic in_channel_q, same_channel, right_laps, accepted, unused_flags;
+
+  assign head = frame_q[0+:FRAME_HEAD_W];
+  assign unused_flags = ^head;
+  assign same_channel = in_channel_q && head.number == number_q;
+  assign right_laps = !same_channel ? difference_q == '0 :
+      head.index > index_q ? difference_q == laps_q : difference_q == laps_q + 1'b1;
+  // The length comes first, since a short frame's head is left over from the frame before.
+  assign accepted = full_q && (vector_long_q || gram_long_q) &&
+      (head.of_gram ? gram_long_q : vector_long_q) && right_laps;
+  assign laps_o = laps_q;
+
+  always_ff @(posedge clk_i) begin
+    if (can_hand_on) out_o <= frame_q;
+    if (can_hand_on && accepted)
+      {number_q, index_q, laps_q} <= {head.number, head.index, difference_q};
+
+    if (rst_i) {out_valid_o, in_channel_q} <= '0;
+    else if (can_hand_on)
+      {out_valid_o, in_channel_q} <= {accepted, accepted ? !head.last : in_channel_q};
+  end
+endmodule

@@ -1,0 +1,160 @@
+// Makes a frame of each vector and of each row of G, and sends it DATA_W bits a beat. It collects
+// the next frame while it sends one. Only the low bits of a lane are sent.
+module lamafd_pack
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+  import lamafd_compact_pkg::*;
+#(
+    parameter int PART_W  = 4,  // of a user's lanes 0 and 1
+    parameter int THIRD_W = 2,  // of its lane 2
+    parameter int ENTRY_W = 4,  // of a lane of G
+    parameter int DATA_W  = 16
+) (
+    input logic clk_i,
+    input logic rst_i,
+    input logic in_valid_i,
+    output logic in_ready_o,
+    input link_t in_i,
+    output logic out_valid_o,
+    input logic out_ready_i,
+    output logic out_last_o,
+    output logic [DATA_W-1:0] out_o
+);
+  localparam int ITEM_W = item_width(PART_W, THIRD_W);
+  localparam int VECTOR_BEATS = frame_beats(TAG_W + USERS * ITEM_W, DATA_W);
+  localparam int GRAM_BEATS = POOLED ? frame_beats(ROW_START_W + USERS * ENTRY_W, DATA_W) : 1;
+  localparam int MOST_BEATS = max(VECTOR_BEATS, GRAM_BEATS);
+  localparam int FRAME_W = MOST_BEATS * DATA_W;
+  localparam int BODY_W = FRAME_W - FRAME_HEAD_W;
+  localparam int LEFT_W = index_width(MOST_BEATS);
+
+  // Collect.
+
+  flags_t flags;
+  frame_head_t head, head_q;
+  logic [LANES_W-1:0] lanes;
+  logic [ITEM_W-1:0] item;
+  logic [USERS*ITEM_W-1:0] items_q;
+  logic [BODY_W-1:0] row_body;
+  logic [TAG_W-1:0] tag_q;
+  logic [MODULATION_W-1:0] code;
+  logic [CHECK_BITS+INDEX_W-1:0] index_q;
+  logic [CHECK_BITS-1:0] laps_q;
+  logic take, row_ends, frame_ends, frame_starts_q, full_q, can_load, unused_fields;
+
+  assign {flags, lanes, code} = {in_i.flags, in_i.lanes, in_i.flags.label.modulation};
+  assign unused_fields = ^{in_i, lanes};
+  assign in_ready_o = !full_q || can_load;
+  assign take = in_valid_i && in_ready_o;
+  assign frame_ends = in_i.frame_ends || row_ends;
+  assign item = ITEM_W'({lanes[LINK_LANE_W+:PART_W], lanes[0+:PART_W]}) |
+      (ITEM_W'(lanes[2*LINK_LANE_W+:max(
+      THIRD_W, 1
+  )]) << (2 * PART_W)) | (ITEM_W'(code) << (2 * PART_W + THIRD_W));
+
+  assign head.index = index_q[0+:INDEX_W];
+  assign head.number = flags.label.number;
+  assign head.of_gram = in_i.of_gram;
+  assign head.last = flags.last;
+  assign head.saturated = flags.saturated || (!frame_starts_q && head_q.saturated);
+  assign head.bad_frame = flags.bad_frame || (!frame_starts_q && head_q.bad_frame);
+
+  always_ff @(posedge clk_i) begin
+    if (take) begin
+      items_q <= (USERS * ITEM_W)'({item, items_q} >> ITEM_W);
+      {head_q, tag_q, laps_q} <= {head, flags.tag, index_q[INDEX_W+:CHECK_BITS]};
+    end
+
+    if (rst_i || (take && in_i.frame_ends && flags.last)) index_q <= '0;
+    else if (take && frame_ends) index_q <= index_q + 1'b1;
+
+    if (rst_i) {frame_starts_q, full_q} <= 2'b10;
+    else if (take) {frame_starts_q, full_q} <= {2{frame_ends}};
+    else if (can_load) full_q <= 1'b0;
+  end
+
+  if (POOLED) begin : g_rows
+    localparam int BEAT_W = NORMALISE_LANES * ENTRY_W;
+
+    logic [BEAT_W-1:0] entries;
+    logic [ROW_BEATS*BEAT_W-1:0] entries_q;
+    logic [ROW_START_W-1:0] start, start_q;
+    logic [index_width(ROW_BEATS)-1:0] unused_beat;
+    logic last_beat;
+
+    for (genvar lane = 0; lane < NORMALISE_LANES; lane++) begin : g_lane
+      assign entries[lane*ENTRY_W+:ENTRY_W] = lanes[lane*LINK_LANE_W+:ENTRY_W];
+    end
+
+    assign start = ROW_START_W'(
+        {lanes[LANES_W-LINK_LANE_W+:ANTENNAS_W], in_i.n0, code} >>
+        (MODULATION_W - CODE_W));
+    assign row_ends = in_i.of_gram && last_beat;
+    assign row_body = BODY_W'({entries_q[0+:USERS*ENTRY_W], start_q});
+
+    always_ff @(posedge clk_i) begin
+      if (take)
+        {start_q, entries_q} <= {start, (ROW_BEATS * BEAT_W)'({entries, entries_q} >> BEAT_W)};
+    end
+
+    lamafd_counter #(
+        .COUNT(ROW_BEATS)
+    ) u_beat (
+        .clk_i,
+        .rst_i,
+        .step_i (take && in_i.of_gram),
+        .count_o(unused_beat),
+        .last_o (last_beat)
+    );
+  end else begin : g_no_rows
+    assign {row_ends, row_body} = '0;
+  end
+
+  // Send. The index's higher bits go into the check word, so that a frame fails it in any other lap.
+
+  logic [FRAME_W-1:0] frame_q;
+  logic [ LEFT_W-1:0] left_q;
+  logic [CHECK_BITS-1:0] check_q, next_check, final_check, sent_laps_q;
+  logic [DATA_W-1:0] beat, check_word;
+  logic sending_q, last_q, ready;
+
+  assign can_load = !sending_q || (last_q && ready);
+  assign beat = frame_q[0+:DATA_W];
+  assign check_word = DATA_W'({final_check ^ sent_laps_q, DATA_W'(0)} >> CHECK_BITS);
+
+  always_ff @(posedge clk_i) begin
+    if (can_load) begin
+      frame_q <= {head_q.of_gram ? row_body : BODY_W'({items_q, tag_q}), head_q};
+      left_q <= head_q.of_gram ? LEFT_W'(GRAM_BEATS - 1) : LEFT_W'(VECTOR_BEATS - 1);
+      last_q <= head_q.of_gram ? GRAM_BEATS == 1 : VECTOR_BEATS == 1;
+      {check_q, sent_laps_q} <= {{CHECK_BITS{1'b1}}, laps_q};
+    end else if (ready) begin
+      frame_q <= frame_q >> DATA_W;
+      {left_q, last_q, check_q} <= {left_q - 1'b1, left_q == LEFT_W'(1), next_check};
+    end
+
+    if (rst_i) sending_q <= 1'b0;
+    else if (can_load) sending_q <= full_q;
+  end
+
+  lamafd_check #(
+      .DATA_W(DATA_W)
+  ) u_check (
+      .check_i(check_q),
+      .data_i (beat),
+      .next_o (next_check),
+      .final_o(final_check)
+  );
+  lamafd_skid #(
+      .WIDTH(1 + DATA_W)
+  ) u_out (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(sending_q),
+      .in_ready_o(ready),
+      .in_i({last_q, last_q ? beat | check_word : beat}),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o({out_last_o, out_o})
+  );
+endmodule

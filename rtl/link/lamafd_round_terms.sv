@@ -1,0 +1,84 @@
+// PD: makes small floats of a cluster's terms of G and m. Latency FLOAT_LATENCY.
+module lamafd_round_terms
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+  import lamafd_compact_pkg::*;
+(
+    input  logic  clk_i,
+    input  logic  rst_i,
+    input  logic  in_valid_i,
+    output logic  in_ready_o,
+    input  link_t in_i,
+    output logic  out_valid_o,
+    input  logic  out_ready_i,
+    output link_t out_o
+);
+  logic [LANES_W-1:0] lanes, user_lanes, gram_lanes;
+  logic advance, unused_high_bits;
+
+  assign advance = out_ready_i;
+  assign in_ready_o = advance;
+  assign lanes = in_i.lanes;
+  assign unused_high_bits = ^lanes;
+
+  logic [LINK_MRC_W-1:0] re, im;
+  logic [LINK_EXPONENT_W-1:0] user_exponent;
+
+  assign user_lanes = LANES_W'({LINK_LANE_W'(user_exponent), LINK_LANE_W'(im), LINK_LANE_W'(re)});
+
+  lamafd_float #(
+      .LANES(2),
+      .IN_W (MRC_W),
+      .OUT_W(LINK_MRC_W)
+  ) u_mrc (
+      .clk_i,
+      .advance_i(advance),
+      .value_i({lanes[LINK_LANE_W+:MRC_W], lanes[0+:MRC_W]}),
+      .mantissa_o({im, re}),
+      .exponent_o(user_exponent)
+  );
+
+  for (genvar lane = 0; lane < LINK_LANES; lane++) begin : g_lane
+    if (lane < NORMALISE_LANES) begin : g_entry
+      logic [LINK_GRAM_W-1:0] mantissa;
+      logic [LINK_EXPONENT_W-1:0] exponent;
+
+      assign gram_lanes[lane*LINK_LANE_W+:LINK_LANE_W] = LINK_LANE_W'({exponent, mantissa});
+
+      lamafd_float #(
+          .IN_W (GRAM_W),
+          .OUT_W(LINK_GRAM_W)
+      ) u_gram (
+          .clk_i,
+          .advance_i(advance),
+          .value_i(lanes[lane*LINK_LANE_W+:GRAM_W]),
+          .mantissa_o(mantissa),
+          .exponent_o(exponent)
+      );
+    end else begin : g_antennas
+      lamafd_delay #(
+          .WIDTH(LINK_LANE_W),
+          .DEPTH(FLOAT_LATENCY)
+      ) u_await_entries (
+          .clk_i,
+          .advance_i(advance),
+          .data_i(lanes[lane*LINK_LANE_W+:LINK_LANE_W]),
+          .data_o(gram_lanes[lane*LINK_LANE_W+:LINK_LANE_W])
+      );
+    end
+  end
+
+  lamafd_relay #(
+      .DEPTH(FLOAT_LATENCY)
+  ) u_relay (
+      .clk_i,
+      .rst_i,
+      .advance_i(advance),
+      .valid_i(in_valid_i),
+      .in_i,
+      .user_lanes_i(user_lanes),
+      .gram_lanes_i(gram_lanes),
+      .valid_o(out_valid_o),
+      .out_o
+  );
+endmodule

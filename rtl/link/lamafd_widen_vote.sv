@@ -1,0 +1,81 @@
+// FD: a cluster's vote (rho z, rho), from its rounded z and rho. Latency DIVIDE_LATENCY.
+module lamafd_widen_vote
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+  import lamafd_compact_pkg::*;
+(
+    input  logic  clk_i,
+    input  logic  rst_i,
+    input  logic  in_valid_i,
+    output logic  in_ready_o,
+    input  link_t in_i,
+    output logic  out_valid_o,
+    input  logic  out_ready_i,
+    output link_t out_o
+);
+  logic [LANES_W-1:0] lanes, user_lanes;
+  logic advance, unused_high_bits;
+
+  assign advance = out_ready_i;
+  assign in_ready_o = advance;
+  assign lanes = in_i.lanes;
+  assign unused_high_bits = ^lanes;
+
+  logic [LINK_RHO_W-1:0] mantissa;
+  logic [LINK_EXPONENT_W-1:0] exponent;
+  logic [LINK_LANE_W-1:0] rho, rho_out;
+  logic signed [WEIGHTED_W-1:0] re, im;
+  logic unused_saturated;
+
+  assign {exponent, mantissa} = lanes[2*LINK_LANE_W+:LINK_EXPONENT_W+LINK_RHO_W];
+  assign user_lanes = {rho_out, LINK_LANE_W'(im), LINK_LANE_W'(re)};
+
+  lamafd_divide #(
+      .IN_W(LINK_Z_W),
+      .MANTISSA_W(LINK_RHO_W),
+      .PRODUCT_F(LINK_Z_F + LINK_RHO_F - (RHO_W - RHO_F) + MOST_OCTAVES),
+      .MOST(MOST_OCTAVES),
+      .AMOUNT_W(LINK_EXPONENT_W),
+      .OUT_W(WEIGHTED_W),
+      .OUT_F(WEIGHTED_F)
+  ) u_weighted (
+      .clk_i,
+      .advance_i(advance),
+      .value_i({lanes[LINK_LANE_W+:LINK_Z_W], lanes[0+:LINK_Z_W]}),
+      .mantissa_i(mantissa),
+      .amount_i(~exponent),
+      .value_o({im, re}),
+      .saturated_o(unused_saturated)
+  );
+  lamafd_unfloat #(
+      .SIGNED(0),
+      .IN_W  (LINK_RHO_W),
+      .OUT_W (RHO_W)
+  ) u_rho (
+      .mantissa_i(mantissa),
+      .exponent_i(exponent),
+      .lane_o(rho)
+  );
+  lamafd_delay #(
+      .WIDTH(LINK_LANE_W),
+      .DEPTH(DIVIDE_LATENCY)
+  ) u_await_weighted (
+      .clk_i,
+      .advance_i(advance),
+      .data_i(rho),
+      .data_o(rho_out)
+  );
+  lamafd_relay #(
+      .DEPTH(DIVIDE_LATENCY)
+  ) u_relay (
+      .clk_i,
+      .rst_i,
+      .advance_i(advance),
+      .valid_i(in_valid_i),
+      .in_i,
+      .user_lanes_i(user_lanes),
+      .gram_lanes_i(user_lanes),
+      .valid_o(out_valid_o),
+      .out_o
+  );
+endmodule

@@ -1,0 +1,28 @@
+"""The tops for separate chips, with faults at random places of their links."""
+
+import cocotb
+import numpy as np
+
+from blocks import DESIGN, USERS
+from faults import ordeal
+from lamafd._spec.design import core_of
+from wires import wired
+
+
+@cocotb.test()
+async def every_output_without_a_flag_is_right(dut):
+    core, wires = await wired(dut)
+    run = ordeal(DESIGN)
+    for number, wire in enumerate(wires):
+        wire.spoil([(f.frame, f.kind, f.place) for f in run.faults if f.wire == number])
+    # A node waits for a link that it still drops, for as long as a channel lasts.
+    core.patience += 8 * DESIGN.vectors_per_channel * USERS
+    await core.run(run.inputs, len(run.expected) // USERS, stall_seed=1)
+
+    assert core.outputs.shape == run.expected.shape
+    flags = core.outputs[:, core.z_frame.columns["bad_frame"]].reshape(-1, USERS)
+    if core_of(DESIGN).compact:  # on the exact link, the flag may rise in mid-vector
+        assert (flags == flags[:, :1]).all()
+    trusted = np.repeat(flags[:, -1] == 0, USERS)
+    np.testing.assert_array_equal(core.outputs[trusted], run.expected[trusted])
+    run.check_flags(flags[:, -1])

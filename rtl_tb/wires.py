@@ -1,0 +1,108 @@
+"""The links between the tops for separate chips. They delay, stall and spoil frames."""
+
+import binascii
+import logging
+import random
+from collections import defaultdict
+from itertools import count
+
+import cocotb
+import numpy as np
+from cocotb.triggers import ClockCycles
+from cocotbext.axi import AxiStreamFrame, AxiStreamSink, AxiStreamSource
+
+from bench import pauses
+from blocks import DESIGN
+from faults import LONG, WIRES, Kind
+from lamafd._spec.design import core_of
+from lamafd._spec.frames import link_frame
+from lamafd._spec.link import Link
+from ports import Core, WordBus
+
+LONGEST_DELAY = 60 * (DESIGN.vectors_per_channel <= LONG)  # cycles before a frame
+
+
+def exact_starts(link, beats):
+    """The numbers of the channels that start in this frame."""
+    gram_beats = Link.of(DESIGN).gram_beats
+    for data, user in beats:
+        fields = link.unpack({"TDATA": data, "TUSER": user, "TLAST": 0})
+        beat = dict(zip(link.columns, fields, strict=True))
+        # The root never reads a vector's spare fields, but a user's own end of a link may.
+        if gram_beats and len(beats) == DESIGN.users != gram_beats:
+            assert not any([v for name, v in beat.items() if name.startswith(("lane", "n0"))][2:])
+        yield from [beat["sequence"]] * (beat["position"] == 0)
+
+
+def mirrored(value, bits):
+    return int(f"{value:0{bits}b}"[::-1], 2)
+
+
+def laps_of(octets):
+    """The check word less the CRC. Python's own CRC takes each byte's bits in the other order."""
+    crc = binascii.crc_hqx(bytes(mirrored(octet, 8) for octet in octets[:-2]), 0xFFFF)
+    return mirrored(crc, 16) ^ int.from_bytes(octets[-2:], "little")
+
+
+class Wire:
+    def __init__(self, dut, number):
+        ends = (f"sent_{number}", f"received_{number}")
+        for end in ends:
+            logging.getLogger(f"cocotb.{dut._name}.{end}").setLevel(logging.WARNING)
+        self.sink = AxiStreamSink(WordBus(dut, ends[0]), dut.ap_clk, byte_lanes=1)
+        self.source = AxiStreamSource(WordBus(dut, ends[1]), dut.ap_clk, byte_lanes=1)
+        self.sink.set_pause_generator(pauses(ends[0]))
+        self.source.set_pause_generator(pauses(ends[1]))
+        self.clock, self.rng = dut.ap_clk, random.Random(number)
+        self.link = link_frame(DESIGN, sums=number == WIRES - 1)
+        self.spoil([])
+        self.numbers = []  # of the channels that began
+        self.index = 0  # of a compact link's frame
+        cocotb.start_soon(self.carry())
+
+    def spoil(self, faults):
+        """Each is a frame's number from now on, a kind, and a place."""
+        self.faults, self.frames = defaultdict(list), count()
+        for frame, *fault in faults:
+            self.faults[frame].append(fault)
+
+    def inspect(self, beats):
+        if not core_of(DESIGN).compact:
+            self.numbers += exact_starts(self.link, beats)
+            return
+        octets = b"".join(data.to_bytes(self.link.data_bytes, "little") for data, _ in beats)
+        assert octets[0] + 256 * laps_of(octets) == self.index
+        self.numbers += [octets[1]] * (self.index == 0)
+        self.index = 0 if octets[2] & 0b10 else self.index + 1
+
+    async def carry(self):
+        unfinished, width = [], 8 * self.link.data_bytes
+        while True:
+            frame = await self.sink.recv()
+            users = np.broadcast_to(frame.tuser or 0, len(frame)).tolist()  # one if all are equal
+            beats = [list(beat) for beat in zip(frame.tdata, users, strict=True)]
+            self.inspect(beats)
+            copies, ends, split = 1, True, 0
+            for kind, place in self.faults[next(self.frames)]:
+                copies *= {Kind.LOSE: 0, Kind.REPEAT: 2}.get(kind, 1)
+                ends &= kind != Kind.JOIN
+                inside = place % max(len(beats) - 1, 1) + (len(beats) > 1)
+                split = inside if kind == Kind.SPLIT else split
+                beats = beats[:inside] if kind == Kind.CUT else beats
+                if kind == Kind.FLIP and beats:
+                    beats[place // width % len(beats)][0] ^= 1 << place % width
+            await ClockCycles(self.clock, 1 + int(LONGEST_DELAY * self.rng.random() ** 4))
+            for part in filter(None, [beats[:split], beats[split:]] * copies):
+                unfinished += part
+                if ends:
+                    data, user = (list(values) for values in zip(*unfinished, strict=True))
+                    await self.source.send(AxiStreamFrame(data, tuser=user))
+                    unfinished = []
+
+
+async def wired(dut):
+    for number in range(WIRES):
+        getattr(dut, f"received_{number}_TVALID").value = 0
+    core = Core(dut, DESIGN)
+    await core.start()
+    return core, [Wire(dut, number) for number in range(WIRES)]
