@@ -23,9 +23,10 @@ from lamafd._vectors.plan import plan_corners
 (YOSYS_PROGRAM,) = require_programs(YOSYS)
 TESTED = runpy.run_path(str(source_root() / "tests" / "designs.py"))
 PRESETS = {name: Design.load(name) for name in ("default", "fpga2014", "fpga2017")}
-DESIGNS: dict[str, Design] = TESTED["SMALL"] | TESTED["INVERSE"] | PRESETS
+DESIGNS: dict[str, Design] = TESTED["SMALL"] | TESTED["INVERSE"] | TESTED["COMPACT"] | PRESETS
 SLOW_CHECKS_ON = {  # both architectures, each with one of the kernel's two programs
-    "mix-odd": ("lamafd_top",),
+    "compact-mix": ("lamafd_chips", "chips_testbench"),
+    "compact-fd": ("lamafd_top",),
     "wide-lama": ("lamafd_top", "testbench"),
     "far-apart-formats": ("lamafd_chips", "chips_testbench"),
 }

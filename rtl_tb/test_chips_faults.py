@@ -15,6 +15,7 @@ async def every_output_without_a_flag_is_right(dut):
     run = ordeal(DESIGN)
     for number, wire in enumerate(wires):
         wire.spoil([(f.frame, f.kind, f.place) for f in run.faults if f.wire == number])
+    wires[-1].spare_fields = False  # a flagged vector may hold beats of a repeated G
     # A node waits for a link that it still drops, for as long as a channel lasts.
     core.patience += 8 * DESIGN.vectors_per_channel * USERS
     await core.run(run.inputs, len(run.expected) // USERS, stall_seed=1)

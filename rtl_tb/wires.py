@@ -22,14 +22,14 @@ from ports import Core, WordBus
 LONGEST_DELAY = 60 * (DESIGN.vectors_per_channel <= LONG)  # cycles before a frame
 
 
-def exact_starts(link, beats):
+def exact_starts(link, beats, spare_fields):
     """The numbers of the channels that start in this frame."""
     gram_beats = Link.of(DESIGN).gram_beats
     for data, user in beats:
         fields = link.unpack({"TDATA": data, "TUSER": user, "TLAST": 0})
         beat = dict(zip(link.columns, fields, strict=True))
         # The root never reads a vector's spare fields, but a user's own end of a link may.
-        if gram_beats and len(beats) == DESIGN.users != gram_beats:
+        if spare_fields and gram_beats and len(beats) == DESIGN.users != gram_beats:
             assert not any([v for name, v in beat.items() if name.startswith(("lane", "n0"))][2:])
         yield from [beat["sequence"]] * (beat["position"] == 0)
 
@@ -57,6 +57,7 @@ class Wire:
         self.link = link_frame(DESIGN, sums=number == WIRES - 1)
         self.spoil([])
         self.numbers = []  # of the channels that began
+        self.spare_fields = True  # they must be 0
         self.index = 0  # of a compact link's frame
         cocotb.start_soon(self.carry())
 
@@ -68,7 +69,7 @@ class Wire:
 
     def inspect(self, beats):
         if not core_of(DESIGN).compact:
-            self.numbers += exact_starts(self.link, beats)
+            self.numbers += exact_starts(self.link, beats, self.spare_fields)
             return
         octets = b"".join(data.to_bytes(self.link.data_bytes, "little") for data, _ in beats)
         assert octets[0] + 256 * laps_of(octets) == self.index

@@ -21,7 +21,7 @@ from lamafd._verify.engine import engine_outputs
 
 STORED = Path(__file__).parent / "stored"
 VECTORS = sorted(path.parent for path in STORED.glob("*/*/manifest.json"))
-CHANNEL = "seed channel axes no-power-control correlation power-spread estimation-error"
+CHANNEL = "seed channel axes no-power-control correlation power-spread estimation-error error-in-n0"
 STIMULUS = f"{CHANNEL} vectors snr modulations active-clusters capture"
 FLAGS = {
     "init": "set out json",
@@ -33,7 +33,7 @@ FLAGS = {
     "paper": "out json errors vectors seed jobs",
     "explore": f"set out json budget ser snr symbols jobs scheduler {CHANNEL}",
     "synth": "set out json timing seed jobs",
-    "export": f"set out json part clock links {STIMULUS}",
+    "export": f"set out json part clock links sum-links {STIMULUS}",
 }
 
 

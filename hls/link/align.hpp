@@ -66,7 +66,7 @@ class Align {
     next.incomplete =
         next.members != mask || misshapen || (next.members & (next.last ? ~last : last));
     // A link whose frame goes on is whole laps of the position out of step, for this channel.
-    if (next.issues && next.frame_ends) given_up_ |= misshapen;
+    if (next.issues && next.frame_ends) given_up_ |= ap_uint<kLinks>(misshapen);
 
     // After a reset or a pause, the links may be at any number.
     const bool rewinds = !locked_ && (mask & older_channel);
@@ -82,7 +82,7 @@ class Align {
     } else if (waited_ < kGiveUpCycles) {
       ++waited_;
     } else {
-      given_up_ |= ~active & ~valid;
+      given_up_ |= ap_uint<kLinks>(~active & ~valid);
     }
     return next;
   }

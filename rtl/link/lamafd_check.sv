@@ -11,7 +11,7 @@ module lamafd_check
 );
   localparam int BEFORE_W = DATA_W - CHECK_BITS;
 
-  if (BEFORE_W < 0) begin : g_bad_width
+  if (DATA_W < CHECK_BITS) begin : g_bad_width
     initial $fatal(1, "DATA_W must hold the check word.");
   end
 

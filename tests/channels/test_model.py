@@ -43,3 +43,11 @@ def test_an_estimation_error_changes_what_the_equalizer_is_told_and_not_y():
 def test_an_impairment_out_of_range_is_refused(bad):
     with pytest.raises(LamafdError, match="Choose"):
         ChannelModel(IidChannels(8, 2), **bad)
+
+
+def test_n0_counts_the_noise_that_an_estimation_error_causes():
+    design, rng = Design(antennas=16, users=4), np.random.default_rng(0)
+    model = ChannelModel(IidChannels(16, 4), estimation_error_db=10, error_in_n0=1)
+    sent = transmit(design, model, rng, range(500), 0.01, 2)
+    residual = sent.y - (sent.h @ sent.symbols[..., None])[..., 0]
+    assert np.mean(np.abs(residual) ** 2) == pytest.approx(sent.n0[0, 0], rel=0.05)

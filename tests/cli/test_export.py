@@ -79,6 +79,10 @@ def test_the_vendor_scripts_name_the_target_and_every_source(folder):
         (["--modulations", "64qam"], "stops at qpsk"),
         (["--active-clusters", "0,x"], "numbers from 0 to 2"),
         (["--set", "iterations=33"], "choose at most 32"),
+        (["--sum-links", 1], "Exact links are all alike"),
+        (["--set", "link=compact", "--links", 32, "--sum-links", 1], "a node has 33 inputs"),
+        (["--set", "link=compact", "--set", "users=64"], "this design has a frame of"),
+        (["--error-in-n0", 2], "Add --estimation-error"),
     ],
 )
 def test_bad_input_exits_with_2_and_writes_nothing(lamafd_command, tmp_path, arguments, message):

@@ -9,7 +9,9 @@ import sys
 import numpy as np
 import pytest
 
+from lamafd import Design
 from lamafd._codegen import sources
+from lamafd._spec.frames import link_bits_per_vector
 
 
 @pytest.mark.slow
@@ -25,6 +27,7 @@ def test_the_default_design_passes_at_32_cycles_a_vector(lamafd_command, tmp_pat
     assert result["se_applied"]
     assert abs(result["mse_db"] - result["se_db"]) < 0.3
     assert result["cycles_per_vector"] == 32
+    assert (result["link_bits"], result["raw_bits"]) == (3 * 16 * (72 + 31), 96 * 24)
     assert 32 <= max(result["kernel_trips_per_vector"].values()) < 33
     page = (tmp_path / result["report"]).read_text()
     assert page.count('src="data:image/png') == 2
@@ -129,3 +132,22 @@ def test_a_broken_core_fails_with_the_cause(lamafd_command, tmp_path, monkeypatc
     result = verify_with(lamafd_command, tmp_path, monkeypatch, change, *broken)
     assert "does not compile" in result["checks"][2]["faults"][0]
     assert re.search(fault, result["checks"][3]["faults"][0])
+
+
+def test_the_mix_passes_over_a_compact_link_whose_bits_are_counted(lamafd_command):
+    keys = ["equalizer=lama-lmmse", "link=compact", "architecture=pd", "modulation=16qam"]
+    run = lamafd_command(
+        *("verify", "tiny", *(f"--set={key}" for key in keys), "--sim", "icarus", "--json"),
+        *("--vectors", 40, "--modulations", "mixed"),
+    )
+    design = Design.load("tiny").replace(**dict(key.split("=") for key in keys))
+    assert (run.status, run.json["mismatches"]) == (0, 0)
+    assert run.json["link_bits"] == link_bits_per_vector(design)
+    assert run.json["raw_bits"] == 2 * 8 * 17
+
+
+@pytest.mark.slow
+def test_fpga2014_passes_at_0_and_25_db_in_32_cycles_a_vector(lamafd_command):
+    run = lamafd_command("verify", "fpga2014", "--snr", "0,25", "--vectors", 300, "--json")
+    assert (run.status, run.json["se_applied"], run.json["cycles_per_vector"]) == (0, True, 32)
+    assert run.json["latency_cycles"] <= 400

@@ -10,6 +10,7 @@ from lamafd import Design
 from lamafd._codegen.sources import source_root, write_rtl
 
 DESIGN = SMALL["wide-lama"].replace(formats={"magnitude": 2, "log_rho": "u2/0"})
+INVERTING = INVERSE["zf-wide"].replace(link="compact")
 # A module, the parameters of its instance, changes to lamafd_pkg, and a part of the message.
 BAD = [
     ("counter", {"COUNT": 0}, {}, "COUNT must be at least 1, and"),
@@ -36,6 +37,7 @@ BAD = [
 ]
 BAD_INVERSE = [
     ("shift", {"MOST": 4}, {}, "AMOUNT_W must hold MOST"),
+    ("check", {"DATA_W": 8}, {}, "DATA_W must hold the check word"),
     ("tally", {"MOST": 0}, {}, "MOST must be at least 1"),
     ("balance", {"LEAST_N0": 0}, {}, "LEAST_N0 must be above 0"),
     ("balance", {}, {"FACTOR_LANES": 3}, "NORMALISE_LANES must divide FACTOR_LANES"),
@@ -60,7 +62,7 @@ def start_simulation(folder, module, parameters, constants, design=DESIGN):
 def test_a_bad_parameter_stops_the_simulation_with_its_rule(
     tmp_path, module, parameters, constants, rule
 ):
-    design = DESIGN if (module, parameters, constants, rule) in BAD else INVERSE["zf-wide"]
+    design = DESIGN if (module, parameters, constants, rule) in BAD else INVERTING
     run = start_simulation(tmp_path, module, parameters, constants, design)
     assert (run.returncode != 0, rule in run.stdout) == (True, True), run.stdout
 

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from designs import BARE, INVERSE, ON_CHIPS, SMALL
+from designs import BARE, COMPACT, INVERSE, ON_CHIPS, SMALL
 from lamafd._codegen.sources import source_root
 from simulation import run_bench, run_chips, run_hostile
 
@@ -18,7 +18,7 @@ def run_multiply(widths, simulator, design, work, coverage):
     )
 
 
-RUNS = [(run_hostile, each) for each in (SMALL | INVERSE).values()]
+RUNS = [(run_hostile, each) for each in (SMALL | INVERSE | COMPACT).values()]
 RUNS += [(run_chips, each) for each in ON_CHIPS.values()]
 # Which operand of a LUT product is shorter, and whether its width is even, depends on the formats.
 RUNS += [(partial(run_multiply, {"LEFT_W": a, "RIGHT_W": b}), BARE) for a, b in ((6, 6), (8, 3))]

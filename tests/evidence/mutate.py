@@ -15,13 +15,14 @@ from pathlib import Path
 from mutants import every_mutant
 
 from block_cases import DATAPATH, GENERIC, INVERTING, MIXING
-from designs import BARE, INVERSE, ON_CHIPS, REVEALING, SMALL
+from designs import BARE, COMPACT, INVERSE, ON_CHIPS, REVEALING, SMALL
 from lamafd._codegen import sources
 from simulation import (
     run_bench,
     run_block,
     run_chip_kernels,
     run_chips,
+    run_faults_on_kernels,
     run_hostile,
     run_hostile_kernel,
 )
@@ -30,12 +31,14 @@ ROOT = sources.source_root()
 KERNEL_SHARE = 0.2  # a kernel takes several times as long to compile
 HANG_SECONDS = 300
 LINK_BLOCKS = ("framer", "inlet", "align", "node", "position", "cluster", "root", "link")
+COMPACT_BLOCKS = """compact compact_pkg compact_terms compact_vote check pack deframe unpack float floats
+    unfloat relay round_terms round_vote widen_terms widen_vote halve mirror""".split()
 # Small blocks without a bench of their own, and a block that uses each.
 USED_BY = {
     "align": "node",
     "inlet": "node",
     "position": "node",
-    **dict.fromkeys(("gram_array", "gram_cell", "gram_readout"), "gram"),
+    **dict.fromkeys(("select", "gram_array", "gram_cell", "gram_readout"), "gram"),
     **dict.fromkeys(("gain", "entry", "row_sum"), "normalise"),
     **dict.fromkeys(("sweep", "onsager"), "cancel"),
     "posterior": "denoise",
@@ -56,10 +59,25 @@ USED_BY = {
 }
 
 
+def compact_benches(kernel):
+    hostile, faults = (
+        partial(run_hostile, "icarus"),
+        partial(run_chips, "icarus", bench="test_chips_faults"),
+    )
+    if kernel:
+        hostile, faults = run_hostile_kernel, run_faults_on_kernels
+    found = {f"top on {name}": partial(hostile, design) for name, design in COMPACT.items()}
+    return found | {
+        f"{n} faults": partial(faults, ON_CHIPS[n]) for n in ("pd-compact", "fd-compact")
+    }
+
+
 def benches(mutant):
     """Benches of the test suite, with the likeliest and quickest first."""
     block = Path(mutant.file).stem.removeprefix("lamafd_")
     on_link = block in LINK_BLOCKS
+    if block in COMPACT_BLOCKS:
+        return compact_benches(mutant.file.startswith("hls"))
     if mutant.file.startswith("hls"):
         names = ["odd", "wide-lama", "mrc"] * ("lmmse" not in mutant.file) + ["mix-odd", "zf-wide"]
         whole = {f"kernel on {n}": partial(run_hostile_kernel, (SMALL | INVERSE)[n]) for n in names}

@@ -4,10 +4,10 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from designs import INVERSE, ON_CHIPS, SMALL
+from designs import COMPACT, INVERSE, ON_CHIPS, SMALL
 from simulation import SANITIZERS, run_chip_kernels, run_hostile_kernel
 
-RUNS = {name: (run_hostile_kernel, design) for name, design in (SMALL | INVERSE).items()}
+RUNS = {name: (run_hostile_kernel, design) for name, design in (SMALL | INVERSE | COMPACT).items()}
 RUNS |= {f"{name} chips": (run_chip_kernels, design) for name, design in ON_CHIPS.items()}
 
 
