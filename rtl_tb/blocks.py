@@ -69,8 +69,8 @@ async def check_streams(
 ) -> None:
     """With random idle cycles and back-pressure, `inputs` must give exactly `outputs`.
 
-    A tuple of inputs drives the lanes of a port that carries several streams. For an output that has
-    bits without a meaning, `compared` gives each beat's mask of the others.
+    A tuple of inputs drives the lanes of a port that carries several streams. For an output that
+    has bits without a meaning, `compared` gives each beat's mask of the others.
     """
     assert all(outputs.values())
     sources = [_Source(dut, n, q if isinstance(q, tuple) else [q]) for n, q in inputs.items()]

@@ -1,4 +1,4 @@
-"""The speed of bit-true `equalize` on `default` and its L-MMSE, against plain NumPy, fxpmath and APyTypes.
+"""The speed of bit-true LAMA and L-MMSE on `default`, against NumPy, fxpmath and APyTypes.
 
     python scripts/benchmark.py [--vectors N] [--rounds N]
 
@@ -109,8 +109,8 @@ def compare_equalizers(equalizer: str, per_channel: int, vectors: int, rounds: i
     one, two = times.pop("jobs=1"), times.pop("jobs=2")
     batch, micro = min(times, key=times.__getitem__), 1e6 / (len(h) * per_channel)
     print(
-        f"{equalizer}, {per_channel} vectors a channel: lamafd {one * micro:.2f} µs a vector, NumPy "
-        f"{times[batch] * micro:.2f} µs at {batch} channels a batch: "
+        f"{equalizer}, {per_channel} vectors a channel: lamafd {one * micro:.2f} µs a vector, "
+        f"NumPy {times[batch] * micro:.2f} µs at {batch} channels a batch: "
         f"{times[batch] / one:.1f} times. Two cores: {one / two:.2f} times one."
     )
     return one / len(h)

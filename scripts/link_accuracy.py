@@ -7,6 +7,7 @@ script exits with 1 if a design has too many bits, or is more than 0.1 dB behind
 """
 
 import argparse
+from collections.abc import Mapping
 
 import lamafd
 from behind import Trial, behind, channel_file
@@ -35,7 +36,7 @@ def gaps(design: lamafd.Design, radio: Radio, symbols: int) -> dict[float, float
 
 
 def main(
-    designs: dict[str, tuple[lamafd.Design, float]], files: list[tuple[str, Array]], symbols: int
+    designs: Mapping[str, tuple[lamafd.Design, float]], files: list[tuple[str, Array]], symbols: int
 ) -> bool:
     met = True
     for name, (design, most_bits) in designs.items():

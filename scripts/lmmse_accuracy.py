@@ -1,9 +1,10 @@
-"""How far the bit-true equalizers that invert G are behind floating point, in their default formats.
+"""How far the bit-true equalizers that invert G are behind floating point.
 
     python scripts/lmmse_accuracy.py [CHANNEL_FILE ...] [--design DESIGN] [--estimation-error DB]
 
 It covers QPSK to 256-QAM, 4 to 16 users, FD and PD, and equal powers and ±10 dB, on i.i.d. channels
-and on each file. With --design, it covers that design in its own formats. It exits with 1 if a figure misses its limit.
+and on each file, in the default formats. With --design, it covers that design in its own formats.
+It exits with 1 if a figure misses its limit.
 """
 
 import argparse
@@ -126,7 +127,7 @@ if __name__ == "__main__":
     if given.design and given.design.equalizer not in LIMITS:
         parser.error(f"the design's equalizer must be one of {', '.join(LIMITS)}.")
     sources = [("i.i.d.", None), *given.files]
-    chosen = [case for source in sources for case in cases(*source, given.design)]
+    chosen = [case for name, pool in sources for case in cases(name, pool, given.design)]
     for case in chosen if given.design else ():
         print(f"{case.channels} {case}: {saturated_share(case, given.symbols):.2%} saturated")
     met = main(chosen, given.symbols, given.estimation_error, given.error_in_n0, given.jobs)

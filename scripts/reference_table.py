@@ -11,6 +11,7 @@ import argparse
 import csv
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _GROUPS = 40
 
 def deviations(row: Mapping[str, str], vectors: int | None = None) -> dict[str, float]:
     """Our results less the row's, in standard deviations of that difference."""
-    sizes = {key: int(row[key]) for key in ("antennas", "users", "clusters")}
+    sizes: dict[str, Any] = {key: int(row[key]) for key in ("antennas", "users", "clusters")}
     design = lamafd.Design(**sizes, modulation=row["modulation"], equalizer=row["equalizer"])
     radio = Radio(float(row["power_spread_db"]), correlation=float(row["correlation"]))
     n0 = design.users / design.antennas * 10 ** (-float(row["snr_db"]) / 10)

@@ -21,9 +21,9 @@ from study import snr_for_target
 Figures = dict[str, Any]
 SYMBOLS = 10**6
 # Li, Jeon, Cavallaro and Studer, Asilomar 2017: Vivado HLS, 16 bits, no LLRs.
-PUBLISHED = {"cycles_per_vector": 384, "dsp": 1197, "lut": 44420}
+PUBLISHED: Figures = {"cycles_per_vector": 384, "dsp": 1197, "lut": 44420}
 # Wu, Yin, Wang, Dick, Cavallaro and Studer, 2014: exact L-MMSE by a Cholesky factor.
-PUBLISHED_EXACT = {"cycles_per_vector": 25.2, "dsp": 1447, "lut": 208_161}
+PUBLISHED_EXACT: Figures = {"cycles_per_vector": 25.2, "dsp": 1447, "lut": 208_161}
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,10 @@ class LamafdError(ValueError):
     """Bad input or a missing tool. The message names the cause and the remedy."""
 
 
+class SingularChannel(LamafdError):
+    """Zero forcing does not exist for this channel."""
+
+
 class ScalingWarning(UserWarning):
     """Inputs do not suit their fixed-point formats: they clip, or they round to zero."""
 

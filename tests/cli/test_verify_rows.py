@@ -105,3 +105,9 @@ def test_a_prediction_that_is_a_bound_may_be_beaten_and_is_called_so(verify, tmp
     assert point["excess_db"] < -point["allowed_db"]
     report = (tmp_path / run.json["report"]).read_text()
     assert "an upper bound<br>floating point" in report
+
+
+def test_zf_is_verified_on_the_singular_channels_among_the_corners(verify):
+    run = verify("--json", settings=["equalizer=zf"])
+    assert (run.status, run.json["mismatches"]) == (0, 0)
+    assert "lamafd_top on Icarus, corners" in [check["name"] for check in run.json["checks"]]

@@ -137,17 +137,16 @@ def test_threads_change_nothing(monkeypatch, equalizer, channels, vectors):
 )
 @pytest.mark.parametrize("word_length", [8, 24])
 def test_equalize_gives_the_models_results_for_any_layout(h_shape, y_shape, n0_shape, word_length):
-    design, rng = (
-        Design(antennas=40, users=3, clusters=2, word_length=word_length),
-        np.random.default_rng(0),
-    )
+    too_wide = {"a": "s24/20", "s": "s24/22", "v": "s24/10"} if word_length == 24 else {}
+    design = Design(antennas=40, users=3, clusters=2, word_length=word_length, formats=too_wide)
+    rng = np.random.default_rng(0)
     h = (rng.normal(size=(*h_shape, 3, 40, 2)) @ [0.1, 0.1j]).mT  # not contiguous
     y, n0 = rng.normal(size=(*y_shape, 80))[..., ::2], rng.random(n0_shape)
     out = equalize(design, h, y, n0)
     assert_equal(out, equalize(design, h, y, n0, trace=True))
 
     # Where the model stood in for the engine, that compared it with itself. So each vector is
-    # also run alone: by the engine, or in floating point if 24 bits are too wide for that.
+    # also run alone: by the engine, or in floating point if its sums are too wide for that.
     batch = out.z.shape[:-1]
     hs, ys = np.broadcast_to(h, (*batch, 40, 3)), np.broadcast_to(y + 0j, (*batch, 40))
     for index in np.ndindex(batch):

@@ -5,6 +5,7 @@ A bench that fails without a fault would catch them all, so each that caught one
 
 import argparse
 import random
+import re
 import shutil
 import signal
 import tempfile
@@ -30,9 +31,10 @@ from simulation import (
 ROOT = sources.source_root()
 KERNEL_SHARE = 0.2  # a kernel takes several times as long to compile
 HANG_SECONDS = 300
-LINK_BLOCKS = ("framer", "inlet", "align", "node", "position", "cluster", "root", "link")
-COMPACT_BLOCKS = """compact compact_pkg compact_terms compact_vote check pack deframe unpack float floats
-    unfloat relay round_terms round_vote widen_terms widen_vote halve mirror""".split()
+LINK_BLOCKS = ("framer", "inlet", "align", "node", "position", "cluster", "root", "link", "doubt")
+COMPACT_BLOCKS = re.compile(
+    r"compact|check|(un)?pack|deframe|(un)?float|relay|round_|widen_|halve|mirror"
+)
 # Small blocks without a bench of their own, and a block that uses each.
 USED_BY = {
     "align": "node",
@@ -76,7 +78,7 @@ def benches(mutant):
     """Benches of the test suite, with the likeliest and quickest first."""
     block = Path(mutant.file).stem.removeprefix("lamafd_")
     on_link = block in LINK_BLOCKS
-    if block in COMPACT_BLOCKS:
+    if COMPACT_BLOCKS.match(block):
         return compact_benches(mutant.file.startswith("hls"))
     if mutant.file.startswith("hls"):
         names = ["odd", "wide-lama", "mrc"] * ("lmmse" not in mutant.file) + ["mix-odd", "zf-wide"]

@@ -75,7 +75,7 @@ def say_if_bound(design: Design) -> None:
     if equalizer_of(design).bounded:
         say(
             f"{design.equalizer} has no state evolution of its own. The prediction is L-MMSE's, "
-            "which is an upper bound on its error variance.\n"
+            "which is an upper bound on its error variance on i.i.d. channels.\n"
         )
 
 

@@ -130,7 +130,7 @@ ErrorInN0 = Annotated[
     float | None,
     typer.Option(
         metavar="TIMES",
-        help="Add this many times the noise that the estimation error causes to the equalizer's N0.",
+        help="Add this many times the estimation error's noise to the equalizer's N0.",
         show_default="0",
         rich_help_panel=_STIMULUS,
     ),

@@ -144,9 +144,8 @@ def _print_verdict(verdict: Verdict) -> None:
             f"latency {verdict.rtl.latency_cycles} cycles"
         )
     if (link_bits := verdict.rtl.link_bits) and (raw_bits := verdict.rtl.raw_bits):
-        say(
-            f"Links    {link_bits:,.0f} bits a vector, {link_bits / raw_bits:.0%} of the raw samples'"
-        )
+        share = link_bits / raw_bits
+        say(f"Links    {link_bits:,.0f} bits a vector, {share:.0%} of the raw samples'")
     if trips := verdict.kernel.trips:
         say(f"Kernel   at most {max(trips.values()):.1f} loop trips a vector, in C simulation")
     say_programs(verdict.programs)

@@ -15,7 +15,7 @@ _COMMENTS = {
     "users": "U",
     "clusters": "C, or their sizes: [48, 24, 24]",
     "modulation": '"qpsk", "16qam", "64qam", "256qam"',
-    "equalizer": 'choose "lama-lmmse" for a real array; or "lmmse", "zf", "lama-tracked", "lama", "mrc"',
+    "equalizer": '"lama-lmmse" for a real array; or "lmmse", "zf", "lama-tracked", "lama", "mrc"',
     "architecture": '"fd", "pd"',
     "link": '"exact", or "compact" for fewer bits between chips',
     "iterations": "T",

@@ -21,10 +21,10 @@ _RENDERED = ("lamafd.core", "tb/lamafd_tb.sv", "vivado/out_of_context.tcl", "viv
 def export(plan: Plan, target: Target, out: Path, progress: Progress) -> Counter[str]:
     """Returns how many values of each signal saturated in the vectors."""
     manifest, design = plan.manifest, plan.manifest.design
+    sources = Sources(design, target)
     with OutputFolder(out, "export").staged(last=README) as stage:
         for folder in ("tb", "vectors", "vivado"):
             (stage / folder).mkdir()
-        sources = Sources(design, target)
         rtl_files = [path.name for path in sources.write_rtl(stage / "rtl")]
         sources.write_hls(stage / "hls")
         values = {

@@ -6,7 +6,7 @@ gram is (..., U, U), mrc is (..., U) and n0 is (..., 1).
 import numpy as np
 
 from lamafd._arrays import Complexes, Reals
-from lamafd._errors import LamafdError
+from lamafd._errors import SingularChannel
 from lamafd._reference.lama import reciprocal
 
 _SINGULAR = 1e13  # noise enhancement beyond which an inverse is mostly rounding error
@@ -30,7 +30,7 @@ def zf(gram: Complexes, mrc: Complexes, n0: Reals) -> tuple[Complexes, Reals]:
         inverse = np.full_like(gram, np.inf)
     spread = _diagonal(inverse)
     if not np.all((spread > 0) & (spread < _SINGULAR / np.where(power > 0, power, 1))):
-        raise LamafdError(
+        raise SingularChannel(
             "the channel is singular: some users' columns are linearly dependent, so zf cannot "
             "separate them. Use lmmse or lama-lmmse."
         )

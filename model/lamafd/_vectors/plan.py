@@ -12,7 +12,6 @@ from lamafd._channels.capture import Capture
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.stimulus import Stimulus, transmit
 from lamafd._errors import LamafdError
-from lamafd._reference.equalizer import equalizer
 from lamafd._reference.state_evolution import noise_power
 from lamafd._spec.constellation import Constellation, by_modulation, modulate
 from lamafd._spec.coverage import require_hardware
@@ -20,6 +19,7 @@ from lamafd._spec.design import Design, core_of
 from lamafd._spec.schedule import Schedule
 from lamafd._spec.uplink import Uplink
 from lamafd._studies.analysis import snr_for_ser
+from lamafd._vectors.estimates import float_estimates
 from lamafd._vectors.manifest import Manifest
 
 _SAMPLED_CHANNELS = 100  # of a capture, for its mean SNR
@@ -84,7 +84,7 @@ def plan_capture(
     def draw(rng: np.random.Generator, number: int, vectors: int, codes: Ints) -> Stimulus:
         h, y, n0 = capture.channel(number)
         inputs = h[None, None], y[None, :vectors], np.full((1, 1), n0)
-        z, _, _ = equalizer(design, Uplink(*inputs, codes, schedule.active_clusters))
+        z = float_estimates(design, Uplink(*inputs, codes, schedule.active_clusters))
 
         def decided(own: Constellation) -> Ints:
             return np.pad(

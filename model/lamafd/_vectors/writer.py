@@ -13,10 +13,10 @@ from lamafd._bittrue.inputs import quantise_inputs
 from lamafd._bittrue.top import top
 from lamafd._channels.stimulus import Stimulus
 from lamafd._progress import SILENT, Progress
-from lamafd._reference.equalizer import equalizer
 from lamafd._spec.schedule import Schedule
 from lamafd._system.output import OutputFolder
 from lamafd._vectors.beats import input_beats, output_beats
+from lamafd._vectors.estimates import float_estimates
 from lamafd._vectors.hexfile import hex_lines, table_of
 from lamafd._vectors.manifest import FLOAT_Z, MANIFEST, MASK, Manifest, sent_frame
 from lamafd._vectors.plan import Plan
@@ -73,7 +73,7 @@ def _tables(
     channels, vectors, _ = stimulus.y.shape
     tags = first_tag + np.arange(channels * vectors).reshape(channels, vectors)
     h, y, n0 = quantise_inputs(path, stimulus.h, stimulus.y, stimulus.n0)
-    float_z, _, _ = equalizer(design, stimulus.uplink(design, active))
+    float_z = float_estimates(design, stimulus.uplink(design, active))
     float_parts = [quantise(part, FLOAT_Z)[0].raw for part in (float_z.real, float_z.imag)]
     return {
         **input_beats(design, h[:, 0], y, n0[:, 0], codes[:, 0], tags),
