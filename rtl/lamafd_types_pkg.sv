@@ -46,7 +46,7 @@ package lamafd_types_pkg;
     or_saturated = raised;
   endfunction
 
-  // A vector's flags, with its channel's: the label comes with the channel, and a fault with either.
+  // A vector's flags, with its channel's: the label comes with the channel, a fault with either.
   function automatic flags_t of_channel(input flags_t flags, input label_t label,
                                         input logic bad_frame, input logic saturated);
     flags_t joined;

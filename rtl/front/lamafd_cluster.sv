@@ -159,7 +159,8 @@ module lamafd_cluster
       if (lane < LINK_LANES - 1) begin : g_entry
         assign of_gram = LINK_LANE_W'($signed(entries[lane*GRAM_W+:GRAM_W]));
       end else begin : g_gain  // what d is made from
-        assign of_gram = TRACKED && !COMPACT ? LINK_LANE_W'(gram.diagonal) : LINK_LANE_W'(gram.antennas);
+        localparam bit BY_USER = TRACKED && !COMPACT;
+        assign of_gram = BY_USER ? LINK_LANE_W'(gram.diagonal) : LINK_LANE_W'(gram.antennas);
       end
       assign of_mrc = lane < 2 ? LINK_LANE_W'($signed(parts[lane%2*MRC_W+:MRC_W])) : '0;
       assign lanes[lane*LINK_LANE_W+:LINK_LANE_W] = in_gram ? of_gram : of_mrc;

@@ -37,8 +37,10 @@ module lamafd_halve
 
   for (genvar lane = 0; lane < NORMALISE_LANES; lane++) begin : g_lane
     logic [GRAM_W-1:0] re, im;
+    logic in_lower;
 
     assign {im, re} = gram_i[lane*2*GRAM_W+:2*GRAM_W];
-    assign half_o[lane*GRAM_W+:GRAM_W] = 32'(beat) * NORMALISE_LANES + lane < 32'(row) + 1 ? re : im;
+    assign in_lower = 32'(beat) * NORMALISE_LANES + lane < 32'(row) + 1;
+    assign half_o[lane*GRAM_W+:GRAM_W] = in_lower ? re : im;
   end
 endmodule

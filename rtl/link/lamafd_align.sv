@@ -74,7 +74,8 @@ module lamafd_align
   // A channel goes on while any link has more of it.
   assign last_o = frame_starts_o ? !in_gram_o && (awaited_q & ~(gone | due & last)) == '0 : last_q;
   assign misshapen = members_o & (frame_ends_o ? ~ending : ending);
-  assign incomplete_o = members_o != mask_q || misshapen != '0 || (members_o & (last_o ? ~last : last)) != '0;
+  assign incomplete_o = members_o != mask_q || misshapen != '0 ||
+      (members_o & (last_o ? ~last : last)) != '0;
 
   // After a reset or a pause, the links may be at any number.
   function automatic logic [SEQUENCE_W-1:0] first_number(input logic [LINKS-1:0] among,
@@ -108,8 +109,8 @@ module lamafd_align
     if (issue_o) last_q <= last_o;
 
     // The mask is read between channels. But a link that died in a channel never ends it, so one
-    // that is masked and stays silent is given up. So is one whose frame goes on past its end: it is
-    // whole laps of the position out of step.
+    // that is masked and stays silent is given up. So is one whose frame goes on past its end: it
+    // is whole laps of the position out of step.
     if (rst_i || (issue_o ? channel_ends : channel_starts)) {mask_q, awaited_q} <= {2{active_i}};
     else if (issue_o && frame_ends_o) awaited_q <= awaited_q & ~misshapen;
     else if (waited_q[WAITED_W-1]) awaited_q <= awaited_q & (active_i | valid);

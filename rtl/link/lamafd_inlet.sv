@@ -67,8 +67,8 @@ module lamafd_inlet
     end
   end
 
-  // The position wraps, so a jump may be longer than it looks. Where that can go unnoticed, the rest
-  // of the link's channel is flagged.
+  // The position wraps, so a jump may be longer than it looks. Where that can go unnoticed, the
+  // rest of the link's channel is flagged.
 
   link_t judged;
   logic signed [POSITION_W-1:0] jump;

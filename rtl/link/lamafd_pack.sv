@@ -110,7 +110,7 @@ module lamafd_pack
     assign {row_ends, row_body} = '0;
   end
 
-  // Send. The index's higher bits go into the check word, so that a frame fails it in any other lap.
+  // Send. The index's higher bits go into the check word, so a frame fails it in any other lap.
 
   logic [FRAME_W-1:0] frame_q;
   logic [ LEFT_W-1:0] left_q;

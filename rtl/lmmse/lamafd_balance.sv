@@ -81,7 +81,8 @@ module lamafd_balance
     if (advance) begin
       n0_s1 <= n0 > N0_W'(LEAST_N0 - 1) ? n0 : N0_W'(LEAST_N0);
       power_s1 <= in_i.diagonal;
-      total_s2 <= (TOTAL_W'(power_s1) << (TOTAL_F - GRAM_F)) + (TOTAL_W'(n0_s1) << (TOTAL_F - N0_F));
+      total_s2 <= (TOTAL_W'(power_s1) << (TOTAL_F - GRAM_F)) +
+          (TOTAL_W'(n0_s1) << (TOTAL_F - N0_F));
       silent_s2 <= power_s1 == '0;
       {shift_s3, shift_s4, shift_s5} <= {shift_for(total_s2), shift_s3, shift_s4};
     end

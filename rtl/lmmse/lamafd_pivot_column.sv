@@ -21,7 +21,7 @@ module lamafd_pivot_column
     output logic [FACTOR_W-1:0] pivot_o
 );
   // A step reads its rows in the order of their writes, so it can follow at the heels of the step
-  // before. But a long row's entry in this column would come too late: those wait for the step's end.
+  // before. But a long row's entry in this column would come too late: those wait for its end.
   localparam logic EARLY = FACTOR_BEATS <= PIVOT_LATENCY;
 
   logic [FACTOR_LANES-1:0] in_column;

@@ -1,4 +1,4 @@
-// LANES values times 2^amount_i, narrowed. Latency SHIFT_LATENCY: a step to shift, and one to round.
+// LANES values times 2^amount_i, narrowed. Latency SHIFT_LATENCY: a step to shift, one to round.
 module lamafd_shift #(
     parameter int LANES = 1,
     parameter int SIGNED = 1,
