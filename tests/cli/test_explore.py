@@ -2,6 +2,7 @@ import pytest
 
 import fixed_point_loss
 from lamafd import Design
+from lamafd._spec.frames import link_bits_per_vector
 from lamafd._studies import budget
 from lamafd._studies.cost import cost
 
@@ -35,6 +36,18 @@ def test_the_design_that_it_finds_keeps_the_budget_and_beats_a_uniform_one(
     assert not floor
     assert (tmp_path / result["report"]).read_text().count('src="data:image/png') == 2
     assert not list(tmp_path.glob("out/explore/*unfinished*"))
+
+
+@pytest.mark.slow
+def test_it_narrows_an_inverse_and_a_compact_link(lamafd_command, tmp_path):
+    keys = {"equalizer": "zf", "architecture": "pd", "link": "compact", "modulation": "16qam"}
+    settings = [f"--set={key}={value}" for key, value in keys.items()]
+    run = lamafd_command("explore", *QUICK, *settings, "--json")
+    assert run.status == 0
+    found = Design.load(tmp_path / "out/explore/design.toml")
+    usual = Design(antennas=32, users=4, clusters=2, **keys)
+    assert run.json["cost"] == cost(found) < 0.7 * cost(usual)
+    assert run.json["link_bits"] == link_bits_per_vector(found) < link_bits_per_vector(usual)
 
 
 def test_a_budget_that_cannot_be_met_ends_with_the_best_loss_and_the_reason(

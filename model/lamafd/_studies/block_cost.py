@@ -161,8 +161,10 @@ class Blocks:
         """Each end holds two frames, and has a shifter for each lane."""
         sizes, core = layout(self.design, sums=False), core_of(self.design)
         frames = sizes.vector + sizes.row
-        framing = register(4 * frames) + frames + choice(frames, 2) + 2 * skid(sizes.beat)
-        checks, levels = 6 * sizes.beat + adder(100), ceil_div(self.bits("link_exponent"), 2)
+        # A shorter frame may pad better in a wider beat, which a search would take for a loss.
+        beat = frames // self.users if self.smooth else sizes.beat
+        framing = register(4 * frames) + frames + choice(frames, 2) + 2 * skid(beat)
+        checks, levels = 6 * beat + adder(100), ceil_div(self.bits("link_exponent"), 2)
         if not core.pooled:
             rounded = rounding(self.bits("link_z", "link_z", "link_rho"))
             shifted = levels * self.bits("rho", "rho", "weighted", "weighted")

@@ -31,7 +31,8 @@ def measured_formats(
         )
         for path, values in readable_model(probe, sent.uplink(probe), trace=True).signals.items():
             name = path.rpartition(".")[2]
-            peaks[name] = max(peaks[name], np.abs(values.real).max(), np.abs(values.imag).max())
+            # A factorisation's last step has no rows left, so its signals are empty.
+            peaks[name] = np.abs([values.real, values.imag]).max(initial=peaks[name])
 
     formats = {}
     for name, fmt in core.formats.items():
