@@ -29,7 +29,9 @@ def exact_starts(link, beats, spare_fields):
         fields = link.unpack({"TDATA": data, "TUSER": user, "TLAST": 0})
         beat = dict(zip(link.columns, fields, strict=True))
         # The root never reads a vector's spare fields, but a user's own end of a link may.
-        if spare_fields and gram_beats and len(beats) == DESIGN.users != gram_beats:
+        # The frame's length tells a vector whose position has wrapped.
+        of_vector = beat["position"] >= gram_beats or len(beats) == DESIGN.users != gram_beats
+        if spare_fields and gram_beats and of_vector:
             assert not any([v for name, v in beat.items() if name.startswith(("lane", "n0"))][2:])
         yield from [beat["sequence"]] * (beat["position"] == 0)
 

@@ -65,8 +65,9 @@ def gaps(case: Case, symbols: int, error_db: float = np.inf, error_in_n0: float 
     """Only lama-lmmse gets a margin. The others count the error in N0 at most once."""
     trial = Trial(case.design, symbols, case.radio, estimation_error_db=error_db)
     references, found, once = {}, {}, min(error_in_n0, 1)
-    with threadpool_limits(1), suppress(lamafd.LamafdError):  # ZF is last, and may not exist
-        for name in case.equalizers:
+    for name in case.equalizers:
+        may_not_exist = [lamafd.LamafdError] if name == "zf" else []
+        with threadpool_limits(1), suppress(*may_not_exist):
             design, reference = case.design.replace(equalizer=name), LIMITS[name][0]
             if reference not in references:
                 ideal = design.replace(equalizer=reference)
