@@ -71,8 +71,6 @@ def _pooled_vote(
         total = root.traced("gram", mirror(root.narrow("gram", node(halves))))
     else:
         total = root.narrow("gram", node(grams))
-    sums, antennas = (
-        (total, root.narrow("mrc", node(mrcs))),
-        sum(core.cluster_sizes[c] for c in active),
-    )
+    sums = total, root.narrow("mrc", node(mrcs))
+    antennas = sum(core.cluster_sizes[c] for c in active)
     return weigh(root, *_equalize(root, *sums, n0[..., active[0]], modulation, antennas))

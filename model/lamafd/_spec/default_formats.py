@@ -38,7 +38,7 @@ def resolve_formats(
             ranges[name] = Range(22, peak, peak)
         if name not in own and name not in chosen:
             continue
-        keeps_width = signal.table_address or signal.whole or name.startswith("link")
+        keeps_width = signal.table_address or signal.whole or name in on_link
         default = ranges[name].width if keeps_width else word_length or ranges[name].width
         try:
             formats[name] = _chosen_format(name, chosen.get(name, default), ranges[name])

@@ -157,10 +157,11 @@ def link_beat_bits(design: Design) -> int:
 
 def link_bits_per_vector(design: Design) -> float:
     """Of all clusters' links together."""
-    beats = design.users + Link.of(design).gram_beats / design.vectors_per_channel
-    each = beats * link_beat_bits(design)
     if core_of(design).compact:
         each = layout(design, sums=False).bits_per_vector(design)
+    else:
+        beats = design.users + Link.of(design).gram_beats / design.vectors_per_channel
+        each = beats * link_beat_bits(design)
     return len(design.cluster_sizes) * each
 
 
