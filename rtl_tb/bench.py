@@ -2,8 +2,6 @@
 
 import json
 import os
-import random
-from collections.abc import Iterator
 from typing import Any
 
 from cocotb.clock import Clock
@@ -12,7 +10,6 @@ from cocotb.triggers import ClockCycles
 from lamafd._verify.cocotb_job import SETTINGS_VARIABLE
 
 SETTINGS: dict[str, Any] = json.loads(os.environ[SETTINGS_VARIABLE])
-LONGEST_PAUSE = 512
 
 
 def start_clock(clock: Any) -> None:
@@ -25,14 +22,6 @@ async def reset(clock: Any, signal: Any, active: int) -> None:
     await ClockCycles(clock, SETTINGS.get("reset_cycles", 1))
     signal.value = 1 - active
     await ClockCycles(clock, 1)
-
-
-def pauses(seed: object, run: int = 16) -> Iterator[bool]:
-    """True where a stream idles: briefly and often, and now and then until every buffer is full."""
-    rng = random.Random(str(seed))
-    while True:
-        yield from [False] * rng.randint(1, run)
-        yield from [True] * rng.randint(1, LONGEST_PAUSE if rng.random() < 1 / 256 else 2)
 
 
 def known(signal: Any) -> int:

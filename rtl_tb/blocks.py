@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from cocotb.triggers import RisingEdge
 
-from bench import LONGEST_PAUSE, SETTINGS, known, pauses, reset, start_clock
+from bench import SETTINGS, known, reset, start_clock
+from idling import LONGEST_PAUSE, pauses
 from lamafd._spec.design import core_of, design_from
 
 DESIGN = design_from(SETTINGS["design"])

@@ -10,7 +10,8 @@ import numpy as np
 from cocotb.triggers import RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSource
 
-from bench import LONGEST_PAUSE, known, pauses, reset, start_clock
+from bench import known, reset, start_clock
+from idling import LONGEST_PAUSE, pauses
 from lamafd._arrays import Ints
 from lamafd._codegen.constants import patience
 from lamafd._spec.design import Design, core_of

@@ -1,8 +1,9 @@
 import cocotb
 from cocotb.triggers import FallingEdge
 
-from bench import known, pauses, reset, start_clock
+from bench import known, reset, start_clock
 from blocks import PARAMETERS, RNG
+from idling import pauses
 
 
 @cocotb.test()

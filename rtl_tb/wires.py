@@ -1,6 +1,5 @@
 """The links between the tops for separate chips. They delay, stall and spoil frames."""
 
-import binascii
 import logging
 import random
 from collections import defaultdict
@@ -11,9 +10,10 @@ import numpy as np
 from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
-from bench import pauses
 from blocks import DESIGN
+from compact_frames import crc_of
 from faults import LONG, WIRES, Kind
+from idling import pauses
 from lamafd._spec.design import core_of
 from lamafd._spec.frames import link_frame
 from lamafd._spec.link import Link
@@ -39,14 +39,8 @@ def exact_starts(link, beats, spare_fields):
         yield from [beat["sequence"]] * (beat["position"] == 0)
 
 
-def mirrored(value, bits):
-    return int(f"{value:0{bits}b}"[::-1], 2)
-
-
 def laps_of(octets):
-    """The check word less the CRC. Python's own CRC takes each byte's bits in the other order."""
-    crc = binascii.crc_hqx(bytes(mirrored(octet, 8) for octet in octets[:-2]), 0xFFFF)
-    return mirrored(crc, 16) ^ int.from_bytes(octets[-2:], "little")
+    return crc_of(octets[:-2]) ^ int.from_bytes(octets[-2:], "little")
 
 
 class Wire:

@@ -12,7 +12,6 @@ DATAPATH = {
     "fusion": [],
     "precision": [],
     "llr": [],
-    "node": ["links"],
     "equalizer": ["antennas"],
 }
 INVERTING = {

@@ -224,6 +224,8 @@ LONG_ON_CHIPS = _LONG | {f"{name}-compact": d.replace(link="compact") for name, 
 _QAM = {"antennas": 2, "users": 1, "clusters": 2, "modulation": "256qam"}
 _PAIR = Design(antennas=4, users=2, clusters=2)
 _LONG_ROWS = {"antennas": 11, "users": 11, "clusters": 1, "equalizer": "lmmse"}
+# The finished sums of G are one bank of flip-flops.
+ONE_BANK = Design(antennas=18, users=3, clusters=1, hardware={"gram_rows": 4})
 REVEALING = [
     # The LLRs are not rounded, so an error in the last bit of a sum shows.
     ("llr", Design(**_QAM, formats={"weighted": "s8/0", "rho": "u8/1", "llr": "s24/11"})),
@@ -238,8 +240,7 @@ REVEALING = [
     # Nothing is rounded away, so a wrong last bit shows: on a diagonal, or in a padded lane.
     ("normalise", _PAIR.replace(formats={"gram": "s8/4", "gain": "u6/3"})),
     ("gram", _PAIR.replace(users=3, formats={"h": "s4/2"}, hardware={"normalise_lanes": 2})),
-    # The finished sums are one bank of flip-flops.
-    ("gram", Design(antennas=18, users=3, clusters=1, hardware={"gram_rows": 4})),
+    ("gram", ONE_BANK),
     # With one user, four vectors can wait at once, each with its own end of a channel.
     ("cancel", SMALL["one-by-one"]),
     # A row has more words than a pivot's reciprocal has cycles, so each step waits for the last.

@@ -1,7 +1,8 @@
 """Which bench runs on which design. The tests run them all, and `make mutate` picks from them."""
 
 from block_cases import DATAPATH, INVERTING, MIXING
-from designs import COMPACT, INVERSE, SMALL, WIDE
+from designs import COMPACT, INVERSE, LONG_ON_CHIPS, ON_CHIPS, SMALL, WIDE
+from lamafd._spec.compact import layout
 
 CORES = SMALL | INVERSE | COMPACT | WIDE
 
@@ -29,3 +30,32 @@ CHIPS = {
 FAULTS = ["pd-compact", "pd", "fd-compact", "fd-wide", "pd-wide-compact"]
 # On Verilator. The kernels take all of the long designs, since they are far quicker.
 LONG_FAULTS = ["48-users", "1200-vectors", "1200-vectors-compact"]
+
+
+def _framed(design, sums=False):
+    own = layout(design, sums)
+    sizes = {"PART_W": own.part, "THIRD_W": own.third, "ENTRY_W": own.entry, "DATA_W": own.beat}
+    return design, sizes
+
+
+_FRAMED = {
+    "pd": _framed(ON_CHIPS["pd-wide-compact"]),
+    "fd": _framed(ON_CHIPS["fd-wide-compact"]),
+    "sums in qpsk": _framed(ON_CHIPS["pd-compact"], sums=True),
+    "one beat": _framed(CORES["compact-one-user"]),
+}
+# The designs and parameters with which a link's blocks run their trials, in both languages.
+LINK_BLOCKS = {
+    "node": {
+        "pd": (CORES["wide-pd"], {"LINKS": 4}),
+        "fd": (CORES["odd"], {"LINKS": 5}),
+        "one beat": (CORES["one-by-one"], {"LINKS": 3}),
+    },
+    "inlet": {
+        "pd": (ON_CHIPS["pd"], {}),
+        "aliasing": (LONG_ON_CHIPS["1200-vectors"], {}),
+        "compact": (ON_CHIPS["fd-compact"], {}),
+    },
+    "pack": _FRAMED,
+    "unpack": _FRAMED,
+}

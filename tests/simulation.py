@@ -56,6 +56,10 @@ def run_bench(
 
 def built_kernel(design, work, units, options=()):
     write_hls(design, work / "hls")
+    return built_program(work, units, options)
+
+
+def built_program(work, units, options=()):
     program, log = work / "testbench", work / "log"
     # Without optimisation it compiles faster, and these runs are short.
     assert build_kernel(work / "hls", program, log, Processes(), ("-O0", *options), units), (
@@ -73,12 +77,20 @@ def write_stimulus(design, folder, inputs, expected, mask):
     (folder / "active_clusters.hex").write_text(f"{mask:x}\n")
 
 
-def run_block(simulator, design, block, work):
+def run_block(simulator, design, block, work, coverage=False):
     whole = block in ("equalizer", "balance")  # in PD they have all the clusters' antennas
     antennas = (core_of(design).equalizer_sizes if whole else design.cluster_sizes)[0]
-    constants = cluster_constants(design, antennas) | {"links": 4}
+    constants = cluster_constants(design, antennas)
     parameters = {key.upper(): constants[key] for key in (DATAPATH | INVERTING | MIXING)[block]}
-    run_bench(simulator, design, f"lamafd_{block}", f"test_{block}", work, parameters)
+    run_bench(
+        simulator, design, f"lamafd_{block}", f"test_{block}", work, parameters, coverage=coverage
+    )
+
+
+def run_trials(simulator, block, design, parameters, work, coverage=False):
+    run_bench(
+        simulator, design, f"lamafd_{block}", "test_link", work, parameters, coverage=coverage
+    )
 
 
 def run_hostile(simulator, design, work, coverage=False):

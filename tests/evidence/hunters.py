@@ -6,7 +6,17 @@ from pathlib import Path
 
 from block_cases import GENERIC
 from designs import BARE, LONG_ON_CHIPS, ON_CHIPS, REVEALING
-from hardware_runs import BLOCKS, CHIP_KERNELS, CHIPS, CORES, FAULTS, KERNELS, LONG_FAULTS
+from hardware_runs import (
+    BLOCKS,
+    CHIP_KERNELS,
+    CHIPS,
+    CORES,
+    FAULTS,
+    KERNELS,
+    LINK_BLOCKS,
+    LONG_FAULTS,
+)
+from kernel_trials import run_kernel_trials
 from lamafd._codegen.sources import source_root
 from lamafd._spec.design import equalizer_of
 from simulation import (
@@ -17,6 +27,7 @@ from simulation import (
     run_faults_on_kernels,
     run_hostile,
     run_hostile_kernel,
+    run_trials,
 )
 
 MODULES = {
@@ -28,6 +39,14 @@ COMPACT_ONLY = re.compile(
     r"compact|check|(un)?pack|deframe|(un)?float|relay|round_|widen_|halve|mirror"
 )
 ON_LINKS = ("framer", "cluster", "send", "root")
+
+TRIED_IN = {
+    "inlet": ("inlet", "node"),
+    **dict.fromkeys(("node", "align", "position"), ("node",)),
+    "pack": ("pack",),
+    **dict.fromkeys(("check", "compact", "compact_pkg"), ("pack", "unpack")),
+    **dict.fromkeys(("unpack", "deframe"), ("unpack",)),
+}
 
 
 def benched_around(module):
@@ -62,6 +81,14 @@ def block_benches(module):
     return found
 
 
+def trials(language, module, run):
+    return {
+        f"{language} {block} on {name}": partial(run, block, *case)
+        for block in TRIED_IN.get(module, ())
+        for name, case in LINK_BLOCKS[block].items()
+    }
+
+
 def chip_kernels(design, work):
     run_faults_on_kernels(design, work, run_chip_kernels(design, work)[0])
 
@@ -75,11 +102,13 @@ def benches(mutant):
         return {f"{title} on {name}": partial(bench, designs[name]) for name in chosen}
 
     if path.parts[0] == "hls":
-        own, whole = {}, on("kernel", run_hostile_kernel, CORES, KERNELS)
+        own = trials("kernel's", module, run_kernel_trials)
+        whole = on("kernel", run_hostile_kernel, CORES, KERNELS)
         chips = on("chips' kernels", chip_kernels, ON_CHIPS, CHIP_KERNELS)
         long = on("kernels' faults", run_faults_on_kernels, LONG_ON_CHIPS, LONG_ON_CHIPS)
     else:
-        own = {} if COMPACT_ONLY.match(module) else block_benches(module)
+        own = trials("RTL's", module, partial(run_trials, "icarus"))
+        own |= {} if path.parent.name == "link" else block_benches(module)
         order = sorted(CORES, key=lambda name: name not in ("wide-pd", "wide-mix", "wide-lmmse"))
         whole = on("top", partial(run_hostile, "icarus"), CORES, order)
         faults = partial(run_chips, bench="test_chips_faults")
@@ -89,5 +118,5 @@ def benches(mutant):
         long = on("faults", partial(faults, "verilator"), LONG_ON_CHIPS, LONG_FAULTS)
     if path.parent.name != "link" and module not in ON_LINKS:
         return own | whole
-    first = dict(list(whole.items())[:2]) if module not in ("align", "inlet", "link") else {}
+    first = dict(list(whole.items())[:2]) if module not in (*TRIED_IN, "link") else {}
     return own | first | chips | whole | long

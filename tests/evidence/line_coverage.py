@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from block_cases import GENERIC
-from designs import BARE, ON_CHIPS
+from designs import BARE, ON_CHIPS, ONE_BANK
 from hardware_runs import CORES
 from lamafd._codegen.sources import source_root
-from simulation import run_bench, run_chips, run_hostile
+from simulation import run_bench, run_block, run_chips, run_hostile
 
 
 def on_its_own(block, parameters):
@@ -25,8 +25,10 @@ for name in ("fd", "pd-wide", "fd-wide-compact", "pd-wide-compact"):
         RUNS[f"{bench} on {name}"] = partial(run_chips, "verilator", ON_CHIPS[name], bench=bench)
 # How a product is built depends on its operands' widths.
 RUNS |= {f"multiply {case}": on_its_own("multiply", case) for case in GENERIC["multiply"]}
+RUNS["gram with one bank"] = partial(run_block, "verilator", ONE_BANK, "gram")
 # A file and a piece of a line in it, with the reason why no bench reaches one of its branches.
-EXCLUDED = {}
+_CONSTANT = "this function runs while the design is compiled, and gives constants"
+EXCLUDED = {("lamafd_check.sv", part): _CONSTANT for part in ("reaching(input", "i < count")}
 
 SOURCES = {path.name: path for path in (source_root() / "rtl").rglob("*.sv")}
 

@@ -4,6 +4,7 @@ A bench that fails without a fault would catch them all, so each that caught one
 """
 
 import argparse
+import os
 import random
 import shutil
 import signal
@@ -21,7 +22,7 @@ ROOT = sources.source_root()
 KERNEL_SHARE = 0.2  # a kernel takes several times as long to compile
 HANG_SECONDS = 300
 LEAST_CAUGHT = 0.97
-BUILT = ("compiled", "testbench")
+BUILT = ("compiled", "testbench")  # of the RTL, and of the kernel
 
 
 def hang(*_):
@@ -31,6 +32,7 @@ def hang(*_):
 def fate(most_benches, mutant):
     """The bench that catches it. None if it survives, and False if it does not compile."""
     signal.signal(signal.SIGALRM, hang)
+    os.environ["COCOTB_MAX_FAILURES"] = "1"  # one failure settles it
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch)
         for folder in ("rtl", "hls"):

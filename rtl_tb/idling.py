@@ -1,0 +1,14 @@
+"""When a stream of a bench pauses."""
+
+import random
+from collections.abc import Iterator
+
+LONGEST_PAUSE = 512
+
+
+def pauses(seed: object, run: int = 16) -> Iterator[bool]:
+    """True where a stream idles: briefly and often, and now and then until every buffer is full."""
+    rng = random.Random(str(seed))
+    while True:
+        yield from [False] * rng.randint(1, run)
+        yield from [True] * rng.randint(1, LONGEST_PAUSE if rng.random() < 1 / 256 else 2)

@@ -1,0 +1,172 @@
+"""A node on links that lose and repeat beats, disagree, pause and die. See docs/links.md."""
+
+import random
+from collections.abc import Iterator
+from itertools import count
+
+from lamafd._spec.design import Design
+from lamafd._spec.link import GIVE_UP_CYCLES
+from link_beats import Beat, Shape
+from trials import Streams, Trial
+
+CHANNELS, FIRST_NUMBER = 70, 220
+MASKED = 0  # this link starts late, then sends as the others do, and must not count
+
+
+def node_trials(design: Design, parameters: dict[str, int]) -> list[Trial]:
+    trials = (
+        flags_a_frame_that_ends_at_another_beat,
+        takes_up_the_active_links_number_after_a_reset_or_a_pause,
+        takes_a_beat_from_every_link_in_each_cycle,
+        adds_what_belongs_together_and_flags_the_rest,
+        reads_its_mask_between_channels,
+        gives_up_only_a_link_that_is_masked_and_silent,
+    )
+    return [trial(Shape.of(design), parameters["LINKS"]) for trial in trials]
+
+
+def _flagged(beats: list[Beat]) -> list[Beat]:
+    return [beat._replace(bad_frame=True) for beat in beats]
+
+
+def _faulty_beats(shape: Shape, link: int, vectors: list[int]) -> Iterator[Beat]:
+    rng = random.Random(link)
+    # Only a beat's last place varies, so that a node which looks at the first one fails.
+    others = (0,) * (shape.seats - 1)
+    for channel in range(3 * (link == MASKED), CHANNELS):
+        # The first and the last channel are whole, so that the run has a clear start and end.
+        odds = 0.04 * (channel % 3 == 1) * (channel < CHANNELS - 1)
+        if odds and (rng.random() < 0.15 or channel % 30 == 1):
+            continue
+        sent = []
+        for beat in shape.channel(
+            FIRST_NUMBER + channel, vectors[channel] + (rng.random() < 5 * odds)
+        ):
+            rare, position = [rng.random() < odds for _ in range(6)], beat.position
+            own = beat._replace(
+                lanes=tuple(rng.getrandbits(shape.widths["lanes"]) for _ in beat.lanes),
+                n0=link + 1,
+                tag=(channel + shape.frame_of(position) + 1) ^ rare[0],
+                modulations=(*others, (channel + position + rare[1]) % 4),
+                saturated=(*others, rare[2]),
+                bad_frame=rare[3],
+            )
+            lost_by_all = channel % 12 == 4 and position % 5 == channel // 12 % 5
+            if not (rare[4] or lost_by_all):
+                sent.append(own)
+                yield own
+                # A link that tries again goes back a few beats, which then follow each other.
+                yield from sent[-1 - position % 4 :] if rare[5] else ()
+
+
+def _merged(shape: Shape, number: int, links: list[list[Beat]]) -> Iterator[Beat]:
+    held = [{b.position: b for b in beats if b.number == number % 256} for beats in links]
+    bad_gram = False
+    for position in count() if any(held) else ():
+        frame, members = (
+            shape.frame_of(position),
+            [own[position] for own in held if position in own],
+        )
+        first = members[0] if members else shape.blank
+        if position == 0 or frame != shape.frame_of(position - 1):
+            tag, bad = first.tag, bad_gram
+            last = frame >= 0 and all(
+                own[position].last if position in own else max(own, default=-1) < position
+                for own in held
+            )
+        shared = (False, first.tag, first.modulations, last)
+        bad |= len(members) < len(links)
+        bad |= any((m.bad_frame, m.tag, m.modulations, m.last) != shared for m in members)
+        bad_gram = bad if frame < 0 else bad_gram
+        lanes = zip(shape.blank.lanes, *(member.lanes for member in members), strict=True)
+        flags = zip(shape.blank.saturated, *(member.saturated for member in members), strict=True)
+        beat = shape.beat(number, position, last, tag=tag, bad_frame=bad, n0=first.n0)
+        yield beat._replace(
+            lanes=tuple(sum(terms) % (1 << shape.widths["lanes"]) for terms in lanes),
+            modulations=first.modulations,
+            saturated=tuple(map(any, flags)),
+        )
+        if last and beat.frame_ends:
+            break
+
+
+def adds_what_belongs_together_and_flags_the_rest(shape: Shape, links: int) -> Trial:
+    vectors = random.Random(1).choices((1, 2, 3), k=CHANNELS)
+    sent = [list(_faulty_beats(shape, link, vectors)) for link in range(links)]
+    active = [beats for link, beats in enumerate(sent) if link != MASKED]
+    numbers = range(FIRST_NUMBER, FIRST_NUMBER + CHANNELS)
+    due = [beat for number in numbers for beat in _merged(shape, number, active)]
+    assert 0.05 < sum(beat.bad_frame for beat in due) / len(due) < 0.5
+    streams = Streams(links, seed=1)
+    streams.send(*sent)
+    yield from streams.expect(due, (1 << links) - 1 & ~(1 << MASKED))
+
+
+def _begun(shape: Shape, streams: Streams, number: int) -> tuple[list[Beat], int]:
+    """Sends all but the first link the whole of a channel of ones. That one lacks two vectors."""
+    beats, cut = shape.channel(number, 3, lanes=1), -2 * shape.vector_beats
+    streams.send(beats[:cut], *[beats] * (len(streams.queues) - 1))
+    return beats[cut:], cut
+
+
+def reads_its_mask_between_channels(shape: Shape, links: int) -> Trial:
+    streams, everyone = Streams(links), (1 << links) - 1
+    rest, cut = _begun(shape, streams, 0)
+    yield from streams.expect(shape.channel(0, 3, links)[:cut], everyone, quiet=20)
+    yield from streams.expect([], everyone - 1, quiet=GIVE_UP_CYCLES - 50)
+    streams.send(rest, *[[]] * (links - 1))
+    streams.send(*[shape.channel(1, 1, lanes=1)] * links)
+    due = shape.channel(0, 3, links)[cut:] + shape.channel(1, 1, links - 1)
+    yield from streams.expect(due, everyone - 1, quiet=20)
+
+
+def gives_up_only_a_link_that_is_masked_and_silent(shape: Shape, links: int) -> Trial:
+    streams, everyone = Streams(links), (1 << links) - 1
+    # The second link is masked too, but goes on.
+    for number, active_for, masked_for in (
+        (0, 20, GIVE_UP_CYCLES + 10),
+        (1, GIVE_UP_CYCLES + 50, 20),
+    ):
+        _, cut = _begun(shape, streams, number)
+        yield from streams.expect(shape.channel(number, 3, links)[:cut], everyone, active_for)
+        due = _flagged(shape.channel(number, 3, links - 1)[cut:])
+        yield from streams.expect(due, everyone - 0b11, masked_for)
+        yield from streams.expect([], everyone, quiet=3)
+
+
+def takes_up_the_active_links_number_after_a_reset_or_a_pause(shape: Shape, links: int) -> Trial:
+    streams, mask = Streams(links), (1 << links) - 2
+    # Behind the node, ahead of it, and where it is. The masked link is always older.
+    for number in (0, 250, 5, 6, 200, 200):
+        yield from streams.expect([], mask, quiet=3)
+        streams.send(shape.channel(number - 9, 1, 5), *[shape.channel(number, 1, 1)] * (links - 1))
+        yield from streams.expect(shape.channel(number, 1, links - 1), mask, quiet=60)
+        yield from streams.expect([], 0, quiet=3)
+        streams.send(*[shape.channel(number + 3, 4)] * links)
+        yield from streams.expect([], 0, quiet=10)
+        assert streams.drained, "a node without an active link must drop everything"
+
+
+def flags_a_frame_that_ends_at_another_beat(shape: Shape, links: int) -> Trial:
+    streams, everyone = Streams(links), (1 << links) - 1
+    start, end = shape.link.gram_beats, shape.link.gram_beats + shape.vector_beats
+    for number, place in enumerate((end - 1, start)):
+        beats, due = shape.channel(number, 3, 1), shape.channel(number, 3, links)
+        odd = beats[place]._replace(frame_ends=not beats[place].frame_ends)
+        streams.send(*[beats] * (links - 1), [*beats[:place], odd, *beats[place + 1 :]])
+        # A link whose frame goes on is out of step, and is left out.
+        after = due[end:] if odd.frame_ends else _flagged(shape.channel(number, 3, links - 1)[end:])
+        yield from streams.expect(due[:place] + _flagged(due[place:end]) + after, everyone, 20)
+
+
+def takes_a_beat_from_every_link_in_each_cycle(shape: Shape, links: int) -> Trial:
+    """Also from a masked link, whose cluster would otherwise fall ever further behind."""
+    streams, numbers = Streams(links), range(300 // shape.channel_beats(1) + 1)
+    beats = [beat for number in numbers[:120] for beat in shape.channel(number, 1)]
+    for behind in (0, 3, 40):
+        streams.send(beats[:1] * behind + beats, *[beats] * (links - 1))
+        streams.cycle, streams.waited = 0, []
+        yield from streams.expect(beats, (1 << links) - 2, quiet=10)
+        assert max(streams.waited, default=0) < 100, f"links waited in cycles {streams.waited}"
+        yield from streams.expect([], 0, quiet=10)
+        yield from streams.expect([], (1 << links) - 2, quiet=3)

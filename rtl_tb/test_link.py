@@ -1,0 +1,95 @@
+"""Runs the trials of `node`, `inlet`, `pack` or `unpack` on the RTL."""
+
+import random
+from contextlib import suppress
+
+import cocotb
+from cocotb.triggers import FallingEdge, RisingEdge
+
+from bench import known, start_clock
+from blocks import DESIGN, PARAMETERS
+from inlet_trials import Shown, Verdict
+from link_beats import Octets, Shape, flat, refilled
+from link_trials import TRIALS
+from trials import Answer
+
+SHAPE, NOISE = Shape.of(DESIGN), random.Random(1)
+WIDTHS = [
+    SHAPE.widths[name]
+    for name, value in SHAPE.blank._asdict().items()
+    for _ in (value if isinstance(value, tuple) else [value])
+]
+
+
+def word_of(beat):
+    if isinstance(beat, Octets):
+        return int.from_bytes(beat.data, "little")
+    word = 0
+    for value, width in reversed(list(zip(flat(beat), WIDTHS, strict=True))):
+        word = word << width | value
+    return word
+
+
+def beat_of(word):
+    values = []
+    for width in WIDTHS:
+        word, value = divmod(word, 1 << width)
+        values.append(value)
+    return refilled(SHAPE.blank, values)
+
+
+def offer(dut, beats):
+    width = len(dut.in_i) // len(beats)
+    words = [word_of(beat) if beat else NOISE.getrandbits(width) for beat in beats]
+    dut.in_i.value = sum(word << n * width for n, word in enumerate(words))
+    dut.in_valid_i.value = sum(bool(beat) << n for n, beat in enumerate(beats))
+
+
+def taken(dut, beats):
+    ready = known(dut.in_ready_o)
+    return [bool(beat and ready >> n & 1) for n, beat in enumerate(beats)]
+
+
+async def stream_cycle(dut, block, beats, ready, mask):
+    offer(dut, beats)
+    dut.out_ready_i.value = ready
+    if block == "node":
+        dut.active_i.value = mask
+    if block == "unpack":
+        dut.in_last_i.value = beats[0].last if beats[0] else NOISE.getrandbits(1)
+    await RisingEdge(dut.clk_i)
+    if not (known(dut.out_valid_o) and ready):
+        return Answer(taken(dut, beats), None)
+    word = known(dut.out_o)
+    if block == "pack":
+        octets = tuple(word.to_bytes(len(dut.out_o) // 8, "little"))
+        return Answer(taken(dut, beats), Octets(octets, known(dut.out_last_o)))
+    return Answer(taken(dut, beats), beat_of(word))
+
+
+async def inlet_cycle(dut, _, beat, turn):
+    offer(dut, [beat])
+    for name, value in turn._asdict().items():
+        getattr(dut, f"{name}_i").value = value
+    await RisingEdge(dut.clk_i)
+    (was_taken,) = taken(dut, [beat])
+    await FallingEdge(dut.clk_i)
+    verdict = Verdict(*(known(getattr(dut, f"{name}_o")) for name in Verdict._fields))
+    return Shown(was_taken, beat_of(known(dut.beat_o)) if known(dut.valid_o) else None, verdict)
+
+
+@cocotb.test()
+async def passes_each_trial_after_one_cycle_of_reset(dut):
+    block = dut._name.removeprefix("lamafd_")
+    cycle = inlet_cycle if block == "inlet" else stream_cycle
+    start_clock(dut.clk_i)
+    for trial in TRIALS[block](DESIGN, PARAMETERS):
+        given = next(trial)
+        dut.rst_i.value, dut.in_valid_i.value = 1, 0
+        if block == "node":
+            dut.active_i.value = given.mask
+        await RisingEdge(dut.clk_i)
+        dut.rst_i.value = 0
+        with suppress(StopIteration):
+            while True:
+                given = trial.send(await cycle(dut, block, *given))

@@ -1,0 +1,24 @@
+"""A link's blocks keep the rules of docs/links.md and docs/compact-link.md, in both languages."""
+
+import pytest
+
+from hardware_runs import LINK_BLOCKS
+from kernel_trials import run_kernel_trials
+from marks import slow_except
+from simulation import run_trials
+
+CASES = [(block, name) for block, cases in LINK_BLOCKS.items() for name in cases]
+every_case = pytest.mark.parametrize(
+    ("block", "name"), slow_except(CASES, ("inlet", "pd"), ("pack", "pd"), ("unpack", "pd"))
+)
+
+
+@every_case
+def test_the_rtl_passes_its_trials(block, name, tmp_path):
+    run_trials("icarus", block, *LINK_BLOCKS[block][name], tmp_path)
+
+
+@pytest.mark.slow
+@every_case
+def test_the_kernel_passes_the_same_trials(block, name, tmp_path):
+    run_kernel_trials(block, *LINK_BLOCKS[block][name], tmp_path)

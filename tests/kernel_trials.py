@@ -1,0 +1,57 @@
+"""Runs the trials of a link's blocks on the kernel's stages, a trip for each cycle."""
+
+import shutil
+import subprocess
+from contextlib import suppress
+from pathlib import Path
+
+from inlet_trials import Shown, Verdict
+from lamafd._codegen.sources import write_hls
+from link_beats import Octets, Shape, flat, refilled
+from link_trials import TRIALS
+from simulation import built_program
+from trials import Answer
+
+HARNESS = Path(__file__).parent / "hardware" / "link_harness.cpp"
+
+
+def exchange(process, beats, *others):
+    numbers = [n for beat in beats for n in ([1, *flat(beat)] if beat else [0])]
+    print(*numbers, *map(int, others), file=process.stdin, flush=True)
+    answer = process.stdout.readline()
+    assert answer.endswith("\n"), "the stage crashed"
+    return [*map(int, answer.split())]
+
+
+def stream_trip(process, output, beats, ready, mask):
+    answer = exchange(process, beats, ready, mask)
+    taken, given = answer[: len(beats)], answer[len(beats) :]
+    return Answer(taken, refilled(output, given) if given else None)
+
+
+def inlet_trip(process, output, beat, turn):
+    taken, due, newer, gone, older, *first = exchange(process, [beat], *turn)
+    return Shown(
+        taken, refilled(output, first) if first else None, Verdict(due, newer, gone, older)
+    )
+
+
+def run_kernel_trials(block, design, parameters, work, options=()):
+    write_hls(design, work / "hls")
+    shutil.copy(HARNESS, work / "hls")
+    defines = [f"-DBLOCK_{block}", *(f"-D{name}={value}" for name, value in parameters.items())]
+    program = built_program(work, [HARNESS.stem], (*defines, *options))
+    trip = inlet_trip if block == "inlet" else stream_trip
+    output = Shape.of(design).blank
+    if block == "pack":
+        output = Octets((0,) * (parameters["DATA_W"] // 8), 0)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    for trial in TRIALS[block](design, parameters):
+        # A stage's state is static, so its reset is a new process.
+        with subprocess.Popen([program], **pipes) as process, suppress(StopIteration):
+            try:
+                given = next(trial)
+                while True:
+                    given = trial.send(trip(process, output, *given))
+            finally:
+                process.kill()
