@@ -100,6 +100,16 @@ FORMS = {
         [["t=  15", *map("{}={:x}".format, run.names, beat)] for beat in beats], "{}"
     ),
     "ports": lambda run, beats: lines(map(run.ports, beats)),
+    "ports after the time": lambda run, beats: lines(
+        [[f"{10 * n:20d}", *map("{:x}".format, run.ports(b))] for n, b in enumerate(beats)], "{}"
+    ),
+    "fields after a time with its unit": lambda run, beats: lines(
+        [[f"{2.5 * n}ns", *map("{:x}".format, b)] for n, b in enumerate(beats)], "{}"
+    ),
+    "log lines": lambda run, beats: "".join(
+        "{}: [mon] z: tdata=0x{:x}, tuser=0x{:x}, tlast={}\n".format(10 * n, *run.ports(beat))
+        for n, beat in enumerate(beats)
+    ),
     "ports in reverse, in binary": lambda run, beats: lines(
         [run.ports(beat)[::-1] for beat in beats], "{:b}"
     ),

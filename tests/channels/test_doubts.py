@@ -68,6 +68,7 @@ def test_an_ordinary_file_gets_no_word(read):
         ({"H": np.stack([abs(POOL), np.angle(POOL)], -1)}, "magnitudes and phases"),
         ({"H": POOL * (np.arange(8) != 3)[:, None]}, "1 antenna of 8"),
         ({"H": POOL[:, :1] * np.exp([0, 0.1j])}, "almost parallel"),
+        ({"H": POOL[:, [3, 3]]}, "the users 0 and 1 have the same column"),
         ({"H": BLOCKED[:, :2]}, "count as errors"),
         (
             {"H": np.tile(STACK, (5, 1, 1, 1))},
@@ -79,6 +80,11 @@ def test_an_ordinary_file_gets_no_word(read):
 def test_what_cannot_be_meant_gets_a_warning(read, arrays, warning):
     run = read(**arrays)
     assert (run.status, "warning: " in run.err, warning in run.err) == (0, True, True), run.err
+
+
+def test_magnitudes_and_phases_are_not_offered_as_parts(read):
+    run = read(H_mag=abs(POOL), H_phase=np.angle(POOL))
+    assert (run.status, run.err.split(". ")[-1]) == (2, "Save magnitude × exp(j × phase).\n")
 
 
 def test_what_is_passed_over_is_named(read):

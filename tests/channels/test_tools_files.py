@@ -9,6 +9,7 @@ import hdf5storage
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.sparse import csc_array
 
 from lamafd import LamafdError
 from lamafd._channels.capture import load_capture
@@ -81,6 +82,16 @@ def test_a_single_matrix_in_an_old_or_a_plain_format():
 @pytest.mark.parametrize("name", ["view", "conjugated", "list", "dict"])
 def test_a_tensor_that_pytorch_saved(name):
     assert_reads(SAVED / f"{name}.pt")
+
+
+def test_a_tensor_of_bfloat16_keeps_its_eight_bits():
+    np.testing.assert_allclose(read(SAVED / "bfloat16.pt")[0], H, rtol=2**-8)
+
+
+def test_a_sparse_matrix_gets_the_call_that_mends_it(tmp_path):
+    savemat(tmp_path / "h.mat", {"H": csc_array(H[0])})
+    with pytest.raises(LamafdError, match=r"full\(H\)"):
+        read(tmp_path / "h.mat")
 
 
 class Touch:

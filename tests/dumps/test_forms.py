@@ -116,9 +116,9 @@ def test_what_a_dump_lacks_or_has_besides_is_told(verdict):
 
 
 def test_options_name_the_columns_and_the_radix(lamafd_command, tmp_path):
-    (tmp_path / "dump").write_text(lines([[99, *RUN.ports(beat)] for beat in RUN.beats], "{:d}"))
+    (tmp_path / "dump").write_text(lines([[99, 9, *RUN.ports(beat)] for beat in RUN.beats], "{:d}"))
     assert lamafd_command("compare", STORED, "dump").status == 2
-    named = ["compare", STORED, "dump", "--columns=-,tdata,tuser,tlast"]
+    named = ["compare", STORED, "dump", "--columns=-,-,tdata,tuser,tlast"]
     assert [lamafd_command(*named, f"--radix={r}").status for r in ("dec", "hex", "7")] == [0, 1, 2]
 
 
@@ -126,7 +126,10 @@ def test_options_name_the_columns_and_the_radix(lamafd_command, tmp_path):
     ("text", "message"),
     [
         (lines(beat[:3] for beat in RUN.beats), "cannot tell what the words"),
-        (lines([[7, *beat] for beat in RUN.beats]), "cannot tell what the words"),
+        (lines([[7, 7, *beat] for beat in RUN.beats]), "cannot tell what the words"),
+        ("$date\n  today\n$end\n", "is a waveform"),
+        ("VCD info: dumpfile w.vcd opened for output.\n1 2 3\n", "a simulator's log"),
+        ("\x01\x02\x00\x03" * 9, "od -An"),
         (lines(np.array(RUN.beats) / 8, "{:.3f}"), "line 1.*not real numbers"),
         ("".join(f"# {line}" for line in lines(RUN.beats).splitlines(True)), "transcript"),
         (re.sub(r"\n\w+", "\n#N/A", lines(RUN.beats), count=1), "line 2"),
@@ -138,7 +141,7 @@ def test_options_name_the_columns_and_the_radix(lamafd_command, tmp_path):
         (ila(RUN, [[1] * len(RUN.fields)] * 90), "cannot place"),
         (ila(RUN, RUN.beats).replace("HEX", "ASCII"), "line 5"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_a_dump_that_cannot_be_read_is_refused_and_the_core_is_not_blamed(verdict, text, message):
     with pytest.raises(LamafdError, match=message):

@@ -49,6 +49,14 @@ def test_clearing_spares_what_the_user_wrote_or_changed(tmp_path):
     assert files_in(tmp_path) == ["edited", "notes"]
 
 
+def test_clearing_removes_an_empty_folder_only_if_a_run_wrote_into_it(tmp_path):
+    publish(tmp_path / "ours", a="old")
+    (tmp_path / "theirs").mkdir()
+    for name in ("ours", "theirs"):
+        OutputFolder(tmp_path / name, "test").clear("whole")
+    assert [path.name for path in tmp_path.iterdir()] == ["theirs"]
+
+
 def test_a_ledger_cannot_reach_outside_its_folder(tmp_path):
     publish(tmp_path / "other", a="precious")
     ledger = json.loads((tmp_path / "other" / ".lamafd-test.json").read_text())

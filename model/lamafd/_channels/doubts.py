@@ -75,7 +75,13 @@ def tell_of_values(contents: Contents, stack: Stack, h: Complexes, listener: Lis
     columns = h[:, h.any(axis=0)][:, :_SAMPLED_COLUMNS]
     if len(h) >= 4 and 1 < columns.shape[1] == h.shape[1]:
         unit = divided(columns, column_norms(columns, each=True))
-        if np.median(np.abs((unit[:, 1:].conj() * unit[:, :-1]).sum(axis=0))) > _PARALLEL:
+        twins = np.argwhere(np.triu((columns[:, :, None] == columns[:, None]).all(axis=0), 1))
+        if len(twins):
+            listener.warn(
+                f"{where}: in its first matrix, the users {twins[0, 0]} and {twins[0, 1]} have the "
+                "same column (counting from 0). No equalizer can tell them apart."
+            )
+        elif np.median(np.abs((unit[:, 1:].conj() * unit[:, :-1]).sum(axis=0))) > _PARALLEL:
             listener.warn(
                 f"{where}: the users' columns are almost parallel, as those of one user on "
                 f"neighbouring subcarriers would be. Check that the axes are {stack.order}."

@@ -12,6 +12,7 @@ from lamafd._errors import NOBODY, LamafdError, Listener, printable, some
 
 _AXIS_NAMES = {"n": "channels", "b": "antennas", "u": "users", "c": "parts, real and imaginary"}
 _LIKE_A_CHANNEL = re.compile(r"h|h[_\d{(].*|h(est|hat|freq|ul|dl)|.*(chan|csi|cfr).*")
+_PHASE = re.compile(r"phase|angle|(\b|_)(ph|phi|ang|arg)(\b|_)", re.IGNORECASE)
 _PATHS_AND_DELAYS = {"coeff": "delay", "a": "tau"}  # as QuaDRiGa and Sionna name them
 
 
@@ -93,7 +94,9 @@ def _several(contents: Contents, fitting: list[Variable]) -> LamafdError:
     first, second = fitting[:2]
     complex_ones = [variable for variable in fitting if variable.is_complex]
     remedy = f"Name one: {contents.path}:{(complex_ones or fitting)[0].name}"
-    if not complex_ones and first.shape == second.shape:
+    if not complex_ones and any(_PHASE.search(variable.name) for variable in fitting):
+        remedy = "They seem to be magnitudes and phases. Save magnitude × exp(j × phase)."
+    elif not complex_ones and first.shape == second.shape:
         remedy = (
             "None is complex. If two are a real and an imaginary part, name both, in that order: "
             f"{contents.path}:{first.name},{second.name}"

@@ -27,6 +27,7 @@ _TYPES = {
     "Short": "i2",
     "Int": "i4",
     "Long": "i8",
+    "BFloat16": "V2",  # the upper half of a float
 }
 _STORAGES = {f"{name}Storage": f"<{code}" for name, code in _TYPES.items()}
 
@@ -74,6 +75,8 @@ class _Tensors(pickle.Unpickler):
             member = self._archive.getinfo(f"{self._folder}/data/{key}")
             self._take(member.file_size // np.dtype(dtype).itemsize)
             self._storages[key] = self._archive.read(member)
+        if dtype == _STORAGES["BFloat16Storage"]:
+            return (np.frombuffer(self._storages[key], "<u2", count).astype("u4") << 16).view("f4")
         return np.frombuffer(self._storages[key], dtype, count)
 
     def _take(self, values: int) -> None:

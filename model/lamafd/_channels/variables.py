@@ -103,9 +103,11 @@ def split_spec(spec: str) -> tuple[Path, str | None]:
 
 
 def _no_numbers(path: Path, cause: str) -> LamafdError:
+    remedy = "Take the array out of its object, as QuaDRiGa's H = c.fr(bandwidth, carriers) does"
+    if re.search(r"(sparse|diagonal) matrix", cause):
+        remedy = "Make it a plain array with H = full(H)"
     return LamafdError(
-        f"cannot read a channel from {path}: {cause} of numbers. Take the array out of its object, "
-        "as QuaDRiGa's H = c.fr(bandwidth, carriers) does, and save that."
+        f"cannot read a channel from {path}: {cause} of numbers. {remedy}, and save that."
     )
 
 

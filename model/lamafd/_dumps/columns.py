@@ -38,6 +38,10 @@ class Layout:
     description: str
     columns: tuple[Column, ...]
 
+    def after_a_time(self) -> "Layout":
+        description = f"a time or a count, which is passed over, and then {self.description}"
+        return Layout(description, (Column(""), *self.columns))
+
     def pieces(self, frame: Frame) -> Iterator[tuple[int, int, int, int, int]]:
         """A word, its bit, a field, that field's bit, and how many bits run on from both."""
         for word, column in enumerate(self.columns):

@@ -11,7 +11,7 @@ from lamafd._arrays import Ints
 from lamafd._dumps.columns import HANDSHAKE, Layout, fields_of, named_layout, usual_layouts
 from lamafd._dumps.numerals import RADICES, NotANumber, is_numeral, mostly_prefixed, parse
 from lamafd._dumps.placement import Placer, agreement
-from lamafd._dumps.text import ILA_COLUMNS, Dump, Row
+from lamafd._dumps.text import ILA_COLUMNS, OWN_FILE, Dump, Row
 from lamafd._errors import LamafdError, some
 from lamafd._spec.frames import Frame
 
@@ -70,6 +70,8 @@ class Reader:
             layouts = layouts[:1]
         else:
             stated = False
+            timed = [each for each in layouts if len(each.columns) + 1 == self.line_length]
+            layouts += [] if dump.is_memory else [each.after_a_time() for each in timed]
         sample = self._sample(layouts[0])
         fit = self._best(layouts, sample, radix)
         waits = {column.name for column in fit.reading.layout.columns} >= set(HANDSHAKE)
@@ -88,7 +90,7 @@ class Reader:
             raise LamafdError(
                 f"{path} has the columns {some(names, 12)}, and none for {some(lacking)}. Name "
                 "them as the manifest's fields or as TDATA, TUSER and TLAST: in the file, or with "
-                "--columns."
+                f"--columns. Or is it a simulator's log? {OWN_FILE}"
             )
         if unused := [name for name in unused if name not in ILA_COLUMNS]:
             self.notes.append(f"Passed over the columns {some(unused, 12)}.")

@@ -1,6 +1,7 @@
 """A dump as rows of words: lines under a header, plain lines, or a memory's contents."""
 
 import re
+import shlex
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise
@@ -8,7 +9,7 @@ from pathlib import Path
 
 from lamafd._dumps.numerals import is_numeral, respelt
 from lamafd._errors import LamafdError
-from lamafd._spec.text import read_lines
+from lamafd._spec.text import NotText, read_lines
 from lamafd._vectors.hexfile import lines_without_comments, require_few_words
 
 Row = tuple[int, list[str]]  # a line's number, and its words
@@ -17,13 +18,15 @@ _RADIX_NAMES = {"hex": 16, "h": 16, "bin": 2, "b": 2, "oct": 8, "o": 8} | dict.f
     ("dec", "uns", "sig", "d", "u"), 10
 )
 _ADDRESS = re.compile(r"\s*(?:@([0-9a-f_]+)\b:?|([0-9a-f]+)\s*:(?!:))")
-_LABEL = re.compile(r"([a-z_][\w.\[\]:]*)\s*=\s*")
+_LABEL = re.compile(r"([a-z_][\w.\[\]:]*)\s*=\s*([^\s,;|]*)")
 _MEMORY_FILE = re.compile(r"\s*(memory_initialization_|(width|depth)\s*=\s*\d+\s*;)")  # COE and MIF
 _MEMORY_KEYS = re.compile(
     r"memory_initialization_vector\s*=|\w+\s*=\s*\w+\s*;|\b(content|begin|end)\b|--.*|^\s*;.*"
 )
 _SEPARATORS = str.maketrans(",;|", "   ")
 _PREAMBLE_LINES = 40
+_WAVEFORM = ("$date", "$version", "$timescale", "$comment", "$scope")  # how a VCD file starts
+OWN_FILE = "Write the beats of z to a file of their own, with $fdisplay."
 
 
 @dataclass
@@ -43,7 +46,7 @@ def open_dump(path: Path) -> Dump:
     require_few_words(path)
     lines: Iterator[tuple[int, str]]
     lines = ((n, respelt(line)) for n, line in lines_without_comments(path) if line.strip())
-    start = list(islice(lines, _PREAMBLE_LINES))
+    start = _first_lines(path, lines)
     if start and start[0][1].startswith("sep="):  # Excel's
         del start[0]
     if not start:
@@ -56,22 +59,39 @@ def open_dump(path: Path) -> Dump:
         )
         bare = ((number, _MEMORY_KEYS.sub(" ", line)) for number, line in lines)
         return Dump(path, _by_address(path, bare), [], [_radix(radix[1])] if radix else [], True)
+    if labels := _LABEL.findall(first):
+        return Dump(path, _labelled(lines), [name for name, _ in labels])
     if any(_ADDRESS.match(line) for _, line in start):
         return Dump(path, _by_address(path, lines), is_memory=True)
-    if _LABEL.search(first):
-        return Dump(path, _split((n, _LABEL.sub(" ", t)) for n, t in lines), _LABEL.findall(first))
     words = first.translate(_SEPARATORS).split()
     if 2 * sum(bool(re.match(r"[-+.]?\d", w)) or is_numeral(w) for w in words) > len(words):
         return Dump(path, _split(lines))
     return _under_header(path, first, lines)
 
 
+def _first_lines(path: Path, lines: Iterator[tuple[int, str]]) -> list[tuple[int, str]]:
+    try:
+        start = list(islice(lines, _PREAMBLE_LINES))
+    except NotText:
+        raise LamafdError(
+            f"{path} is not a text file. If it holds raw words of 32 bits, as a DMA engine stores "
+            f"them, convert it with: od -An -v -tx4 {shlex.quote(str(path))} > dump.hex"
+        ) from None
+    if start and start[0][1].lstrip().startswith(_WAVEFORM):
+        raise LamafdError(f"{path} is a waveform, and no list of beats. {OWN_FILE}")
+    return start
+
+
+def _labelled(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
+    """A log line may have a time or a name besides. One without any label stays, to be refused."""
+    return ((n, [value for _, value in _LABEL.findall(line)] or line.split()) for n, line in lines)
+
+
 def _refuse_transcript(path: Path) -> None:
     for line in read_lines(path):
         if len(words := respelt(line).lstrip("#/ ").split()) > 2 and all(map(is_numeral, words)):
             raise LamafdError(
-                f"every line of {path} is a comment, as in a simulator's transcript. Remove the "
-                "marks before the beats, or write them to a file of their own with $fdisplay."
+                f"every line of {path} is a comment, as in a simulator's transcript. {OWN_FILE}"
             )
 
 

@@ -17,6 +17,10 @@ _MARKS = (
 )
 
 
+class NotText(LamafdError):
+    """The file is binary."""
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[io.TextIOWrapper]:
     try:
@@ -32,9 +36,7 @@ def read_lines(path: Path) -> Iterator[str]:
     with _opened(path) as text:
         while line := text.readline(MOST_CHARACTERS):
             if "\0" in line or len(line) == MOST_CHARACTERS:
-                raise LamafdError(
-                    f"{path} is not a text file that lamafd can read. Save it as UTF-8."
-                )
+                raise NotText(f"{path} is not a text file that lamafd can read. Save it as UTF-8.")
             yield line.replace("\ufeff", "").removesuffix("\x1a")  # marks of DOS and Windows
 
 

@@ -48,12 +48,11 @@ class OutputFolder:
             self._publish(stage, last)
 
     def clear(self, last: str) -> None:
-        """Removes the last run's files, and the folder too if nothing else is in it."""
+        """Removes the last run's files, and its folder too if nothing else is in it."""
         remove_abandoned(self.path)
         if self._ledger():
             self._remove_ours(last)
             self._ledger_path.unlink()
-        if self.path.is_dir():
             with suppress(OSError):
                 self.path.rmdir()
 
