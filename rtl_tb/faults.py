@@ -41,6 +41,7 @@ class Ordeal:
     expected: Ints
     faults: list[Fault]
     kinds: list[set[Kind]]  # in each channel
+    without_gram: list[int]  # the channels in which a link loses a frame of G
 
     def check_flags(self, flagged: Ints) -> None:
         """`flagged` is by vector. A fault must show, and must be over by the next channel."""
@@ -48,6 +49,7 @@ class Ordeal:
             kinds = self.kinds[channel]
             assert flags.any() or kinds <= {Kind.REPEAT}, f"{kinds} did not show in {channel}"
             assert kinds or not flags.any(), f"channel {channel} is flagged without a fault"
+            assert flags.all() or channel not in self.without_gram, f"{channel} lacks a G"
 
 
 def ordeal(design: Design) -> Ordeal:
@@ -85,4 +87,10 @@ def ordeal(design: Design) -> Ordeal:
         for table in inputs[name]:
             table[:, y_frame(design).columns["tag"]] = 0
     expected[:, z_frame(design).columns["tag"]] = 0
-    return Ordeal(inputs, expected, faults, [{kind for _, kind in plan} for plan in channels])
+    without_gram = [
+        channel
+        for channel, plan in enumerate(channels)
+        if any(kind == Kind.LOSE and frame < gram_frames(design) for frame, kind in plan)
+    ]
+    shown = [{kind for _, kind in plan} for plan in channels]
+    return Ordeal(inputs, expected, faults, shown, without_gram)

@@ -2,23 +2,30 @@
 
 import random
 from collections.abc import Iterator
+from itertools import chain
 
 from compact_frames import Framing
 from lamafd._spec.design import Design, core_of
 from link_beats import Beat, Octets, Shape
 from trials import Streams, Trial
 
+LATENCY = 12  # cycles at most, of either end
 LONG = 560  # vectors in a channel, so that a frame's index goes round twice
-# The frames that two such channels lose. The second loses so many in a row that its rest is dropped.
+# The frames that two such channels lose. The second loses so many at once that its rest is dropped.
 GAPS = {3: (range(9, 240), range(270, 500), range(530, LONG - 5)), 4: (range(9, LONG - 30),)}
 
 
 def pack_trials(design: Design, parameters: dict[str, int]) -> list[Trial]:
-    return [sends_the_documented_frames(_framing(design, parameters))]
+    framing = _framing(design, parameters)
+    return [keeps_the_pace_of_its_slower_side(framing, True), sends_the_documented_frames(framing)]
 
 
 def unpack_trials(design: Design, parameters: dict[str, int]) -> list[Trial]:
-    return [gives_each_frame_that_is_whole_right_and_new(_framing(design, parameters))]
+    framing = _framing(design, parameters)
+    return [
+        keeps_the_pace_of_its_slower_side(framing, False),
+        gives_each_frame_that_is_whole_right_and_new(framing),
+    ]
 
 
 def _framing(design: Design, parameters: dict[str, int]) -> Framing:
@@ -56,6 +63,16 @@ def _frames(framing: Framing, rng: random.Random, number: int, vectors: int) -> 
         frames.append(list((row if of_gram else vector)(beats[:length])))
         beats = beats[length:]
     return frames
+
+
+def keeps_the_pace_of_its_slower_side(framing: Framing, packs: bool) -> Trial:
+    streams, frames = Streams(1), _frames(framing, random.Random(1), 7, 40)
+    packed = [framing.frame(index, beats) for index, beats in enumerate(frames)]
+    given, due = (frames, packed) if packs else (packed, frames)
+    streams.send(chain.from_iterable(given))
+    yield from streams.expect([*chain.from_iterable(due)], quiet=20)
+    cycles = sum(map(max, map(len, frames), map(len, packed)))
+    assert streams.cycle - 20 <= cycles + LATENCY, f"{streams.cycle - 20} cycles, not {cycles}"
 
 
 def sends_the_documented_frames(framing: Framing) -> Trial:

@@ -142,7 +142,7 @@ class _Run:
         turn, rare = self._after(previous), lambda: self.rng.random() < self.odds
         if turn.position == 0:
             turn = turn._replace(awaited=not rare())
-            if rare() and rare() or (previous.idle and self.rng.random() < 0.7):
+            if (rare() and rare()) or (previous.idle and self.rng.random() < 0.7):
                 return turn._replace(idle=True, awaited=False)
             if not turn.locked and (verdict.older or rare()):
                 self.jump = -self.rng.choice((1, 1, 2, 6))

@@ -32,14 +32,14 @@ FAULTS = ["pd-compact", "pd", "fd-compact", "fd-wide", "pd-wide-compact"]
 LONG_FAULTS = ["48-users", "1200-vectors", "1200-vectors-compact"]
 
 
-def _framed(design, sums=False):
+def _framed(design, sums=False, **changes):
     own = layout(design, sums)
     sizes = {"PART_W": own.part, "THIRD_W": own.third, "ENTRY_W": own.entry, "DATA_W": own.beat}
-    return design, sizes
+    return design, sizes | changes
 
 
 _FRAMED = {
-    "pd": _framed(ON_CHIPS["pd-wide-compact"]),
+    "pd": _framed(ON_CHIPS["pd-wide-compact"], DATA_W=24),  # rows and vectors differ in beats
     "fd": _framed(ON_CHIPS["fd-wide-compact"]),
     "sums in qpsk": _framed(ON_CHIPS["pd-compact"], sums=True),
     "one beat": _framed(CORES["compact-one-user"]),
