@@ -23,6 +23,7 @@ KINDS = ("Rayleigh", "correlated", "line of sight", "holes", "twins", "any bits"
 class Episode:
     kind: str
     mask: int
+    channels: int
     vectors: int
     inputs: dict
     expected: np.ndarray
@@ -76,4 +77,4 @@ def episode(design, rng, most_vectors, pools=()):
     tags = rng.integers(256, size=(count, per_channel))
     expected = beats_of(design, run_engine(load_engine(), design, uplink, jobs=1), tags, False)
     inputs = input_beats(design, h, y, n0, codes[:, 0], tags)
-    return Episode(kind, mask, count * per_channel, inputs, expected)
+    return Episode(kind, mask, count, count * per_channel, inputs, expected)

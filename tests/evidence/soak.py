@@ -75,6 +75,7 @@ def soak(design, command, vectors, seed, pools=()):
             was_cut = rng.random() < 0.1
             cut = int(rng.integers(1, 300 + 2 * run.vectors)) if was_cut else 0
             send(harness, [rng.integers(1, 2**30), run.mask, reset, run.expected.size, cut])
+            send(harness, run.channels)
             stalling = rng.choice([0, 0.2, 1])
 
             def stalls(share=stalling):

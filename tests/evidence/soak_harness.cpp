@@ -14,6 +14,8 @@
 
 using Words = std::vector<int64_t>;
 constexpr int kSilentCycles = 100000;  // after which the core is taken to hang
+// A link may be 127 channels behind the others at most, and some of those are inside the core.
+constexpr size_t kMostLead = 80;
 
 static Words receive(int64_t count) {
   Words words(count);
@@ -94,9 +96,10 @@ class Bench {
   }
 
   void run_episode() {
-    const Words header = receive(5);
+    const Words header = receive(6);
     const int64_t mask = header[1], reset_cycles = header[2], due = header[3], cut = header[4];
     random.seed(header[0]);
+    channels = header[5];
     for (Stream& stream : inputs) load(stream, receive(1)[0]);
     load(z, 0);
     top.active_clusters = mask;
@@ -105,7 +108,7 @@ class Bench {
     int64_t cycles = 0;
     for (int silent = 0; (int64_t(z.beats.size()) < due || has_input()) && ++cycles != cut;) {
       silent = step() ? 0 : silent + 1;
-      if (silent > kSilentCycles) fail("The core hangs.");
+      if (silent > kSilentCycles) hangs();
     }
     const int64_t counts[] = {cycles, int64_t(z.beats.size())};
     std::fwrite(counts, 8, 2, stdout);
@@ -119,7 +122,8 @@ class Bench {
   std::vector<Stream> inputs = {INPUTS(H_STREAM, Y_STREAM)};
   Stream z = STREAM(z, PORT(z_TUSER));
   std::minstd_rand random;
-  Words waiting;  // a beat of z that was offered and not taken
+  size_t channels = 0;  // in this episode
+  Words waiting;        // a beat of z that was offered and not taken
 
   void load(Stream& stream, int64_t words) {
     const Words stalls = receive(2);
@@ -129,11 +133,24 @@ class Bench {
     if (&stream != &z) stream.valid = 0;
   }
 
+  size_t channel_of(const Stream& stream) const {
+    return stream.next * channels / stream.beats.size();
+  }
+
   bool has_input() const {
     for (const Stream& stream : inputs) {
       if (stream.next < stream.beats.size()) return true;
     }
     return false;
+  }
+
+  [[noreturn]] void hangs() const {
+    for (const Stream& stream : inputs) {
+      std::fprintf(stderr, "%zu of %zu beats, ", stream.next / stream.count(),
+                   stream.beats.size() / stream.count());
+    }
+    std::fprintf(stderr, "%zu of z, mask %x\n", z.beats.size() / z.count(), top.active_clusters);
+    fail("The core hangs.");
   }
 
   void clock(int level) {
@@ -157,8 +174,11 @@ class Bench {
 
   // Whether any beat moved.
   bool step() {
+    size_t slowest = channels;
+    for (const Stream& stream : inputs) slowest = std::min(slowest, channel_of(stream));
     for (Stream& stream : inputs) {
       if (stream.valid || stream.next == stream.beats.size() || stream.stalls.now(random)) continue;
+      if (channel_of(stream) > slowest + kMostLead) continue;
       stream.drive();
       stream.valid = 1;
     }
