@@ -27,11 +27,19 @@ def any_grams(channels: int) -> tuple[Complex, Fixed]:
     return gram(Datapath(DESIGN), h), any_values(RNG, FORMATS["n0"], channels)
 
 
+def wild_entries(channels: int) -> np.ndarray:
+    """Those that are any bits at all, as a broken link could bring.
+
+    Where they are few, one value saturates alone, and no other flag hides a missing one.
+    """
+    share = np.resize([0, 0.1, 0, 1, 0, 0.2], channels)
+    return RNG.random((channels, USERS, USERS)) < share[:, None, None]
+
+
 def any_balanced(channels: int) -> Balanced:
-    """Every fourth matrix is any bits at all, as a broken link could bring."""
     channel = balance(Datapath(DESIGN), *any_grams(channels), ANTENNAS)
     wild = any_complex(RNG, FORMATS["factor"], channels, USERS, USERS).rearranged(np.tril)
-    matrix = where((np.arange(channels) % 4 == 3)[:, None, None], wild, channel.matrix)
+    matrix = where(wild_entries(channels), wild, channel.matrix)
     return Balanced(matrix, channel.exponent, channel.loading, channel.silent)
 
 

@@ -2,9 +2,11 @@ import cocotb
 import numpy as np
 
 from blocks import DESIGN, PARALLELISM, RNG, USERS, check_streams
-from factors import ANTENNAS, INVERSE, any_grams, notes_of, triangle
+from factors import ANTENNAS, INVERSE, any_grams, notes_of, triangle, wild_entries
+from hostile import any_complex
 from lamafd._bittrue.balance import balance
 from lamafd._bittrue.datapath import Datapath
+from lamafd._bittrue.fixed import where
 from packing import any_record, in_beats, pack, picked
 
 CHANNELS = 60
@@ -13,6 +15,8 @@ CHANNELS = 60
 @cocotb.test()
 async def scales_the_lower_triangle_and_passes_g_on(dut):
     gram, n0 = any_grams(CHANNELS)
+    wild = any_complex(RNG, gram.format, CHANNELS, USERS, USERS)
+    gram = where(wild_entries(CHANNELS) & ~np.eye(USERS, dtype=bool), wild, gram)
     rows = any_record("gram_beat", CHANNELS, USERS)
     beats = in_beats(PARALLELISM.normalise_lanes, gram)
     clipped = RNG.random(beats.re.raw.shape[:-1]) < 0.02

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import cocotb
 
 from blocks import DESIGN, RNG, check_streams
@@ -13,6 +15,10 @@ CHANNELS = 80
 @cocotb.test()
 async def tells_how_well_each_user_is_heard(dut):
     channel, factor, notes = any_factors(CHANNELS)
+    # Each reason not to hear a user must also come alone.
+    factor = replace(factor, broken=RNG.random(CHANNELS) < 0.1)
+    channel = replace(channel, silent=channel.silent ^ (RNG.random(channel.silent.shape) < 0.05))
+    notes = notes | {"silent": channel.silent}
     clipped, path = RNG.random(CHANNELS) < 0.1, Datapath(DESIGN)
     out = spread(path, channel, factor)
     users = pack(

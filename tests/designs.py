@@ -245,6 +245,11 @@ REVEALING = [
     ("cancel", SMALL["one-by-one"]),
     # A row has more words than a pivot's reciprocal has cycles, so each step waits for the last.
     ("factorise", Design(**_LONG_ROWS, hardware={"normalise_lanes": 1, "factor_lanes": 1})),
+    # rho passes the top of the posterior's table.
+    ("denoise", _PAIR.replace(formats={"log_rho": "u3/1"})),
+    # The ratio saturates when the row does not, and diag(K) when nothing is broken.
+    ("factorise", INVERSE["zf-wide"].replace(formats={"ratio": "s8/7"})),
+    ("spread", INVERSE["zf-wide"].replace(formats={"spread": "u12/8"})),
     # v saturates when nothing else does.
     ("cancel", SMALL["odd"].replace(formats={"v": "s4/8"})),
 ]

@@ -4,11 +4,13 @@ A bench that fails without a fault would catch them all, so each that caught one
 """
 
 import argparse
+import math
 import os
 import random
 import shutil
 import signal
 import tempfile
+import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -29,7 +31,7 @@ def hang(*_):
     raise TimeoutError
 
 
-def fate(most_benches, mutant):
+def fate(patience, mutant):
     """The bench that catches it. None if it survives, and False if it does not compile."""
     signal.signal(signal.SIGALRM, hang)
     os.environ["COCOTB_MAX_FAILURES"] = "1"  # one failure settles it
@@ -39,7 +41,10 @@ def fate(most_benches, mutant):
             shutil.copytree(ROOT / folder, copy / folder)
         (copy / mutant.file).write_text(mutant.applied())
         sources.source_root = lambda: copy
-        for number, (name, bench) in enumerate(list(benches(mutant).items())[:most_benches]):
+        deadline = time.monotonic() + patience
+        for number, (name, bench) in enumerate(benches(mutant).items()):
+            if time.monotonic() > deadline:
+                break
             work = copy / str(number)
             work.mkdir()
             signal.alarm(HANG_SECONDS)
@@ -62,7 +67,7 @@ def passes_clean(bench):
     return True
 
 
-def main(count, seed, only, most_benches, jobs):
+def main(count, seed, only, patience, jobs):
     counts = {"hls": round(KERNEL_SHARE * count)}
     counts["rtl"], fates = count - counts["hls"], {}
     with ProcessPoolExecutor(jobs) as pool:
@@ -74,7 +79,7 @@ def main(count, seed, only, most_benches, jobs):
             while waiting and len(fates) < wanted:
                 batch, waiting = waiting[: wanted - len(fates)], waiting[wanted - len(fates) :]
                 for mutant, bench in zip(
-                    batch, pool.map(partial(fate, most_benches), batch), strict=True
+                    batch, pool.map(partial(fate, patience), batch), strict=True
                 ):
                     if bench is not False:
                         fates[mutant] = bench
@@ -95,6 +100,11 @@ if __name__ == "__main__":
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", nargs="+", help="places, such as rtl/stream/lamafd_skid.sv:20")
-    parser.add_argument("--most-benches", type=int, help="for each mutant: survivors take long")
+    parser.add_argument(
+        "--patience",
+        type=float,
+        default=math.inf,
+        help="seconds after which a mutant counts as a survivor",
+    )
     parser.add_argument("--jobs", type=int)
     raise SystemExit(not main(**vars(parser.parse_args())))
