@@ -65,9 +65,9 @@ def _front_plot(result: Exploration, winner: Candidate) -> Figure:
     budget, uniform = result.request.budget_db, list(result.uniform.values())
     axes.plot(*place(result.trials), ".", c="0.8", ms=3, label="tried")
     axes.plot(*place(pareto_front(result.trials)), ".-", c="C0", label="Pareto front")
-    axes.plot(*place(uniform), "s-", c="C1", mfc="none", label="uniform word lengths")
+    axes.plot(*place(uniform), "s-", c="C1", mfc="none", label="uniform word lengths, in bits")
     for width, x, y in zip(result.uniform, *place(uniform), strict=True):
-        axes.annotate(f"{width} bits", (x, y), (6, 4), textcoords="offset points", fontsize=8)
+        axes.annotate(str(width), (x, y), (0, 7), textcoords="offset points", ha="center", size=8)
     axes.plot(*place([winner]), "*", c="C3", ms=13, label="chosen, on fresh draws")
     axes.axhline(budget, c="k", ls="--", lw=1, label="budget")
     axes.set_ylim(-0.15 * budget, 4 * budget)
