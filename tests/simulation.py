@@ -9,12 +9,13 @@ from jinja2 import Template
 
 from block_cases import DATAPATH, INVERTING, MIXING
 from faults import ordeal
-from hostile import hostile_run
+from hostile import hostile_run, ordinary_run
 from lamafd._codegen.constants import cluster_constants
 from lamafd._codegen.sources import source_root, write_hls, write_rtl
 from lamafd._codegen.target import USUAL_TARGET, Target
 from lamafd._spec.design import core_of
 from lamafd._spec.frames import input_frames, link_frame, z_frame
+from lamafd._spec.workload import cycles_per_vector
 from lamafd._system.tools import Processes, require_tools
 from lamafd._vectors.hexfile import hex_lines
 from lamafd._verify.cocotb_job import Job
@@ -114,7 +115,17 @@ def run_hostile_kernel(design, work, options=()):
         run = subprocess.run([program, work, *stalls], capture_output=True, text=True)
         assert run.returncode == 0, run.stdout + run.stderr[:3000]
         assert f"PASS: {len(expected)} of {len(expected)}" in run.stdout
+    check_kernels_pace(design, program, work / "timed")
     return program
+
+
+def check_kernels_pace(design, program, folder):
+    """By the table of cycles in docs/hardware.md."""
+    write_stimulus(design, folder, *ordinary_run(design, 40), (1 << len(design.cluster_sizes)) - 1)
+    run = subprocess.run([program, folder], capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr[:3000]
+    (trips,) = re.findall(r"whole_kernel (\S+)", run.stdout)
+    assert round(float(trips), 2) <= round(cycles_per_vector(design), 2), f"{trips} trips a vector"
 
 
 def run_chip_kernels(design, work, options=()):

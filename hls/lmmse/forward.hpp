@@ -19,7 +19,7 @@ void forward(hls::stream<FactorWord>& factor, hls::stream<Group<MrcBeat>>& in,
 #pragma HLS array_partition variable = vector complete dim = 0
   static Group<Complex<sum_t>> sums;
 
-  const bool multiplies = rows.can_read(in) && has_room(out);
+  const bool multiplies = rows.can_read(in) && has_room<kSkewDepth>(out);
   const bool stores = !factor.empty() && rows.has_room();
   LAMAFD_COUNT_TRIP("forward", kId, multiplies);
 

@@ -22,6 +22,7 @@ namespace lamafd {
 constexpr int kStreamDepth = 2;
 // For a stage that writes two streams at different cycles of its pipeline. Each must absorb that
 // skew, or it could block with the other's beat still inside. One shift-register LUT holds 16.
+// It also takes the short rows that `forward` gives while `backward` is still on a long one.
 constexpr int kSkewDepth = 16;
 // m waits for its channel's G to be ready. If mrc stalled meanwhile, it would take no rows of H,
 // and so hold up the next channel's Gram matrix. This is one vector for each channel that it holds.
