@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Mapping, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -83,7 +84,11 @@ async def check_streams(
     """
     assert all(outputs.values())
     sources = [_Source(dut, n, q if isinstance(q, tuple) else [q]) for n, q in inputs.items()]
-    idles = {name: pauses(name, run=4) for name in outputs}
+    # Long pauses come often at first, so that even a block with few outputs stalls throughout.
+    idles = {
+        name: chain(islice(pauses(name, 8, long_ones=1 / 4), 3 * LONGEST_PAUSE), pauses(name, 4))
+        for name in outputs
+    }
     seen = dict.fromkeys(outputs, 0)
     for name in inputs:
         getattr(dut, f"{name}_valid_i").value = 0

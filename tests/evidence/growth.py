@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
+import timeit
 import tracemalloc
 from functools import partial
 from pathlib import Path
@@ -62,9 +62,7 @@ def passes(golden, dump):
 
 
 def measured(read):
-    start = time.perf_counter()
-    read()
-    seconds = time.perf_counter() - start
+    seconds = min(timeit.repeat(read, number=1, repeat=2))
     tracemalloc.start()
     read()
     peak = tracemalloc.get_traced_memory()[1]

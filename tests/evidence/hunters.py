@@ -61,7 +61,9 @@ def benched_around(module):
 def has_part(design, mutant):
     path = Path(mutant.file)
     if COMPACT_ONLY.match(path.stem.removeprefix("lamafd_")):
-        return design.link == "compact"
+        pooled = design.architecture == "pd"
+        others = re.search("vote" if pooled else "terms|halve|mirror", path.stem)
+        return design.link == "compact" and not others
     return path.parent.name != "lmmse" or equalizer_of(design).inverts
 
 

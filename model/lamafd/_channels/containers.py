@@ -5,6 +5,8 @@ import math
 import zipfile
 from collections.abc import Iterator
 from functools import partial
+from io import BufferedReader
+from itertools import islice
 from pathlib import Path
 
 import h5py
@@ -21,6 +23,7 @@ from lamafd._errors import LamafdError
 
 MOST_BYTES = 2**30  # of a file that is read whole
 _MOST_COMPRESSION = 1100  # deflate's limit is 1,032
+_PIECE_BYTES = 2**20
 _GZIP, _PICKLES = b"\x1f\x8b", tuple(bytes([0x80, protocol]) for protocol in range(2, 6))
 
 
@@ -67,12 +70,19 @@ def _entries(path: Path) -> Iterator[Entry]:
     return mat5_entries(path)
 
 
+def _unpacked(file: BufferedReader) -> bytes:
+    """In pieces, since a read reserves all that it may return. It stops just past the limit."""
+    unpacked = gzip.GzipFile(fileobj=file)
+    pieces = iter(lambda: unpacked.read(_PIECE_BYTES), b"")
+    return b"".join(islice(pieces, MOST_BYTES // _PIECE_BYTES + 1))
+
+
 def _whole_file(path: Path) -> Iterator[tuple[str, Node]]:
     with path.open("rb") as file:
         packed = file.peek(2).startswith(_GZIP)
         if not packed and path.stat().st_size > MOST_BYTES:
             raise too_large(path)
-        data = gzip.GzipFile(fileobj=file).read(MOST_BYTES + 1) if packed else file.read()
+        data = _unpacked(file) if packed else file.read()
     if len(data) > MOST_BYTES:
         raise too_large(path)
     if saved := octave.reader_of(data):
