@@ -21,6 +21,7 @@ def node_trials(design: Design, parameters: dict[str, int]) -> list[Trial]:
         adds_what_belongs_together_and_flags_the_rest,
         reads_its_mask_between_channels,
         gives_up_only_a_link_that_is_masked_and_silent,
+        waits_anew_for_the_next_masked_link,
     )
     return [trial(Shape.of(design), parameters["LINKS"]) for trial in trials]
 
@@ -132,6 +133,17 @@ def gives_up_only_a_link_that_is_masked_and_silent(shape: Shape, links: int) -> 
         due = _flagged(shape.channel(number, 3, links - 1)[cut:])
         yield from streams.expect(due, everyone - 0b11, masked_for)
         yield from streams.expect([], everyone, quiet=3)
+
+
+def waits_anew_for_the_next_masked_link(shape: Shape, links: int) -> Trial:
+    """The first link dies after a vector. The second, which is masked too, pauses after two."""
+    streams, everyone, step = Streams(links), (1 << links) - 1, shape.vector_beats
+    beats, due = shape.channel(0, 3, 1), _flagged(shape.channel(0, 3, links - 1))
+    streams.send(beats[: -2 * step], beats[:-step], *[beats] * (links - 2))
+    yield from streams.expect(shape.channel(0, 3, links)[: -2 * step], everyone, quiet=20)
+    yield from streams.expect(due[-2 * step : -step], everyone - 0b11, GIVE_UP_CYCLES - 10)
+    streams.send([], beats[-step:], *[[]] * (links - 2))
+    yield from streams.expect(due[-step:], everyone - 0b11, quiet=20)
 
 
 def takes_up_the_active_links_number_after_a_reset_or_a_pause(shape: Shape, links: int) -> Trial:

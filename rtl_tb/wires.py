@@ -32,10 +32,12 @@ def exact_starts(link, beats, spare_fields):
         # The root never reads a vector's spare fields, but a user's own end of a link may.
         # The frame's length tells a vector whose position has wrapped.
         of_vector = beat["position"] >= gram_beats or len(beats) == core.link_beats != gram_beats
-        if spare_fields and gram_beats and of_vector:
+        if spare_fields and of_vector:
             users = min(DESIGN.users - place * seats, seats)
             values = [v for name, v in beat.items() if name.startswith(("lane", "n0"))]
-            assert not any(values[2 * users :])
+            assert not any(values[Link.of(DESIGN).user_lanes * users :])
+            for flag in ("modulation", "saturated"):
+                assert not any(beat.get(f"{flag}{seat}") for seat in range(users, seats))
         yield from [beat["sequence"]] * (beat["position"] == 0)
 
 

@@ -122,6 +122,7 @@ INVERSE = {
         equalizer="lama-lmmse",
         modulation="16qam",
         vectors_per_channel=1,
+        formats={"log_rho": "u4/1"},  # so that rho passes the top of the posterior's table
         hardware={"normalise_lanes": 4, "factor_lanes": 4, "spread_lanes": 2, "solve_lanes": 6},
     ),
     "mix-one-user": Design(
@@ -250,6 +251,8 @@ REVEALING = [
     # The ratio saturates when the row does not, and diag(K) when nothing is broken.
     ("factorise", INVERSE["zf-wide"].replace(formats={"ratio": "s8/7"})),
     ("spread", INVERSE["zf-wide"].replace(formats={"spread": "u12/8"})),
+    # W is a constant, so only the zeros in the lanes past the last user keep them out of its sums.
+    ("cancel", _PAIR.replace(users=3, equalizer="lama", hardware={"lama_lanes": 4})),
     # v saturates when nothing else does.
     ("cancel", SMALL["odd"].replace(formats={"v": "s4/8"})),
 ]
