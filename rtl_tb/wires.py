@@ -38,6 +38,8 @@ def exact_starts(link, beats, spare_fields):
             assert not any(values[Link.of(DESIGN).user_lanes * users :])
             for flag in ("modulation", "saturated"):
                 assert not any(beat.get(f"{flag}{seat}") for seat in range(users, seats))
+        elif spare_fields:
+            assert not (beat["tag"] or beat["last_vector"]), "G belongs to no vector"
         yield from [beat["sequence"]] * (beat["position"] == 0)
 
 

@@ -19,6 +19,7 @@ INVERTING = {
     **{name: [] for name in ("factorise", "spread", "hold", "forward", "backward", "unbias")},
 }
 MIXING = {"match": [], "refine": [], "mix": []}
+LINKING = {"mirror": []}
 # Verilator's builds are slow, so it takes the first of each block's cases and Icarus takes all.
 GENERIC = {
     "narrow": [

@@ -10,7 +10,11 @@ FIRST_BLOCKS = {"odd": [*DATAPATH], "mix-odd": [*INVERTING, *MIXING]}  # each bl
 BLOCKS = {
     **FIRST_BLOCKS,
     **{name: [*DATAPATH] for name in ("wide-lama", "wide-pd")},
-    "wide-mix": FIRST_BLOCKS["mix-odd"],
+    "wide-mix": [*FIRST_BLOCKS["mix-odd"], "mirror"],
+    "compact-pd": ["mirror"],
+    # The other two pairings of FD or PD with a measured or a nominal gain.
+    "mrc": ["gram", "normalise"],
+    "wide-nominal": ["gram", "normalise", "cancel"],
     **{
         name: [*INVERTING, *(MIXING if name.startswith("mix") else ()), "equalizer"]
         for name in INVERSE

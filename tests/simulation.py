@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 from jinja2 import Template
 
-from block_cases import DATAPATH, INVERTING, MIXING
+from block_cases import DATAPATH, INVERTING, LINKING, MIXING
 from faults import ordeal
 from hostile import hostile_run, ordinary_run
 from lamafd._codegen.constants import cluster_constants
@@ -82,7 +82,8 @@ def run_block(simulator, design, block, work, coverage=False):
     whole = block in ("equalizer", "balance")  # in PD they have all the clusters' antennas
     antennas = (core_of(design).equalizer_sizes if whole else design.cluster_sizes)[0]
     constants = cluster_constants(design, antennas)
-    parameters = {key.upper(): constants[key] for key in (DATAPATH | INVERTING | MIXING)[block]}
+    names = (DATAPATH | INVERTING | MIXING | LINKING)[block]
+    parameters = {name.upper(): constants[name] for name in names}
     run_bench(
         simulator, design, f"lamafd_{block}", f"test_{block}", work, parameters, coverage=coverage
     )

@@ -40,6 +40,7 @@ COMPACT_ONLY = re.compile(
 )
 ON_LINKS = ("framer", "cluster", "send", "root")
 
+FIRST_CORES = ("mrc", "wide-pd", "wide-mix", "wide-lmmse")
 TRIED_IN = {
     "inlet": ("inlet", "node"),
     **dict.fromkeys(("node", "align", "position"), ("node",)),
@@ -111,7 +112,7 @@ def benches(mutant):
     else:
         own = trials("RTL's", module, partial(run_trials, "icarus"))
         own |= {} if path.parent.name == "link" else block_benches(module)
-        order = sorted(CORES, key=lambda name: name not in ("wide-pd", "wide-mix", "wide-lmmse"))
+        order = sorted(CORES, key=lambda name: name not in FIRST_CORES)
         whole = on("top", partial(run_hostile, "icarus"), CORES, order)
         faults = partial(run_chips, bench="test_chips_faults")
         chips = on("faults", partial(faults, "icarus"), ON_CHIPS, FAULTS)

@@ -98,7 +98,7 @@ def main(count, seed, only, patience, jobs):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=300)
-    parser.add_argument("--seed", type=int, default=17)
+    parser.add_argument("--seed", type=int, default=18)
     parser.add_argument("--only", nargs="+", help="places, such as rtl/stream/lamafd_skid.sv:20")
     parser.add_argument(
         "--patience",
