@@ -253,6 +253,8 @@ REVEALING = [
     ("spread", INVERSE["zf-wide"].replace(formats={"spread": "u12/8"})),
     # W is a constant, so only the zeros in the lanes past the last user keep them out of its sums.
     ("cancel", _PAIR.replace(users=3, equalizer="lama", hardware={"lama_lanes": 4})),
+    # N0 is coarser than G, and one LSB of G right of the diagonal would show in the factor.
+    ("balance", INVERSE["zf-wide"].replace(formats={"gram": "s10/8", "n0": "u8/6"})),
     # v saturates when nothing else does.
     ("cancel", SMALL["odd"].replace(formats={"v": "s4/8"})),
 ]

@@ -31,7 +31,7 @@ CHIPS = {
     "icarus": ["pd", "fd-compact", "pd-wide", "fd-wide-compact"],
     "verilator": ["fd", "pd-mix-compact"],
 }
-FAULTS = ["pd-compact", "pd", "fd-compact", "fd-wide", "pd-wide-compact"]
+FAULTS = ["pd-compact", "pd", "fd-wide"]  # the trials of `unpack` spoil the other kinds of frame
 # On Verilator. The kernels take all of the long designs, since they are far quicker.
 LONG_FAULTS = ["48-users", "1200-vectors", "1200-vectors-compact"]
 
