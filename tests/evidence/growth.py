@@ -4,10 +4,12 @@ Octave writes the channel files, so it must be on PATH. It exits with 1 if eithe
 more than 15 times, which leaves room for a noisy machine and none for a square law.
 """
 
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
 import tracemalloc
 from functools import partial
@@ -61,8 +63,13 @@ def passes(golden, dump):
     assert compare_dump(golden, dump).passed
 
 
+def processor_seconds():
+    """With those of the process that reads a MAT file. Other programs' load does not count."""
+    return time.process_time() + os.times().children_user + os.times().children_system
+
+
 def measured(read):
-    seconds = min(timeit.repeat(read, number=1, repeat=2))
+    seconds = min(timeit.repeat(read, timer=processor_seconds, number=1, repeat=2))
     tracemalloc.start()
     read()
     peak = tracemalloc.get_traced_memory()[1]
