@@ -19,6 +19,11 @@ def test_the_rtl_passes_its_trials(block, name, tmp_path):
 
 
 @pytest.mark.slow
+def test_the_node_does_so_on_verilator_too(tmp_path):
+    run_trials("verilator", "node", *LINK_BLOCKS["node"]["pd"], tmp_path)
+
+
+@pytest.mark.slow
 @every_case
 def test_the_kernel_passes_the_same_trials(block, name, tmp_path):
     run_kernel_trials(block, *LINK_BLOCKS[block][name], tmp_path)

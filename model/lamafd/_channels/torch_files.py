@@ -48,6 +48,12 @@ class _Table(dict[object, object]):
     """Unlike a plain dictionary, it takes the attributes of a saved OrderedDict."""
 
 
+def _values(data: bytes, dtype: str, count: int) -> NDArray[Any]:
+    if dtype == _STORAGES["BFloat16Storage"]:
+        return (np.frombuffer(data, "<u2", count).astype("u4") << 16).view("f4")
+    return np.frombuffer(data, dtype, count)
+
+
 class _Tensors(pickle.Unpickler):
     def __init__(self, archive: zipfile.ZipFile, index: str) -> None:
         outline = archive.read(index)
@@ -56,7 +62,7 @@ class _Tensors(pickle.Unpickler):
                 raise ValueError("its index is damaged")
         super().__init__(io.BytesIO(outline))
         self._archive, self._folder = archive, index.removesuffix(INDEX)
-        self._storages: dict[str, bytes] = {}
+        self._storages: dict[str, NDArray[Any]] = {}
         self._room = MOST_VALUES
 
     def find_class(self, module: str, name: str) -> object:
@@ -74,10 +80,8 @@ class _Tensors(pickle.Unpickler):
         if key not in self._storages:
             member = self._archive.getinfo(f"{self._folder}/data/{key}")
             self._take(member.file_size // np.dtype(dtype).itemsize)
-            self._storages[key] = self._archive.read(member)
-        if dtype == _STORAGES["BFloat16Storage"]:
-            return (np.frombuffer(self._storages[key], "<u2", count).astype("u4") << 16).view("f4")
-        return np.frombuffer(self._storages[key], dtype, count)
+            self._storages[key] = _values(self._archive.read(member), dtype, count)
+        return self._storages[key]
 
     def _take(self, values: int) -> None:
         self._room -= values
