@@ -105,6 +105,10 @@ def test_stray_bits_above_a_field_are_no_sign_extension(verdict):
     assert "wider than" in verdict(lines(beats)).first.actual
 
 
+def test_unknown_bits_above_a_field_fail_it_as_stray_ones_do(verdict):
+    assert verdict("x0" + lines(RUN.beats, "{:04x}")).mismatches == 1
+
+
 def test_what_a_dump_lacks_or_has_besides_is_told(verdict):
     data = [RUN.ports(beat)[:1] for beat in RUN.beats]
     assert verdict(lines(data)).notes == (

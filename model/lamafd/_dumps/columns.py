@@ -144,13 +144,14 @@ def fields_of(
     for word, bit, number, low, count in pieces:
         found, mask = values[word], words[word][1]
         part: Integers = found >> bit
-        if tops[word][0] == bit:  # it keeps the bits above it, so that stray ones show
+        is_top = tops[word][0] == bit  # it keeps the bits above it, so that stray ones show
+        if is_top:
             part = np.where((part < 0) | (part > _FAR_TOO_WIDE), _FAR_TOO_WIDE, part)
         else:
             part = part & ((1 << count) - 1)
         table[:, number] |= part.astype(np.int64) << low
         if mask is not None:
-            unknown[:, number] |= (mask >> bit) & ((1 << count) - 1) != 0
+            unknown[:, number] |= (mask >> bit) & (-1 if is_top else (1 << count) - 1) != 0
     return np.where(unknown, UNKNOWN, table)
 
 
