@@ -28,12 +28,13 @@ KERNELS = [
 ]
 CHIP_KERNELS = ["pd", "fd-wide", "fd-compact", "pd-mix-compact", "pd-wide-compact"]
 CHIPS = {
-    "icarus": ["pd", "fd-compact", "pd-wide", "fd-wide-compact"],
+    "icarus": ["pd", "fd-compact", "pd-wide"],
     "verilator": ["fd", "pd-mix-compact"],
 }
 FAULTS = ["pd-compact", "pd", "fd-wide"]  # the trials of `unpack` spoil the other kinds of frame
 # On Verilator. The kernels take all of the long designs, since they are far quicker.
-LONG_FAULTS = ["48-users", "1200-vectors", "1200-vectors-compact"]
+LONG_FAULTS = ["48-users"]
+LONG_FAULTS_OUTSIDE_CI = ["1200-vectors", "1200-vectors-compact"]  # `make line_coverage` runs them
 
 
 def _framed(design, sums=False, **changes):

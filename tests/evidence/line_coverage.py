@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from block_cases import GENERIC
-from designs import BARE, ON_CHIPS, ONE_BANK
-from hardware_runs import CORES
+from designs import BARE, LONG_ON_CHIPS, ON_CHIPS, ONE_BANK
+from hardware_runs import CORES, LONG_FAULTS_OUTSIDE_CI
 from lamafd._codegen.sources import source_root
 from simulation import run_bench, run_block, run_chips, run_hostile
 
@@ -23,6 +23,8 @@ RUNS = {name: partial(run_hostile, "verilator", design) for name, design in CORE
 for name in ("fd", "pd-wide", "fd-wide-compact", "pd-wide-compact"):
     for bench in ("test_chips", "test_chips_faults"):
         RUNS[f"{bench} on {name}"] = partial(run_chips, "verilator", ON_CHIPS[name], bench=bench)
+for name in LONG_FAULTS_OUTSIDE_CI:
+    RUNS[name] = partial(run_chips, "verilator", LONG_ON_CHIPS[name], bench="test_chips_faults")
 # How a product is built depends on its operands' widths.
 RUNS |= {f"multiply {case}": on_its_own("multiply", case) for case in GENERIC["multiply"]}
 RUNS["gram with one bank"] = partial(run_block, "verilator", ONE_BANK, "gram")
