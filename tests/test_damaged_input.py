@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -102,6 +103,14 @@ def test_a_manifest_with_any_value_for_a_key(folder, data, value):
         assert len(read_golden(folder / "v").run_model()[0]) == len(GOLDEN.expected)
 
 
+def values_in(dump):
+    """By the spellings of docs/compare.md that a few edits can make of a plain dump."""
+    text = re.sub('="|["\ufeff\x1a_]', "", dump.decode(errors="replace").lower())
+    words = re.sub(r"(?m)[,;|]|^\s*(@\w+:?|\w+\s*:)", " ", text).split()
+    del words[len(words) - len(words) % GOLDEN.expected.shape[1] :]  # a last line may be cut off
+    return [float(w) if "." in w else int(re.sub(r"^\d*'[hx]|h$", "", w), 16) for w in words]
+
+
 @settings(max_examples=200)
 @given(damage(TEXT))
 def test_a_dump(folder, edits):
@@ -109,9 +118,7 @@ def test_a_dump(folder, edits):
     (folder / "dump").write_bytes(data)
     with suppress(LamafdError):
         if compare_dump(STORED, folder / "dump").passed and not set(data) & set(b"/#"):
-            texts = data.replace(b",", b" ").split()
-            words = [float(word) if b"." in word else int(word, 16) for word in texts]
-            assert words == GOLDEN.expected.ravel().tolist()
+            assert values_in(data) == GOLDEN.expected.ravel().tolist()
 
 
 def hdf5(file):
