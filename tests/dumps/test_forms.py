@@ -109,6 +109,11 @@ def test_unknown_bits_above_a_field_fail_it_as_stray_ones_do(verdict):
     assert verdict("x0" + lines(RUN.beats, "{:04x}")).mismatches == 1
 
 
+def test_a_last_line_that_is_no_whole_beat_is_told(verdict):
+    result = verdict(lines(RUN.beats) + "3f\n")
+    assert result.notes[-1] == "Passed over 3f at the end, which is no whole beat."
+
+
 def test_what_a_dump_lacks_or_has_besides_is_told(verdict):
     data = [RUN.ports(beat)[:1] for beat in RUN.beats]
     assert verdict(lines(data)).notes == (

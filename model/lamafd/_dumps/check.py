@@ -37,10 +37,10 @@ def compare_dump(
 
     reader = Reader(dump, frame, expected, placer)
     reading = reader.choose(columns, radix)
+    tables = list(reader.tables(reading))
     covered, notes = reading.layout.covered(frame), [f"Read as {reading}.", *reader.notes]
     if absent := [field.name for n, field in enumerate(frame.fields) if n not in covered]:
         notes.append(f"Not in the dump, and so not checked: {some(absent, 12)}.")
-    tables = list(reader.tables(reading))
     if dump.is_memory or reader.line_length == 1:
         tables = [_written(table, covered, len(expected), notes) for table in tables]
 

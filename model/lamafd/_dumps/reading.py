@@ -232,6 +232,8 @@ class Reader:
                 ends = np.cumsum([len(row) for _, row in chunk]) + len(left)
                 raise self._bad_line(chunk[np.searchsorted(ends, error.index, "right")]) from None
             left = words[len(words) - len(words) % len(reading.layout.columns) :]
+        if left:
+            self.notes.append(f"Passed over {some(left)} at the end, which is no whole beat.")
 
     def _bad_line(self, row: Row) -> LamafdError:
         number, words = row
