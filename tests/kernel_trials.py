@@ -36,11 +36,11 @@ def inlet_trip(process, output, beat, turn):
     )
 
 
-def run_kernel_trials(block, design, parameters, work, options=()):
+def run_kernel_trials(block, design, parameters, work):
     write_hls(design, work / "hls")
     shutil.copy(HARNESS, work / "hls")
     defines = [f"-DBLOCK_{block}", *(f"-D{name}={value}" for name, value in parameters.items())]
-    program = built_program(work, [HARNESS.stem], (*defines, *options))
+    program = built_program(work, [HARNESS.stem], defines)
     trip = inlet_trip if block == "inlet" else stream_trip
     output = Shape.of(design).blank
     if block == "pack":

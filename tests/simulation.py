@@ -89,10 +89,8 @@ def run_block(simulator, design, block, work, coverage=False):
     )
 
 
-def run_trials(simulator, block, design, parameters, work, coverage=False):
-    run_bench(
-        simulator, design, f"lamafd_{block}", "test_link", work, parameters, coverage=coverage
-    )
+def run_trials(simulator, block, design, parameters, work):
+    run_bench(simulator, design, f"lamafd_{block}", "test_link", work, parameters)
 
 
 def run_hostile(simulator, design, work, coverage=False):
