@@ -2,9 +2,14 @@ import numpy as np
 import pytest
 
 from lamafd import Design, LamafdError
-from lamafd._channels.model import ChannelModel
+from lamafd._channels.model import ChannelModel, HardestChannels
 from lamafd._channels.sources import IidChannels
 from lamafd._channels.stimulus import transmit
+from lamafd._cli.options import ChannelOptions
+from lamafd._spec.schedule import Schedule
+from lamafd._vectors.golden import read_golden
+from lamafd._vectors.plan import plan_random
+from lamafd._vectors.writer import write_vectors
 
 
 def sent(**impairments):
@@ -51,3 +56,60 @@ def test_n0_counts_the_noise_that_an_estimation_error_causes():
     sent = transmit(design, model, rng, range(500), 0.01, 2)
     residual = sent.y - (sent.h @ sent.symbols[..., None])[..., 0]
     assert np.mean(np.abs(residual) ** 2) == pytest.approx(sent.n0[0, 0], rel=0.05)
+
+
+def slots(count=4000, **impairments):
+    model = ChannelModel(IidChannels(16, 4), **impairments)
+    design = Design(antennas=16, users=4)
+    return transmit(design, model, np.random.default_rng(0), range(count), 0.01, 2)
+
+
+def test_every_number_of_layers_and_every_layer_is_live_equally_often():
+    live = slots(layers=(1, 3)).live[:, 0]
+    shares = np.bincount(live.sum(axis=-1), minlength=5) / len(live)
+    np.testing.assert_allclose(shares, [0, 1 / 3, 1 / 3, 1 / 3, 0], atol=0.03)
+    np.testing.assert_allclose(live.mean(axis=0), 2 / 4, atol=0.03)
+
+
+def test_an_idle_layer_sends_nothing_and_adds_no_estimation_error():
+    sent = slots(layers=(1, 4), estimation_error_db=10, error_in_n0=1)
+    residual = np.abs(sent.y - (sent.h @ sent.symbols[..., None])[..., 0]) ** 2
+    for layers in range(1, 5):
+        chosen = sent.live[:, 0].sum(axis=-1) == layers
+        np.testing.assert_allclose(sent.n0[chosen], 0.01 + 0.1 * layers / 16)
+        assert residual[chosen].mean() == pytest.approx(0.01 + 0.1 * layers / 16, rel=0.05)
+
+
+def test_the_hardest_channel_is_judged_by_its_live_layers():
+    def overlap(model):
+        h = model.draw(np.random.default_rng(0), 0, 50)
+        pairs = h.mT[h.any(axis=1)].reshape(50, 2, 4)
+        pairs /= np.linalg.norm(pairs, axis=-1, keepdims=True)
+        return np.mean(np.abs((pairs[:, 0] * pairs[:, 1].conj()).sum(axis=-1)) ** 2)
+
+    model = ChannelModel(IidChannels(4, 4), layers=(2, 2))
+    assert overlap(HardestChannels.of(model, 30)) > 0.6 > 0.35 > overlap(model)  # 1/4 on average
+
+
+def test_golden_vectors_tell_an_idle_layer_from_one_that_rounds_to_zero(tmp_path):
+    design = Design.load("tiny").replace(formats={"h": "s4/3"})
+    source = ChannelOptions(power_spread=40, layers="1:2").model(8, 2)
+    plan = plan_random(design, source, Schedule.of(design), 60, 1, [20])
+    write_vectors(plan, tmp_path)
+    golden = read_golden(tmp_path)
+    drawn = np.concatenate([plan.channel(number).live[0] for number in range(30)])
+    assert not drawn.all()
+    np.testing.assert_array_equal(golden.live, drawn)
+    assert "1 to 2 of 2 layers live" in golden.manifest.channel
+
+
+@pytest.mark.parametrize("text", ["0", "5", "3:2", "1:5", "1,2", "1:2:3", "-1", "two", ""])
+def test_a_count_of_layers_that_the_design_cannot_have_is_refused(text):
+    with pytest.raises(LamafdError, match=r"--layers.*1(:| to )4"):
+        ChannelOptions(layers=text).model(16, 4)
+
+
+def test_all_layers_live_is_the_plain_channel():
+    plain, four, some = (ChannelOptions(layers=text).model(16, 4) for text in (None, "4", "1:4"))
+    assert plain.identity == four.identity != some.identity
+    assert not some.iid

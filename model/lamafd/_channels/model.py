@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from lamafd._arrays import Complexes
+from lamafd._arrays import Complexes, Reals
 from lamafd._channels.sources import IidChannels, StoredChannels, complex_normal
-from lamafd._errors import LamafdError
+from lamafd._errors import LamafdError, counted
+from lamafd._spec.uplink import live_users
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class ChannelModel:
     power_spread_db: float = 0.0  # each user's gain is uniform in ± this, anew for each channel
     estimation_error_db: float | None = None  # how far the error lies below the nominal channel
     error_in_n0: float = 0.0  # N0 gains this many times the noise that the error causes
+    layers: tuple[int, int] | None = None  # the fewest and the most that are live; None is all
 
     def __post_init__(self) -> None:
         if not 0 <= self.correlation < 1:
@@ -35,6 +37,11 @@ class ChannelModel:
             raise LamafdError(f"--error-in-n0 is {self.error_in_n0:g}. Choose 0 to 100.")
         if self.error_in_n0 and self.estimation_error_db is None:
             raise LamafdError("--error-in-n0 needs an error to count. Add --estimation-error DB.")
+        if self.layers and not 1 <= self.layers[0] <= self.layers[1] <= self.source.users:
+            raise LamafdError(
+                f"--layers is out of range. The design has {counted(self.source.users, 'user')}: "
+                f"choose from 1 to {self.source.users}, the smaller number first."
+            )
 
     @property
     def iid(self) -> bool:
@@ -52,15 +59,14 @@ class ChannelModel:
         """Equal for models that give equal draws, in any process."""
         contents = self.source.fingerprint if isinstance(self.source, StoredChannels) else b""
         impairments = (self.correlation, self.power_spread_db, self.estimation_error_db)
-        return hashlib.sha256(
-            repr((self.source, impairments, self.error_in_n0)).encode() + contents
-        ).hexdigest()
+        settings = (self.source, impairments, self.error_in_n0, *(self.layers or ()))
+        return hashlib.sha256(repr(settings).encode() + contents).hexdigest()
 
     def __repr__(self) -> str:
         return f"ChannelModel({self.identity})"
 
     def draw(self, rng: np.random.Generator, first: int, count: int) -> Complexes:
-        """The true channels numbered from `first`, (count, B, U)."""
+        """The true channels numbered from `first`, (count, B, U). An idle layer's column is 0."""
         h = self.source.draw(rng, first, count)
         if self.correlation:
             # This recursion gives Gaussian rows the covariance R, as R^½ H would.
@@ -70,21 +76,25 @@ class ChannelModel:
         if self.power_spread_db:
             gain_db = self.power_spread_db * rng.uniform(-1, 1, (count, 1, h.shape[2]))
             h *= 10 ** (gain_db / 20)
+        if self.layers:
+            live = rng.integers(*self.layers, (count, 1, 1), endpoint=True)
+            h *= rng.permuted(np.arange(h.shape[2]) < live, axis=-1)
         return h
 
     def estimate(self, rng: np.random.Generator, h: Complexes) -> Complexes:
-        """What the equalizer is told. Like pilot noise, the error is the same for every user."""
+        """What the equalizer is told. Like pilot noise, the error is equal for all live users."""
         if self.estimation_error_db is None:
             return h
         power = 10 ** (-self.estimation_error_db / 10) / h.shape[-2]
-        return h + complex_normal(rng, *h.shape) * np.sqrt(power)
+        return h + complex_normal(rng, *h.shape) * np.sqrt(power) * live_users(h)[:, None]
 
-    def added_n0(self, h: Complexes) -> float:
-        """What the equalizer's N0 has above the true one. Each user's error adds to the noise."""
+    def added_n0(self, h: Complexes) -> Reals:
+        """What each channel's N0 has above the true one. Each live user's error adds noise."""
         if self.estimation_error_db is None:
-            return 0.0
-        antennas, users = h.shape[-2:]
-        return float(self.error_in_n0 * 10 ** (-self.estimation_error_db / 10) * users / antennas)
+            return np.zeros(len(h))
+        error = self.error_in_n0 * 10 ** (-self.estimation_error_db / 10)
+        added: Reals = error * live_users(h).sum(axis=-1) / h.shape[-2]
+        return added
 
     def _impairments(self) -> list[str]:
         notes = []
@@ -96,12 +106,15 @@ class ChannelModel:
             notes.append(f"estimation error {self.estimation_error_db:g} dB down")
         if self.error_in_n0:
             notes.append(f"N0 counts it {self.error_in_n0:g} times")
+        if self.layers:
+            span = " to ".join(map(str, dict.fromkeys(self.layers)))
+            notes.append(f"{span} of {self.source.users} layers live")
         return notes
 
 
 @dataclass(frozen=True, repr=False)
 class HardestChannels(ChannelModel):
-    """Of each `among` draws, the one whose users are nearest to being linearly dependent."""
+    """Of each `among` draws, the one whose live users are nearest to being linearly dependent."""
 
     among: int = 1
 
@@ -114,5 +127,7 @@ class HardestChannels(ChannelModel):
         for number in range(first, first + count):
             h = super().draw(rng, number * self.among, self.among)
             unit = h / np.linalg.norm(h, axis=1, keepdims=True).clip(min=1e-30)
-            hardest.append(h[np.linalg.svd(unit, compute_uv=False)[:, -1].argmin()])
+            singular = np.linalg.svd(unit, compute_uv=False)
+            last = live_users(h).sum(axis=-1).clip(1, singular.shape[1]) - 1
+            hardest.append(h[singular[range(self.among), last].argmin()])
         return np.stack(hardest)

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lamafd._arrays import Complexes, Ints, Reals
+from lamafd._arrays import Bools, Complexes, Ints, Reals
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import complex_normal
 from lamafd._spec.constellation import modulate
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.schedule import active_numbers, modulation_codes
-from lamafd._spec.uplink import Uplink
+from lamafd._spec.uplink import Uplink, live_users
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,11 @@ class Stimulus:
     bits: Ints  # (K, N, U, bits)
     symbols: Complexes  # (K, N, U)
     modulation: Ints  # (K, 1, U), as codes
+
+    @property
+    def live(self) -> Bools:
+        """(K, N, U). An idle layer's bits and symbols were never sent, so no score counts them."""
+        return np.broadcast_to(live_users(self.h), self.symbols.shape)
 
     def at_level(self, level_db: float) -> "Stimulus":
         """As a receiver whose gain is that far off would give it."""
@@ -61,5 +66,5 @@ def transmit(
     ) * np.sqrt(n0)
     # The estimate is drawn last, so that its error changes no other draw.
     told = channels.estimate(rng, h)[:, None]
-    told_n0 = np.full((count, 1), n0 + channels.added_n0(h))
+    told_n0 = (n0 + channels.added_n0(h))[:, None]
     return Stimulus(told, y, told_n0, bits, symbols, np.tile(codes, (count, 1, 1)))

@@ -1,6 +1,7 @@
 """The arguments that commands share."""
 
 import math
+import re
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -138,6 +139,15 @@ ErrorInN0 = Annotated[
         rich_help_panel=_STIMULUS,
     ),
 ]
+Layers = Annotated[
+    str | None,
+    typer.Option(
+        metavar="N[:M]",
+        help="Live layers: N, or from N to M, drawn for each channel. The others are idle.",
+        show_default="all",
+        rich_help_panel=_STIMULUS,
+    ),
+]
 Modulations = Annotated[
     str | None,
     typer.Option(
@@ -180,6 +190,7 @@ class ChannelOptions:
     power_spread: float | None = None
     estimation_error: float | None = None
     error_in_n0: float | None = None
+    layers: str | None = None
 
     def words(self) -> list[str]:
         """As a command line gives them."""
@@ -205,7 +216,19 @@ class ChannelOptions:
             self.power_spread or 0,
             self.estimation_error,
             self.error_in_n0 or 0,
+            _parse_layers(self.layers, users),
         )
+
+
+def _parse_layers(text: str | None, users: int) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(r"(\d{1,9})(?::(\d{1,9}))?", text.strip())):
+        raise LamafdError(
+            f"--layers {text} is not understood. Give a number (1) or a range (1:{users})."
+        )
+    layers = int(found[1]), int(found[2] or found[1])
+    return None if layers == (users, users) else layers
 
 
 PLAIN_CHANNEL = ChannelOptions()

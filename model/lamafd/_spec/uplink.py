@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lamafd._arrays import Complexes, Ints, Reals
+from lamafd._arrays import Bools, Complexes, Ints, Reals
 
 
 @dataclass(frozen=True)
@@ -14,3 +14,9 @@ class Uplink:
     n0: Reals  # (...)
     modulation: Ints  # (..., U), as codes
     active: tuple[int, ...]  # the clusters that count, in rising order
+
+
+def live_users(h: Complexes) -> Bools:
+    """(..., U), from h (..., B, U). The others are idle layers: their columns are 0."""
+    live: Bools = (h != 0).any(axis=-2)
+    return live

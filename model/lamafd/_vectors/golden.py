@@ -16,6 +16,7 @@ from lamafd._errors import LamafdError
 from lamafd._spec.constellation import modulate
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import input_frames
+from lamafd._spec.uplink import live_users
 from lamafd._vectors.beats import channel_inputs, output_beats, vector_inputs
 from lamafd._vectors.hexfile import MOST_WORDS, column_of, field_masks, hex_lines, read_table
 from lamafd._vectors.manifest import MANIFEST, MASK, Manifest, read_manifest, sent_frame
@@ -69,6 +70,13 @@ class Golden:
         """Floating point's estimates from the inputs before they were rounded, (vectors, U)."""
         parts = column_of(sent_frame(self.design), self.tables["sent"], "float_z_re", 2).value
         return (parts[:, 0] + 1j * parts[:, 1]).reshape(-1, self.design.users)
+
+    @cached_property
+    def live(self) -> Bools:
+        """(vectors, U). A user whose H merely rounds to 0 is live: floating point hears it."""
+        heard = live_users(channel_inputs(self.design, self.tables)[0].value)
+        live: Bools = heard[self.channel_of_vector] | (self.float_z != 0)
+        return live
 
     def frames_of(self, stream: str) -> list[Ints]:
         """An input stream's beats, split into channels."""
