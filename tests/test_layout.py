@@ -19,6 +19,8 @@ LAYERS = [
     {"_studies"},
     {"_sionna"},
     {"_equalize", "_whitening"},
+    {"_saturation"},
+    {"_clipping", "_models"},
     {"_engine", "_bittrue", "_reference", "_channels"},
     {"_spec"},
     {"_system"},

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lamafd._arrays import Bools, Complexes, Ints, Reals
-from lamafd._bittrue.datapath import Datapath, Record
-from lamafd._bittrue.inputs import quantise_inputs, warn_if_not_nominal, warn_of_bad_scaling
-from lamafd._bittrue.top import top
-from lamafd._engine.build import load_engine
-from lamafd._engine.run import Results, run_engine
+from lamafd._bittrue.datapath import Record
+from lamafd._bittrue.inputs import warn_if_not_nominal, warn_of_bad_scaling
+from lamafd._clipping import INPUTS, Clipping
+from lamafd._engine.run import Results
 from lamafd._errors import LamafdError, unknown
+from lamafd._models import run_compiled, run_fastest, run_readable
 from lamafd._reference.equalizer import equalizer
-from lamafd._spec.coverage import require_hardware
+from lamafd._saturation import diagnose
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.schedule import active_numbers, modulation_codes
@@ -80,6 +80,8 @@ def equalize(
     `modulations` names each user's, up to the design's own: a list of U, or (..., U). Bits that a
     user lacks get the LLR 0. `active_clusters` lists the numbers of the clusters that count, or
     has a boolean for each. The other clusters' rows of H and y are ignored.
+
+    A `ScalingWarning` tells when saturation has spoilt the result, and what mends it.
     """
     require_design(design)
     if arithmetic not in ARITHMETICS:
@@ -108,14 +110,17 @@ def equalize(
         return _floating(design, uplink)
     out = out or readable_model(design, uplink, trace)
     warn_of_bad_scaling(design, out.saturations, h)
+    diagnosis = diagnose(design, Clipping.of(design, uplink, out))
+    if diagnosis and set(diagnosis.signals) - set(INPUTS):  # inputs have had their warning
+        diagnosis.warn(stacklevel=2)
     return out
 
 
-def run_model(design: Design, uplink: Uplink, arithmetic: str) -> Equalized:
-    """`equalize` on one core, without checks or warnings, for inputs that the package made."""
+def run_model(design: Design, uplink: Uplink, arithmetic: str, jobs: int = 1) -> Equalized:
+    """`equalize` without checks or warnings, for inputs that the package made."""
     if arithmetic == "float":
         return _floating(design, uplink)
-    return _compiled(design, uplink, jobs=1) or readable_model(design, uplink)
+    return _bit_true(design, run_fastest(design, uplink, jobs), {})
 
 
 def usable_cores() -> int:
@@ -123,22 +128,14 @@ def usable_cores() -> int:
 
 
 def readable_model(design: Design, uplink: Uplink, trace: bool = False) -> Equalized:
-    require_hardware(design)
     record = Record(signals={} if trace else None)
-    path = Datapath(design, record)
-    inputs = quantise_inputs(path, uplink.h, uplink.y, uplink.n0)
-    out = top(path, *inputs, uplink.modulation, uplink.active)
-    z = out.z.value
-    saturated = np.broadcast_to(record.saturated, z.shape).copy()
-    results = Results(z, out.variance.value, out.llr.value, saturated, record.saturations)
+    results = run_readable(design, uplink, record)
     traced = {name: (each.value, each.format) for name, each in (record.signals or {}).items()}
     return _bit_true(design, results, traced)
 
 
 def _compiled(design: Design, uplink: Uplink, jobs: int) -> Equalized | None:
-    require_hardware(design)
-    engine = load_engine()
-    results = run_engine(engine, design, uplink, jobs) if engine else None
+    results = run_compiled(design, uplink, jobs)
     return _bit_true(design, results, {}) if results else None
 
 

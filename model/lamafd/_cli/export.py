@@ -7,7 +7,8 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json, warn
-from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
+from lamafd._cli.saturation import tell_of_plan
+from lamafd._cli.stimulus import StimulusOptions, introduce
 from lamafd._codegen import export as flow
 from lamafd._codegen.target import USUAL_TARGET, Target, misfit
 
@@ -75,11 +76,19 @@ def export(
     introduce(manifest, as_json)
     with progress_bars() as progress:
         saturations = flow.export(plan, target, out, progress)
-    warn_of_clipping(manifest, saturations)
+    saturation = tell_of_plan(plan, saturations)
     if too_large := misfit(chosen, target):
         warn(too_large)
     if as_json:
-        say_json({"out": str(out), "vectors": manifest.vectors, "part": part, "clock_mhz": clock})
+        say_json(
+            {
+                "out": str(out),
+                "vectors": manifest.vectors,
+                "part": part,
+                "clock_mhz": clock,
+                "saturation": saturation,
+            }
+        )
     else:
         say(f"Wrote    {out}")
         say(f"Next     {out / flow.README} has the commands and the ports")

@@ -7,7 +7,8 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json
-from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
+from lamafd._cli.saturation import tell_of_plan
+from lamafd._cli.stimulus import StimulusOptions, introduce
 from lamafd._vectors.writer import write_vectors
 
 
@@ -49,7 +50,7 @@ def vectors(
     introduce(manifest, as_json)
     with progress_bars() as progress:
         saturations = write_vectors(plan, out, progress)
-    warn_of_clipping(manifest, saturations)
+    saturation = tell_of_plan(plan, saturations)
     if as_json:
         say_json(
             {
@@ -60,6 +61,7 @@ def vectors(
                 "snr_db": manifest.snr_db,
                 "channel": manifest.channel,
                 "saturations": saturations,
+                "saturation": saturation,
             }
         )
     else:
