@@ -13,11 +13,11 @@ from lamafd._equalize import equalize, numbers, refuse, require_design
 from lamafd._errors import LamafdError, unknown
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design, core_of
+from lamafd._spec.gain import receiver_gain
 from lamafd._whitening import whitened
 
 _PRECISIONS = {"single": np.complex64, "double": np.complex128}
 _BATCH_VALUES = 2**22  # of the covariances that are whitened at once
-_NOISE_PEAK = 4  # standard deviations that y's format must hold
 
 
 def sionna_equalizer(design: Design) -> Callable[..., tuple[Any, Any]]:
@@ -146,20 +146,6 @@ def _common_run(matrices: Complexes) -> int:
 def _run(design: Design, y: Complexes, h: Complexes, s: Complexes) -> tuple[Complexes, Reals]:
     """y is (K, N, B), h is (K, B, U) and s is (K, B, B)."""
     y, h, n0 = whitened(core_of(design).cluster_rows, y.astype(complex), h.astype(complex), s)
-    gain = _gain(design, h, n0)[:, None, None]
+    gain = receiver_gain(design, h, n0)[:, None, None]
     out = equalize(design, (gain * h)[:, None], gain * y, (gain[:, 0] * np.sqrt(n0[:, None])) ** 2)
     return out.z, out.variance
-
-
-def _gain(design: Design, h: Complexes, n0: Reals) -> Reals:
-    """For each channel, the power of two that brings its columns nearest to unit norm. It stops
-    short of that where the noise would leave its formats."""
-    core = core_of(design)
-    norm = np.sqrt(np.mean(np.abs(h) ** 2, axis=(1, 2)) * design.antennas)
-    if not core.tracked:  # Algorithm 1 needs the level itself
-        return 1 / np.where(norm > 0, norm, 1)
-    largest_n0, largest_y = (2.0 ** core.formats[name].integer for name in ("n0", "y"))
-    deviation = np.sqrt(n0 / min(largest_n0, 2 * (largest_y / _NOISE_PEAK) ** 2))
-    with np.errstate(divide="ignore"):
-        octaves = np.maximum(np.round(np.log2(norm)), np.floor(np.log2(deviation)) + 1)
-    return np.exp2(-np.where(np.isfinite(octaves), octaves, 0))

@@ -10,6 +10,7 @@ from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed, quantise
 from lamafd._errors import Recurring, ScalingWarning
 from lamafd._spec.design import Design, core_of
+from lamafd._spec.uplink import live_mean
 
 _SAMPLED_CHANNELS = 4  # to judge the scale of all of them would take as long as equalizing
 _FAR_OFF = 4.0  # 12 dB
@@ -69,13 +70,15 @@ def warn_if_not_nominal(design: Design, h: Complexes) -> None:
 
 
 def _sample(design: Design, h: Complexes) -> Complexes:
-    return h.flat[: _SAMPLED_CHANNELS * design.antennas * design.users]
+    first: Complexes = h.flat[: _SAMPLED_CHANNELS * design.antennas * design.users]
+    return first.reshape(-1, design.antennas, design.users)
 
 
 def _column_norm(design: Design, h: Complexes) -> float:
+    """The root mean square of the live ones."""
     sizes = np.abs(_sample(design, h))
     peak = sizes.max(initial=0)  # so that squares neither overflow nor vanish
-    return float(peak and peak * np.sqrt(np.mean((sizes / peak) ** 2) * design.antennas))
+    return float(peak and peak * np.sqrt(live_mean(((sizes / peak) ** 2).sum(axis=1).ravel())))
 
 
 def _warn(template: str, figure: float) -> None:

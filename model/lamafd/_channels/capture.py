@@ -8,19 +8,24 @@ from pathlib import Path
 
 import numpy as np
 
-from lamafd._arrays import Complexes, Reals
+from lamafd._arrays import Complexes, Ints, Reals
 from lamafd._channels.axes import Wanted
+from lamafd._channels.capture_modulations import MODULATION_NAMES, recorded_codes
 from lamafd._channels.doubts import heard_columns, tell_if_real, tell_of_values, zero_columns
 from lamafd._channels.files import find_channel, layout, tell_of_others
 from lamafd._channels.sources import column_norms, divided
 from lamafd._channels.stack import Stack
 from lamafd._channels.variables import Contents, Variable, own_name, split_spec
 from lamafd._errors import NOBODY, LamafdError, Listener, printable, some
+from lamafd._spec.uplink import live_users
 
 # With the names that Sionna's and MATLAB's examples give them.
 _NAMES = {"H": ("h_freq",), "y": (), "N0": ("no", "noise_var", "noisevar", "nvar")}
 _SAMPLED_CHANNELS, _LEAST_NOISE_SAMPLES = 20, 12
 _NOISE_DOUBT_DB, _NO_NOISE = 8, 1e-6
+_POWER_DOUBT_DB, _FALSE_ALARM = 2, 1e-4  # so that a boost of 3 dB in the pilots shows
+
+Channel = tuple[Complexes, Complexes, float]  # h (B, U), y (N, B) and n0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,7 @@ class Capture:
     y: Complexes | Stack  # (K, B, N)
     n0: Reals  # (K,)
     description: str
+    modulation: Ints | None = None  # (K, U), as codes
 
     @property
     def vectors_per_channel(self) -> int:
@@ -38,8 +44,8 @@ class Capture:
     def vectors(self) -> int:
         return len(self.n0) * self.vectors_per_channel
 
-    def channel(self, number: int) -> tuple[Complexes, Complexes, float]:
-        """h (B, U), y (N, B) and n0, with the one gain that gives H a mean column energy of 1."""
+    def channel(self, number: int) -> Channel:
+        """With the gain that gives H's live columns a mean energy of 1."""
         h = self.h[number]
         norm = column_norms(h, each=False)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -51,9 +57,20 @@ class Capture:
             )
         return divided(h, norm), y, n0
 
+    def sample(self, most: int) -> list[Channel]:
+        """Channels from all over the capture, each with its live columns alone."""
+        numbers = np.linspace(0, len(self.n0) - 1, min(len(self.n0), most)).round()
+        channels = (self.channel(int(number)) for number in numbers)
+        return [(h[:, live_users(h)], y, n0) for h, y, n0 in channels if h.any()]
+
 
 def load_capture(
-    spec: Path, antennas: int, users: int, axes: str | None, listener: Listener = NOBODY
+    spec: Path,
+    antennas: int,
+    users: int,
+    axes: str | None,
+    listener: Listener = NOBODY,
+    with_modulations: bool = True,
 ) -> Capture:
     """`spec` is FILE or FILE:STRUCT. `axes` is the order of H, from which y's and N0's follow."""
     path, within = split_spec(str(spec))
@@ -65,24 +82,36 @@ def load_capture(
     samples = _samples(path, y, channels)
     description = printable(
         f"capture {path.name}, with H as {layout(channels, users)}; one gain for each channel, to "
-        "a mean column energy of 1; floating point's decisions stand in for the symbols sent"
+        "a mean energy of 1 in its live columns, or less where the noise or one user would clip; "
+        "floating point's decisions stand in for the symbols sent"
     )
-    capture = Capture(channels.loaded(), samples.loaded(), _powers(path, n0, channels), description)
-    tell_of_others(contents, [h, y, n0], listener)
+    offered = [
+        each
+        for each in contents.besides([])
+        if with_modulations and _is_inside(each.name, within)
+        if own_name(each.name) in MODULATION_NAMES
+    ]
+    codes = recorded_codes(path, offered, channels, listener)
+    powers = _powers(path, n0, channels)
+    capture = Capture(channels.loaded(), samples.loaded(), powers, description, codes)
+    used = [Variable(each.name, ()) for each in offered if codes is not None]
+    tell_of_others(contents, [h, y, n0, *used], listener)
     _tell_of_silence(channels, capture.h, listener)
     _tell_of_silence(samples, capture.y, listener)
     tell_of_values(contents, channels, capture.h[0], listener)
     tell_if_real(contents, samples, capture.y[0], listener)
-    _tell_of_noise(path, capture, listener)
+    sampled = capture.sample(_SAMPLED_CHANNELS)
+    if doubt := _noise_doubt(sampled) or _power_doubt(sampled):
+        listener.warn(f"{path}: {doubt}")
     return capture
 
 
+def _is_inside(name: str, within: str | None) -> bool:
+    return within is None or name.startswith((f"{within}.", f"{within}/"))
+
+
 def _named(contents: Contents, within: str | None, name: str) -> Variable:
-    inside = [
-        variable
-        for key, variable in contents.variables.items()
-        if within is None or key.startswith((f"{within}.", f"{within}/"))
-    ]
+    inside = [each for key, each in contents.variables.items() if _is_inside(key, within)]
     for alias in (name.lower(), *_NAMES[name]):
         if found := [variable for variable in inside if own_name(variable.name) == alias]:
             break
@@ -146,23 +175,50 @@ def _tell_of_silence(stack: Stack, values: Complexes | Stack, listener: Listener
         listener.warn(f"{found}. They stay in the capture.")
 
 
-def _tell_of_noise(path: Path, capture: Capture, listener: Listener) -> None:
+def _noise_doubt(sampled: list[Channel]) -> str | None:
     """With more antennas than users, the part of y that H cannot explain is the noise."""
-    _, antennas, users = capture.h.shape
-    sampled = [capture.channel(k) for k in range(min(len(capture.n0), _SAMPLED_CHANNELS))]
-    if (antennas - users) * len(sampled) * capture.vectors_per_channel < _LEAST_NOISE_SAMPLES:
-        return
+    ratios, samples = [], 0
+    for h, y, n0 in sampled:
+        if (spare := h.shape[0] - h.shape[1]) > 0:
+            span = np.linalg.qr(h)[0]
+            noise = np.sum(np.abs(y - y @ span.conj() @ span.T) ** 2) / (spare * len(y))
+            ratios.append(max(noise, _NO_NOISE) / max(n0, _NO_NOISE))
+            samples += spare * len(y)
+    if samples < _LEAST_NOISE_SAMPLES:
+        return None
+    if abs(off_db := 10 * math.log10(np.mean(ratios))) <= _NOISE_DOUBT_DB:
+        return None
+    return (
+        f"the part of y that H cannot explain is {abs(off_db):.0f} dB "
+        f"{'above' if off_db > 0 else 'below'} N0. Check that y = H s + n with this H, neither "
+        "conjugated nor reordered, and that N0 is the power of n on one antenna."
+    )
+
+
+def _power_doubt(sampled: list[Channel]) -> str | None:
+    """Along a singular vector of H, symbols of unit energy give y the power σ² + N0."""
+    from scipy.special import gammaincinv
+
     ratios = []
     for h, y, n0 in sampled:
-        span = np.linalg.qr(h)[0]
-        noise = np.mean(np.abs(y - y @ span.conj() @ span.T) ** 2) * antennas / (antennas - users)
-        ratios.append(max(noise, _NO_NOISE) / max(n0, _NO_NOISE))
-    if abs(off_db := 10 * math.log10(np.mean(ratios))) > _NOISE_DOUBT_DB:
-        listener.warn(
-            f"{path}: the part of y that H cannot explain is {abs(off_db):.0f} dB "
-            f"{'above' if off_db > 0 else 'below'} N0. Check that y = H s + n with this H, neither "
-            "conjugated nor reordered, and that N0 is the power of n on one antenna."
-        )
+        span, singular, _ = np.linalg.svd(h, full_matrices=False)
+        expected = singular**2 + max(n0, _NO_NOISE)
+        # Directions that hold mostly noise would only thin out the evidence.
+        telling = singular**2 >= min(max(n0, _NO_NOISE), singular[0] ** 2)
+        ratios.append((np.abs(y @ span.conj()) ** 2 / expected)[:, telling].ravel())
+    if not ratios:
+        return None
+    ratio, count = float(np.concatenate(ratios).mean()), sum(map(len, ratios))
+    low, high = gammaincinv(count, [_FALSE_ALARM, 1 - _FALSE_ALARM]) / count
+    off_db = 10 * math.log10(max(ratio, 1e-30))
+    if low < ratio < high or abs(off_db) <= _POWER_DOUBT_DB:
+        return None
+    return (
+        f"the powers of H and y do not fit. Along H's columns, y is {abs(off_db):.0f} dB "
+        f"{'stronger' if off_db > 0 else 'weaker'} than H and N0 predict, so H seems too "
+        f"{'small' if off_db > 0 else 'large'}. Scale H so that y = H s + n for symbols of unit "
+        "energy, and set an idle layer's column to 0."
+    )
 
 
 def _powers(path: Path, n0: Variable, channels: Stack) -> Reals:

@@ -6,6 +6,7 @@ import numpy as np
 
 from lamafd._arrays import Complexes, Ints, Reals
 from lamafd._channels.stack import Stack
+from lamafd._spec.uplink import live_mean
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> Complexes:
@@ -56,12 +57,12 @@ class StoredChannels:
 
 
 def column_norms(h: Complexes, each: bool) -> Reals:
-    """Of each column, or their root mean square. 1 where that is 0: silence stays silence."""
+    """Of each column, or the live ones' root mean square. 1 for 0: silence stays silence."""
     axis = 0 if each else None
     peak = np.maximum(np.abs(h.real), np.abs(h.imag)).max(axis=axis)
     peak = np.where(peak > 0, peak, 1)  # so that squares neither overflow nor vanish
     energy = (np.abs(divided(h, peak)) ** 2).sum(axis=0)
-    norm = peak * np.sqrt(energy if each else energy.mean())
+    norm = peak * np.sqrt(energy if each else live_mean(energy))
     return np.where(norm > 0, norm, 1)
 
 

@@ -11,6 +11,7 @@ from lamafd._cli.curves import warn_of_floor
 from lamafd._codegen.constants import summary
 from lamafd._errors import LamafdError, counted
 from lamafd._spec.design import Design, core_of
+from lamafd._spec.schedule import MIXED
 from lamafd._vectors.manifest import Manifest
 from lamafd._vectors.plan import Plan, plan_capture, plan_corners, plan_random
 
@@ -46,7 +47,13 @@ class StimulusOptions:
             )
         if self.capture is None:
             return plan_corners(design, schedule, self.vectors, seed)
-        capture = load_capture(self.capture, design.antennas, design.users, axes, USER)
+        named = self.modulations not in (None, MIXED)
+        capture = load_capture(self.capture, design.antennas, design.users, axes, USER, not named)
+        if self.modulations == MIXED and capture.modulation is None:
+            warn(
+                "--modulations mixed draws modulations that the capture's users did not send. "
+                "Name theirs, or save their bits per symbol in the capture, as Qm."
+            )
         return plan_capture(design, capture, schedule, self.vectors, seed)
 
 

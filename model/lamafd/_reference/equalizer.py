@@ -11,9 +11,9 @@ from lamafd._reference.lama_lmmse import lama_lmmse
 from lamafd._reference.linear import lmmse, zf
 from lamafd._spec.constellation import Constellation, by_modulation
 from lamafd._spec.design import Design, core_of, equalizer_of
-from lamafd._spec.uplink import Uplink
+from lamafd._spec.uplink import Uplink, live_mean
 
-_N0_RANGE = (1e-12, 1e100)  # times the mean energy of a column of H
+_N0_RANGE = (1e-12, 1e100)  # times the mean energy of a live column of H
 LARGEST_VARIANCE = 1e12  # reported for a user whom no cluster hears
 _ALGORITHMS: dict[str, Callable[..., tuple[Complexes, Reals]]] = {
     "lama": lama,
@@ -63,6 +63,6 @@ def _levelled(h: Complexes, y: Complexes, n0: Reals) -> tuple[Complexes, Complex
     sizes = np.abs(h)
     octaves = np.frexp(sizes.max(axis=(-2, -1)))[1].clip(-1000, 1000)[..., None]
     gain = np.ldexp(1.0, -octaves)
-    energy = ((sizes * gain[..., None]) ** 2).sum(axis=-2).mean(axis=-1, keepdims=True)
+    energy = live_mean(((sizes * gain[..., None]) ** 2).sum(axis=-2))[..., None]
     with np.errstate(over="ignore"):
         return h * gain[..., None], y * gain, n0 * gain * gain, np.where(energy > 0, energy, 1)

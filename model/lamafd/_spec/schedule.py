@@ -1,7 +1,7 @@
 """What is chosen at run time: each user's modulation, and the clusters that take part."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -61,7 +61,7 @@ def active_numbers(design: Design, active_clusters: object) -> tuple[int, ...]:
 class Schedule:
     """The run-time choices of some stimulus."""
 
-    modulations: tuple[str, ...] | str  # by user; or MIXED, which draws them for each channel
+    modulations: tuple[str, ...] | str  # by user; or MIXED, which sets them for each channel
     active_clusters: tuple[int, ...]
 
     @classmethod
@@ -70,6 +70,16 @@ class Schedule:
         if modulations == MIXED:
             return cls(MIXED, active)
         return cls(tuple(_NAMES[code] for code in modulation_codes(design, modulations)), active)
+
+    def with_codes(self, design: Design, codes: Ints) -> Self:
+        """With the modulations (K, U) that a capture has recorded."""
+        if (most := codes.max()) > core_of(design).constellation.code:
+            raise LamafdError(
+                f"the capture has {_NAMES[most]}, but the design stops at {design.modulation}. "
+                f"Add --set modulation={_NAMES[most]}."
+            )
+        steady = (codes == codes[0]).all()
+        return replace(self, modulations=tuple(_NAMES[c] for c in codes[0]) if steady else MIXED)
 
     def likely_codes(self, design: Design) -> list[int]:
         """A user has each of these equally often."""
@@ -86,7 +96,7 @@ class Schedule:
         usual, notes = self.of(design), []
         if self.modulations != usual.modulations:
             names = (
-                "drawn for each channel"
+                "chosen for each channel"
                 if self.modulations == MIXED
                 else ", ".join(self.modulations)
             )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from lamafd._arrays import Bools, Complexes, Ints, Reals
 
 
@@ -20,3 +22,9 @@ def live_users(h: Complexes) -> Bools:
     """(..., U), from h (..., B, U). The others are idle layers: their columns are 0."""
     live: Bools = (h != 0).any(axis=-2)
     return live
+
+
+def live_mean(energies: Reals) -> Reals:
+    """The mean of the users' energies (..., U) without the idle ones, or 0 if all are idle."""
+    mean: Reals = energies.sum(axis=-1) / np.maximum(np.count_nonzero(energies, axis=-1), 1)
+    return mean

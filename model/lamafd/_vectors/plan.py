@@ -16,6 +16,7 @@ from lamafd._reference.state_evolution import noise_power
 from lamafd._spec.constellation import Constellation, by_modulation, modulate
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design, core_of
+from lamafd._spec.gain import largest_gain
 from lamafd._spec.schedule import Schedule
 from lamafd._spec.uplink import Uplink
 from lamafd._studies.analysis import snr_for_ser
@@ -76,14 +77,18 @@ def plan_capture(
     if (vectors or 0) > capture.vectors:
         raise LamafdError(f"the capture has {capture.vectors:,} vectors. Lower --vectors.")
     design = replace(design.resolved(), vectors_per_channel=capture.vectors_per_channel)
-    n0 = np.mean([capture.channel(k)[2] for k in range(min(len(capture.n0), _SAMPLED_CHANNELS))])
+    if capture.modulation is not None:
+        schedule = schedule.with_codes(design, capture.modulation)
+    n0 = np.mean([n0 for _, _, n0 in capture.sample(_SAMPLED_CHANNELS)] or capture.channel(0)[2])
     snr_db = round(
         min(max(10 * math.log10(core_of(design).beta / max(float(n0), 1e-30)), -100), 100), 2
     )
 
     def draw(rng: np.random.Generator, number: int, vectors: int, codes: Ints) -> Stimulus:
         h, y, n0 = capture.channel(number)
-        inputs = h[None, None], y[None, :vectors], np.full((1, 1), n0)
+        codes = codes if capture.modulation is None else capture.modulation[number]
+        gain = min(float(largest_gain(design, h, np.array(n0))), 1)
+        inputs = gain * h[None, None], gain * y[None, :vectors], np.full((1, 1), gain**2 * n0)
         z = float_estimates(design, Uplink(*inputs, codes, schedule.active_clusters))
 
         def decided(own: Constellation) -> Ints:
