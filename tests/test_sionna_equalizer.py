@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import lamafd
-from lamafd import Design, LamafdError, _sionna, sionna_equalizer
+from lamafd import Design, LamafdError, ScalingWarning, _sionna, sionna_equalizer
+from lamafd._channels.sources import complex_normal
+from lamafd._equalize import run_model
 
 DESIGN = Design(antennas=16, users=3, clusters=2, equalizer="lmmse", architecture="pd")
 EQUALIZER = sionna_equalizer(DESIGN)
@@ -79,11 +81,11 @@ def test_it_prepares_a_shared_channel_once(shared, channels, monkeypatch):
     h, seen = shared(gaussian(2, 4, 6, 16, 3)), []
     y = (h @ gaussian(2, 4, 6, 3, 1))[..., 0] / 2
 
-    def counting(design, h, *rest):
-        seen.append(len(h))
-        return lamafd.equalize(design, h, *rest)
+    def counting(design, uplink, *rest):
+        seen.append(len(uplink.h))
+        return run_model(design, uplink, *rest)
 
-    monkeypatch.setattr(_sionna, "equalize", counting)
+    monkeypatch.setattr(_sionna, "run_model", counting)
     assert_near(EQUALIZER(y, h, np.tile(WHITE, (2, 4, 6, 1, 1))), textbook(y, h, WHITE))
     assert seen == [channels]
 
@@ -98,6 +100,79 @@ def test_each_cluster_whitens_its_own_antennas_and_the_rest_is_told():
         assert_near(EQUALIZER(y, h, s), textbook(y, h, own_blocks))
     with pytest.raises(AssertionError):
         assert_near(EQUALIZER(y, h, WHITE), textbook(y, h, own_blocks))
+
+
+def slot(design, gains_db, snr_db, channels=8, vectors=40):
+    """QPSK from users with these gains, and the others idle. The SNR is a 0 dB user's, combined."""
+    rng = np.random.default_rng(2)
+    h = complex_normal(rng, channels, 1, design.antennas, design.users)
+    gains = np.pad(10 ** (np.array(gains_db) / 20), (0, design.users - len(gains_db)))
+    h *= gains / np.linalg.norm(h, axis=-2, keepdims=True)
+    sent = rng.choice([-1, 1], (channels, vectors, design.users, 2)) @ [1, 1j] / np.sqrt(2)
+    n0 = 10 ** (-snr_db / 10)
+    noise = np.sqrt(n0) * complex_normal(rng, channels, vectors, design.antennas)
+    return sent, ((h @ sent[..., None])[..., 0] + noise, h, n0 * np.eye(design.antennas))
+
+
+def decibels(powers):
+    return 10 * np.log10(np.mean(powers))
+
+
+def lmmse(antennas, users):
+    return Design(antennas=antennas, users=users, clusters=2, equalizer="lmmse", architecture="pd")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("design", "snr_db"),
+    [
+        (lmmse(64, 32), 20),
+        (lmmse(64, 32).replace(architecture="fd", equalizer="zf"), 20),
+        (lmmse(64, 32).replace(equalizer="lama-tracked"), 20),
+        (lmmse(64, 32), -3),
+        (Design.load("nr100"), 30),
+    ],
+)
+def test_one_live_user_among_idle_ones_has_the_error_of_its_snr(design, snr_db):
+    sent, arguments = slot(design, [0], snr_db)
+    x_hat, no_eff = sionna_equalizer(design)(*arguments)
+    assert decibels(np.abs(x_hat - sent)[..., 0] ** 2) == pytest.approx(-snr_db, abs=0.5)
+    assert decibels(no_eff[..., 0]) == pytest.approx(-snr_db, abs=0.2)
+    assert not x_hat[..., 1:].any()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("design", "gains_db"), [(lmmse(32, 4), [20, 0, 0, 0]), (lmmse(64, 32), [20] + 31 * [0])]
+)
+def test_a_strong_user_that_the_formats_hold_costs_the_others_nothing(design, gains_db):
+    _, arguments = slot(design, gains_db, 20)
+    (x_hat, no_eff), (ideal, variance) = sionna_equalizer(design)(*arguments), textbook(*arguments)
+    assert decibels(np.abs(x_hat - ideal)[..., 1:] ** 2) < decibels(variance[..., 1:]) - 15
+    np.testing.assert_allclose(no_eff[..., 1:], variance[..., 1:], rtol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("design", "gains_db", "snr_db"),
+    [
+        (lmmse(32, 4), [50, 0, 0, 0], 20),
+        (lmmse(32, 4), [90, 0], 20),  # its column rounds to 0, as if it were idle
+        (lmmse(32, 4).replace(equalizer="lama-lmmse", architecture="fd"), [50, 50, 50, 0], 20),
+        (Design.load("nr100"), [0], -6),  # its precision rounds to 0
+        (Design.load("nr100"), [0], -15),
+    ],
+)
+def test_users_that_the_formats_lose_are_told_at_the_callers_line(design, gains_db, snr_db):
+    with pytest.warns(ScalingWarning, match="too faint|saturation spoils") as told:
+        sionna_equalizer(design)(*slot(design, gains_db, snr_db)[1])
+    assert [each.filename for each in told] == [__file__]
+
+
+def test_saturation_is_told_with_its_signals_and_no_gain_is_offered():
+    design = lmmse(32, 4).replace(formats={"mrc": "s16/16"})
+    with pytest.warns(ScalingWarning, match=r"flagged, and these signals clip: mrc") as told:
+        sionna_equalizer(design)(*slot(design, [0, 0, 0, 0], 20)[1])
+    assert "multiply H" not in str(told[0].message)
 
 
 def test_antennas_with_different_noise_are_weighed():

@@ -2,22 +2,31 @@
 
 import math
 import sys
+import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lamafd._arrays import Complexes, Reals
-from lamafd._equalize import equalize, numbers, refuse, require_design
-from lamafd._errors import LamafdError, unknown
+from lamafd._clipping import Clipping
+from lamafd._equalize import Equalized, numbers, refuse, require_design, run_model, usable_cores
+from lamafd._errors import LamafdError, Recurring, ScalingWarning, SingularChannel, unknown
+from lamafd._saturation import diagnose
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.gain import receiver_gain
+from lamafd._spec.gain import NOMINAL_SPREAD, column_energies, receiver_gain
+from lamafd._spec.schedule import active_numbers, modulation_codes
+from lamafd._spec.uplink import Uplink
 from lamafd._whitening import whitened
 
 _PRECISIONS = {"single": np.complex64, "double": np.complex128}
 _BATCH_VALUES = 2**22  # of the covariances that are whitened at once
+_CHECKED_CHANNELS, _CHECKED_VECTORS = 16, 32  # of a batch, against floating point
+_LEAST_VARIANCE, _USELESS_VARIANCE = 1e-4, 10.0  # beyond these, no decoder notices a difference
+_NOTABLE_DB = 1.0
 
 
 def sionna_equalizer(design: Design) -> Callable[..., tuple[Any, Any]]:
@@ -27,6 +36,7 @@ def sionna_equalizer(design: Design) -> Callable[..., tuple[Any, Any]]:
     tensors or NumPy arrays at any scale, and their leading axes broadcast. Both results are
     (..., U) and of the same kind: each symbol's unbiased estimate, and the variance of its error.
     Where s is no multiple of the identity, each cluster whitens its own antennas.
+    An idle layer's column of h is 0. A `ScalingWarning` tells when the formats spoil the result.
     """
     require_design(design)
     require_hardware(design)
@@ -91,10 +101,14 @@ def _equalized(design: Design, y: Complexes, h: Complexes, s: Complexes) -> tupl
     y = in_order(y, batch, design.antennas).reshape(len(h), -1, design.antennas)
 
     step = max(_BATCH_VALUES // design.antennas**2, 1)
-    parts = [
-        _run(design, *(each[first : first + step] for each in (y, h, s)))
-        for first in range(0, len(h), step)
-    ]
+    parts, clipping, faint_loss_db = [], Clipping(), 0.0
+    for first in range(0, len(h), step):
+        uplink = _uplink(design, *(each[first : first + step] for each in (y, h, s)))
+        out = run_model(design, uplink, "fixed", usable_cores())
+        parts.append((out.z, out.variance))
+        clipping += Clipping.of(design, uplink, out)
+        faint_loss_db = max(faint_loss_db, _faint_users_loss(design, uplink, out))
+    _warn_of_losses(design, clipping, faint_loss_db)
     shape, back = (*(batch[axis] for axis in order), design.users), np.argsort(order)
     z, variance = (
         np.concatenate(results).reshape(shape).transpose(*back, len(batch))
@@ -143,9 +157,48 @@ def _common_run(matrices: Complexes) -> int:
     return int(np.gcd.reduce(changes, initial=len(matrices)))
 
 
-def _run(design: Design, y: Complexes, h: Complexes, s: Complexes) -> tuple[Complexes, Reals]:
-    """y is (K, N, B), h is (K, B, U) and s is (K, B, B)."""
+def _uplink(design: Design, y: Complexes, h: Complexes, s: Complexes) -> Uplink:
+    """What the core gets, from y (K, N, B), h (K, B, U) and s (K, B, B)."""
     y, h, n0 = whitened(core_of(design).cluster_rows, y.astype(complex), h.astype(complex), s)
     gain = receiver_gain(design, h, n0)[:, None, None]
-    out = equalize(design, (gain * h)[:, None], gain * y, (gain[:, 0] * np.sqrt(n0[:, None])) ** 2)
-    return out.z, out.variance
+    n0 = (gain[:, 0] * np.sqrt(n0[:, None])) ** 2
+    everyone = modulation_codes(design, None), active_numbers(design, None)
+    return Uplink((gain * h)[:, None], gain * y, n0, *everyone)
+
+
+def _faint_users_loss(design: Design, uplink: Uplink, out: Equalized) -> float:
+    """In dB, the most by which a faint user's error or variance is off floating point's.
+
+    Such a user is lost in rounding, which sets no flag.
+    """
+    energies = column_energies(uplink.h)
+    faint = (energies > 0) & (energies < 1 / NOMINAL_SPREAD)
+    order = np.argsort(np.where(faint, energies, np.inf).min(axis=(1, 2)))[:_CHECKED_CHANNELS]
+    if not (channels := order[faint[order].any(axis=(1, 2))]).size:
+        return 0.0
+    vectors = np.s_[channels, :_CHECKED_VECTORS]
+    sample = replace(uplink, h=uplink.h[channels], y=uplink.y[vectors], n0=uplink.n0[channels])
+    try:
+        ideal = run_model(design, sample, "float")
+    except SingularChannel:
+        return 0.0
+    noise = ideal.variance.mean(axis=1) + _LEAST_VARIANCE
+    error = 1 + np.mean(np.abs(out.z[vectors] - ideal.z) ** 2, axis=1) / noise
+    reported = out.variance[vectors].mean(axis=1) + _LEAST_VARIANCE
+    judged = faint[channels, 0] & (np.minimum(noise, reported) < _USELESS_VARIANCE)
+    ratios = np.array([error, reported / noise])[:, judged]
+    return float(np.abs(10 * np.log10(ratios)).max(initial=0))
+
+
+def _warn_of_losses(design: Design, clipping: Clipping, faint_loss_db: float) -> None:
+    if diagnosis := diagnose(design, clipping):
+        diagnosis.warn(stacklevel=4, offer_gain=False)
+    elif faint_loss_db > _NOTABLE_DB:
+        message = Recurring.of(
+            "some users are too faint for the design's formats, beside the strongest user or the "
+            "noise. Their errors or variances are up to {:.1f} dB off floating point's. Bring the "
+            "users' powers closer together, or find formats for them with lamafd explore and its "
+            "--power-spread and --snr.",
+            faint_loss_db,
+        )
+        warnings.warn(message, ScalingWarning, stacklevel=4)
