@@ -56,7 +56,9 @@ template <class To, class From>
 To narrow(const From& exact, bool& saturated) {
 #pragma HLS inline
   constexpr int kInteger = larger(From::iwidth, To::iwidth) + 2;
-  const ap_fixed<kInteger + To::width - To::iwidth, kInteger, AP_RND> rounded = exact;
+  // AMD's rounding reads the first bit that it drops, so the source must reach up to that bit.
+  using Extended = ap_fixed<kInteger + From::width - From::iwidth, kInteger>;
+  const ap_fixed<kInteger + To::width - To::iwidth, kInteger, AP_RND> rounded = Extended(exact);
   const To value = rounded;
   saturated |= value != rounded;
   return value;
