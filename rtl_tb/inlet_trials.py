@@ -104,8 +104,6 @@ class _Run:
         """`earlier` is the last verdict on the same beat."""
         verdict, now = shown.verdict, self._after(turn)
         true = self._truth(shown.first, now._replace(locked=turn.locked))[0]
-        if turn.jumps:  # then the node has locked, or the beat is older still
-            true = true._replace(older=self._truth(shown.first, turn)[0].older)
         context = f"{verdict} on {shown.first} after {turn}"
         assert all(v <= t for v, t in zip(verdict, true, strict=True)), f"untrue: {context}"
         assert verdict.due or not follows, f"a successor must be due at once: {context}"
@@ -134,8 +132,8 @@ class _Run:
         number, position = turn.number, turn.position + turn.issue
         if turn.issue and turn.channel_ends:
             number, position = number + 1, 0
-        rewinds = turn.jumps and self.jump < 0
-        locked = not turn.idle and (turn.locked or turn.issue or rewinds)
+        stops = turn.jumps and self.jump < -1  # a node may lock as it goes back
+        locked = not turn.idle and (turn.locked or turn.issue or stops)
         return Turn((number + turn.jumps * self.jump) % 256, position, locked, awaited=turn.awaited)
 
     def _next_turn(self, previous: Turn, verdict: Verdict) -> Turn:

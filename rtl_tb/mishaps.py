@@ -1,6 +1,6 @@
 """What befalls clusters on separate chips, and the outputs that the model then gives."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,7 +37,7 @@ def gram_frames(design: Design) -> int:
 
 def mishaps(design: Design) -> dict[str, Phase]:
     """For three clusters. Cluster 0 goes straight to the root, and 1 and 2 through a node."""
-    story = _Story(design)
+    story = Story(design)
     every_vector = [(2, 1, vector) for vector in range(VECTORS)]
     phases = {
         "all is well": story.phase(),
@@ -64,9 +64,22 @@ def mishaps(design: Design) -> dict[str, Phase]:
     return phases
 
 
-class _Story:
-    def __init__(self, design: Design) -> None:
+class Story:
+    def __init__(self, design: Design, tags: int = 256) -> None:
         self.design, self.rng, self.number = design, np.random.default_rng(0), FIRST_NUMBER
+        self.tags = tags  # how many different ones there are
+
+    def numbered(self, active: tuple[int, ...], channels: Iterable[Sequence[int | None]]) -> Phase:
+        """Each channel is the number in each cluster's header, or None if it never gets there."""
+        inputs: dict[str, list[Ints]] = {name: [] for name in input_frames(self.design)}
+        expected = []
+        for headers in channels:
+            absent = {c for c in active if headers[c] is None}
+            tables, beats = self._channel(active, [absent] * 2, absent, [n or 0 for n in headers])
+            for name, table in tables.items():
+                inputs[name] += [table] * (headers[int(name[2:])] is not None)
+            expected += beats
+        return Phase(sum(1 << c for c in active), inputs, [], np.concatenate(expected))
 
     def phase(
         self,
@@ -85,7 +98,8 @@ class _Story:
             frames += [
                 (c, channel * per_channel + n) for c in absent for n in range(gram_frames(design))
             ]
-            tables, beats = self._channel(active, missing, absent)
+            tables, beats = self._channel(active, missing, absent, [self.number % 256] * 3)
+            self.number += 1
             for name, table in tables.items():
                 inputs[name] += [table] * (int(name[2:]) not in stopped)
             expected += beats
@@ -93,18 +107,17 @@ class _Story:
         return Phase(sum(1 << c for c in active), inputs, frames, np.concatenate(expected))
 
     def _channel(
-        self, active: Iterable[int], missing: list[set[int]], absent: set[int]
+        self, active: Iterable[int], missing: list[set[int]], absent: set[int], headers: list[int]
     ) -> tuple[dict[str, Ints], list[Ints]]:
         design, rng = self.design, self.rng
         codes = rng.integers(0, core_of(design).constellation.code + 1, design.users)
         source = ChannelModel(IidChannels(design.antennas, design.users))
-        sent = transmit(design, source, rng, range(1), 0.02, VECTORS, codes)
+        sent = transmit(design, source, rng, range(1), 0.02, len(missing), codes)
         h, y, n0 = quantise_inputs(Datapath(design), sent.h[0], sent.y, sent.n0[0])
-        tags = rng.integers(0, 256, (1, VECTORS))
+        tags = rng.integers(0, self.tags, (1, len(missing)))
         tables = input_beats(design, h, y, n0, codes[None], tags)
-        for c in range(3):
-            tables[f"h_{c}"][0, h_frame(design).columns["sequence"]] = self.number % 256
-        self.number += 1
+        for c, header in enumerate(headers):
+            tables[f"h_{c}"][0, h_frame(design).columns["sequence"]] = header
 
         beats = []
         for vector, lacking in enumerate(missing):

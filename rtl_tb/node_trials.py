@@ -17,6 +17,8 @@ def node_trials(design: Design, parameters: dict[str, int]) -> list[Trial]:
     trials = (
         flags_a_frame_that_ends_at_another_beat,
         takes_up_the_active_links_number_after_a_reset_or_a_pause,
+        flags_a_first_channel_that_a_link_lacks,
+        goes_on_if_its_links_start_too_far_apart,
         takes_a_beat_from_every_link_in_each_cycle,
         adds_what_belongs_together_and_flags_the_rest,
         reads_its_mask_between_channels,
@@ -157,6 +159,33 @@ def takes_up_the_active_links_number_after_a_reset_or_a_pause(shape: Shape, link
         streams.send(*[shape.channel(number + 3, 4)] * links)
         yield from streams.expect([], 0, quiet=10)
         assert streams.drained, "a node without an active link must drop everything"
+
+
+def flags_a_first_channel_that_a_link_lacks(shape: Shape, links: int) -> Trial:
+    """Each link starts a channel before the one that came before it."""
+    streams, everyone = Streams(links), (1 << links) - 1
+    for last, step in ((5, 1), (128, 1), (201, 1), (256, 1), (250, 127 // (links - 1))):
+        numbers = range(last - step * (links - 1), last + 1, step)
+        due = [beat for n, at in enumerate(numbers, 1) for beat in shape.channel(at, 1, n)]
+        whole = -shape.channel_beats(1)
+        for link in range(links):
+            yield from streams.expect([], everyone, quiet=5)
+            own = [beat for at in numbers[-1 - link :] for beat in shape.channel(at, 1, 1)]
+            streams.send(*[own * (other == link) for other in range(links)])
+        yield from streams.expect(_flagged(due[:whole]) + due[whole:], everyone, quiet=300)
+        yield from streams.expect([], 0, quiet=3)
+
+
+def goes_on_if_its_links_start_too_far_apart(shape: Shape, links: int) -> Trial:
+    """0 and 128 are each older than the other."""
+    streams = Streams(links)
+    yield from streams.expect([], 0b11, quiet=3)
+    streams.send(
+        shape.channel(0, 1, 1) + shape.channel(128, 1, 1),
+        shape.channel(128, 1, 1),
+        *[[]] * (links - 2),
+    )
+    yield from streams.expect(shape.channel(128, 1, 2), 0b11)
 
 
 def flags_a_frame_that_ends_at_another_beat(shape: Shape, links: int) -> Trial:

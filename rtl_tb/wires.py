@@ -10,7 +10,7 @@ import numpy as np
 from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
-from blocks import DESIGN
+from blocks import BEATS, DESIGN
 from compact_frames import crc_of
 from faults import LONG, WIRES, Kind
 from idling import pauses
@@ -110,3 +110,22 @@ async def wired(dut):
     core = Core(dut, DESIGN)
     await core.start()
     return core, [Wire(dut, number) for number in range(WIRES)]
+
+
+async def play(core, wires, name, phase):
+    core.dut.active_clusters.value = phase.mask
+    for number, wire in enumerate(wires):
+        wire.spoil([(frame, Kind.LOSE, 0) for c, frame in phase.lost if c == number])
+    core.beats.clear()
+    await core.run(phase.inputs, len(phase.expected) // BEATS, stall_seed=len(name))
+    np.testing.assert_array_equal(core.outputs, phase.expected, err_msg=name)
+
+
+async def settle(core):
+    """A masked cluster may still be at work, and the next phase counts frames from its start."""
+    quiet = 0
+    while quiet < 4 * LONGEST_DELAY:
+        busy = [not source.idle() for source in core.sources.values()]
+        busy += [getattr(core.dut, f"sent_{number}_TVALID").value for number in range(3)]
+        quiet = 0 if any(busy) else quiet + 1
+        await ClockCycles(core.dut.ap_clk, 1)

@@ -9,7 +9,9 @@
 
 namespace lamafd {
 
-// Numbers the beats. A channel that came with the number 0 gets one more than the last.
+// Numbers the beats. A header of 0 means one more than the last number, unless it follows a number
+// from a counter. Two numbers in a row, the second in the upper half, show that there is a counter,
+// and two zeros in a row that there is none.
 class Sender {
  public:
   bool in_gram() const { return position_.in_gram(); }
@@ -19,8 +21,7 @@ class Sender {
 
   void send(Link& link, hls::stream<Link>& out) {
 #pragma HLS inline
-    const sequence_t given = link.flags.number;
-    if (position_.channel_starts()) sequence_ = given != 0 ? given : sequence_t(sequence_ + 1);
+    if (position_.channel_starts()) start_channel(link.flags.number);
     link.flags.number = sequence_;
     link.position = position_.count();
     link.of_gram = position_.in_gram();
@@ -30,8 +31,18 @@ class Sender {
   }
 
  private:
+  void start_channel(const sequence_t& given) {
+#pragma HLS inline
+    const bool numbered = given != 0, upper_half = given[sequence_t::width - 1];
+    sequence_ = numbered || (counter_ && numbered_) ? given : sequence_t(sequence_ + 1);
+    counter_ = numbered_ ? counter_ || upper_half : counter_ && numbered;
+    numbered_ = numbered;
+  }
+
   Position position_;
   sequence_t sequence_ = -1;
+  bool numbered_ = false;  // the last header was not 0
+  bool counter_ = false;
 };
 
 inline void put_lanes(const Vote& vote, link_lane_t* lanes) {

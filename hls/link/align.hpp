@@ -42,8 +42,10 @@ class Align {
     const bool between = position_.channel_starts(), idle = between && mask == 0;
     const bool settled = !(awaited & ~(due | newer)), all_gone = between && !(awaited & ~gone);
     const bool skips = all_gone && !idle, issues = settled && !all_gone;
-    // After a reset or a pause, the links may be at any number.
-    const bool rewinds = !locked_ && (mask & older);
+    // After a reset or a pause, the links may be at any number, and the node goes back to the
+    // oldest. Links that are too far apart have no oldest, so it stops when one is older again.
+    const unsigned behind = mask & older, rewound = rewound_.to_uint();
+    const bool rewinds = !locked_ && behind;
     Decision next;
     next.awaited = awaited;
     next.members = awaited & due;
@@ -77,7 +79,8 @@ class Align {
     }
     if (skips || (issues && channel_ends)) ++number_;
     if (rewinds) number_ = older_number;
-    locked_ = !idle && (locked_ || rewinds || issues);
+    rewound_ = idle ? 0 : rewound | (behind & -behind);
+    locked_ = !idle && (locked_ || issues || (behind & rewound));
     return next;
   }
 
@@ -85,6 +88,7 @@ class Align {
   Position position_;
   sequence_t number_ = 0;
   ap_uint<kLinks> mask_ = 0, awaited_ = 0;
+  ap_uint<kLinks> rewound_ = 0;  // the links whose number the node has gone back to
   Index<kGiveUpCycles> waited_ = 0;
   bool locked_ = false, last_ = false, gives_up_ = false;
 };

@@ -81,7 +81,7 @@ class Inlet {
     const bool stays = first_.valid && !drops, holds = stays && !turn.jumps && !turn.issues;
     const bool channel_holds = stays && !turn.jumps && !(turn.issues && turn.channel_ends);
     late_ = stays && late;
-    older_ = stays && older && !turn.locked;
+    older_ = stays && older && !turn.locked && !turn.jumps;
     due_ = holds && same_channel && same_position;
     gone_ = channel_holds && !same_channel && !older;
     newer_ = same_channel ? holds && !same_position && !late : channel_holds && !older;

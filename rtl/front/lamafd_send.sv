@@ -167,19 +167,24 @@ module lamafd_send
     assign unused_fields = ^own;
   end
 
-  // Number the beats. A channel that came with the number 0 gets one more than the last.
+  // Number the beats. A header of 0 means one more than the last number, unless it follows a number
+  // from a counter. Two numbers in a row, the second in the upper half, show that there is a
+  // counter, and two zeros in a row that there is none.
 
   flags_t first;
   link_flags_t flags;
   logic [MODULATION_W-1:0] gram_modulation;
   logic [SEQUENCE_W-1:0] given, number, number_q;
   logic of_gram, channel_starts, unused_frame_starts, unused_channel_ends, unused_fields;
+  logic numbered, numbered_q, counter_q;
 
   assign first = user_flags[0+:FLAGS_W];
   assign gram_modulation = gram_i.label.modulation;
   assign of_gram = POOLED && in_gram;
   assign given = POOLED ? gram_i.label.number : first.label.number;
-  assign number = !channel_starts ? number_q : given != '0 ? given : number_q + 1'b1;
+  assign numbered = given != '0;
+  assign number = !channel_starts ? number_q :
+      numbered || (counter_q && numbered_q) ? given : number_q + 1'b1;
   assign unused_fields = ^{first, gram_i};
 
   lamafd_position u_position (
@@ -198,6 +203,12 @@ module lamafd_send
   always_ff @(posedge clk_i) begin
     if (rst_i) number_q <= '1;
     else if (out_valid_o && out_ready_i) number_q <= number;
+
+    if (rst_i) {numbered_q, counter_q} <= '0;
+    else if (out_valid_o && out_ready_i && channel_starts) begin
+      numbered_q <= numbered;
+      counter_q  <= numbered_q ? counter_q || given[SEQUENCE_W-1] : counter_q && numbered;
+    end
   end
 
   assign flags.tag = of_gram ? '0 : first.tag;

@@ -77,7 +77,11 @@ module lamafd_align
   assign incomplete_o = members_o != mask_q || misshapen != '0 ||
       (members_o & (last_o ? ~last : last)) != '0;
 
-  // After a reset or a pause, the links may be at any number.
+  // After a reset or a pause, the links may be at any number, and the node goes back to the
+  // oldest. Links that are too far apart have no oldest, so it stops when one is older again.
+  logic [LINKS-1:0] behind;
+  logic [LINKS-1:0] rewound_q;  // the links whose number the node has gone back to
+
   function automatic logic [SEQUENCE_W-1:0] first_number(input logic [LINKS-1:0] among,
                                                          input logic [LINKS*SEQUENCE_W-1:0] all);
     first_number = '0;
@@ -86,7 +90,8 @@ module lamafd_align
     end
   endfunction
 
-  assign rewinds = !locked_q && (mask_q & older) != '0;
+  assign behind  = mask_q & older;
+  assign rewinds = !locked_q && behind != '0;
 
   // A frame's end needs no look at the links, unless it is its start too.
   logic last_at_frame_end;
@@ -118,8 +123,9 @@ module lamafd_align
     else if (!waited_q[WAITED_W-1]) waited_q <= waited_q + 1'b1;
 
     if (rst_i) number_o <= '0;
-    else if (rewinds) number_o <= first_number(mask_q & older, numbers);
+    else if (rewinds) number_o <= first_number(behind, numbers);
     else if (skips || (issue_o && channel_ends)) number_o <= number_o + 1'b1;
-    locked_q <= !rst_i && !idle && (locked_q || rewinds || issue_o);
+    rewound_q <= rst_i || idle ? '0 : rewound_q | (behind & -behind);
+    locked_q  <= !rst_i && !idle && (locked_q || issue_o || (behind & rewound_q) != '0);
   end
 endmodule

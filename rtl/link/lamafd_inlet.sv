@@ -128,7 +128,7 @@ module lamafd_inlet
 
   always_ff @(posedge clk_i) begin
     late_q  <= stays && late;
-    older_o <= stays && older && !locked_i;
+    older_o <= stays && older && !locked_i && !jumps_i;
     due_q   <= holds && same_channel && same_position;
     gone_o  <= channel_holds && !same_channel && !older;
     newer_o <= same_channel ? holds && !same_position && !late : channel_holds && !older;

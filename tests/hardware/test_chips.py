@@ -7,7 +7,8 @@ import pytest
 from designs import LONG_ON_CHIPS, ON_CHIPS
 from hardware_runs import CHIP_KERNELS, CHIPS, FAULTS, LONG_FAULTS
 from marks import slow, slow_except
-from simulation import run_chip_kernels, run_chips, run_faults_on_kernels
+from numberings import NUMBERINGS, numbered
+from simulation import run_chip_kernels, run_chips, run_faults_on_kernels, write_stimulus
 
 
 @pytest.mark.parametrize(
@@ -30,10 +31,27 @@ def test_rtl_flags_every_wrong_output_after_random_faults(simulator, name, tmp_p
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("name", ["fd", "pd-compact"])
+def test_rtl_flags_only_the_missed_channels_however_they_are_numbered(name, tmp_path):
+    quickest = ON_CHIPS[name].replace(equalizer="mrc", word_length=8)
+    run_chips("icarus", quickest, tmp_path, bench="test_chips_numbering")
+
+
+def run_numberings_on_kernels(design, work, program):
+    for name in NUMBERINGS:  # each in a process of its own, which is the kernel's reset
+        phases = {work / f"{name} {n}": phase for n, phase in enumerate(numbered(design, name))}
+        for folder, phase in phases.items():
+            write_stimulus(design, folder, phase.inputs, phase.expected, phase.mask)
+        run = subprocess.run([program, *phases], capture_output=True, text=True)
+        assert run.returncode == 0, f"{name}: {run.stdout}{run.stderr}"
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHIP_KERNELS)
 def test_kernels_match_through_delays_losses_masks_and_faults(name, tmp_path):
     command = run_chip_kernels(ON_CHIPS[name], tmp_path)
     run_faults_on_kernels(ON_CHIPS[name], tmp_path, command[0])
+    run_numberings_on_kernels(ON_CHIPS[name], tmp_path, command[0])
 
     # The expected outputs are those of a loss: without it, they are wrong.
     (tmp_path / "a frame is lost" / "lost.hex").unlink()
