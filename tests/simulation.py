@@ -69,6 +69,15 @@ def built_program(work, units, options=()):
     return program
 
 
+def rewrite(paths, pattern, replacement):
+    changes = 0
+    for path in paths:
+        text, count = re.subn(pattern, replacement, path.read_text())
+        path.write_text(text)
+        changes += count
+    assert changes, pattern
+
+
 def write_stimulus(design, folder, inputs, expected, mask):
     folder.mkdir(exist_ok=True)
     for name, frame in input_frames(design).items():
@@ -110,8 +119,9 @@ def run_hostile_kernel(design, work, options=()):
     program = built_kernel(design, work, ("lamafd_top", "testbench"), options)
     inputs, expected = hostile_run(design)
     write_stimulus(design, work, inputs, expected, (1 << len(design.cluster_sizes)) - 1)
-    for stalls in ([], [work / "dump.hex", "7"]):
-        run = subprocess.run([program, work, *stalls], capture_output=True, text=True)
+    for seed, latency in ("08", "70", "78"):
+        command = [program, work, work / "dump.hex", seed, latency]
+        run = subprocess.run(command, capture_output=True, text=True)
         assert run.returncode == 0, run.stdout + run.stderr[:3000]
         assert f"PASS: {len(expected)} of {len(expected)}" in run.stdout
     check_kernels_pace(design, program, work / "timed")
@@ -121,10 +131,12 @@ def run_hostile_kernel(design, work, options=()):
 def check_kernels_pace(design, program, folder):
     """By the table of cycles in docs/hardware.md."""
     write_stimulus(design, folder, *ordinary_run(design, 40), (1 << len(design.cluster_sizes)) - 1)
-    run = subprocess.run([program, folder], capture_output=True, text=True)
-    assert run.returncode == 0, run.stdout + run.stderr[:3000]
-    (trips,) = re.findall(r"whole_kernel (\S+)", run.stdout)
-    assert round(float(trips), 2) <= round(cycles_per_vector(design), 2), f"{trips} trips a vector"
+    for latency in "08":
+        command = [program, folder, folder / "dump.hex", "0", latency]
+        run = subprocess.run(command, capture_output=True, text=True)
+        assert run.returncode == 0, run.stdout + run.stderr[:3000]
+        (trips,) = re.findall(r"whole_kernel (\S+)", run.stdout)
+        assert round(float(trips), 2) <= round(cycles_per_vector(design), 2), f"{trips} trips"
 
 
 def run_chip_kernels(design, work, options=()):

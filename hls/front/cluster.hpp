@@ -27,7 +27,7 @@ class Sender {
     link.of_gram = position_.in_gram();
     link.frame_ends = position_.frame_ends();
     position_.step(link.flags.last);
-    out.write(link);
+    write_to(out, link);
   }
 
  private:
@@ -89,8 +89,9 @@ Link link_of(const LinkGroup<User>& users, bool last_beat) {
 template <int kId, class Result>
 void send(hls::stream<LinkGroup<Result>>& in, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static Sender sender;
-  if (!has_room(out) || in.empty()) return;
+  if (in.empty()) return;
   LAMAFD_COUNT_TRIP("send", kId, true);
 
   Link link = link_of(in.read(), sender.frame_ends());
@@ -101,8 +102,9 @@ template <int kId>
 void send(hls::stream<GramBeat>& grams, hls::stream<LinkGroup<MrcBeat>>& mrcs,
           hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static Sender sender;
-  if (!has_room(out) || (sender.in_gram() ? grams.empty() : mrcs.empty())) return;
+  if (sender.in_gram() ? grams.empty() : mrcs.empty()) return;
   LAMAFD_COUNT_TRIP("send", kId, true);
 
   Link link = zero<Link>();

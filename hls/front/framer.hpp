@@ -23,12 +23,13 @@ void unpack(const ap_uint<kBits>& data, int at, Complex<T> (&values)[kCount]) {
 template <int kId, int kAntennas>
 void h_framer(hls::stream<HBeat>& in, hls::stream<Row>& to_gram, hls::stream<Row>& to_mrc) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static_assert(kAntennas >= 1, "a cluster needs at least one antenna");
   static Index<kAntennas> antenna = 0;
   static bool filling = false, dropping = false;
   static Header header;
 #pragma HLS aggregate variable = header
-  if (!has_room(to_gram) || !has_room(to_mrc) || (!filling && in.empty())) return;
+  if (!filling && in.empty()) return;
   LAMAFD_COUNT_TRIP("h_framer", kId, true);
 
   ap_uint<kHDataBits> data = 0;
@@ -57,20 +58,21 @@ void h_framer(hls::stream<HBeat>& in, hls::stream<Row>& to_gram, hls::stream<Row
   row.header = header;
   row.bad_frame = filling || dropping;
   filling = !ends && last;
-  to_gram.write(row);
-  to_mrc.write(row);
+  write_to(to_gram, row);
+  write_to(to_mrc, row);
 }
 
 template <int kId, int kAntennas>
 void y_framer(hls::stream<YBeat>& in, hls::stream<Samples>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static_assert(kAntennas % kAntennasPerBeat == 0,
                 "kAntennasPerBeat must divide the antennas of every cluster");
   constexpr int kBeats = kAntennas / kAntennasPerBeat;
   static Index<kBeats> position = 0;
   static bool filling = false;
   static tag_t tag = 0;
-  if (!has_room(out) || (!filling && in.empty())) return;
+  if (!filling && in.empty()) return;
   LAMAFD_COUNT_TRIP("y_framer", kId, true);
 
   ap_uint<kYDataBits> data = 0;
@@ -88,7 +90,7 @@ void y_framer(hls::stream<YBeat>& in, hls::stream<Samples>& out) {
   samples.last = last;
   samples.bad_frame = filling;
   filling = !step<kBeats>(position) && last;
-  out.write(samples);
+  write_to(out, samples);
 }
 
 }  // namespace lamafd

@@ -63,6 +63,7 @@ void gram_entries(const T (&by_row)[kCellRows][kUsers + 1],
 template <int kId, int kAntennas>
 void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   using sum_t = Sum<gram_product_t, kAntennas>;
   static sum_t ring[kCellRows][kUsers + 1][kPhases];
 #pragma HLS array_partition variable = ring complete dim = 0
@@ -74,16 +75,18 @@ void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
 #pragma HLS dependence variable = finished intra false
 #pragma HLS reset variable = finished off
   static Row row;
+#pragma HLS aggregate variable = row
   static Header headers[2];
 #pragma HLS aggregate variable = headers
+#pragma HLS array_partition variable = headers complete
   static bool bad_frame[2];
+#pragma HLS array_partition variable = bad_frame complete
   static Index<kPhases> phase = 0;
   static Index<kAntennas> antenna = 0;
   static Index<kUsers> out_row = 0;
   static Index<kGramBeats> out_beat = 0;
   static Index<2> write_bank = 0, read_bank = 0;
   static Index<3> full_banks = 0;
-  if (!has_room(out)) return;
 
   const bool last_antenna = antenna == kAntennas - 1;
   const bool reads = full_banks != 0;
@@ -113,7 +116,7 @@ void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
     beat.n0 = header.n0;
     beat.antennas = kAntennas;
     beat.bad_frame = bad_frame[read_bank];
-    out.write(beat);
+    write_to(out, beat);
     if (step<kGramBeats>(out_beat) && step<kUsers>(out_row)) {
       step<2>(read_bank);
       --full_banks;

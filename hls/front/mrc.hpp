@@ -42,6 +42,7 @@ T correction(const Complex<Part>& value) {
 template <int kId, int kAntennas>
 void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup<MrcBeat>>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static_assert(kAntennas % kAntennasPerBeat == 0, "a vector must be a whole number of beats of y");
   using Channels = Replay<kAntennas / kAntennasPerBeat, kChannelBanks>;
   using sum_t = Sum<Product<h_t, y_t>, 2 * kAntennas>;
@@ -57,6 +58,7 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
 #pragma HLS dependence variable = p intra false
 #pragma HLS reset variable = p off
   static Row gathered[kAntennasPerBeat];
+#pragma HLS aggregate variable = gathered
 #pragma HLS array_partition variable = gathered complete
   static Complex<sum_t> sums[kUsers], waiting_sums[kLinkBeats * kLinkUsers];
 #pragma HLS array_partition variable = sums complete
@@ -65,7 +67,6 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
   static Index<kAntennas> new_antenna = 0;
   static Index<kLinkBeats + 1> waiting = 0;
   static Flags waiting_flags;
-  if (!has_room<kMrcDepth>(out)) return;
 
   const bool drains = waiting != 0;
   const bool accumulates =
@@ -81,7 +82,7 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
       user.mrc = {narrow<mrc_t>(waiting_sums[seat].re, user.flags.saturated),
                   narrow<mrc_t>(waiting_sums[seat].im, user.flags.saturated)};
     }
-    out.write(users);
+    write_to(out, users);
     for (int u = 0; u < kUsers; ++u) {
       waiting_sums[u] =
           u + kLinkUsers < kUsers ? waiting_sums[u + kLinkUsers] : Complex<sum_t>{0, 0};

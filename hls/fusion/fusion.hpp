@@ -58,8 +58,9 @@ inline ZBeat z_beat(const Fused& fused) {
 template <int kId, class Input>
 void fusion(hls::stream<Input>& in, hls::stream<ZBeat>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static Index<kUserBeats> beat = 0;
-  if (!has_room(out) || in.empty()) return;
+  if (in.empty()) return;
   LAMAFD_COUNT_TRIP("fusion", kId, true);
 
   const Input votes = in.read();
@@ -70,7 +71,7 @@ void fusion(hls::stream<Input>& in, hls::stream<ZBeat>& out) {
   for (int seat = 0; seat < kUsersPerBeat; ++seat) {
     if (!is_empty<kUsersPerBeat>(seat, fused.last_user)) fuse(votes_of(votes, seat), seat, fused);
   }
-  out.write(z_beat(fused));
+  write_to(out, z_beat(fused));
 }
 
 }  // namespace lamafd

@@ -11,6 +11,7 @@ namespace lamafd {
 template <int kId>
 void mirror(hls::stream<GramBeat>& in, hls::stream<GramBeat>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   constexpr int kBeats = ceil_div(kUsers, kNormaliseLanes), kSpan = kBeats * kNormaliseLanes;
   static gram_t values[2][kSpan][kSpan];
 #pragma HLS array_partition variable = values cyclic factor = kNormaliseLanes dim = 2
@@ -27,7 +28,7 @@ void mirror(hls::stream<GramBeat>& in, hls::stream<GramBeat>& out) {
   static Index<2> write_bank = 0, read_bank = 0;
   static Index<3> full_banks = 0;
 
-  const bool gives = full_banks != 0 && has_room(out);
+  const bool gives = full_banks != 0;
   const bool stores = !in.empty() && full_banks != 2;
   LAMAFD_COUNT_TRIP("mirror", kId, gives);
 
@@ -41,7 +42,7 @@ void mirror(hls::stream<GramBeat>& in, hls::stream<GramBeat>& out) {
       if (column < row) beat.gram[lane] = {own, narrow<gram_t>(-across)};
       if (column > row) beat.gram[lane] = {across, own};
     }
-    out.write(beat);
+    write_to(out, beat);
     if (step<kBeats>(place) && step<kUsers>(row)) {
       step<2>(read_bank);
       --full_banks;

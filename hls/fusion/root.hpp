@@ -50,8 +50,9 @@ template <int kId>
 void receive(hls::stream<Link>& in, hls::stream<GramBeat>& grams,
              hls::stream<LinkGroup<MrcBeat>>& mrcs) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static Position position;
-  if (in.empty() || !(position.in_gram() ? has_room(grams) : has_room<kMrcDepth>(mrcs))) return;
+  if (in.empty()) return;
   LAMAFD_COUNT_TRIP("receive", kId, true);
 
   const Link link = in.read();
@@ -71,7 +72,7 @@ void receive(hls::stream<Link>& in, hls::stream<GramBeat>& grams,
     beat.label = flags.label;
     beat.bad_frame = flags.bad_frame;
     beat.saturated = flags.saturated;
-    grams.write(beat);
+    write_to(grams, beat);
   } else {
     LinkGroup<MrcBeat> users;
     for (int seat = 0; seat < kLinkUsers; ++seat) {
@@ -79,7 +80,7 @@ void receive(hls::stream<Link>& in, hls::stream<GramBeat>& grams,
       user.flags = flags_at(seat, link.flags);
       user.mrc = narrowed_pair<mrc_t>(link, seat * kUserLanes, user.flags.saturated);
     }
-    mrcs.write(users);
+    write_to(mrcs, users);
   }
   position.step(flags.last);
 }

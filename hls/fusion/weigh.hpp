@@ -12,7 +12,8 @@ namespace lamafd {
 template <int kId, class Input>
 void weigh(hls::stream<Group<Input>>& in, hls::stream<Group<Vote>>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  if (!has_room(out) || in.empty()) return;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
   LAMAFD_COUNT_TRIP("weigh", kId, true);
 
   for_each_user(in, out, [](const Input& user) {

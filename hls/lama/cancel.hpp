@@ -37,26 +37,35 @@ template <int kId, int kNominalW>
 void cancel(hls::stream<MatrixWord>& new_matrix, hls::stream<Group<Belief>>& in,
             hls::stream<Group<Estimate>>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   using Rows = Sweep<Belief, kMatrixBanks, kNominalW>;
   static Rows sweep;
-  if (!has_room(out)) return;
+  static typename Rows::MatrixWords matrices;
+  LAMAFD_RAMS(matrices);
+  static typename Rows::OwnWords own;
+  LAMAFD_RAMS(own);
+  static typename Rows::MomentWords moments;
+  LAMAFD_RAMS(moments);
 
   const bool sweeps = sweep.can_multiply();
   const bool collects = !in.empty() && sweep.has_room_for_users();
   const bool stores = !new_matrix.empty() && sweep.has_room_for_word();
   LAMAFD_COUNT_TRIP("cancel", kId, sweeps || collects || stores);
 
-  if (sweeps) sweep.multiply(out, [](const auto&... row) { return finish_row(row...); });
+  if (sweeps) {
+    sweep.multiply(matrices, own, moments, out,
+                   [](const auto&... row) { return finish_row(row...); });
+  }
   if (collects) {
     const Group<Belief> beliefs = in.read();
     Group<typename Rows::User> users;
     for (int seat = 0; seat < kUsersPerBeat; ++seat) {
       const Belief& user = beliefs.seat[seat];
-      users.seat[seat] = {user, user.s, user.variance};
+      users.seat[seat] = {user, {user.s, user.variance}};
     }
-    sweep.collect(users);
+    sweep.collect(own, moments, users);
   }
-  if (stores) sweep.store(new_matrix.read());
+  if (stores) sweep.store(matrices, new_matrix.read());
 }
 
 }  // namespace lamafd

@@ -13,7 +13,8 @@ namespace lamafd {
 template <int kId>
 void denoise(hls::stream<Group<Estimate>>& in, hls::stream<Group<Belief>>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  if (!has_room(out) || in.empty()) return;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
   LAMAFD_COUNT_TRIP("denoise", kId, true);
 
   for_each_user(in, out, [](const Estimate& user) {

@@ -19,6 +19,7 @@ template <int kId, int kNominalGain, int kNominalW, int kReaders>
 void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
                Shared<MatrixWord, kReaders>& matrices) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static_assert(fits<gain_t>(kNominalGain) && fits<w_t>(kNominalW),
                 "kNominalGain and kNominalW must be the bits of a gain_t and a w_t");
   constexpr int kBeats = ceil_div(kUsers, kNormaliseLanes);
@@ -28,10 +29,10 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
   static Index<kSlots> slot = 0;
   static Index<kUsers> row = 0;
   static MatrixWord word;
+#pragma HLS aggregate variable = word
   static row_sum_t row_sum = 0;
   static bool row_saturated = false;
-  const bool room = has_room<kSkewDepth>(scales) && all_have_room<kReaders, kSkewDepth>(matrices);
-  if (!room || in.empty()) return;
+  if (in.empty()) return;
   LAMAFD_COUNT_TRIP("normalise", kId, true);
 
   const GramBeat beat = in.read();
@@ -79,7 +80,7 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
     const noise_t noise = narrow<noise_t>(at_least_one_lsb(beat.n0) * gain, user.saturated);
     user.noise = is_zero(gain) ? noise : at_least_one_lsb(noise);
     user.interference = narrow<interference_t>(row_sum, user.saturated);
-    scales.write(user);
+    write_to(scales, user);
     step<kUsers>(row);
   }
 }

@@ -13,16 +13,19 @@ template <int kId>
 void start(hls::stream<Scales>& new_scales, hls::stream<Group<MrcBeat>>& in,
            hls::stream<Group<Estimate>>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   // The next channel is normalised while this one is in use.
-  static Seats<Scales, kUserBeats, 2> channels;
-  if (!has_room(out)) return;
+  using Channels = Seats<Scales, kUserBeats, 2>;
+  static Channels channels;
+  static Channels::Words words;
+  LAMAFD_RAMS(words);
 
   const bool estimates = !in.empty() && channels.available();
   const bool stores = !new_scales.empty() && channels.has_room();
   LAMAFD_COUNT_TRIP("start", kId, estimates || stores);
 
   if (estimates) {
-    for_each_user(in, channels, out, [](const MrcBeat& user, const Scales& scales) {
+    for_each_user(in, channels, words, out, [](const MrcBeat& user, const Scales& scales) {
       Estimate estimate;
       estimate.flags = of_channel(user.flags, scales);
       bool& saturated = estimate.flags.saturated;
@@ -36,7 +39,7 @@ void start(hls::stream<Scales>& new_scales, hls::stream<Group<MrcBeat>>& in,
       return estimate;
     });
   }
-  if (stores) channels.store(new_scales.read());
+  if (stores) channels.store(words, new_scales.read());
 }
 
 }  // namespace lamafd

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "seats.hpp"
-#include "types.hpp"
+#include "stage.hpp"
 
 namespace lamafd {
 
@@ -20,41 +20,44 @@ template <class Own, int kBanks, int kNominalW = 0>
 class Sweep {
   static_assert(fits<w_t>(kNominalW), "kNominalW must be the bits of a w_t");
 
+  static constexpr int kBeats = ceil_div(kUsers, kLamaLanes);
+  static constexpr int kSlots = larger(kLamaLanes / kUsersPerBeat, 1);
+  using Channels = Seats<MatrixWord, kUserBeats * kBeats, kBanks>;
+
  public:
-  struct User {
-    Own own;
+  struct Moments {
     Complex<s_t> s;
     var_t variance;
   };
+  struct User {
+    Own own;
+    Moments moments;
+  };
+
+  // The stage's RAMs. The last two hold two vectors.
+  using MatrixWords = typename Channels::Words;
+  using OwnWords = Own[kUsersPerBeat][2 * kUserBeats];
+  using MomentWords = Moments[kLamaLanes][2 * kBeats];
 
   bool has_room_for_word() const { return matrices_.has_room(); }
   bool has_room_for_users() const { return full_banks_ != 2; }
   bool can_multiply() const { return full_banks_ != 0 && matrices_.available(); }
 
-  void store(const MatrixWord& word) {
+  void store(MatrixWords& matrices, const MatrixWord& word) {
 #pragma HLS inline
-    matrices_.store(word, step<kBeats>(new_beat_));
+    matrices_.store(matrices, word, step<kBeats>(new_beat_));
   }
 
-  void collect(const Group<User>& users) {
+  void collect(OwnWords& own, MomentWords& moments, const Group<User>& users) {
 #pragma HLS inline
-#pragma HLS array_partition variable = own_ complete dim = 1
-#pragma HLS aggregate variable = own_
-#pragma HLS array_partition variable = s_ complete dim = 1
-#pragma HLS array_partition variable = var_ complete dim = 1
 #pragma HLS array_partition variable = ends_channel_ complete
-#pragma HLS dependence variable = own_ intra false
-#pragma HLS dependence variable = s_ intra false
-#pragma HLS dependence variable = var_ intra false
-#pragma HLS reset variable = own_ off
-#pragma HLS reset variable = s_ off
-#pragma HLS reset variable = var_ off
-    for (int seat = 0; seat < kUsersPerBeat; ++seat)
-      own_[seat][write_bank_][in_beat_] = users.seat[seat].own;
+    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
+      own[seat][write_bank_ * kUserBeats + in_beat_] = users.seat[seat].own;
+    }
     for (int lane = 0; lane < kLamaLanes; ++lane) {
       if (in_beat_ % kSlots != lane / kUsersPerBeat) continue;
-      s_[lane][write_bank_][in_beat_ / kSlots] = users.seat[lane % kUsersPerBeat].s;
-      var_[lane][write_bank_][in_beat_ / kSlots] = users.seat[lane % kUsersPerBeat].variance;
+      moments[lane][write_bank_ * kBeats + in_beat_ / kSlots] =
+          users.seat[lane % kUsersPerBeat].moments;
     }
     ends_channel_[write_bank_] = users.seat[0].own.flags.last;
     if (step<kUserBeats>(in_beat_)) {
@@ -65,16 +68,20 @@ class Sweep {
 
   // Complete rows go through `finish(own, a_s, w_var)`, and into `out`.
   template <class Result, class Function>
-  void multiply(hls::stream<Group<Result>>& out, Function finish) {
+  void multiply(const MatrixWords& matrices, const OwnWords& own, const MomentWords& moments,
+                hls::stream<Group<Result>>& out, Function finish) {
 #pragma HLS inline
+#pragma HLS array_partition variable = a_s_ complete
+#pragma HLS array_partition variable = w_var_ complete
     Group<Result> results;
-    const Group<MatrixWord> words = matrices_.read(ends_channel_[read_bank_]);
+    const Group<MatrixWord> words = matrices_.read(matrices, ends_channel_[read_bank_]);
     for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      add(words.seat[seat], a_s_.seat[seat], w_var_.seat[seat]);
-      results.seat[seat] = finish(own_[seat][read_bank_][row_], a_s_.seat[seat], w_var_.seat[seat]);
+      add(words.seat[seat], moments, a_s_[seat], w_var_[seat]);
+      results.seat[seat] =
+          finish(own[seat][read_bank_ * kUserBeats + row_], a_s_[seat], w_var_[seat]);
     }
     if (!step<kBeats>(beat_)) return;
-    out.write(results);
+    write_to(out, results);
     if (step<kUserBeats>(row_)) {
       step<2>(read_bank_);
       --full_banks_;
@@ -82,38 +89,33 @@ class Sweep {
   }
 
  private:
-  static constexpr int kBeats = ceil_div(kUsers, kLamaLanes);
-  static constexpr int kSlots = larger(kLamaLanes / kUsersPerBeat, 1);
-
-  void add(const MatrixWord& word, Complex<a_s_t>& a_s, w_var_t& w_var) const {
+  void add(const MatrixWord& word, const MomentWords& moments, Complex<a_s_t>& a_s,
+           w_var_t& w_var) const {
 #pragma HLS inline
     Complex<a_s_t> beat_a_s = {0, 0};
     w_var_t beat_w_var = 0;
     for (int lane = 0; lane < smaller(kLamaLanes, kUsers); ++lane) {
       if (beat_ * kLamaLanes + lane >= kUsers) continue;
       const Complex<a_t>& a = word.a[lane];
-      const Complex<s_t> mean = s_[lane][read_bank_][beat_];
-      beat_a_s.re += a.re * mean.re - a.im * mean.im;
-      beat_a_s.im += a.re * mean.im + a.im * mean.re;
+      const Moments user = moments[lane][read_bank_ * kBeats + beat_];
+      beat_a_s.re += a.re * user.s.re - a.im * user.s.im;
+      beat_a_s.im += a.re * user.s.im + a.im * user.s.re;
       const w_t w = kTracked || kPooled ? word.w[lane] : from_bits<w_t>(kNominalW);
-      beat_w_var += w * var_[lane][read_bank_][beat_];
+      beat_w_var += w * user.variance;
     }
     a_s.re = (beat_ == 0 ? a_s_t(0) : a_s.re) + beat_a_s.re;
     a_s.im = (beat_ == 0 ? a_s_t(0) : a_s.im) + beat_a_s.im;
     w_var = (beat_ == 0 ? w_var_t(0) : w_var) + beat_w_var;
   }
 
-  Seats<MatrixWord, kUserBeats * kBeats, kBanks> matrices_;
-  Own own_[kUsersPerBeat][2][kUserBeats];
-  bool ends_channel_[2];  // not read from own_, since it steers the next address of the matrices
-  Complex<s_t> s_[kLamaLanes][2][kBeats];
-  var_t var_[kLamaLanes][2][kBeats];
+  Channels matrices_;
+  bool ends_channel_[2];  // not read from a RAM, since it steers the next address of the matrices
   Index<kUserBeats> in_beat_ = 0, row_ = 0;
   Index<kBeats> new_beat_ = 0, beat_ = 0;
   Index<2> write_bank_ = 0, read_bank_ = 0;
   Index<3> full_banks_ = 0;
-  Group<Complex<a_s_t>> a_s_;
-  Group<w_var_t> w_var_;
+  Complex<a_s_t> a_s_[kUsersPerBeat];
+  w_var_t w_var_[kUsersPerBeat];
 };
 
 }  // namespace lamafd

@@ -10,7 +10,8 @@ namespace lamafd {
 template <int kId>
 void round_terms(hls::stream<Link>& in, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  if (!has_room(out) || in.empty()) return;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
 
   Link link = in.read();
   if (link.of_gram) {
@@ -27,13 +28,14 @@ void round_terms(hls::stream<Link>& in, hls::stream<Link>& out) {
       lanes[2] = octaves;
     }
   }
-  out.write(link);
+  write_to(out, link);
 }
 
 template <int kId>
 void widen_terms(hls::stream<Link>& in, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  if (!has_room(out) || in.empty()) return;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
 
   Link link = in.read();
   if (link.of_gram) {
@@ -50,7 +52,7 @@ void widen_terms(hls::stream<Link>& in, hls::stream<Link>& out) {
       lanes[2] = 0;
     }
   }
-  out.write(link);
+  write_to(out, link);
 }
 
 }  // namespace lamafd

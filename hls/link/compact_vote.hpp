@@ -10,7 +10,8 @@ namespace lamafd {
 template <int kId>
 void round_vote(hls::stream<Link>& in, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  if (!has_room(out) || in.empty()) return;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
 
   Link link = in.read();
   for (int seat = 0; seat < kLinkUsers; ++seat) {
@@ -21,13 +22,14 @@ void round_vote(hls::stream<Link>& in, hls::stream<Link>& out) {
     const rho_t rho = from_bits<rho_t>(lanes[2]), most = from_bits<rho_t>(kMostRho);
     lanes[2] = float_of<link_rho_t, false>(rho < most ? rho : most);
   }
-  out.write(link);
+  write_to(out, link);
 }
 
 template <int kId>
 void widen_vote(hls::stream<Link>& in, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  if (!has_room(out) || in.empty()) return;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
 
   Link link = in.read();
   for (int seat = 0; seat < kLinkUsers; ++seat) {
@@ -38,7 +40,7 @@ void widen_vote(hls::stream<Link>& in, hls::stream<Link>& out) {
     }
     lanes[2] = to_bits(rho);
   }
-  out.write(link);
+  write_to(out, link);
 }
 
 }  // namespace lamafd

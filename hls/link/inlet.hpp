@@ -31,6 +31,9 @@ class Inlet {
 
   void trip(hls::stream<Link>& in, const Turn& turn, bool awaited) {
 #pragma HLS inline
+#pragma HLS aggregate variable = arrived_
+#pragma HLS aggregate variable = first_
+#pragma HLS aggregate variable = spare_
     const bool used = due() && awaited && turn.issues;
     const bool drops = turn.idle || late_ || (first_.valid && first_.came_late);
     judge(turn, drops);

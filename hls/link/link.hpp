@@ -11,7 +11,8 @@ namespace lamafd {
 template <int kId>
 void link_out(hls::stream<Link>& in, hls::stream<LinkBeat>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  if (!has_room(out) || in.empty()) return;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
 
   const Link link = in.read();
   const LinkFlags& flags = link.flags;
@@ -31,13 +32,14 @@ void link_out(hls::stream<Link>& in, hls::stream<LinkBeat>& out) {
   user[link_user::kLastVectorAt] = flags.last;
   put_field(user, link_user::kPositionAt, link.position);
   put_field(user, link_user::kSequenceAt, flags.number);
-  out.write(beat_of<LinkBeat>(data, user, link.frame_ends));
+  write_to(out, beat_of<LinkBeat>(data, user, link.frame_ends));
 }
 
 template <int kId>
 void link_in(hls::stream<LinkBeat>& in, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  if (!has_room(out) || in.empty()) return;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
 
   const LinkBeat beat = in.read();
   const ap_uint<kLinkDataBits> data = beat.data;
@@ -58,7 +60,7 @@ void link_in(hls::stream<LinkBeat>& in, hls::stream<Link>& out) {
   link.flags.number = field_at<sequence_t>(user, link_user::kSequenceAt);
   link.of_gram = false;  // a node knows it by the position
   link.frame_ends = beat.last;
-  out.write(link);
+  write_to(out, link);
 }
 
 }  // namespace lamafd

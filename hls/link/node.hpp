@@ -41,12 +41,12 @@ Link sum_of(const Inlet (&inlets)[kLinks], const Decision& next) {
 template <int kId, int kLinks>
 void node(hls::stream<Link> (&in)[kLinks], Mask<kLinks> active, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static Inlet inlets[kLinks];
 #pragma HLS array_partition variable = inlets complete
   static Align<kLinks> align;
   static tag_t tag = 0;
   static bool bad_frame = false, bad_gram = false;
-  if (!has_room(out)) return;
 
   const Decision next = align.decide(inlets, LAMAFD_READ_MASK(active).to_uint());
   LAMAFD_COUNT_TRIP("node", kId, next.turn.issues);
@@ -61,7 +61,7 @@ void node(hls::stream<Link> (&in)[kLinks], Mask<kLinks> active, hls::stream<Link
     flags.last = next.last;
     flags.bad_frame = bad_frame;
     flags.number = next.turn.number;
-    out.write(total);
+    write_to(out, total);
   }
   for (int link = 0; link < kLinks; ++link) {
     inlets[link].trip(in[link], next.turn, next.awaited >> link & 1);

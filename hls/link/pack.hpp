@@ -39,6 +39,7 @@ void put_beat(typename L::Frame& frame, const Link& link, int place) {
 template <int kId, int kPart, int kThird, int kEntry, int kData, class Beat>
 void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   using L = Layout<kPart, kThird, kEntry, kData>;
   static typename L::Frame collected = 0, sent = 0;
   static FrameHead head;
@@ -49,7 +50,7 @@ void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
   static bool full = false;
 
   // The index's higher bits go into the check word, so that a frame fails it in any other lap.
-  const bool sends = left != 0 && has_room(out);
+  const bool sends = left != 0;
   LAMAFD_COUNT_TRIP("pack", kId, sends);
   if (sends) {
     const ap_uint<kData> data = sent;
@@ -60,7 +61,7 @@ void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
     beat.last = --left == 0;
     const check_t word = checked<kData - kCheckBits>(check, data) ^ sent_laps;
     if (beat.last) beat.data.range(kData - 1, kData - kCheckBits) = word;
-    out.write(beat);
+    write_to(out, beat);
     check = checked<kData>(check, data);
     sent >>= kData;
   }

@@ -52,6 +52,7 @@ Link beat_in(typename L::Frame& frame, const check_t& laps, int place) {
 template <int kId, int kPart, int kThird, int kEntry, int kData, class Beat>
 void unpack(hls::stream<Beat>& in, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   using L = Layout<kPart, kThird, kEntry, kData>;
   static typename L::Frame collected = 0, held = 0;
   static Index<L::kMostBeats + 2> beats = 0;  // it stops at one too many
@@ -60,10 +61,10 @@ void unpack(hls::stream<Beat>& in, hls::stream<Link>& out) {
   static FrameHead previous;
   static bool full = false, holding = false, in_channel = false;
 
-  const bool gives = holding && has_room(out);
+  const bool gives = holding;
   LAMAFD_COUNT_TRIP("unpack", kId, gives);
   if (gives) {
-    out.write(beat_in<L>(held, laps, place));
+    write_to(out, beat_in<L>(held, laps, place));
     holding = place != (previous.of_gram ? kRowBeats : kLinkBeats) - 1;
     place = holding ? place.to_int() + 1 : 0;
   }

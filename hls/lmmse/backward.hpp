@@ -19,11 +19,14 @@ template <int kId>
 void backward(hls::stream<FactorWord>& factor, hls::stream<Group<Divided>>& in,
               hls::stream<Group<Solved>>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   using sum_t = Sum<Product<factor_t, quotient_t>, 2 * kUsers>;
   static Rows<Divided> rows;
+  static Rows<Divided>::Words words;
+  LAMAFD_RAMS(words);
   static Columns<kSolveLanes, kUsersPerBeat, Complex<sum_t>, Group<BackwardSide>> columns;
 
-  const bool drains = columns.available() && has_room(out);
+  const bool drains = columns.available();
   const bool multiplies = rows.can_read(in) && columns.has_room();
   const bool stores = !factor.empty() && rows.has_room();
   LAMAFD_COUNT_TRIP("backward", kId, multiplies);
@@ -39,10 +42,10 @@ void backward(hls::stream<FactorWord>& factor, hls::stream<Group<Divided>>& in,
       user.biased = shifted<biased_t, kLeastScale, kMostShift>(
           column.sums[seat], side.shift.to_int(), user.flags.saturated);
     }
-    out.write(users);
+    write_to(out, users);
   }
   if (multiplies) {
-    const auto trip = rows.read(in);
+    const auto trip = rows.read(words, in);
     Complex<sum_t> terms[kSolveLanes];
     for (int lane = 0; lane < kSolveLanes; ++lane) terms[lane] = {0, 0};
     Group<BackwardSide> sides;
@@ -61,7 +64,7 @@ void backward(hls::stream<FactorWord>& factor, hls::stream<Group<Divided>>& in,
     }
     columns.add(terms, sides, saturated);
   }
-  if (stores) rows.store(factor.read());
+  if (stores) rows.store(words, factor.read());
 }
 
 }  // namespace lamafd

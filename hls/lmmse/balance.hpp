@@ -27,6 +27,7 @@ template <int kId, int kLeastN0, int kReaders>
 void balance(hls::stream<GramBeat>& in, hls::stream<BalancedWord>& out,
              Shared<GramBeat, kReaders>& copies) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   static_assert(kLeastN0 > 0 && fits<n0_t>(kLeastN0),
                 "kLeastN0 must be the bits of an n0_t above 0");
   constexpr int kBeats = ceil_div(kUsers, kNormaliseLanes);
@@ -38,8 +39,8 @@ void balance(hls::stream<GramBeat>& in, hls::stream<BalancedWord>& out,
   static shift_t shifts[kNormaliseLanes][kBeats];
 #pragma HLS array_partition variable = shifts complete dim = 0
   static BalancedWord word;
-  const bool room = has_room<kSkewDepth>(out) && all_have_room<kReaders, kSkewDepth>(copies);
-  if (!room || in.empty()) return;
+#pragma HLS aggregate variable = word
+  if (in.empty()) return;
   LAMAFD_COUNT_TRIP("balance", kId, true);
 
   GramBeat beat = in.read();
@@ -75,7 +76,7 @@ void balance(hls::stream<GramBeat>& in, hls::stream<BalancedWord>& out,
   word.saturated = saturated;
 
   const int beats_to_diagonal = row / kNormaliseLanes - position;
-  if (step<kSlots>(slot) ? beats_to_diagonal >= 0 : beats_to_diagonal == 0) out.write(word);
+  if (step<kSlots>(slot) ? beats_to_diagonal >= 0 : beats_to_diagonal == 0) write_to(out, word);
   if (step<kBeats>(position)) {
     slot = 0;
     step<kUsers>(row);

@@ -1,8 +1,9 @@
 // L D L^H of each channel's scaled matrix, as L^-1 and the reciprocals of the pivots.
 //
 // A channel goes round a ring once for each pivot: the reciprocal, a wait, and the update of the
-// rows below it, which gives the next pivot. The wait is longer than the pipeline, so no trip reads
-// what one still in flight writes. Up to kFactorSlots channels share the ring, and fill that wait.
+// rows below it, which gives the next pivot. So more than kStepLatency trips pass between the write
+// of a row or a pivot and its next read, and the pipeline may be that long. Up to kFactorSlots
+// channels share the ring, and fill that wait.
 //
 // Holds: kFactorSlots channels' rows as loaded and as updated, their notes, pivots and flags, the
 // steps that wait, and the pivot's column of the step in work.
@@ -25,14 +26,10 @@ struct Step {
   bool saturated, broken;
 };
 
-struct FactorMemories {
-  using Rows = Entries<kFactorLanes>[kFactorSlots][kUsers][Triangle<kFactorLanes>::kBeats];
-  Rows loaded, updated;
-  Note notes[kFactorSlots][kUsers];
-  Divisor divisors[kFactorSlots][kUsers];
-  Complex<factor_t> column[kFactorLanes][Triangle<kFactorLanes>::kBeats];
-  factor_t first_pivots[kFactorSlots];
-};
+constexpr int kFactorBeats = Triangle<kFactorLanes>::kBeats;
+using FactorRows = Entries<kFactorLanes>[kFactorSlots][kUsers][kFactorBeats];
+using Notes = Note[kFactorSlots][kUsers];
+using Divisors = Divisor[kFactorSlots][kUsers];
 
 // The step in work. Left of the pivot's column, a row holds its part of L^-1. From there to the
 // diagonal it holds what is left of the matrix, so that column stands in for the pivot's row.
@@ -48,18 +45,20 @@ class Elimination {
   }
 
   // Updates one word. After the step's last, it returns the channel's next step.
-  Step trip(FactorMemories& memory) {
+  Step trip(const FactorRows& loaded, FactorRows& updated, const Divisors& divisors) {
 #pragma HLS inline
+#pragma HLS array_partition variable = column_ complete dim = 0
     const int slot = step_.slot, k = step_.pivot, row = place_.row(), beat = place_.beat();
-    if (place_.row_starts()) entry_ = word_at(memory, row, k / kFactorLanes).lane[k % kFactorLanes];
-    const Ratio ratio = ratio_of(entry_, memory.divisors[slot][k], step_.broken);
-    const Entries<kFactorLanes> finished = memory.updated[slot][k][beat];
-    Entries<kFactorLanes> word = word_at(memory, row, beat);
+    if (place_.row_starts())
+      entry_ = word_at(loaded, updated, row, k / kFactorLanes).lane[k % kFactorLanes];
+    const Ratio ratio = ratio_of(entry_, divisors[slot][k], step_.broken);
+    const Entries<kFactorLanes> finished = updated[slot][k][beat];
+    Entries<kFactorLanes> word = word_at(loaded, updated, row, beat);
     for (int lane = 0; lane < kFactorLanes; ++lane) {
       const int column = place_.column(lane);
       if (column > row) continue;
-      Complex<factor_t> above = column == row ? conjugate(entry_) : memory.column[lane][beat];
-      memory.column[lane][beat] = above;
+      Complex<factor_t> above = column == row ? conjugate(entry_) : column_[lane][beat];
+      column_[lane][beat] = above;
       if (column < k) above = finished.lane[lane];
       if (column == k) {
         above = {from_bits<factor_t>(kFactorOne), 0};
@@ -68,7 +67,7 @@ class Elimination {
       word.lane[lane] = update(word.lane[lane], ratio, above, step_.broken);
       if (row == k + 1 && column == row) next_pivot_ = word.lane[lane].re;
     }
-    memory.updated[slot][row][beat] = word;
+    updated[slot][row][beat] = word;
 
     Step next = step_;
     next.pivot = k + 1;
@@ -78,30 +77,32 @@ class Elimination {
   }
 
  private:
-  Entries<kFactorLanes> word_at(const FactorMemories& memory, int row, int beat) const {
+  Entries<kFactorLanes> word_at(const FactorRows& loaded, const FactorRows& updated, int row,
+                                int beat) const {
 #pragma HLS inline
-    return step_.pivot == 0 ? memory.loaded[step_.slot][row][beat]
-                            : memory.updated[step_.slot][row][beat];
+    return step_.pivot == 0 ? loaded[step_.slot][row][beat] : updated[step_.slot][row][beat];
   }
 
   Step step_ = {};
   Triangle<kFactorLanes> place_;
-  Complex<factor_t> entry_;  // this row's, in the pivot's column
+  Complex<factor_t> entry_;                               // this row's, in the pivot's column
+  Complex<factor_t> column_[kFactorLanes][kFactorBeats];  // the pivot's, conjugated
   factor_t next_pivot_;
 };
 
-inline FactorWord finished_word(const FactorMemories& memory, const Step& last,
+inline FactorWord finished_word(const FactorRows& updated, const Divisors& divisors,
+                                const Notes& notes, const Step& last,
                                 const Triangle<kSpreadLanes>& place) {
 #pragma HLS inline
   const int first = place.column(0);
-  const Entries<kFactorLanes> stored = memory.updated[last.slot][place.row()][first / kFactorLanes];
+  const Entries<kFactorLanes> stored = updated[last.slot][place.row()][first / kFactorLanes];
   FactorWord word;
   for (int lane = 0; lane < kSpreadLanes; ++lane) {
     word.entries[lane] = {from_bits<factor_t>(lane == place.reach() ? kFactorOne : 0), 0};
     if (lane < place.reach()) word.entries[lane] = stored.lane[first % kFactorLanes + lane];
   }
-  word.pivot = memory.divisors[last.slot][place.row()];
-  word.note = memory.notes[last.slot][place.row()];
+  word.pivot = divisors[last.slot][place.row()];
+  word.note = notes[last.slot][place.row()];
   word.saturated = last.saturated;
   word.broken = last.broken;
   return word;
@@ -110,17 +111,28 @@ inline FactorWord finished_word(const FactorMemories& memory, const Step& last,
 template <int kId, int kReaders>
 void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs) {
 #pragma HLS pipeline II = 1 style = flp
-  static FactorMemories memory;
-#pragma HLS disaggregate variable = memory
-#pragma HLS bind_storage variable = memory.updated type = ram_1wnr
-#pragma HLS array_partition variable = memory.column complete dim = 1
-#pragma HLS dependence variable = memory.updated inter false
-#pragma HLS dependence variable = memory.divisors inter false
-#pragma HLS dependence variable = memory.divisors intra false
-#pragma HLS dependence variable = memory.loaded intra false
-#pragma HLS dependence variable = memory.notes intra false
-#pragma HLS dependence variable = memory.first_pivots intra false
-#pragma HLS reset variable = memory off
+  LAMAFD_STAGE();
+  static FactorRows loaded, updated;
+#pragma HLS aggregate variable = loaded
+#pragma HLS bind_storage variable = loaded type = ram_1wnr
+#pragma HLS dependence variable = loaded intra false
+#pragma HLS reset variable = loaded off
+#pragma HLS aggregate variable = updated
+#pragma HLS bind_storage variable = updated type = ram_1wnr
+#pragma HLS dependence variable = updated inter RAW true distance = kStepLatency
+#pragma HLS reset variable = updated off
+  static Divisors divisors;
+#pragma HLS aggregate variable = divisors
+#pragma HLS bind_storage variable = divisors type = ram_1wnr
+#pragma HLS dependence variable = divisors inter RAW true distance = kStepLatency
+#pragma HLS dependence variable = divisors intra false
+#pragma HLS reset variable = divisors off
+  static Notes notes;
+#pragma HLS aggregate variable = notes
+#pragma HLS dependence variable = notes intra false
+#pragma HLS reset variable = notes off
+  static factor_t first_pivots[kFactorSlots];
+#pragma HLS array_partition variable = first_pivots complete
   static Queue<Step, kFactorSlots> first_steps, steps, finished;
   static Step waiting[kStepLatency];
 #pragma HLS array_partition variable = waiting complete
@@ -132,7 +144,7 @@ void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs
   static Index<kFactorSlots + 1> taken_slots = 0;
 
   const bool loads = !in.empty() && taken_slots != kFactorSlots;
-  const bool unloads = finished.available() && all_have_room<kReaders, kStreamDepth>(outs);
+  const bool unloads = finished.available();
   if (!elimination.busy() && upcoming.valid) {
     elimination.begin(upcoming);
     upcoming.valid = false;
@@ -144,8 +156,8 @@ void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs
   LAMAFD_COUNT_TRIP("factorise", kId, elimination.busy());
 
   if (unloads) {
-    write_to_all<kReaders>(outs,
-                           finished_word(memory, finished.pop(unload_place.last()), unload_place));
+    write_to_all<kReaders>(outs, finished_word(updated, divisors, notes,
+                                               finished.pop(unload_place.last()), unload_place));
     if (unload_place.step()) --taken_slots;
   }
 
@@ -156,16 +168,16 @@ void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs
   for (int i = kStepLatency - 1; i > 0; --i) waiting[i] = waiting[i - 1];
 
   // A new channel's first pivot enters the ring in a trip that has no other.
-  Step next = elimination.busy() ? elimination.trip(memory) : Step{};
+  Step next = elimination.busy() ? elimination.trip(loaded, updated, divisors) : Step{};
   factor_t pivot = elimination.next_pivot();
   if (!next.valid && first_steps.available()) {
     next = first_steps.pop();
-    pivot = memory.first_pivots[next.slot];
+    pivot = first_pivots[next.slot];
   }
   if (next.valid) {
     const factor_t raised = at_least(pivot, kLeastPivot);
     next.saturated |= !kRegularised && raised != pivot;
-    memory.divisors[next.slot][next.pivot] = divisor(raised);
+    divisors[next.slot][next.pivot] = divisor(raised);
   }
   waiting[0] = next;
 
@@ -173,9 +185,9 @@ void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs
     const BalancedWord word = in.read();
     Entries<kFactorLanes> entries;
     for (int lane = 0; lane < kFactorLanes; ++lane) entries.lane[lane] = word.entries[lane];
-    memory.loaded[load_slot][load_place.row()][load_place.beat()] = entries;
-    memory.notes[load_slot][load_place.row()] = word.note;
-    if (load_place.row() == 0) memory.first_pivots[load_slot] = word.entries[0].re;
+    loaded[load_slot][load_place.row()][load_place.beat()] = entries;
+    notes[load_slot][load_place.row()] = word.note;
+    if (load_place.row() == 0) first_pivots[load_slot] = word.entries[0].re;
     if (load_place.step()) {
       first_steps.push({true, load_slot, 0, word.saturated, false});
       step<kFactorSlots>(load_slot);

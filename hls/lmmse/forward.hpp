@@ -13,18 +13,22 @@ template <int kId>
 void forward(hls::stream<FactorWord>& factor, hls::stream<Group<MrcBeat>>& in,
              hls::stream<Group<Divided>>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   using sum_t = Sum<Product<factor_t, scaled_t>, 2 * kUsers>;
   static Rows<MrcBeat> rows;
+  static Rows<MrcBeat>::Words words;
+  LAMAFD_RAMS(words);
   static Complex<scaled_t> vector[kSolveLanes][SolvePlace::kBeats];
 #pragma HLS array_partition variable = vector complete dim = 0
-  static Group<Complex<sum_t>> sums;
+  static Complex<sum_t> sums[kUsersPerBeat];
+#pragma HLS array_partition variable = sums complete
 
-  const bool multiplies = rows.can_read(in) && has_room<kSkewDepth>(out);
+  const bool multiplies = rows.can_read(in);
   const bool stores = !factor.empty() && rows.has_room();
   LAMAFD_COUNT_TRIP("forward", kId, multiplies);
 
   if (multiplies) {
-    const auto trip = rows.read(in);
+    const auto trip = rows.read(words, in);
     const SolvePlace& place = trip.place;
     Group<Divided> results;
     for (int seat = 0; seat < kUsersPerBeat; ++seat) {
@@ -44,7 +48,7 @@ void forward(hls::stream<FactorWord>& factor, hls::stream<Group<MrcBeat>>& in,
         beat_sum.re += entry.re * m.re - entry.im * m.im;
         beat_sum.im += entry.re * m.im + entry.im * m.re;
       }
-      Complex<sum_t>& sum = sums.seat[seat];
+      Complex<sum_t>& sum = sums[seat];
       sum.re = (place.row_starts() ? sum_t(0) : sum.re) + beat_sum.re;
       sum.im = (place.row_starts() ? sum_t(0) : sum.im) + beat_sum.im;
       const forward_t re = narrow<forward_t>(sum.re, saturated);
@@ -52,9 +56,9 @@ void forward(hls::stream<FactorWord>& factor, hls::stream<Group<MrcBeat>>& in,
       row.quotient = {divide<quotient_t>(re, word.pivot, saturated),
                       divide<quotient_t>(im, word.pivot, saturated)};
     }
-    if (place.row_ends()) out.write(results);
+    if (place.row_ends()) write_to(out, results);
   }
-  if (stores) rows.store(factor.read());
+  if (stores) rows.store(words, factor.read());
 }
 
 }  // namespace lamafd

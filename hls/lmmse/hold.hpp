@@ -1,24 +1,22 @@
-// Keeps vectors m while their channel is factorised.
+// Keeps vectors m while their channel is factorised, and gives each to all its readers.
 //
-// Holds: kHeldVectors vectors.
+// Holds: nothing itself. The vectors wait in its input stream, which fills while it stalls.
 #pragma once
 
-#include "queue.hpp"
 #include "stage.hpp"
 
 namespace lamafd {
 
+constexpr int kHeldDepth = kHeldVectors * kUserBeats + kMrcDepth;
+
 template <int kId, int kReaders>
 void hold(hls::stream<Group<MrcBeat>>& in, Shared<Group<MrcBeat>, kReaders>& outs) {
 #pragma HLS pipeline II = 1 style = flp
-  static Queue<Group<MrcBeat>, kHeldVectors * kUserBeats> held;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
+  LAMAFD_COUNT_TRIP("hold", kId, true);
 
-  const bool sends = held.available() && all_have_room<kReaders, kStreamDepth>(outs);
-  const bool stores = !in.empty() && held.has_room();
-  LAMAFD_COUNT_TRIP("hold", kId, sends);
-
-  if (sends) write_to_all<kReaders>(outs, held.pop());
-  if (stores) held.push(in.read());
+  write_to_all<kReaders>(outs, in.read());
 }
 
 }  // namespace lamafd

@@ -12,14 +12,18 @@ template <int kId>
 void match(hls::stream<Scales>& new_scales, hls::stream<Group<MrcBeat>>& in,
            hls::stream<Group<Matched>>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  static Seats<Scales, kUserBeats, kCouplingBanks> channels;
+  LAMAFD_STAGE();
+  using Channels = Seats<Scales, kUserBeats, kCouplingBanks>;
+  static Channels channels;
+  static Channels::Words words;
+  LAMAFD_RAMS(words);
 
-  const bool matches = !in.empty() && channels.available() && has_room(out);
+  const bool matches = !in.empty() && channels.available();
   const bool stores = !new_scales.empty() && channels.has_room();
   LAMAFD_COUNT_TRIP("match", kId, matches);
 
   if (matches) {
-    for_each_user(in, channels, out, [](const MrcBeat& user, const Scales& scales) {
+    for_each_user(in, channels, words, out, [](const MrcBeat& user, const Scales& scales) {
       Matched matched;
       matched.spoilt = scales.saturated;
       matched.x = scale<x_t>(user.mrc, scales.gain, matched.spoilt);
@@ -27,7 +31,7 @@ void match(hls::stream<Scales>& new_scales, hls::stream<Group<MrcBeat>>& in,
       return matched;
     });
   }
-  if (stores) channels.store(new_scales.read());
+  if (stores) channels.store(words, new_scales.read());
 }
 
 }  // namespace lamafd

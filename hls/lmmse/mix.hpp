@@ -22,7 +22,8 @@ inline share_t theta_of(const excess_t& first, const excess_t& second) {
 template <int kId>
 void mix(hls::stream<Group<Refined>>& in, hls::stream<Group<Equalized>>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  if (!has_room(out) || in.empty()) return;
+  LAMAFD_STAGE();
+  if (in.empty()) return;
   LAMAFD_COUNT_TRIP("mix", kId, true);
 
   for_each_user(in, out, [](const Refined& user) {

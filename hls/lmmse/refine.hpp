@@ -1,15 +1,16 @@
 // One cancelling pass after L-MMSE: z = x + A s, and the variance that it leaves, 2 W var.
 //
-// Holds: kCouplingBanks channels' A and W, kSolvingVectors vectors x that wait for L-MMSE, and two
-// vectors' estimates.
+// Holds: kCouplingBanks channels' A and W, and two vectors' estimates.
 #pragma once
 
 #include "posterior.hpp"
-#include "queue.hpp"
 #include "stage.hpp"
 #include "sweep.hpp"
 
 namespace lamafd {
+
+// x waits in its stream for L-MMSE's estimate of the same vector.
+constexpr int kMatchedDepth = kSolvingVectors * kUserBeats + kStreamDepth;
 
 struct Estimates {
   Complex<z_t> z;
@@ -34,34 +35,41 @@ inline Refined refined_row(const Estimates& own, const Complex<a_s_t>& a_s, cons
 }
 
 template <int kId>
-void refine(hls::stream<MatrixWord>& new_matrix, hls::stream<Group<Matched>>& new_matched,
+void refine(hls::stream<MatrixWord>& new_matrix, hls::stream<Group<Matched>>& matched,
             hls::stream<Group<Linear>>& in, hls::stream<Group<Refined>>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   using Rows = Sweep<Estimates, kCouplingBanks>;
   static Rows sweep;
-  static Queue<Group<Matched>, kSolvingVectors * kUserBeats> matched;
+  static Rows::MatrixWords matrices;
+  LAMAFD_RAMS(matrices);
+  static Rows::OwnWords own;
+  LAMAFD_RAMS(own);
+  static Rows::MomentWords moments;
+  LAMAFD_RAMS(moments);
 
-  const bool sweeps = sweep.can_multiply() && has_room(out);
-  const bool collects = !in.empty() && matched.available() && sweep.has_room_for_users();
+  const bool sweeps = sweep.can_multiply();
+  const bool collects = !in.empty() && !matched.empty() && sweep.has_room_for_users();
   const bool stores = !new_matrix.empty() && sweep.has_room_for_word();
-  const bool queues = !new_matched.empty() && matched.has_room();
   LAMAFD_COUNT_TRIP("refine", kId, sweeps);
 
-  if (sweeps) sweep.multiply(out, [](const auto&... row) { return refined_row(row...); });
+  if (sweeps) {
+    sweep.multiply(matrices, own, moments, out,
+                   [](const auto&... row) { return refined_row(row...); });
+  }
   if (collects) {
     const Group<Linear> linear = in.read();
-    const Group<Matched> waited = matched.pop();
+    const Group<Matched> waited = matched.read();
     Group<Rows::User> users;
     for (int seat = 0; seat < kUsersPerBeat; ++seat) {
       const Linear& user = linear.seat[seat];
       const Posterior found = posterior(user.z, user.rho, user.flags.label.modulation);
-      users.seat[seat] = {
-          {user.z, user.tau, user.flags, waited.seat[seat]}, found.s, found.variance};
+      users.seat[seat] = {{user.z, user.tau, user.flags, waited.seat[seat]},
+                          {found.s, found.variance}};
     }
-    sweep.collect(users);
+    sweep.collect(own, moments, users);
   }
-  if (stores) sweep.store(new_matrix.read());
-  if (queues) matched.push(new_matched.read());
+  if (stores) sweep.store(matrices, new_matrix.read());
 }
 
 }  // namespace lamafd

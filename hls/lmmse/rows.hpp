@@ -1,4 +1,4 @@
-// Holds kFactorBanks channels' L^-1, and goes through it once for each vector, kSolveLanes entries
+// Stores kFactorBanks channels' L^-1, and goes through it once for each vector, kSolveLanes entries
 // a trip, for the rows of a beat's users at once. They take one beat of the vector.
 #pragma once
 
@@ -27,7 +27,10 @@ struct SolveWord {
 
 template <class User>
 class Rows {
+  using Channels = Seats<SolveWord, triangle_words(kSolveLanes), kFactorBanks>;
+
  public:
+  using Words = Channels::Words;  // the stage's RAMs
   using Beat = Group<User>;
   struct Trip {
     Group<SolveWord> words;
@@ -35,13 +38,14 @@ class Rows {
     SolvePlace place;
   };
 
-  bool has_room() const { return words_.has_room(); }
+  bool has_room() const { return channels_.has_room(); }
   bool can_read(hls::stream<Beat>& in) const {
-    return words_.available() && (!place_.row_starts() || !in.empty());
+    return channels_.available() && (!place_.row_starts() || !in.empty());
   }
 
-  void store(const FactorWord& beat) {
+  void store(Words& words, const FactorWord& beat) {
 #pragma HLS inline
+#pragma HLS aggregate variable = filling_
     for (int lane = 0; lane < kSolveLanes; ++lane) {
       if (slot_ == 0) filling_.entries[lane] = {0, 0};
       if (slot_ == lane / kSpreadLanes) filling_.entries[lane] = beat.entries[lane % kSpreadLanes];
@@ -49,16 +53,17 @@ class Rows {
     filling_.pivot = beat.pivot;
     filling_.shift = beat.note.shift;
     if (step<kSolveLanes / kSpreadLanes>(slot_) || new_place_.row_ends()) {
-      words_.store(filling_, new_place_.row_ends());
+      channels_.store(words, filling_, new_place_.row_ends());
       slot_ = 0;
     }
     new_place_.step();
   }
 
-  Trip read(hls::stream<Beat>& in) {
+  Trip read(const Words& words, hls::stream<Beat>& in) {
 #pragma HLS inline
+#pragma HLS aggregate variable = own_
     if (place_.row_starts()) own_ = in.read();
-    const Trip trip = {words_.read(own_.seat[0].flags.last), own_, place_};
+    const Trip trip = {channels_.read(words, own_.seat[0].flags.last), own_, place_};
     place_.step();
     return trip;
   }
@@ -67,9 +72,9 @@ class Rows {
   Triangle<kSpreadLanes> new_place_;
   Index<kSolveLanes / kSpreadLanes> slot_ = 0;
   SolveWord filling_;
-  Seats<SolveWord, triangle_words(kSolveLanes), kFactorBanks> words_;
+  Channels channels_;
   SolvePlace place_;
-  Beat own_;
+  Group<User> own_;
 };
 
 }  // namespace lamafd

@@ -44,16 +44,17 @@ inline Reliability reliability_of(const spread_t& diagonal, const SpreadSide& si
 template <int kId>
 void spread(hls::stream<FactorWord>& in, hls::stream<Reliability>& out) {
 #pragma HLS pipeline II = 1 style = flp
+  LAMAFD_STAGE();
   using sum_t = Sum<spread_t, kUsers>;
   static Columns<kSpreadLanes, 1, sum_t, SpreadSide> columns;
 
   const bool adds = !in.empty() && columns.has_room();
-  const bool drains = columns.available() && has_room(out);
+  const bool drains = columns.available();
   LAMAFD_COUNT_TRIP("spread", kId, adds || drains);
 
   if (drains) {
     const auto user = columns.take();
-    out.write(reliability_of(narrow<spread_t>(user.sums[0]), user.side, user.saturated));
+    write_to(out, reliability_of(narrow<spread_t>(user.sums[0]), user.side, user.saturated));
   }
   if (adds) {
     const FactorWord word = in.read();

@@ -12,14 +12,18 @@ template <int kId>
 void unbias(hls::stream<Reliability>& new_reliability, hls::stream<Group<Solved>>& in,
             hls::stream<Group<Linear>>& out) {
 #pragma HLS pipeline II = 1 style = flp
-  static Seats<Reliability, kUserBeats, kFactorBanks> channels;
+  LAMAFD_STAGE();
+  using Channels = Seats<Reliability, kUserBeats, kFactorBanks>;
+  static Channels channels;
+  static Channels::Words words;
+  LAMAFD_RAMS(words);
 
-  const bool estimates = !in.empty() && channels.available() && has_room(out);
+  const bool estimates = !in.empty() && channels.available();
   const bool stores = !new_reliability.empty() && channels.has_room();
   LAMAFD_COUNT_TRIP("unbias", kId, estimates);
 
   if (estimates) {
-    for_each_user(in, channels, out, [](const Solved& user, const Reliability& own) {
+    for_each_user(in, channels, words, out, [](const Solved& user, const Reliability& own) {
       Linear linear;
       linear.flags = of_channel(user.flags, own);
       linear.z = scale<z_t>(user.biased, own.unbias, linear.flags.saturated);
@@ -28,7 +32,7 @@ void unbias(hls::stream<Reliability>& new_reliability, hls::stream<Group<Solved>
       return linear;
     });
   }
-  if (stores) channels.store(new_reliability.read());
+  if (stores) channels.store(words, new_reliability.read());
 }
 
 }  // namespace lamafd

@@ -30,7 +30,7 @@ using Mask = ap_uint<kBits>;
 
 }  // namespace lamafd
 
-#if defined(__SYNTHESIS__) || __has_include(<ap_axi_sdata.h>)
+#if __has_include(<ap_axi_sdata.h>)
 #include <ap_axi_sdata.h>
 #else
 // AMD's headers on PyPI lack this one. C simulation needs only these members of it.

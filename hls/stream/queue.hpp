@@ -1,4 +1,4 @@
-// A FIFO inside a stage, for beats that wait longer than a stream can hold them.
+// A short FIFO inside a stage, made of registers.
 #pragma once
 
 #include "replay.hpp"
@@ -14,8 +14,7 @@ class Queue {
   void push(const T& beat) {
 #pragma HLS inline
 #pragma HLS aggregate variable = beats_
-#pragma HLS dependence variable = beats_ intra false
-#pragma HLS reset variable = beats_ off
+#pragma HLS array_partition variable = beats_ complete
     beats_[places_.write()] = beat;
   }
 

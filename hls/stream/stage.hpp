@@ -4,20 +4,21 @@
 //
 // II = 1 needs all that one trip hands to the next to settle in a cycle. So what a stage does next
 // depends on flags and counters in registers, and never on a word of a RAM or on a long comparison.
-// No trip reads the word of a RAM that it writes, which `dependence intra false` tells Vitis.
+//
+// Every write blocks, and a full stream stalls its whole stage. No stage asks a stream for room:
+// the answer would be several cycles old when the result reaches the end of the pipeline. Where a
+// stage must go on while its reader waits, the stream between them is deep enough for that wait.
 #pragma once
 
 #include "types.hpp"
 
 #ifndef __SYNTHESIS__
-#include <map>
-#include <string>
-#include <utility>
+#include "pipeline.hpp"
 #endif
 
 namespace lamafd {
 
-// The streams' depths. Data waits in the stages' own banks, so a stream needs one place to be
+// The streams' depths. Between two stages that run at one pace, a stream needs one place to be
 // written while another is read.
 constexpr int kStreamDepth = 2;
 // For a stage that writes two streams at different cycles of its pipeline. Each must absorb that
@@ -29,55 +30,55 @@ constexpr int kSkewDepth = 16;
 // In PD, m also waits at each end of the link while G passes.
 constexpr int kMrcDepth = kLinkBeats * (kChannelBanks + (kPooled ? kWaitingVectors : 0));
 
+#define LAMAFD_PRAGMA(text) _Pragma(#text)
+
+// For a stage's static array `words[ram][address]`, of which no trip reads a word that it writes.
+// The stage must own it, since a reset pragma has no effect on a member of a class.
+#define LAMAFD_RAMS(words)                                             \
+  LAMAFD_PRAGMA(HLS array_partition variable = words complete dim = 1) \
+  LAMAFD_PRAGMA(HLS aggregate variable = words)                        \
+  LAMAFD_PRAGMA(HLS bind_storage variable = words type = ram_1wnr)     \
+  LAMAFD_PRAGMA(HLS dependence variable = words intra false)           \
+  LAMAFD_PRAGMA(HLS reset variable = words off)
+
+// Vitis builds the pipelines and the FIFOs itself. In C simulation, pipeline.hpp stands for them.
 #ifdef __SYNTHESIS__
 
-// In hardware, a write to a full stream stalls the stage.
-template <int kDepth = kStreamDepth, class Stream>
-bool has_room(Stream&) {
-#pragma HLS inline
-  return true;
-}
-
-#define LAMAFD_COUNT_TRIP(stage, id, worked) static_cast<void>(worked)
+#define LAMAFD_STAGE()
+#define LAMAFD_SIMULATE_DEPTH(stream, depth)
+#define LAMAFD_COUNT_TRIP(stage, id, worked)
+#define LAMAFD_WRITE(stream, beat) (stream).write(beat)
 
 #else
 
-// C simulation's streams never fill. Here a stage stalls whenever one of its outputs is at its
-// depth, so a depth that deadlocks in hardware stops the testbench too.
-template <int kDepth = kStreamDepth, class Stream>
-bool has_room(Stream& stream) {
-  return static_cast<int>(stream.size()) < kDepth;
-}
-
-// The trips in which each instance of a stage did some work.
-using Trips = std::map<std::pair<std::string, int>, long>;
-inline Trips& trips() {
-  static Trips counts;
-  return counts;
-}
-
-#define LAMAFD_COUNT_TRIP(stage, id, worked)      \
-  static long& trips_made = trips()[{stage, id}]; \
+#define LAMAFD_STAGE()                                           \
+  static simulation::Pipeline stage_pipeline;                    \
+  const simulation::Pipeline::Cycle stage_cycle(stage_pipeline); \
+  if (stage_cycle.stalls()) return
+#define LAMAFD_SIMULATE_DEPTH(stream, depth) \
+  static const simulation::Depth stream##_depth(stream, depth);
+#define LAMAFD_COUNT_TRIP(stage, id, worked)                           \
+  static long& trips_made = simulation::settings().trips[{stage, id}]; \
   trips_made += (worked)
+#define LAMAFD_WRITE(stream, beat) simulation::Pipeline::current()->write(stream, beat)
 
 #endif
+
+// The one way in which a stage writes.
+template <class T>
+void write_to(hls::stream<T>& stream, const T& beat) {
+#pragma HLS inline
+  LAMAFD_WRITE(stream, beat);
+}
 
 // An output whose every beat goes to each of its readers. With none, its one stream stays empty.
 template <class T, int kReaders>
 using Shared = hls::stream<T>[larger(kReaders, 1)];
 
-template <int kReaders, int kDepth, class T>
-bool all_have_room(Shared<T, kReaders>& streams) {
-#pragma HLS inline
-  bool room = true;
-  for (int reader = 0; reader < kReaders; ++reader) room &= has_room<kDepth>(streams[reader]);
-  return room;
-}
-
 template <int kReaders, class T>
 void write_to_all(Shared<T, kReaders>& streams, const T& beat) {
 #pragma HLS inline
-  for (int reader = 0; reader < kReaders; ++reader) streams[reader].write(beat);
+  for (int reader = 0; reader < kReaders; ++reader) write_to(streams[reader], beat);
 }
 
 // The trip of a stage that treats each user alone.
@@ -87,21 +88,22 @@ void for_each_user(hls::stream<Group<In>>& in, hls::stream<Group<Out>>& out, Fun
   const Group<In> users = in.read();
   Group<Out> results;
   for (int seat = 0; seat < kUsersPerBeat; ++seat) results.seat[seat] = result_of(users.seat[seat]);
-  out.write(results);
+  write_to(out, results);
 }
 
-// The same with each user's record of the vector's channel, which `channels` holds.
+// The same with each user's record of the vector's channel, which `channels` finds in `words`.
 template <class In, class Channels, class Out, class Function>
-void for_each_user(hls::stream<Group<In>>& in, Channels& channels, hls::stream<Group<Out>>& out,
+void for_each_user(hls::stream<Group<In>>& in, Channels& channels,
+                   const typename Channels::Words& words, hls::stream<Group<Out>>& out,
                    Function result_of) {
 #pragma HLS inline
   const Group<In> users = in.read();
-  const auto own = channels.read(users.seat[0].flags.last);
+  const auto own = channels.read(words, users.seat[0].flags.last);
   Group<Out> results;
   for (int seat = 0; seat < kUsersPerBeat; ++seat) {
     results.seat[seat] = result_of(users.seat[seat], own.seat[seat]);
   }
-  out.write(results);
+  write_to(out, results);
 }
 
 }  // namespace lamafd

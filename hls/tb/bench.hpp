@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "pipeline.hpp"
 #include "testbench_ports.hpp"
 
 namespace bench {
@@ -91,6 +92,19 @@ class Pauses {
   unsigned left_ = 0;
   std::mt19937 random_;
 };
+
+// A guess at the pipeline that Vitis gives a stage, and the longest that kPatience allows for.
+constexpr int kUsualLatency = 8, kMostLatency = 32;
+
+// With a seed, each stream has its own latency, so that a stage's outputs are skewed.
+inline void set_latency(int most, unsigned seed) {
+  if (most < 0 || most > kMostLatency) {
+    refuse("the latency must be 0 to " + std::to_string(kMostLatency) + " cycles.");
+  }
+  lamafd::simulation::settings().latency = [=, random = std::mt19937(seed)]() mutable {
+    return seed == 0 ? most : static_cast<int>(random() % (most + 1));
+  };
+}
 
 template <class Beat>
 struct Source {

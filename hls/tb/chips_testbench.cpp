@@ -35,6 +35,7 @@ int main(int argc, char** argv) {
   if (!kTreeFits) {
     refuse("this bench has one node and the root, with too few links. Export without --links.");
   }
+  set_latency(kUsualLatency, 1);
   hls::stream<lamafd::LinkBeat> sent[kClusters], node_in[kNodeLinks + kClusters], first;
   hls::stream<lamafd::SumBeat> node_out, from_node;
   std::vector<Wire<lamafd::LinkBeat>> wires;

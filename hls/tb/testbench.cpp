@@ -1,13 +1,14 @@
 // Runs golden vectors through the kernel, one call a clock cycle, and checks every output bit.
 //
-//   testbench VECTOR_DIR [DUMP_FILE [STALL_SEED]]
+//   testbench VECTOR_DIR [DUMP_FILE [STALL_SEED [LATENCY]]]
 //
-// A seed adds random idle cycles and back-pressure. Exit status: 0 all equal, 1 not, 2 bad input.
+// LATENCY is the cycles in each stage's pipeline. A seed other than 0 adds random idle cycles and
+// back-pressure, and draws each stream's latency from 0 to LATENCY.
+// Exit status: 0 all equal, 1 not, 2 bad input.
 #include <iomanip>
 #include <map>
 
 #include "bench.hpp"
-#include "stage.hpp"
 
 namespace {
 
@@ -39,7 +40,7 @@ void write_dump(const std::string& path, const std::vector<Line>& results) {
 // A stage's trips estimate its cycles. Of a stage's instances, the busiest counts.
 void report_trips(size_t beats) {
   std::map<std::string, long> busiest;
-  for (const auto& instance : lamafd::trips()) {
+  for (const auto& instance : lamafd::simulation::settings().trips) {
     long& most = busiest[instance.first.first];
     if (instance.second > most) most = instance.second;
   }
@@ -52,8 +53,10 @@ void report_trips(size_t beats) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc < 2 || argc > 4) refuse("usage: testbench VECTOR_DIR [DUMP_FILE [STALL_SEED]]");
+  if (argc < 2 || argc > 5)
+    refuse("usage: testbench VECTOR_DIR [DUMP_FILE [STALL_SEED [LATENCY]]]");
   const unsigned seed = argc > 3 ? std::strtoul(argv[3], nullptr, 10) : 0;
+  set_latency(argc > 4 ? std::atoi(argv[4]) : kUsualLatency, seed);
   const Run run = simulate(argv[1], seed, [](unsigned active, auto* h, auto* y, auto& z) {
     call_top(active, h, y, z);
     return false;

@@ -13,6 +13,7 @@ from lamafd._spec.blocks import WEIGH, Block, Port, Step
 from lamafd._spec.equalizers import EQUALIZERS
 from lamafd._studies.inverse_cost import InverseBlocks
 from lamafd._system.tools import hls_headers
+from simulation import rewrite
 
 # A constant, a bad value for it, and the words that must explain it.
 BAD_CONSTANTS = [
@@ -41,7 +42,7 @@ void other(hls::stream<GramBeat>& grams, hls::stream<Group<MrcBeat>>& in,
   user.rho = 1;
   user.z = {1, 1};
   user.z.re = posterior(user.z, user.rho, grams.read().label.modulation).s.re;
-  out.write({{user}});
+  write_to(out, {{user}});
 }
 }
 """
@@ -51,15 +52,6 @@ def compiled(folder, unit):
     warnings = ["-Wall", "-Wextra", "-Werror", "-Wno-unknown-pragmas"]
     command = ["g++", "-std=c++14", "-fsyntax-only", *warnings, "-isystem", hls_headers(), unit]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
-
-
-def rewrite(paths, pattern, replacement):
-    changes = 0
-    for path in paths:
-        text, count = re.subn(pattern, replacement, path.read_text())
-        path.write_text(text)
-        changes += count
-    assert changes, pattern
 
 
 @pytest.mark.slow

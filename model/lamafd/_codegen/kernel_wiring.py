@@ -14,7 +14,7 @@ from lamafd._spec.tops import Top
 from lamafd._spec.workload import chain_of
 
 
-@dataclass(frozen=True)
+@dataclass
 class Stream:
     record: str
     name: str
@@ -54,7 +54,7 @@ class Wiring:
     def stream(self, name: str, port: Port, count: int | None = None) -> str:
         on_link = port is MRC.outputs["out"]
         self.streams.append(
-            Stream(port.record, name, _constant(port.depth, "depth"), count, on_link)
+            Stream(port.record, name, _constant(port.depth or "stream", "depth"), count, on_link)
         )
         return name
 
@@ -83,7 +83,10 @@ class Wiring:
             block = step.block
             parameters = [self.constant(values[name], owner, name) for name in block.constants]
             arguments = []
-            for name in step.reads:
+            for name, port in zip(step.reads, block.inputs.values(), strict=True):
+                if port.depth:
+                    (stream,) = (each for each in self.streams if each.name == f"{owner}_{name}")
+                    stream.depth = _constant(port.depth, "depth")
                 arguments.append(f"{owner}_{name}{f'[{taken[name]}]' if name in taken else ''}")
                 if name in taken:
                     taken[name] += 1

@@ -21,7 +21,8 @@ class Port:
     """A stream of one kind of record."""
 
     record: str
-    depth: str = "stream"  # of an output's FIFO in the kernel. hls/stream/stage.hpp gives each
+    # Of its FIFO in the kernel, as "skew" for kSkewDepth. An input's overrides its writer's.
+    depth: str | None = None
     shared: bool = False  # an output whose every beat goes to each of its readers, or to none
 
 

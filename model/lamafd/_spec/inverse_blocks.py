@@ -78,7 +78,7 @@ FACTORISE = Block(
     {"out": Port("factor_word", shared=True)},
 )
 SPREAD = Block("spread", _spread, {"in": _FACTOR}, {"out": Port("reliability")})
-HOLD = _for_each_user("hold", 0, {"in": Port("mrc_beat")}, Port("mrc_beat", shared=True))
+HOLD = _for_each_user("hold", 0, {"in": Port("mrc_beat", "held")}, Port("mrc_beat", shared=True))
 FORWARD = Block(
     "forward",
     _forward,
@@ -97,7 +97,7 @@ MATCH = _for_each_user(
 REFINE = Block(
     "refine",
     _refine,
-    {"matrix": Port("matrix_word"), "matched": Port("matched"), "in": Port("linear")},
+    {"matrix": Port("matrix_word"), "matched": Port("matched", "matched"), "in": Port("linear")},
     {"out": Port("refined")},
 )
 MIX = _for_each_user("mix", 4, {"in": Port("refined")}, Port("equalized"))

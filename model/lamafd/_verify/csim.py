@@ -56,7 +56,7 @@ def simulate_kernel(
     processes: Processes,
     progress: Progress,
 ) -> KernelRun:
-    """One run at full rate, which counts the trips, and the others with random stalls."""
+    """One run at full rate, which counts the trips. The others have random stalls and latencies."""
     log, program, stall_seed = (
         logs / _LOG,
         work / "testbench",
