@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import threading
 import warnings
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -40,7 +41,7 @@ def _load(target: str) -> ctypes.CDLL | None:
     try:
         try:
             return _library_in(_cache_folder(), target)
-        except (OSError, RuntimeError):  # no home to cache in, or a damaged file there
+        except (OSError, RuntimeError):  # no home to cache in, or none that can be written
             with scratch_folder() as scratch:
                 return _library_in(scratch, target)
     except (OSError, subprocess.CalledProcessError) as error:
@@ -59,21 +60,38 @@ def _cache_folder() -> Path:
 
 
 def _library_in(folder: Path, target: str) -> ctypes.CDLL:
-    library = folder / f"engine-{_fingerprint(target)}.so"
-    if not library.exists():
-        compiler = shutil.which("g++") or "clang++"
-        folder.mkdir(parents=True, exist_ok=True)
-        # Built aside and then renamed, since several processes may get here at once.
-        with scratch_folder(folder) as scratch:
-            built = scratch / library.name
-            command = [compiler, *_FLAGS, target, str(_FOLDER / "engine.cpp"), "-o", str(built)]
-            subprocess.run(command, check=True, capture_output=True)
-            built.replace(library)
+    stem = f"engine-{_fingerprint(target)}"
+    library = _intact(folder, stem) or _compiled(folder, stem, target)
     engine = ctypes.CDLL(str(library))
     text, address, number = ctypes.c_char_p, ctypes.c_void_p, ctypes.c_int64
     engine.lamafd_signals.restype = engine.lamafd_run.restype = text
     engine.lamafd_run.argtypes = [text, text, address, number, number, address]
     return engine
+
+
+def _intact(folder: Path, stem: str) -> Path | None:
+    """A library's name ends in its checksum, since loading a damaged one can kill the process."""
+    for library in folder.glob(f"{stem}-*.so"):
+        with suppress(FileNotFoundError):  # another process has removed it
+            if library.name == _name(stem, library):
+                return library
+            library.unlink()
+    return None
+
+
+def _compiled(folder: Path, stem: str, target: str) -> Path:
+    compiler = shutil.which("g++") or "clang++"
+    folder.mkdir(parents=True, exist_ok=True)
+    # Built aside and then renamed, since several processes may get here at once.
+    with scratch_folder(folder) as scratch:
+        built = scratch / "engine.so"
+        command = [compiler, *_FLAGS, target, str(_FOLDER / "engine.cpp"), "-o", str(built)]
+        subprocess.run(command, check=True, capture_output=True)
+        return built.replace(folder / _name(stem, built))
+
+
+def _name(stem: str, library: Path) -> str:
+    return f"{stem}-{hashlib.sha256(library.read_bytes()).hexdigest()[:16]}.so"
 
 
 def _fingerprint(target: str) -> str:
