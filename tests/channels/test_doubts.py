@@ -66,9 +66,9 @@ def test_an_ordinary_file_gets_no_word(read):
         ({"H": STACK[:, :6], "H_old": POOL}, r"since H (6, 6, 2) cannot be"),
         ({"csi": np.array([{}]), "weights": POOL}, "since csi (pickled objects"),
         ({"H": np.stack([abs(POOL), np.angle(POOL)], -1)}, "magnitudes and phases"),
-        ({"H": POOL * (np.arange(8) != 3)[:, None]}, "1 antenna of 8"),
+        ({"H": POOL * (np.arange(8) != 3)[:, None]}, "antenna 3 hears nothing"),
         ({"H": POOL[:, :1] * np.exp([0, 0.1j])}, "almost parallel"),
-        ({"H": POOL[:, [3, 3]]}, "the users 0 and 1 have the same column"),
+        ({"H": POOL[:, [3, 3]]}, "column 1 is a copy of an earlier one"),
         ({"H": BLOCKED[:, :2]}, "count as errors"),
         (
             {"H": np.tile(STACK, (5, 1, 1, 1))},

@@ -18,7 +18,7 @@ from lamafd._channels.hdf5 import hdf5_entries
 from lamafd._channels.mat5 import mat5_entries
 from lamafd._channels.nested import Node
 from lamafd._channels.numpy_files import npy_entries, npz_entries
-from lamafd._channels.text_matrix import is_text, text_matrix
+from lamafd._channels.text_matrix import is_text, text_variables
 from lamafd._errors import LamafdError
 
 MOST_BYTES = 2**30  # of a file that is read whole
@@ -88,6 +88,6 @@ def _whole_file(path: Path) -> Iterator[tuple[str, Node]]:
     if saved := octave.reader_of(data):
         yield from saved.variables()
     elif is_text(data[:128]):
-        yield path.stem, text_matrix(data)
+        yield from text_variables(path, data)
     else:
         raise ValueError("it is compressed, and has to be unpacked first")

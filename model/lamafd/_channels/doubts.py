@@ -3,13 +3,10 @@
 import numpy as np
 
 from lamafd._arrays import Complexes, Ints
-from lamafd._channels.sources import column_norms, divided
+from lamafd._channels.plausibility import implausible
 from lamafd._channels.stack import Stack
 from lamafd._channels.variables import Contents
 from lamafd._errors import LamafdError, Listener, counted, some
-
-_SAMPLED_COLUMNS = 64
-_PARALLEL = 0.98  # a correlation that neighbouring subcarriers have, and users do not
 
 
 def heard_columns(stack: Stack, matrices: Complexes | Stack, listener: Listener) -> Ints:
@@ -57,35 +54,20 @@ def usable_matrices(
 
 
 def tell_of_values(contents: Contents, stack: Stack, h: Complexes, listener: Listener) -> None:
-    """`h` is one matrix of the stack."""
+    """`h` is the first matrix that is used. All the others are looked at too."""
     variable = stack.variable
     where = f"{stack.path}: {variable.name}"
     if empty := variable.parts[0].empty:
         listener.warn(f"{where} has {counted(empty, 'empty element')}, left out.")
     tell_if_real(contents, stack, h, listener)
-    if (len(variable.parts) == 2 or "c" in stack.order) and _looks_polar(h):
+    findings = implausible(stack)
+    if findings.looks_polar and (len(variable.parts) == 2 or "c" in stack.order):
         listener.warn(
-            f"{where} is read as real and imaginary parts, but looks like magnitudes and phases. "
-            "If it is, save magnitude × exp(j × phase)."
+            f"{where} is read as real and imaginary parts, but one never changes its sign, as with "
+            "magnitudes and phases, or positions. Save a channel as magnitude × exp(j × phase)."
         )
-    if dead := int(np.count_nonzero(~h.any(axis=1))):
-        listener.warn(
-            f"{where}: in its first matrix, {counted(dead, 'antenna')} of {len(h)} hear nothing."
-        )
-    columns = h[:, h.any(axis=0)][:, :_SAMPLED_COLUMNS]
-    if len(h) >= 4 and 1 < columns.shape[1] == h.shape[1]:
-        unit = divided(columns, column_norms(columns, each=True))
-        twins = np.argwhere(np.triu((columns[:, :, None] == columns[:, None]).all(axis=0), 1))
-        if len(twins):
-            listener.warn(
-                f"{where}: in its first matrix, the users {twins[0, 0]} and {twins[0, 1]} have the "
-                "same column (counting from 0). No equalizer can tell them apart."
-            )
-        elif np.median(np.abs((unit[:, 1:].conj() * unit[:, :-1]).sum(axis=0))) > _PARALLEL:
-            listener.warn(
-                f"{where}: the users' columns are almost parallel, as those of one user on "
-                f"neighbouring subcarriers would be. Check that the axes are {stack.order}."
-            )
+    for message in findings.messages:
+        listener.warn(f"{where}: {message}")
 
 
 def tell_if_real(contents: Contents, stack: Stack, values: Complexes, listener: Listener) -> None:
@@ -97,12 +79,10 @@ def tell_if_real(contents: Contents, stack: Stack, values: Complexes, listener: 
         for name, array in contents.arrays.items()
         if array.shape == variable.shape and name != variable.name and not array.spare
     ]
-    remedy = "Save it as complex numbers: `save -ascii` and casts to float drop that part."
+    remedy = (
+        "Save it as complex numbers: `save -ascii` and casts to float drop that part, and columns "
+        "of parts, positions or masks would be taken for users."
+    )
     if twins:
         remedy = f"Passed over, of the same shape: {some(twins)}. Parts are joined as FILE:RE,IM."
     listener.warn(f"{stack.path}: {variable.name} is real, with no imaginary part. {remedy}")
-
-
-def _looks_polar(h: Complexes) -> bool:
-    one_sided = bool((h.real >= 0).all() or (h.real <= 0).all())  # the latter in dB
-    return h.size >= 16 and one_sided and bool(h.imag.any())

@@ -12,6 +12,9 @@ from lamafd._errors import NOBODY, LamafdError, Listener, printable, some
 
 _AXIS_NAMES = {"n": "channels", "b": "antennas", "u": "users", "c": "parts, real and imaginary"}
 _LIKE_A_CHANNEL = re.compile(r"h|h[_\d{(].*|h(est|hat|freq|ul|dl)|.*(chan|csi|cfr).*")
+_LIKE_SOMETHING_ELSE = re.compile(
+    r"(.*_)?(y|noise|masks?|pilots?|symbols|samples|pos(itions?)?|loc(ations?)?|coord(inate)?s?)"
+)
 _PHASE = re.compile(r"phase|angle|(\b|_)(ph|phi|ang|arg)(\b|_)", re.IGNORECASE)
 _PATHS_AND_DELAYS = {"coeff": "delay", "a": "tau"}  # as QuaDRiGa and Sionna name them
 
@@ -31,6 +34,7 @@ def load_channels(
     stack = find_channel(contents, offered, wanted, listener)
     if chosen is None:
         tell_of_others(contents, [stack.variable], listener)
+        _tell_of_name(stack, listener)
     scaling = (
         "each user's column scaled to unit norm"
         if power_control
@@ -41,6 +45,17 @@ def load_channels(
     usable = usable_matrices(stack, matrices, users, listener)
     tell_of_values(contents, stack, matrices[0 if usable is None else int(usable[0])], listener)
     return StoredChannels(matrices, users, power_control, description, usable)
+
+
+def _tell_of_name(stack: Stack, listener: Listener) -> None:
+    """Received samples and noise have a channel's statistics, so only their name shows them."""
+    name = stack.variable.name
+    own = own_name(name)
+    if _LIKE_SOMETHING_ELSE.fullmatch(own) and not _LIKE_A_CHANNEL.fullmatch(own):
+        listener.warn(
+            f"{stack.path}: {name} is read as the channel, but is named like something else. To "
+            f"confirm that it is one, name it: {stack.path}:{name}"
+        )
 
 
 def layout(stack: Stack, users: int) -> str:

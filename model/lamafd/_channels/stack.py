@@ -1,6 +1,7 @@
 """A variable of any axis order, as a stack of matrices (antennas, columns)."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -15,7 +16,7 @@ from lamafd._channels.variables import Variable
 from lamafd._errors import LamafdError
 
 _SMALL = 2**22  # values that are read and checked at once; larger stacks are read as they are used
-_SURVEYED = 2**16  # values at a time
+_SURVEYED = 2**14  # values at a time
 
 
 @dataclass(frozen=True)
@@ -50,30 +51,37 @@ class Stack:
             return self
         return self._read([None] * len(self.order))
 
-    def survey(self) -> tuple[Ints, bool]:
-        """Each matrix's count of columns that are not zero, and whether all values are finite."""
+    def blocks(self) -> Iterator[tuple[Ints, Complexes]]:
+        """All the matrices with their numbers, as many at a time as suit the cache."""
         sizes, (_, antennas, columns) = self.sizes("n"), self.shape
         steps, room = [1] * len(sizes), _SURVEYED // (antennas * columns)
         for axis in np.argsort(sizes):
             steps[axis] = min(max(room, 1), sizes[axis])
             room //= steps[axis]
-        heard, finite = np.zeros(sizes, np.min_scalar_type(columns)), True
         for starts in product(*map(range, [0] * len(sizes), sizes, steps)):
-            block = tuple(slice(at, at + step) for at, step in zip(starts, steps, strict=True))
+            block = [slice(at, at + step) for at, step in zip(starts, steps, strict=True)]
+            numbers = np.zeros(1, np.int64)
+            for part, size in zip(block, sizes, strict=True):
+                numbers = np.add.outer(numbers * size, range(size)[part]).ravel()
             places = iter(block)
-            values = self.variable[
-                tuple(next(places) if a == "n" else slice(None) for a in self.order)
-            ]
-            finite &= bool(np.isfinite(values).all())
-            nonzero = self._in_order(values != 0).reshape(
-                *heard[block].shape, antennas, columns, -1
-            )
-            heard[block] = nonzero.any(axis=(-3, -1)).sum(axis=-1)
-        return heard.ravel(), finite
+            index = tuple(next(places) if axis == "n" else slice(None) for axis in self.order)
+            yield numbers, self._as_matrices(self.variable[index])
 
-    def _in_order(self, values: NDArray[Any]) -> NDArray[Any]:
+    def survey(self) -> tuple[Ints, bool]:
+        """Each matrix's count of columns that are not zero, and whether all values are finite."""
+        count, _, columns = self.shape
+        heard, finite = np.zeros(count, np.min_scalar_type(columns)), True
+        for numbers, matrices in self.blocks():
+            finite &= bool(np.isfinite(matrices).all())
+            heard[numbers] = matrices.any(axis=1).sum(axis=1)
+        return heard, finite
+
+    def _as_matrices(self, values: NDArray[Any]) -> Complexes:
         ranks = ["nbuc".index(axis) for axis in self.order]
-        return values.transpose(np.argsort(ranks, stable=True))
+        values = values.transpose(np.argsort(ranks, stable=True))
+        if "c" in self.order:
+            values = joined(values[..., 0], values[..., 1])
+        return np.ascontiguousarray(values, dtype=complex).reshape(-1, *self.shape[1:])
 
     def _read(self, places: list[int | None]) -> Complexes:
         index = tuple(slice(None) if at is None else slice(at, at + 1) for at in places)
@@ -84,10 +92,7 @@ class Stack:
                 f"{self.path}: {self.variable.name}{found.tolist()} is not finite (counting "
                 "from 0). Remove or replace that value."
             )
-        values = self._in_order(values)
-        if "c" in self.order:
-            values = joined(values[..., 0], values[..., 1])
-        return np.ascontiguousarray(values, dtype=complex).reshape(-1, *self.shape[1:])
+        return self._as_matrices(values)
 
     @property
     def path(self) -> Path:
