@@ -133,6 +133,11 @@ FORMS = {
     ),
     "MIF": mif,
     "quoted CSV": lambda run, beats: lines([run.names], '"{}"', ",") + lines(beats, '"{:x}"', ","),
+    "CSV under a title, with spaces in its names": lambda run, beats: (
+        "Run 7,,,\n,,,\n"
+        + lines([[name.replace("_", " ") for name in run.names]], "{}", ",")
+        + lines(map(run.signed, beats), "{}", ",")
+    ),
     "CSV in another order": lambda run, beats: (
         lines([["", "Time (ns)", *run.names[::-1]]], "{}", ";")
         + lines([[n, 2.5 * n, *run.signed(beat)[::-1]] for n, beat in enumerate(beats)], "{}", ";")

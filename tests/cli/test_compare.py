@@ -3,6 +3,8 @@ import subprocess
 
 import pytest
 
+from dump_forms import Run
+
 
 @pytest.fixture
 def lines(lamafd_command, tmp_path):
@@ -78,3 +80,12 @@ def test_a_dump_that_is_as_short_as_a_damaged_expected_file_fails(compare, lines
 def test_a_line_that_is_no_beat_is_named(compare, lines, wrong):
     run = compare([*lines[:3], wrong, *lines[3:]])
     assert (run.status, "line 4: expected 9 hex fields" in run.err) == (2, True)
+
+
+def test_a_decimal_dump_of_six_vectors_that_lost_its_third_beat(lamafd_command, compare, tmp_path):
+    lamafd_command("vectors", "tiny", "--vectors", 6, "--out", "v")
+    run = Run(tmp_path / "v")
+    beats = [" ".join(map(str, run.signed(beat))) for beat in run.beats]
+    result = compare(beats[:2] + beats[3:]).json
+    assert (result["first"]["vector"], result["first"]["user"]) == (1, 0)
+    assert result["notes"][0] == "Read as a word for each field, in decimal."

@@ -176,3 +176,41 @@ def test_a_dump_past_the_limit_is_refused_before_any_word_is_read(verdict, monke
     assert verdict(text).passed
     with pytest.raises(LamafdError, match=f"more than {np.size(RUN.beats):,} words"):
         verdict("unreadable\n" + text)
+
+
+@pytest.mark.parametrize("lost", [0, 1, 2, 7])
+@pytest.mark.parametrize("form", ["signed decimal", "unsigned decimal", "octal", "ports", "COE"])
+def test_a_short_dump_that_lost_a_beat_first_differs_at_that_beat(verdict, form, lost):
+    beats = RUN.beats[:lost] + RUN.beats[lost + 1 : 12]
+    first = verdict(FORMS[form](RUN, beats)).first
+    assert (first.vector, first.user) == divmod(lost, 2)
+
+
+@pytest.mark.parametrize("slip", [[3], [2, 2, 2, 3], [3, 2]], ids=["lost", "repeated", "swapped"])
+def test_beats_out_of_step_show_where_they_are_in_any_radices(verdict, slip):
+    beats = [RUN.beats[n] for n in (0, 1, *slip, *range(4, 12))]
+    plain = verdict(lines(beats)).first
+    mixed = [[*beat[:2], f"{beat[2]:x}", *beat[3:]] for beat in beats]
+    assert verdict(lines(mixed, "{}")).first == plain
+    assert verdict(lines(map(RUN.ports, beats), "{:d}")).first == plain
+    assert plain.vector == 1
+
+
+def test_a_capture_that_lost_an_early_beat_is_placed_by_its_first_beats(verdict, long_run):
+    beats = long_run.beats[100:102] + long_run.beats[103:200]
+    for text, options in ((ila(long_run, beats), {}), (lines(beats), {"partial": True})):
+        first = verdict(text, long_run.folder, **options).first
+        assert (first.vector, first.user) == (51, 0)
+
+
+def test_a_dump_too_short_to_show_its_radix_is_asked_about(verdict):
+    text = lines([[v if n == 2 else f"'h{v:x}" for n, v in enumerate(RUN.beats[0])]], "{}")
+    with pytest.raises(LamafdError, match=r"too short to show its radix.*Give --radix"):
+        verdict(text, partial=True)
+    assert verdict(text, radix=10, partial=True).passed
+
+
+@pytest.mark.parametrize("first", [RUN.beats[0][1:], [7, *RUN.beats[0]]], ids=["short", "long"])
+def test_an_odd_first_line_is_blamed_and_not_the_second(verdict, first):
+    with pytest.raises(LamafdError, match="line 1: expected 11"):
+        verdict(lines([first, *RUN.beats[1:]]))

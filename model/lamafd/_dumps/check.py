@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from lamafd._arrays import Ints
-from lamafd._dumps.placement import Placer, agreement
+from lamafd._dumps.placement import Placer, agreement, realigned
 from lamafd._dumps.reading import Reader
 from lamafd._dumps.text import open_dump
 from lamafd._errors import LamafdError, counted, some
@@ -81,7 +81,7 @@ def _in_windows(
     for table in (table for table in tables if len(table)):
         start = placer.start_of(table, covered)
         there = expected[start : start + len(table)]
-        agreeing, compared = agreement(there, table)
+        agreeing, compared = agreement(realigned(expected[start:], table, covered), table)
         by_tags = tag in covered and 2 * (there[:, tag] == table[: len(there), tag]).sum() > len(
             there
         )

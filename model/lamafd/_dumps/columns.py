@@ -124,7 +124,7 @@ def named_layout(frame: Frame, names: Sequence[str], where: str) -> tuple[Layout
 
 def _parse(name: str, signals: list[str]) -> tuple[str, str, tuple[int, int] | None]:
     """What stands before the signal, the signal, and the lsb and count of its bits."""
-    parts = _NAME.fullmatch(name.lower().replace(" [", "["))
+    parts = _NAME.fullmatch(name.lower().replace(" [", "[").replace(" ", "_"))
     assert parts
     found = re.fullmatch(rf"(.*?[^a-z0-9]|)({'|'.join(signals)})(_[oq])?", parts[1])
     ends = sorted(int(end) for end in (parts[2], parts[3] or parts[2]) if end)

@@ -16,6 +16,18 @@ def agreement(expected: Ints, actual: Ints) -> tuple[Ints, Ints]:
     return (telling & (expected[:common] == actual[:common])).sum(axis=0), telling.sum(axis=0)
 
 
+def realigned(expected: Ints, actual: Ints, covered: list[int]) -> Ints:
+    """What to hold `actual` against where it may have lost or repeated beats.
+
+    A beat that is found whole among the expected ones stands for itself, wherever it is.
+    """
+    weights = np.random.default_rng(0).integers(2**62, size=len(covered))
+    there, actual = expected[: len(actual)].copy(), actual[: len(expected)]
+    found = np.isin(actual[:, covered] @ weights, expected[:, covered] @ weights)
+    there[found] = actual[found]
+    return there
+
+
 class Placer:
     """Tags repeat every 256 vectors, so the other fields decide between their places."""
 
@@ -38,8 +50,10 @@ class Placer:
         finalists = np.sort(places[np.argsort(-votes, stable=True)[:_FINALISTS]])
         sample = beats[:_SCORED_BEATS, covered]
 
-        def score(start: int) -> int:
+        def score(start: int) -> tuple[int, int]:
+            """The first beats count most, since a beat that is lost moves all that follow."""
             there = self._expected[start : start + len(sample), covered]
-            return int((there == sample[: len(there)]).sum())
+            equal = there == sample[: len(there)]
+            return int(np.cumprod(equal.all(axis=1)).sum()), int(equal.sum())
 
         return int(max(finalists, key=score))

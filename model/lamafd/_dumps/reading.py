@@ -4,19 +4,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from statistics import mode
 
 import numpy as np
 
 from lamafd._arrays import Ints
 from lamafd._dumps.columns import HANDSHAKE, Layout, fields_of, named_layout, usual_layouts
 from lamafd._dumps.numerals import RADICES, NotANumber, is_numeral, mostly_prefixed, parse
-from lamafd._dumps.placement import Placer, agreement
+from lamafd._dumps.placement import Placer, agreement, realigned
 from lamafd._dumps.text import ILA_COLUMNS, OWN_FILE, Dump, Row
 from lamafd._errors import LamafdError, some
 from lamafd._spec.frames import Frame
 
 _SAMPLED_WORDS, _CHUNK_ROWS = 4096, 8192
 _EVIDENCE = 4  # further values that must agree, before digits count in another radix than hex
+_LOST_BEATS = 256  # after which a sample's beats are still looked for
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,11 @@ class Fit:
     reading: Reading
     agreeing: Ints  # for each field
     compared: Ints
+    occurring: int  # values that their field has in any beat nearby
+
+    @property
+    def is_perfect(self) -> bool:
+        return bool((self.agreeing == self.compared).all())
 
     @property
     def score(self) -> int:
@@ -51,8 +58,9 @@ class Reader:
 
     def __init__(self, dump: Dump, frame: Frame, expected: Ints, placer: Placer | None) -> None:
         self._dump, self._frame, self._expected, self._placer = dump, frame, expected, placer
-        self._first = list(islice(dump.rows, 1))
-        self.line_length = len(dump.names or (self._first[0][1] if self._first else frame.fields))
+        self._first = list(islice(dump.rows, 1 if dump.is_memory else 5))
+        lengths = [len(words) for _, words in self._first] or [len(frame.fields)]
+        self.line_length = len(dump.names) or mode(lengths)  # the first line may be the odd one
         self.notes: list[str] = []
 
     def choose(self, names: Sequence[str], radix: int | None) -> Reading:
@@ -122,6 +130,8 @@ class Reader:
     def _best(self, layouts: list[Layout], sample: list[Row], asked: int | None) -> Fit:
         words = [word for _, row in sample for word in row]
         prefixed, stated = mostly_prefixed(words), [asked] if asked else self._dump.radices
+        has_signs = any(word.startswith("-") for word in words)  # then decimal is the likeliest
+        radices = sorted(RADICES.values(), key=lambda radix: not (has_signs and radix == 10))
         fits, columns = [], len(layouts[0].columns)
         if len(stated) not in (0, 1, columns):
             raise LamafdError(f"{self._dump.path} states {len(stated)} radices. Give --radix.")
@@ -130,10 +140,7 @@ class Reader:
             if stated:
                 tried = [Reading(layout, tuple(stated * (count // len(stated))), prefixed)]
             else:
-                tried = [
-                    Reading(layout, self._valid(layout, words, r), prefixed)
-                    for r in RADICES.values()
-                ]
+                tried = [Reading(layout, self._valid(layout, words, r), prefixed) for r in radices]
             own = []
             for reading in dict.fromkeys(tried):
                 with suppress(NotANumber):
@@ -147,7 +154,10 @@ class Reader:
                 next((r for r in sample if not all(map(is_numeral, r[1]))), sample[0])
             )
         best = max(fits, key=lambda fit: fit.score)
-        return best if stated else self._by_column(best, words)
+        if not stated:
+            best = self._by_column(best, words)
+            self._require_sure_radix(best, words)
+        return best
 
     @staticmethod
     def _valid(layout: Layout, words: list[str], radix: int) -> tuple[int, ...]:
@@ -159,20 +169,38 @@ class Reader:
     def _by_column(self, fit: Fit, words: list[str]) -> Fit:
         """A testbench may print the data in hex, and the tag in decimal."""
         for number in range(len(fit.reading.radices)):
-            own = [fit]
-            for radix in RADICES.values() if (fit.agreeing < fit.compared).any() else ():
-                radices = (*fit.reading.radices[:number], radix, *fit.reading.radices[number + 1 :])
-                with suppress(NotANumber):
-                    own.append(self._fit(replace(fit.reading, radices=radices), words))
-            fit = _likeliest(own)
+            fit = _likeliest([fit, *self._in_other_radices(fit, words, [number])])
         return fit
+
+    def _in_other_radices(self, fit: Fit, words: list[str], columns: list[int]) -> Iterator[Fit]:
+        for radix in () if fit.is_perfect else RADICES.values():
+            own = enumerate(fit.reading.radices)
+            radices = tuple(radix if number in columns else old for number, old in own)
+            with suppress(NotANumber):
+                yield self._fit(replace(fit.reading, radices=radices), words)
+
+    def _require_sure_radix(self, fit: Fit, words: list[str]) -> None:
+        """A few digits that are right in another radix may be the core's fault, or be meant so."""
+        columns = list(range(len(fit.reading.radices)))
+        for changed in (columns, *([number] for number in columns)):
+            for other in self._in_other_radices(fit, words, changed):
+                if other.is_perfect:
+                    raise LamafdError(
+                        f"{self._dump.path} is too short to show its radix. It differs from the "
+                        f"expected values as {fit.reading}, and agrees as {other.reading}. Give "
+                        "--radix, and write 0x before any hex among decimal numbers."
+                    )
 
     def _fit(self, reading: Reading, words: list[str]) -> Fit:
         table, covered = self._table(reading, words), reading.layout.covered(self._frame)
         start = self._placer.start_of(table, covered) if self._placer else 0
-        agreeing, compared = agreement(self._expected[start:], table)
+        nearby = self._expected[start : start + len(table) + _LOST_BEATS]
+        # An ILA repeats beats if it lacks the handshake, and that must not look like a fit.
+        there = nearby if self._dump.from_ila else realigned(nearby, table, covered)
+        agreeing, compared = agreement(there, table)
         has = np.isin(range(len(agreeing)), covered)
-        return Fit(reading, agreeing * has, compared * has)
+        occurring = sum(int(np.isin(table[:, n], nearby[:, n]).sum()) for n in covered)
+        return Fit(reading, agreeing * has, compared * has, occurring)
 
     def _convinces(self, fit: Fit) -> bool:
         """Most values agree, or at least the tags: then the rest is the core's own doing."""
@@ -261,8 +289,14 @@ class Reader:
 
 
 def _likeliest(fits: list[Fit]) -> Fit:
-    best = max(fits, key=lambda fit: fit.agreeing.sum())
-    return best if best.agreeing.sum() >= fits[0].agreeing.sum() + _EVIDENCE else fits[0]
+    """The first, unless another is clearly better."""
+
+    def gain(fit: Fit) -> tuple[int, int]:
+        gains = int(fit.agreeing.sum() - fits[0].agreeing.sum()), fit.occurring - fits[0].occurring
+        return (max(gains), sum(gains)) if min(gains) >= 0 else (gains[0], sum(gains))
+
+    best = max(fits, key=gain)
+    return best if gain(best)[0] >= _EVIDENCE else fits[0]
 
 
 def _is_high(word: str) -> bool:

@@ -23,6 +23,7 @@ _MEMORY_FILE = re.compile(r"\s*(memory_initialization_|(width|depth)\s*=\s*\d+\s
 _MEMORY_KEYS = re.compile(
     r"memory_initialization_vector\s*=|\w+\s*=\s*\w+\s*;|\b(content|begin|end)\b|--.*|^\s*;.*"
 )
+_TITLE = re.compile(r"([^,;\t#\d][^,;\t]*+|)[,;\t]{2,}\s*")  # a spreadsheet's row with one cell
 _SEPARATORS = str.maketrans(",;|", "   ")
 _PREAMBLE_LINES = 40
 _WAVEFORM = ("$date", "$version", "$timescale", "$comment", "$scope")  # how a VCD file starts
@@ -48,6 +49,8 @@ def open_dump(path: Path) -> Dump:
     lines = ((n, respelt(line)) for n, line in lines_without_comments(path) if line.strip())
     start = _first_lines(path, lines)
     if start and start[0][1].startswith("sep="):  # Excel's
+        del start[0]
+    while start[1:] and (title := _TITLE.fullmatch(start[0][1])) and not is_numeral(title[1]):
         del start[0]
     if not start:
         _refuse_transcript(path)
