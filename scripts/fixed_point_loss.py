@@ -1,10 +1,10 @@
 """What a design's formats cost against floating point, and whether they add an error floor."""
 
 import numpy as np
-from scipy.io import loadmat
 
 import lamafd
-from study import PLAIN, Radio, arguments, simulate, snr_for_target
+from behind import channel_file
+from study import PLAIN, Radio, arguments, run, simulate, snr_for_target
 
 
 def main(design: lamafd.Design, symbols: int, radio: Radio = PLAIN) -> tuple[float, bool]:
@@ -37,7 +37,12 @@ def main(design: lamafd.Design, symbols: int, radio: Radio = PLAIN) -> tuple[flo
 if __name__ == "__main__":
     parser = arguments(__doc__)
     parser.add_argument("--power-spread", type=float, default=0, help="users' gains, in ±dB")
-    parser.add_argument("--pool", help="a MAT file whose H holds antennas × user positions")
-    given = parser.parse_args()
-    pool = loadmat(given.pool)["H"] if given.pool else None
-    main(given.design, given.symbols, Radio(given.power_spread, pool))
+    parser.add_argument(
+        "--pool", type=channel_file, default=("i.i.d.", None), help=".npy, or .mat with H"
+    )
+    run(
+        parser,
+        lambda design, symbols, power_spread, pool: main(
+            design, symbols, Radio(power_spread, pool[1])
+        ),
+    )

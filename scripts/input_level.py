@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 import lamafd
-from study import Radio, arguments, snr_for_target
+from study import Radio, arguments, ideal_snr, run, snr_for_target
 
 
 def main(design: lamafd.Design, symbols: int, levels: Sequence[float]) -> list[float]:
-    ideal, losses = snr_for_target(design, symbols, "float"), []
+    ideal, losses = ideal_snr(design, symbols), []
     for level_db in levels:
         losses.append(snr_for_target(design, symbols, radio=Radio(level_db=level_db)) - ideal)
         print(f"{level_db:+5.1f} dB: loss {losses[-1]:.3f} dB")
@@ -17,4 +17,4 @@ def main(design: lamafd.Design, symbols: int, levels: Sequence[float]) -> list[f
 if __name__ == "__main__":
     parser = arguments(__doc__)
     parser.add_argument("--levels", type=float, nargs="+", default=range(-12, 13, 3), help="in dB")
-    main(**vars(parser.parse_args()))
+    run(parser, main)

@@ -12,7 +12,7 @@ from collections.abc import Mapping
 import lamafd
 from behind import Trial, behind, channel_file
 from lamafd._spec.frames import link_bits_per_vector
-from study import PLAIN, Array, Radio, design_argument
+from study import PLAIN, Array, Radio, count, design_argument
 
 MOST_DB = 0.1
 _MIX = lamafd.Design(equalizer="lama-lmmse", users=8)
@@ -58,7 +58,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", nargs="*", type=channel_file, help=".npy, or .mat with H")
     parser.add_argument("--design", type=design_argument, help="a preset or a file")
-    parser.add_argument("--symbols", type=int, default=200_000, help="for each case")
+    parser.add_argument("--symbols", type=count, default=200_000, help="for each case")
     given = parser.parse_args()
     chosen = {"the design": (given.design, float("inf"))} if given.design else DESIGNS
-    raise SystemExit(not main(chosen, given.files, given.symbols))
+    try:
+        raise SystemExit(not main(chosen, given.files, given.symbols))
+    except lamafd.LamafdError as error:
+        parser.error(str(error))

@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 
 import lamafd
 from behind import SHARES, Trial, behind, channel_file
-from study import Array, Radio, design_argument
+from study import Array, Radio, count, design_argument
 
 MODULATIONS, USERS = ("qpsk", "16qam", "64qam", "256qam"), (4, 8, 16)
 # Each bit-true equalizer's floating-point reference, and how far behind it may be, in dB.
@@ -121,7 +121,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", nargs="*", type=channel_file, help=".npy, or .mat with H")
     parser.add_argument("--design", type=design_argument, help="a preset or a file")
-    parser.add_argument("--symbols", type=int, default=20_000, help="for each case")
+    parser.add_argument("--symbols", type=count, default=20_000, help="for each case")
     parser.add_argument("--estimation-error", type=float, default=np.inf, metavar="DB")
     parser.add_argument("--error-in-n0", type=float, default=0, metavar="TIMES")
     parser.add_argument("--jobs", type=int, default=2)
@@ -130,7 +130,10 @@ if __name__ == "__main__":
         parser.error(f"the design's equalizer must be one of {', '.join(LIMITS)}.")
     sources = [("i.i.d.", None), *given.files]
     chosen = [case for name, pool in sources for case in cases(name, pool, given.design)]
-    for case in chosen if given.design else ():
-        print(f"{case.channels} {case}: {saturated_share(case, given.symbols):.2%} saturated")
-    met = main(chosen, given.symbols, given.estimation_error, given.error_in_n0, given.jobs)
+    try:
+        for case in chosen if given.design else ():
+            print(f"{case.channels} {case}: {saturated_share(case, given.symbols):.2%} saturated")
+        met = main(chosen, given.symbols, given.estimation_error, given.error_in_n0, given.jobs)
+    except lamafd.LamafdError as error:
+        parser.error(str(error))
     raise SystemExit(not met)

@@ -2,6 +2,7 @@
 
 import argparse
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import cycle, islice
 from typing import Any
@@ -66,6 +67,11 @@ def draw(
         apart = np.abs(np.subtract.outer(*[np.arange(design.antennas)] * 2))
         h = np.linalg.cholesky(radio.correlation**apart) @ h
     if radio.pool is not None:
+        if radio.pool.shape[-2] != design.antennas or radio.pool.shape[-1] < design.users:
+            raise lamafd.LamafdError(
+                f"the channels have the shape {radio.pool.shape}, and the design needs (..., "
+                f"{design.antennas} antennas, {design.users} positions or more). Match them."
+            )
         matrices = islice(cycle(radio.pool.reshape(-1, *radio.pool.shape[-2:])), channels)
         h = np.array([rng.choice(each.T, design.users, replace=False).T for each in matrices])
         h /= np.linalg.norm(h, axis=1, keepdims=True)
@@ -91,7 +97,7 @@ def simulate(
 ) -> Score:
     """Every call for a system of one size gets the same channels, symbols and noise."""
     rng, score, levels = np.random.default_rng(1), Score(), levels_of(design)
-    batches = -(-symbols // (CHANNELS * VECTORS * design.users))
+    batches = -(-max(symbols, 1) // (CHANNELS * VECTORS * design.users))
     n0, gain = design.users / design.antennas * 10 ** (-snr_db / 10), 10 ** (radio.level_db / 20)
     order = np.argsort(levels)
     thresholds = (levels[order][1:] + levels[order][:-1]) / 2
@@ -133,11 +139,27 @@ def snr_for_target(
     return np.inf
 
 
+def ideal_snr(design: lamafd.Design, symbols: int) -> float:
+    """Floating point's SNR for an SER of 1e-3, which a loss is measured from."""
+    if np.isinf(snr_db := snr_for_target(design, symbols, "float")):
+        raise lamafd.LamafdError(
+            "the SER stays above 1e-3 even in floating point, so there is no loss to measure. "
+            "Choose another equalizer, or fewer users."
+        )
+    return snr_db
+
+
 def design_argument(source: str) -> lamafd.Design:
     try:
         return lamafd.Design.load(source)
     except lamafd.LamafdError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def count(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is too few. Give 1 or more.")
+    return int(text)
 
 
 def arguments(description: str) -> argparse.ArgumentParser:
@@ -146,5 +168,13 @@ def arguments(description: str) -> argparse.ArgumentParser:
     parser.add_argument(
         "design", nargs="?", type=design_argument, default="default", help="preset or file"
     )
-    parser.add_argument("--symbols", type=int, default=10**6, help="at each SNR")
+    parser.add_argument("--symbols", type=count, default=10**6, help="at each SNR")
     return parser
+
+
+def run(parser: argparse.ArgumentParser, main: Callable[..., object]) -> None:
+    """What does not suit the design shows only once it is loaded, and is a usage error too."""
+    try:
+        main(**vars(parser.parse_args()))
+    except lamafd.LamafdError as error:
+        parser.error(str(error))

@@ -10,6 +10,7 @@ import statistics
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -87,7 +88,7 @@ def command(*words: object) -> Figures:
 def measure(name: str, out: Path) -> Figures:
     """Keeps the figures, so that an interrupted benchmark goes on where it stopped."""
     run, kept = RUNS[name], out / f"{name}.json"
-    if kept.exists():
+    with suppress(FileNotFoundError, ValueError):  # one that was cut short is measured again
         return dict(json.loads(kept.read_text()))
     folder, settings = out / name, [f"--set={each}" for each in run.settings.split()]
     shared = [run.preset, *settings, "--jobs", 1, "--out", folder]

@@ -1,4 +1,6 @@
 import re
+import runpy
+import sys
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ import lmmse_accuracy
 import reference_table
 import sweep_signal
 import sweep_uniform
+import synthesis_benchmark
 from behind import behind
 from lamafd import Design
 from study import Radio
@@ -62,6 +65,53 @@ def test_a_narrow_signal_loses_more_than_a_wide_one():
 def test_a_short_word_loses_more_than_a_long_one():
     wide, narrow = sweep_uniform.main(SMALL, 50_000, [14, 5])
     assert abs(wide) < 0.05 < narrow
+
+
+def test_a_sweep_of_word_lengths_sets_aside_the_designs_own_formats():
+    (narrow,) = sweep_uniform.main(SMALL.resolved(), 20_000, [5])
+    assert narrow > 0.05
+
+
+def run_script(monkeypatch, line):
+    name, *words = line.split()
+    monkeypatch.setattr(sys, "argv", [name, *words])
+    runpy.run_module(name, run_name="__main__")
+
+
+def test_a_sweep_knows_the_signals_of_its_own_design(monkeypatch, capsys):
+    run_script(monkeypatch, "sweep_signal nr100 --signal factor --widths 14 --symbols 1000")
+    assert re.fullmatch(r"factor = s14/\d+ +loses -?0\.\d+ dB\n", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("sweep_signal nr100 --signal b", "unknown signal of this design 'b'"),
+        ("sweep_signal tiny --signal factor", "unknown signal of this design 'factor'"),
+        ("sweep_signal tiny --widths 8 1", "Choose 2 to 24 bits"),
+        ("sweep_uniform tiny --symbols 0", "Give 1 or more"),
+        ("input_level floor.toml --symbols 1000", "even in floating point"),
+        ("iterations_vs_word_length nr100", "lama-lmmse does not iterate"),
+        ("fixed_point_loss tiny --pool h.npy", "the design needs (..., 8 antennas"),
+        ("link_accuracy h.npy --design nr100 --symbols 8", "8 positions or more"),
+    ],
+)
+def test_what_does_not_suit_the_design_is_a_usage_error(
+    monkeypatch, capsys, tmp_path, line, message
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "floor.toml").write_text('antennas=8\nusers=4\nclusters=2\nequalizer="mrc"')
+    np.save("h.npy", line_of_sight(positions=4))
+    with pytest.raises(SystemExit) as stop:
+        run_script(monkeypatch, line)
+    assert (stop.value.code, message in capsys.readouterr().err) == (2, True)
+
+
+@pytest.mark.parametrize(("kept", "lut"), [("", 2), ('{"lut": ', 2), ('{"lut": 1}', 1)])
+def test_the_benchmark_measures_again_what_was_cut_short(monkeypatch, tmp_path, kept, lut):
+    monkeypatch.setattr(synthesis_benchmark, "command", lambda *_: {"lut": 2})
+    (tmp_path / "seed-2.json").write_text(kept)
+    assert synthesis_benchmark.measure("seed-2", tmp_path) == {"lut": lut}
 
 
 def test_iterations_lower_the_snr_that_is_needed():
