@@ -57,7 +57,9 @@ def _real_rows(block: _Block) -> Marks:
     even = np.isclose(steps, steps[..., :1] if columns > 2 else 1, rtol=1e-3, atol=0).all(axis=2)
     rises = (steps > 0).all(axis=2) & (even | (columns > _BEYOND_CHANCE + 4))
     several = is_real.sum(axis=1, keepdims=True) > 1
-    all_real = ~block.h.imag.any(axis=2).any(axis=1, keepdims=True)  # which its columns show
+    all_real = ~np.asarray(block.h.imag.any(axis=(1, 2), keepdims=True))[
+        :, 0
+    ]  # which its columns show
     marks: Marks = is_real & (rises | several | (rows < 0).any(axis=2)) & ~all_real
     return marks
 
