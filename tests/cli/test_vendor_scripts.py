@@ -24,7 +24,7 @@ foreach name {
   set_output_delay set_false_path get_ports all_outputs create_project set_property current_fileset
   update_compile_order close_project ipx::current_core ipx::create_xgui_files ipx::save_core
   ipx::update_checksums open_component set_top set_part config_rtl csim_design csynth_design
-  export_design
+  export_design set_clock_uncertainty get_clocks
 } { interp alias {} $name {} record $name }
 foreach name {report_utilization report_timing_summary write_checkpoint} {
   proc $name args { close [open [lindex $args end] w] }
@@ -33,6 +33,7 @@ proc read_verilog args { reads [lindex $args end]; record read_verilog {*}[linde
 proc add_files args { reads [lindex $args end]; record add_files {*}[lindex $args end] }
 proc read_xdc args { foreach path [lindex $args end] { source $path } }
 proc get_timing_paths {check args} { string toupper [string trimleft $check -] }
+proc get_sites args { if {[regexp "== $::env(BUFFER)\\M" $args]} { list $::env(BUFFER)_X0Y8 } }
 proc get_property {name check} { set ::env($check) }
 proc ipx::package_project {option folder args} { file mkdir $folder }
 proc ipx::check_integrity core { set ::env(INTACT) }
@@ -53,10 +54,10 @@ def folder(lamafd_command, tmp_path):
 
 def tclsh(folder, script, *arguments, **changes):
     """From another folder than the export."""
-    found = {"SETUP": "0.1", "HOLD": "0.02", "INTACT": "1", "BROKEN": "", **changes}
+    found = {"SETUP": "0.1", "HOLD": "0.02", "INTACT": "1", "BROKEN": "", "BUFFER": "BUFGCE"}
     command = ["tclsh", "stand_ins.tcl", folder / script, *arguments]
     return subprocess.run(
-        command, cwd=folder.parent, env=os.environ | found, capture_output=True, text=True
+        command, cwd=folder.parent, env=os.environ | found | changes, capture_output=True, text=True
     )
 
 
@@ -69,6 +70,19 @@ def test_vivado_reads_every_source_and_times_the_ports(folder, top):
     for command in ("set_input_delay", "set_output_delay"):
         assert f"{command} -clock ap_clk 1.000" in run.stdout
     assert (folder / "vivado" / top / "timing.rpt").exists()
+
+
+@pytest.mark.parametrize("buffer", ["BUFGCE", "BUFGCTRL"])
+def test_the_clock_has_its_source_and_uncertainty_before_placement(folder, buffer):
+    run = tclsh(folder, "vivado/out_of_context.tcl", BUFFER=buffer)
+    before, _ = run.stdout.split("place_design")
+    assert f"set_property HD.CLK_SRC {buffer}_X0Y8" in before.split("synth_design")[1]
+    assert "set_clock_uncertainty -setup 0.100" in before
+
+
+def test_a_part_without_a_known_clock_buffer_is_not_timed(folder):
+    run = tclsh(folder, "vivado/out_of_context.tcl", BUFFER="OTHER")
+    assert (run.returncode, "no clock buffer" in run.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(
