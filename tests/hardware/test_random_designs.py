@@ -1,21 +1,29 @@
-"""A seeded sweep of small designs, on extreme values and broken frames."""
+"""A seeded sweep of small designs in random formats, on extreme values and broken frames."""
 
 import os
 import random
+from contextlib import suppress
 
+import numpy as np
 import pytest
 
-from lamafd import Design
-from simulation import run_hostile
+from draws import draw
+from lamafd import Design, LamafdError, equalize
+from lamafd._spec.coverage import require_hardware
+from lamafd._spec.default_formats import FRACTIONS
+from lamafd._spec.design import LINKS, core_of
+from lamafd._spec.formats import Format
+from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
+from simulation import run_hostile, run_hostile_kernel
 
-COUNT = int(os.environ.get("LAMAFD_RANDOM_DESIGNS", "6"))
+FIRST = int(os.environ.get("LAMAFD_RANDOM_SEED", "0"))
+ASKED = int(os.environ.get("LAMAFD_RANDOM_DESIGNS", "0"))
+SEEDS = range(FIRST, FIRST + (ASKED or 6))
 
 
-def random_design(seed):
-    rng = random.Random(seed)
+def random_system(rng, seed):
     per_beat, users = rng.choice([1, 1, 2]), rng.randint(1, 4)
     sizes = [per_beat * rng.randint(1, 3) for _ in range(rng.randint(1, 4))]
-    lanes = rng.choice([1, 1 << (users - 1).bit_length()])
     inverting = ["lmmse", "lama-lmmse", "lama-lmmse", *["zf"] * (min(sizes) >= users)]
     return Design(
         antennas=sum(sizes),
@@ -24,19 +32,68 @@ def random_design(seed):
         modulation=["qpsk", "16qam", "64qam", "256qam"][seed % 4],
         equalizer=rng.choice(inverting if seed % 6 > 2 else ["lama-tracked"] * 2 + ["lama", "mrc"]),
         architecture=rng.choice(["fd", "pd"]),
+        link=rng.choice(LINKS),
         iterations=rng.randint(1, 3),
         damping=rng.choice([1, rng.uniform(0.3, 1)]),
         vectors_per_channel=rng.randint(1, 14),
         word_length=rng.choice([None, rng.randint(6, 20)]),
         formats={"magnitude": rng.randint(4, 6), "log_rho": rng.randint(4, 5)},
-        hardware={"antennas_per_beat": per_beat, "normalise_lanes": lanes},
+        hardware={
+            "antennas_per_beat": per_beat,
+            "users_per_beat": rng.choice([1, rng.randint(1, users)]),
+            "normalise_lanes": rng.choice([1, 1 << (users - 1).bit_length()]),
+        },
     )
 
 
-# Verilator's builds are slow, so it takes every third design.
+def random_format(rng, usual, far):
+    """Any width. The binary point is near its usual place, or if `far`, anywhere."""
+    width = rng.randint(MIN_WIDTH, MAX_WIDTH)
+    near = width - usual.signed - usual.integer + rng.randint(-2, 2)
+    return Format(usual.signed, width, rng.choice(FRACTIONS) if far else near)
+
+
+def random_design(seed):
+    """Far formats are few in most designs, or every output would be 0 or saturated."""
+    rng = random.Random(seed)
+    design, odds = random_system(rng, seed), rng.choice([0, 0.05, 0.15, 0.5])
+    for name, usual in core_of(design).formats.items():
+        far = rng.random() < odds
+        for _ in range(100):
+            with suppress(LamafdError):  # only formats that load, and that have hardware
+                chosen = {name: str(random_format(rng, usual, far))}
+                changed = design.replace(formats={**design.formats, **chosen})
+                require_hardware(changed)
+                design = changed
+                break
+    return design
+
+
+@pytest.mark.filterwarnings("ignore::lamafd.ScalingWarning")
+@pytest.mark.parametrize("seed", SEEDS)
+def test_engine_matches_the_model(seed):
+    """Where a design's sums are too wide for the engine, the model stands in for it."""
+    design = random_design(seed)
+    sent = draw(design, 15, channels=40, vectors=3, seed=seed)
+    gains = np.geomspace(0.01, 30, 40)[:, None, None]
+    inputs = sent.h * gains[..., None], sent.y * gains, sent.n0
+    engine, model = equalize(design, *inputs), equalize(design, *inputs, trace=True)
+    for name in ("z", "variance", "llr", "saturated"):
+        np.testing.assert_array_equal(getattr(engine, name), getattr(model, name), err_msg=name)
+
+
+# Verilator's builds are slow, so it takes only two: one that inverts G, and one that does not.
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("simulator", "seed"), [("icarus" if seed % 3 else "verilator", seed) for seed in range(COUNT)]
+    ("simulator", "seed"),
+    [("icarus", seed) for seed in SEEDS] + [("verilator", seed) for seed in SEEDS[:4:3]],
 )
 def test_rtl_matches_the_model(simulator, seed, tmp_path):
     run_hostile(simulator, random_design(seed), tmp_path)
+
+
+# So are the kernel's. It takes all designs only if a number of them is asked for.
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", SEEDS if ASKED else SEEDS[-1:])
+def test_kernel_matches_the_model(seed, tmp_path):
+    run_hostile_kernel(random_design(seed), tmp_path)
