@@ -114,3 +114,11 @@ def test_the_rtl_narrows_every_value_between_small_formats(tmp_path):
     sources = [*write_rtl(BARE, tmp_path / "rtl"), "bench.sv"]
     subprocess.run(["iverilog", "-g2012", "-s", "bench", *sources], cwd=tmp_path, check=True)
     check(["vvp", tmp_path / "a.out"], pairs)
+
+
+@pytest.mark.slow
+def test_a_design_that_drops_more_bits_than_a_sum_has_is_verified(lamafd_command):
+    formats = ("w=u3/3", "var=u2/7", "interference=u2/1")
+    settings = ["--set=equalizer=lama-lmmse", *(f"--set=formats.{each}" for each in formats)]
+    run = lamafd_command("verify", "tiny", *settings, "--sim", "icarus", "--vectors", 20)
+    assert run.status == 0, run.out + run.err
