@@ -2,14 +2,15 @@
 
 import os
 import random
+import warnings
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 import pytest
 
 from draws import draw
 from lamafd import Design, LamafdError, equalize
-from lamafd._spec.coverage import require_hardware
 from lamafd._spec.default_formats import FRACTIONS
 from lamafd._spec.design import LINKS, core_of
 from lamafd._spec.formats import Format
@@ -53,22 +54,31 @@ def random_format(rng, usual, far):
     return Format(usual.signed, width, rng.choice(FRACTIONS) if far else near)
 
 
+def distinct_outputs(design, sent):
+    with warnings.catch_warnings(action="ignore"):
+        return len(np.unique(equalize(design, sent.h, sent.y, sent.n0, trace=True).z))
+
+
+@cache
 def random_design(seed):
-    """Far formats are few in most designs, or every output would be 0 or saturated."""
+    """A format is kept only if z still varies. Most would make it 0, and hide every fault."""
     rng = random.Random(seed)
-    design, odds = random_system(rng, seed), rng.choice([0, 0.05, 0.15, 0.5])
-    for name, usual in core_of(design).formats.items():
-        far = rng.random() < odds
-        for _ in range(100):
-            with suppress(LamafdError):  # only formats that load, and that have hardware
-                chosen = {name: str(random_format(rng, usual, far))}
+    design, odds = random_system(rng, seed), rng.choice([0.1, 0.3, 0.6])
+    sent = draw(design, 15, channels=16, vectors=2)
+    enough = 0.8 * distinct_outputs(design, sent)
+    formats = core_of(design).formats
+    for name in rng.sample(list(formats), len(formats)):
+        for _ in range(30):
+            chosen = {name: str(random_format(rng, formats[name], rng.random() < odds))}
+            with suppress(LamafdError):  # it does not load, or has no hardware
                 changed = design.replace(formats={**design.formats, **chosen})
-                require_hardware(changed)
-                design = changed
-                break
+                if distinct_outputs(changed, sent) >= enough:
+                    design = changed
+                    break
     return design
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::lamafd.ScalingWarning")
 @pytest.mark.parametrize("seed", SEEDS)
 def test_engine_matches_the_model(seed):
