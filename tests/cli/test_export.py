@@ -6,6 +6,8 @@ import subprocess
 
 import pytest
 
+from lamafd import Design
+from lamafd._spec.latency import estimated_latency
 from lamafd._system.tools import hls_headers, tool_environment
 
 ARGUMENTS = ["tiny", "--set", "modulation=16qam", "--modulations", "mixed", "--vectors", 9]
@@ -88,6 +90,41 @@ def test_a_missing_file_is_no_pass(folder, name):
 def test_the_kernel_passes_its_testbench(folder):
     status, output = run(folder, "simulate the kernel in C")
     assert (status, "PASS: 18 of 18" in output) == (0, True), output
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("job", "verdict"),
+    [("simulate the RTL", "PASS: 13 vectors"), ("simulate the kernel in C", "PASS: 52 of 52")],
+)
+def test_nr100_passes_its_testbenches_on_two_channels(lamafd_command, tmp_path, job, verdict):
+    assert lamafd_command("export", "nr100", "--modulations", "mixed", "--vectors", 13).status == 0
+    status, output = run(tmp_path / "out/export", job)
+    assert (status, verdict in output) == (0, True), output
+
+
+def test_the_readme_says_how_to_feed_the_core_and_read_it(lamafd_command, tmp_path):
+    assert lamafd_command("export", "nr100", "--clock", 400, "--vectors", 1).status == 0
+    readme = (tmp_path / "out/export/README.md").read_text()
+    for fact in (
+        "| 4 | 100 million vectors a second, or 6,400 million LLRs |",  # 8 users with 8 bits
+        "| about 1.1 µs |",  # 420 cycles are measured
+        "| `h` | g H · 2^13 | ±2 |",  # s15/13
+        "| `n0` | g² N0 · 2^14 | 0.25 |",  # u12/14
+        "| 0 | QPSK | 2 |",
+        "| 3 | 256-QAM | 8 |",
+        "a positive LLR means 0",
+        "±31.",  # s6/2
+    ):
+        assert fact in readme
+
+
+@pytest.mark.parametrize(
+    ("preset", "simulated"),
+    {"nr100": 420, "fpga2014": 337, "fpga2017": 175, "nr40": 322, "default": 753}.items(),
+)
+def test_the_readmes_latency_is_near_the_simulated_one(preset, simulated):
+    assert estimated_latency(Design.load(preset)) == pytest.approx(simulated, rel=0.1)
 
 
 def test_the_vendor_scripts_name_the_target_and_every_source(folder):

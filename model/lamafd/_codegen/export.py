@@ -9,7 +9,10 @@ from lamafd._codegen.sources import Sources
 from lamafd._codegen.target import Target
 from lamafd._codegen.templating import TEMPLATES
 from lamafd._progress import Progress
+from lamafd._spec.constellation import BITS_PER_SYMBOL
 from lamafd._spec.frames import input_frames
+from lamafd._spec.latency import estimated_latency
+from lamafd._spec.workload import cycles_per_vector
 from lamafd._system.output import OutputFolder
 from lamafd._vectors.plan import Plan
 from lamafd._vectors.writer import write_vector_files
@@ -32,6 +35,10 @@ def export(plan: Plan, target: Target, out: Path, progress: Progress) -> Counter
         values = {
             **sources.values,
             "version": version("lamafd"),
+            "design": design,
+            "cycles": cycles_per_vector(design),
+            "latency": estimated_latency(design),
+            "modulations": list(BITS_PER_SYMBOL),
             "inputs": input_frames(design),
             "lines": {name: manifest.lines(name) for name in manifest.frames()},
             "rtl_files": rtl_files,

@@ -1,0 +1,31 @@
+"""An estimate of a core's latency, for where no simulator runs. `verify` measures it."""
+
+from lamafd._spec.blocks import gram_beats
+from lamafd._spec.design import Design, core_of, equalizer_of
+from lamafd._spec.inverse_blocks import REFINE
+from lamafd._spec.inverse_parallelism import elimination_cycles, triangle_cycles
+from lamafd._spec.parallelism import matrix_cycles
+from lamafd._spec.workload import chain_of
+
+# Cycles in pipeline registers, fitted to simulations of the RTL.
+_EVERY_CORE = 58
+_COMPACT_LINK = 28
+_ITERATION = 26
+_SOLVING = 37
+_PIVOT = 16
+_REFINING = 60
+
+
+def estimated_latency(design: Design) -> int:
+    """From a channel's first beat into an idle core, to its first vector's last output beat."""
+    core = core_of(design)
+    users, front, inverse = core.users, core.parallelism, core.inverse
+    sweep = matrix_cycles(core.user_beats, users, front.lama_lanes)
+    cycles = _EVERY_CORE + _COMPACT_LINK * core.compact
+    cycles += matrix_cycles(max(core.cluster_sizes), users, front.gram_rows) + gram_beats(core)
+    cycles += (core.stages - 1) * (sweep + _ITERATION)
+    if equalizer_of(design).inverts:
+        cycles += elimination_cycles(users, inverse.factor_lanes) + users * _PIVOT
+        cycles += triangle_cycles(users, inverse.spread_lanes)
+        cycles += triangle_cycles(users, inverse.solve_lanes, front.users_per_beat) + _SOLVING
+    return cycles + _REFINING * any(step.block is REFINE for step in chain_of(design))
