@@ -6,6 +6,7 @@ import socket
 import threading
 import time
 
+import dask
 import pytest
 from distributed import LocalCluster
 
@@ -61,6 +62,30 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(lamafd_command, monkeypat
         run = lamafd_command(*SER, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
     assert run.status == 2
     assert "cannot reach a Dask scheduler" in run.err
+
+
+def test_a_scheduler_that_stops_is_one_error_and_the_run_goes_on_later(lamafd_command, monkeypatch):
+    small = ["ser", "tiny", "--snr", "2,4", "--vectors", 200, "--json"]
+    whole, run = lamafd_command(*small, "--out", "whole").json["points"], error_rate._run
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "1s"})
+    with impatient, LocalCluster(n_workers=1, processes=False, **options) as cluster:
+
+        def stopped_at_4_db(group, snr_db, *rest):
+            if snr_db == 4:
+                cluster.sync(cluster.scheduler.close)
+            return run(group, snr_db, *rest)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(error_rate, "_run", stopped_at_4_db)
+            patch.setattr(workers, "CONNECT_SECONDS", 1)
+            stopped = lamafd_command(*small, "--scheduler", cluster.scheduler_address)
+    assert stopped.status == 2
+    assert stopped.err.splitlines()[-1].startswith("error: the Dask scheduler at tcp://127.0.0.1")
+
+    resumed = lamafd_command(*small)
+    assert "Going on from 1 finished" in resumed.err
+    assert resumed.json["points"] == whole
 
 
 def test_an_interrupted_run_keeps_its_finished_points(lamafd_command, tmp_path, monkeypatch):
