@@ -12,6 +12,7 @@ import json
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -229,6 +230,13 @@ def report(losses: Losses, snrs: list[float], users: int) -> bool:
     return kept_up
 
 
+def code_rate(text: str) -> float:
+    try:
+        return float(Fraction(text))
+    except ZeroDivisionError:
+        raise ValueError(text) from None
+
+
 def snr_range(text: str) -> list[float]:
     first, last, step = map(float, text.split(":"))
     if not (step > 0 and 0 <= (last - first) / step < 100):
@@ -241,7 +249,7 @@ def arguments() -> tuple[list[lamafd.Design], argparse.Namespace]:
     add = parser.add_argument
     add("designs", nargs="*", type=design_argument, help="by default 64x8 lama-lmmse, PD and FD")
     add("--modulation", choices=BITS, default="64qam", help="of the default designs")
-    add("--code-rate", type=float, default=0.75, metavar="R")
+    add("--code-rate", type=code_rate, default=0.75, metavar="R", help="such as 0.75 or 658/1024")
     add("--snr", type=snr_range, default="6:18:2", metavar="FIRST:LAST:STEP")
     add("--cases", nargs="+", choices=CASES, default=list(CASES))
     add("--interferer", type=float, default=10, metavar="DB", help="its power above the noise")
