@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import numpy as np
@@ -111,9 +112,46 @@ def test_an_input_far_out_of_range_saturates_and_is_counted():
 
 def test_only_the_user_whose_signal_overflows_is_flagged():
     design = Design(antennas=2, users=2, clusters=1, equalizer="mrc", formats={"x": "s8/6"})
-    out = equalize(design, np.eye(2), [2.5, 0.5], 0.1)
+    with pytest.warns(ScalingWarning, match=r"1 of 2 outputs \(50%\).* clip: x \(s8/6\)"):
+        out = equalize(design, np.eye(2), [2.5, 0.5], 0.1)
     assert out.saturated.tolist() == [True, False]
     assert out.saturations["x"] == 1
+
+
+@pytest.mark.parametrize("name", ["lama-tracked", "zf", "lmmse", "lama-lmmse"])
+def test_both_remedies_for_a_spoilt_result_work_as_they_are_printed(name):
+    design = SMALL.replace(equalizer=name)
+    sent = draw(design, snr_db=10, channels=20)
+
+    def mse(design, gain):
+        z = equalize(design, gain * sent.h, gain * sent.y, gain**2 * sent.n0).z
+        return np.mean(np.abs(z - sent.symbols) ** 2)
+
+    with pytest.warns(ScalingWarning) as shown:
+        assert mse(design, 8) > 4 * mse(design, 1)
+    text = str(shown[-1].message)
+    assert shown[-1].filename == __file__
+    wider = eval(re.search(r"design\.replace.*", text)[0])
+    gain = float(re.search(r"multiply H and y by ([\d.]+)", text)[1])
+    with warnings.catch_warnings(action="error"):
+        assert mse(wider, 8) == pytest.approx(mse(design, 1), rel=0.05)
+    assert mse(design, 8 * gain) == pytest.approx(mse(design, 1), rel=0.1)
+
+
+def test_a_harmless_flag_raises_no_warning():
+    design = SMALL.replace(formats={"z": "s10/9"})  # ±1 still holds every QPSK symbol
+    sent = draw(design, snr_db=8, channels=50)
+    with warnings.catch_warnings(action="error"):
+        assert equalize(design, sent.h, sent.y, sent.n0).saturated.any()
+
+
+def test_a_spread_that_no_word_length_holds_is_not_called_mended():
+    design = SMALL.replace(equalizer="lmmse")
+    sent = draw(design, snr_db=10, channels=4)
+    y = sent.y + 1e4 * sent.h[..., 0] * sent.symbols[..., :1]
+    with pytest.warns(ScalingWarning) as shown:
+        equalize(design, sent.h * [1e4 + 1, 1, 1, 1], y, sent.n0)
+    assert "bring the users' powers closer together" in str(shown[-1].message)
 
 
 @pytest.mark.parametrize("scale", [1e-6, 3e-3])

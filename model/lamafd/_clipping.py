@@ -14,11 +14,13 @@ from lamafd._arrays import Bools, Complexes, Reals
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.signals import SIGNALS
-from lamafd._spec.uplink import Uplink
+from lamafd._spec.uplink import Uplink, live_users
 
 INPUTS = ("h", "y", "n0")
 # The core flags neither its inputs nor `spread`. The remaining signals saturate by design.
 FAULTS = tuple(n for n, signal in SIGNALS.items() if signal.flagged or n in (*INPUTS, "spread"))
+# Of those, these must grow with the signals that feed them.
+FOLLOWERS = ("rough", "energy", "shortfall", "unbias", "excess", "rho", "variance", "link_z")
 _MOST_VECTORS, _LEAST_VECTORS, _SAMPLED_VALUES = 256, 4, 2**17  # the last counts entries of H
 
 
@@ -55,7 +57,7 @@ class Clipping:
     """The runs of one design add up. `Clipping()` is no run at all."""
 
     vectors: int = 0
-    outputs: int = 0
+    outputs: int = 0  # of live layers
     flagged: int = 0  # outputs with `saturated` set
     touched: int = 0  # vectors in which one of the FAULTS may have clipped
     counts: Counter[str] = field(default_factory=Counter)  # clipped values, by signal
@@ -64,12 +66,14 @@ class Clipping:
     @classmethod
     def of(cls, design: Design, uplink: Uplink, out: Outputs) -> "Clipping":
         counts = faults(out.saturations)
-        sizes = math.prod(out.saturated.shape[:-1]), out.saturated.size
+        live = np.broadcast_to(live_users(uplink.h), out.saturated.shape)
+        sizes = math.prod(live.shape[:-1]), int(np.count_nonzero(live))
         if not counts:
             return cls(*sizes)
-        touched = np.flatnonzero(_touched(design, uplink, out))
+        flags = out.saturated & live
+        touched = np.flatnonzero(flags.any(axis=-1) | _unflagged(design, uplink, counts))
         sample = _sample(uplink, touched) if len(touched) else None
-        return cls(*sizes, int(np.count_nonzero(out.saturated)), len(touched), counts, sample)
+        return cls(*sizes, int(np.count_nonzero(flags)), len(touched), counts, sample)
 
     def __add__(self, other: "Clipping") -> "Clipping":
         both = self.sample and other.sample and self.sample + other.sample
@@ -88,9 +92,9 @@ def faults(saturations: Mapping[str, int]) -> Counter[str]:
     return Counter({name: saturations[name] for name in FAULTS if saturations.get(name)})
 
 
-def _touched(design: Design, uplink: Uplink, out: Outputs) -> Bools:
-    formats, counts = core_of(design).formats, faults(out.saturations)
-    touched = out.saturated.any(axis=-1) | ("spread" in counts)
+def _unflagged(design: Design, uplink: Uplink, counts: Counter[str]) -> Bools:
+    """The vectors with an input that clips. Where `spread` did is not known, so it may be any."""
+    formats, touched = core_of(design).formats, np.array("spread" in counts)
     for name, axes in (("h", (-2, -1)), ("y", (-1,)), ("n0", ())):
         if name in counts:
             touched = touched | _beyond(getattr(uplink, name), formats[name]).any(axis=axes)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from lamafd._arrays import Bools, Complexes, Ints, Reals
 from lamafd._bittrue.datapath import Record
 from lamafd._bittrue.inputs import warn_if_not_nominal, warn_of_bad_scaling
-from lamafd._clipping import INPUTS, Clipping
+from lamafd._clipping import INPUTS, Clipping, faults
 from lamafd._engine.run import Results
 from lamafd._errors import LamafdError, unknown
 from lamafd._models import run_compiled, run_fastest, run_readable
@@ -110,7 +110,7 @@ def equalize(
         return _floating(design, uplink)
     out = out or readable_model(design, uplink, trace)
     warn_of_bad_scaling(design, out.saturations, h)
-    diagnosis = diagnose(design, Clipping.of(design, uplink, out))
+    diagnosis = faults(out.saturations) and diagnose(design, Clipping.of(design, uplink, out))
     if diagnosis and set(diagnosis.signals) - set(INPUTS):  # inputs have had their warning
         diagnosis.warn(stacklevel=2)
     return out

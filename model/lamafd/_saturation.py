@@ -7,14 +7,14 @@ design's formats, and in formats with more integer bits.
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from lamafd._arrays import Reals
-from lamafd._clipping import FAULTS, Clipping, faults
+from lamafd._clipping import FAULTS, FOLLOWERS, INPUTS, Clipping, faults
 from lamafd._engine.run import Results
 from lamafd._errors import LamafdError, Recurring, ScalingWarning, SingularChannel, some
 from lamafd._models import run_fastest
@@ -22,36 +22,40 @@ from lamafd._reference.equalizer import equalizer
 from lamafd._spec.coverage import has_hardware
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
-from lamafd._spec.signals import MAX_WIDTH
-from lamafd._spec.uplink import Uplink
+from lamafd._spec.signals import MAX_WIDTH, SIGNALS
+from lamafd._spec.uplink import Uplink, live_users
 
-_HARMFUL_DB, _HARMFUL_RATE = 0.3, 0.02  # added to the MSE, and lost of the LLRs' rate
+_HARMFUL_DB, _HARMFUL_RATE, _HARMFUL_ERRORS = 0.3, 0.02, 0.25  # see Loss
+_LEAST_ERRORS = 20  # a share of fewer would be chance
 _NEGLIGIBLE = 0.2  # of a harmful loss
 _MOST_OCTAVES = 16  # that one signal's range, or the gain, is moved by
 _USEFUL_VARIANCE = 1.0  # above it, an estimate is mostly noise, and to clip it does no harm
-# These saturate by design, but must grow with the signals that feed them.
-_FOLLOWERS = ("rough", "energy", "shortfall", "unbias", "excess", "rho", "variance", "link_z")
+
+Summary = dict[str, Any]  # of one run, as JSON and a journal hold it
 
 
 @dataclass(frozen=True)
 class Loss:
     """Over the whole run."""
 
-    mse_db: float
-    rate: float  # the share of the LLRs' rate
+    mse_db: float = 0
+    rate: float = 0  # the share of the LLRs' rate
+    errors: float = 0  # the share of the symbol errors, where they were counted
 
     @property
     def size(self) -> float:
         """From 1 on, it matters."""
-        return max(self.mse_db / _HARMFUL_DB, self.rate / _HARMFUL_RATE)
+        return max(
+            self.mse_db / _HARMFUL_DB, self.rate / _HARMFUL_RATE, self.errors / _HARMFUL_ERRORS
+        )
 
     def __sub__(self, other: "Loss") -> "Loss":
-        return Loss(self.mse_db - other.mse_db, self.rate - other.rate)
+        return Loss(self.mse_db - other.mse_db, self.rate - other.rate, self.errors - other.errors)
 
     def __str__(self) -> str:
         parts = [f"{self.mse_db:.1f} dB of MSE"] * (self.mse_db >= _HARMFUL_DB)
         parts += [f"{min(self.rate, 1):.0%} of the LLRs' rate"] * (self.rate >= _HARMFUL_RATE)
-        return " and ".join(parts) or "nothing"
+        return " and ".join(parts) or f"{min(self.errors, 1):.0%} of the symbol errors"
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,25 @@ class Diagnosis:
     formats: Mapping[str, str]  # that mend it, if any do
     loss_left: Loss  # with these formats
     gain: float | None  # of H and y that mends it in the design's own formats
+
+    @classmethod
+    def joint(cls, summaries: Sequence[Summary]) -> "Diagnosis":
+        """Of one design's spoilt runs: the largest loss, and formats that serve them all."""
+        wanted = [(n, Format.parse(fmt)) for run in summaries for n, fmt in run["formats"].items()]
+        wanted.sort(key=lambda pair: (list(SIGNALS).index(pair[0]), pair[1].integer))
+        loss, left = (
+            max((Loss(**run[key]) for run in summaries), key=lambda each: each.size)
+            for key in ("loss", "loss_left")
+        )
+        return cls(
+            sum(run["flagged"] for run in summaries),
+            sum(run["outputs"] for run in summaries),
+            {name: fmt for run in summaries for name, fmt in run["signals"].items()},
+            loss,
+            {name: str(fmt) for name, fmt in wanted},
+            left,
+            None,
+        )
 
     @property
     def finding(self) -> str:
@@ -104,23 +127,29 @@ def flagged_outputs(flagged: int, outputs: int) -> str:
     return f"{flagged:,} of {outputs:,} outputs ({share}%) are flagged"
 
 
-def summary(clipping: Clipping, diagnosis: Diagnosis | None) -> dict[str, Any]:
-    """For JSON."""
+def summary(clipping: Clipping, diagnosis: Diagnosis | None) -> Summary:
     return {
         "flagged": clipping.flagged,
         "outputs": clipping.outputs,
         "clipped": dict(clipping.counts),
         "spoilt": diagnosis is not None,
-        "signals": list(diagnosis.signals) if diagnosis else [],
+        "signals": dict(diagnosis.signals) if diagnosis else {},
         "formats": dict(diagnosis.formats) if diagnosis else {},
+        "loss": diagnosis and asdict(diagnosis.loss),
+        "loss_left": diagnosis and asdict(diagnosis.loss_left),
     }
 
 
-def diagnose(design: Design, clipping: Clipping) -> Diagnosis | None:
-    """None if nothing clipped, or if what clipped does no harm."""
+def diagnose(design: Design, clipping: Clipping, errors: float = math.inf) -> Diagnosis | None:
+    """None if nothing clipped, or if what clipped does no harm.
+
+    With the run's symbol `errors`, it also sees an error floor that is too low to move the MSE.
+    """
     if clipping.sample is None:
         return None
-    trials = _Trials(design, clipping.sample.uplink, clipping.touched / clipping.vectors)
+    uplink, share = clipping.sample.uplink, clipping.touched / clipping.vectors
+    error_weight = clipping.touched / len(uplink.y) / max(errors, _LEAST_ERRORS)
+    trials = _Trials(design, uplink, share, error_weight)
     loss = trials.loss(trials.run(design))
     if loss.size < 1:
         return None
@@ -131,7 +160,7 @@ def diagnose(design: Design, clipping: Clipping) -> Diagnosis | None:
     if all(fmt.fraction == own[name].fraction for name, fmt in changed.items()):
         if not helps:
             return None
-        loss, left = loss - left, Loss(0, 0)  # what is left is the design's own rounding
+        loss, left = loss - left, Loss()  # what is left is the design's own rounding
     at_fault = [name for name in changed if name in clipping.counts] or clipping.counts
     return Diagnosis(
         clipping.flagged,
@@ -145,10 +174,14 @@ def diagnose(design: Design, clipping: Clipping) -> Diagnosis | None:
 
 
 class _Trials:
-    """Runs of one sample, which stands for `share` of all vectors."""
+    """Runs of one sample, which stands for `share` of all vectors.
 
-    def __init__(self, design: Design, uplink: Uplink, share: float) -> None:
-        self._uplink, self._share = uplink, share
+    A wrong decision in it stands for `error_weight` of all symbol errors.
+    """
+
+    def __init__(self, design: Design, uplink: Uplink, share: float, error_weight: float) -> None:
+        self._uplink, self._share, self._error_weight = uplink, share, error_weight
+        self._decide, self._live = core_of(design).constellation.decide, live_users(uplink.h)
         try:
             self._z, variance, llr = equalizer(design, uplink)
         except SingularChannel:
@@ -174,9 +207,11 @@ class _Trials:
     def loss(self, out: Results) -> Loss:
         error = float(np.sum(np.abs(out.z - self._z)[self._useful] ** 2))
         lost = self._cross_entropy(out.llr) - self._entropy
+        changed = (self._decide(out.z) != self._decide(self._z)).any(axis=-1) & self._live
         return Loss(
             float(10 * np.log10(1 + self._share * error / self._noise)) if self._noise else 0.0,
             self._share * lost / max(self._carried, _HARMFUL_RATE * self._z.size),
+            self._error_weight * int(changed.sum()),
         )
 
     def widened(self, design: Design, names: Sequence[str]) -> Design:
@@ -202,7 +237,7 @@ class _Trials:
 
     def with_followers(self, design: Design) -> Design:
         loss = self.loss(self.run(design))
-        for name in _FOLLOWERS:
+        for name in FOLLOWERS:
             if loss.size >= 1 and name in core_of(design).formats:
                 trial = self.widened(self.widened(design, [name]), FAULTS)
                 if (now := self.loss(self.run(trial))).size < loss.size - _NEGLIGIBLE:
@@ -210,13 +245,15 @@ class _Trials:
         return design
 
     def pruned(self, wide: Design, design: Design) -> Design:
-        """Without the changes that spare neither a flag nor a loss."""
+        """Without the changes that spare neither a flag, nor a loss, nor an input's clipping."""
         out = self.run(wide)
-        flags, loss = out.saturated.sum(), self.loss(out)
+        flags, loss = out.saturated.sum(where=self._live), self.loss(out)
         for name, fmt in reversed(list(core_of(design).formats.items())):
-            if core_of(wide).formats[name] != fmt and (trial := _changed(wide, name, fmt)):
+            optional = name not in INPUTS and core_of(wide).formats[name] != fmt
+            if optional and (trial := _changed(wide, name, fmt)):
                 out = self.run(trial)
-                if out.saturated.sum() <= flags and (self.loss(out) - loss).size < _NEGLIGIBLE:
+                no_more_flags = out.saturated.sum(where=self._live) <= flags
+                if no_more_flags and (self.loss(out) - loss).size < _NEGLIGIBLE:
                     wide = trial
         return wide
 

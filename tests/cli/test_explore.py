@@ -5,7 +5,7 @@ import fixed_point_loss
 from behind import Trial, snr_for_share
 from lamafd import Design
 from lamafd._spec.frames import link_bits_per_vector
-from lamafd._studies import budget
+from lamafd._studies import budget, explore, ranges
 from lamafd._studies.cost import cost
 from study import Radio
 
@@ -63,10 +63,52 @@ def test_a_budget_that_cannot_be_met_ends_with_the_best_loss_and_the_reason(
     assert not list(tmp_path.rglob("design.toml"))
 
 
+def test_a_format_that_is_fixed_too_small_is_named_as_saturating(lamafd_command):
+    run = lamafd_command("explore", "tiny", "--set=formats.x=s10/10", "--ser=.01", "--symbols=4000")
+    assert run.status == 1
+    assert "% of the vectors are flagged, and these signals clip: x" in run.out
+
+
 def test_an_ser_that_floating_point_misses_is_told_as_such(lamafd_command):
     run = lamafd_command("explore", "--set", "equalizer=mrc", "--symbols", 20_000, "--json")
     assert (run.status, run.json["loss_db"]) == (1, None)
     assert "floating point itself only reaches an SER of" in run.json["reason"]
+
+
+@pytest.mark.parametrize(("text", "rate"), [("3/4", 0.75), ("658/1024", 0.642578125), (".5", 0.5)])
+def test_a_code_rate_may_be_a_fraction(lamafd_command, monkeypatch, text, rate):
+    monkeypatch.setattr(explore, "goal_of", lambda request, *_: repr(request.code_rate))
+    assert lamafd_command("explore", "--code-rate", text, "--json").json["reason"] == repr(rate)
+
+
+@pytest.mark.parametrize("rate", [0.5, 0.3, 0.12])
+def test_the_search_for_a_low_code_rate_starts_from_formats_that_keep_every_limit(
+    lamafd_command, monkeypatch, rate
+):
+    """The descent takes minutes, and only moves to designs that keep the limits too."""
+    starts = []
+
+    def stop(start, *_):
+        starts.append(start)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(explore, "descend", stop)
+    monkeypatch.setattr(ranges, "_VALUES", 20_000)
+    system = [
+        "--set=antennas=64",
+        "--set=users=8",
+        "--set=clusters=2",
+        "--set=equalizer=lama-lmmse",
+    ]
+    lamafd_command("explore", *system, "--code-rate", rate, "--symbols", 4000)
+    assert [start.assessment.failures() for start in starts] == [[]]
+
+
+def test_an_snr_that_no_format_serves_is_not_blamed_on_the_budget(lamafd_command):
+    system = ["tiny", "--set=equalizer=lmmse", "--headroom=0"]
+    run = lamafd_command("explore", *system, "--code-rate=1/2", "--snr=0:100", "--symbols=2000")
+    assert (run.status, "--budget" in run.out) == (1, False)
+    assert "Give an --snr range that leaves out 100 dB" in run.out
 
 
 def test_an_interrupted_search_does_not_repeat_its_trials(lamafd_command, monkeypatch):
@@ -93,6 +135,10 @@ def test_an_interrupted_search_does_not_repeat_its_trials(lamafd_command, monkey
         (["--ser", 0], "--ser is 0"),
         (["--ser", 1e-6], "--symbols 20000000"),
         (["--code-rate", 1], "--code-rate is 1"),
+        (["--code-rate", 658], "as in 658/1024"),
+        (["--code-rate", "4/3"], "--code-rate is 1.33"),
+        (["--code-rate", "3/0"], "Write it as 0.75, 3/4 or 658/1024"),
+        (["--code-rate", "75%"], "Write it as"),
         (["--code-rate", 0.5, "--ser", 0.01], "Leave out one"),
         (["--headroom", -1], "--headroom is -1"),
         (["--headroom", 3, "--set", "equalizer=lama"], "needs the nominal level"),

@@ -39,8 +39,8 @@ def test_ser_puts_several_equalizers_and_both_arithmetics_on_one_plot(lamafd_com
     assert 0 < abs(fixed["mse"] / ideal["mse"] - 1) < 0.01
     assert zf["mse"] > ideal["mse"]
     assert len(rows(tmp_path / "out/ser/ser.csv")) == 8
-    last_column = [list(row.items())[-1] for row in rows(tmp_path / "out/ser/ser.csv")]
-    assert last_column == [("rate", f"{point['rate']:.7g}") for point in run.json["points"]]
+    rates = [list(row.items())[-2] for row in rows(tmp_path / "out/ser/ser.csv")]
+    assert rates == [("rate", f"{point['rate']:.7g}") for point in run.json["points"]]
     assert 1.5 < zf["rate"] < ideal["rate"] == pytest.approx(fixed["rate"], abs=0.01)
     assert (tmp_path / "out/ser/ser.png").read_bytes().startswith(b"\x89PNG")
 
@@ -116,3 +116,13 @@ def test_paper_gives_the_papers_ratios_and_four_figures(lamafd_command, tmp_path
     (row,) = (row for row in rows(out / "rate_vs_snr.csv") if row["snr_db"] == "0")
     assert float(row["L-MMSE-FD"]) == pytest.approx(1.84803, rel=1e-5)
     assert "LAMA-FD, bit-true" in {row["curve"] for row in rows(out / "ser.csv")}
+
+
+def test_ser_counts_live_layers_only(lamafd_command):
+    asked = ["tiny", "--set=equalizer=lmmse", "--layers=1", "--snr=20", "--vectors=2000", "--json"]
+    (point,) = lamafd_command("ser", *asked).json["points"]
+    assert (point["ser"], point["ber"], point["vectors"]) == (0, 0, 2000)
+    assert point["rate"] == pytest.approx(2, abs=1e-3)
+    # Alone, a layer's error is N0 = U/B / SNR over its column's energy, whose mean inverse is 8/7.
+    for measured in (point["mse"], point["variance"]):
+        assert measured == pytest.approx(0.0025 * 8 / 7, rel=0.1)

@@ -9,7 +9,10 @@ from lamafd._codegen.sources import write_rtl
 from lamafd._spec.design import load_design
 from lamafd._spec.equalizers import EQUALIZERS
 from lamafd._system.tools import Processes
+from lamafd._vectors.comparison import compare
 from lamafd._verify import accuracy, engine
+from lamafd._verify import run as verification
+from lamafd._verify.csim import KernelRun
 
 
 @pytest.fixture
@@ -42,7 +45,7 @@ def test_one_wrong_flag_from_the_engine_fails_its_rows(verify, tmp_path, monkeyp
     assert rows[1].startswith("First mismatch: vector 2, user 1, saturated")
     assert rows[2].startswith("FAIL C++ engine, corners 1 mismatch")
     assert [row.split()[:2] for row in rows[4:]] == [["PASS", "lamafd_top"]] * 2
-    assert "--around 2" in run.out
+    assert "--around 2 --out" in run.out
     report = (tmp_path / "out/verify/report.html").read_text()
     assert "<td>C++ engine</td><td>the Python model</td>" in report
 
@@ -123,3 +126,43 @@ def test_a_failed_accuracy_names_the_format_at_fault_and_the_command_that_mends_
     assert words[:3] == ["lamafd", "explore", "tiny"]
     freed = [word.removeprefix("--set=") for word in words if word.startswith("--set=")]
     assert load_design("tiny", freed) == load_design("tiny", settings[:2])
+
+
+def test_an_accuracy_that_saturation_spoils_names_the_signals_that_saturate(verify, tmp_path):
+    stimulus = ["--no-corners", "--power-spread=20", "--snr=30", "--vectors=60", "--json"]
+    run = verify(*stimulus, settings=["equalizer=zf"])
+    saturation, worst = run.json["saturation"], run.json["causes"][0]
+    assert (run.status, run.json["bit_exact"]) == (1, True)
+    assert worst["signal"] in ("gram", "mrc")
+    assert worst["excess_db"] > 9
+    assert {"gram", "mrc"} <= set(saturation["signals"])
+    assert f"{saturation['flagged']} of 120 outputs" in run.err
+    assert "saturation spoils the result" in (tmp_path / run.json["report"]).read_text()
+
+    mended = [f"formats.{name}={fmt}" for name, fmt in saturation["formats"].items()]
+    assert verify(*stimulus, settings=["equalizer=zf", *mended]).status == 0
+
+
+def test_stored_vectors_tell_of_their_saturation_too(verify, lamafd_command):
+    lamafd_command("vectors", "tiny", "--set=formats.x=s8/8", "--vectors=8", "--snr=9", "--out=v")
+    run = verify("--golden", "v", settings=["formats.x=s8/8"])
+    assert "these signals clip: x (s8/8)" in run.err
+
+
+def test_the_accuracy_counts_live_layers_only(verify):
+    run = verify("--no-corners", "--layers=1", "--snr=20", "--vectors=40", "--json")
+    # Alone, a layer's error is N0 = U/B / SNR over its column's energy, whose mean inverse is 8/7.
+    assert (run.status, run.json["saturation"]["outputs"]) == (0, 40)
+    assert run.json["mse_db"] == pytest.approx(-25.4, abs=2)
+
+
+def test_the_replay_of_a_kernel_that_aborts_does_not_point_to_the_rtl(lamafd_command, monkeypatch):
+    def aborted(golden, *_):
+        nothing = compare("HLS kernel", golden, golden.expected[:0])
+        return KernelRun([nothing.with_faults("The testbench ended with status -6.")], {})
+
+    monkeypatch.setattr(verification, "simulate_kernel", aborted)
+    run = lamafd_command("verify", "tiny", "--vectors=4", "--sim=icarus", "--no-corners")
+    (replay,) = (line for line in run.out.splitlines() if line.startswith("Replay"))
+    assert (run.status, "--waves" in replay, "--around" in replay) == (1, False, False)
+    assert "the fault is in the kernel" in run.out

@@ -9,7 +9,7 @@ from lamafd._spec.design import core_of
 from lamafd._studies.budget import Assessment, Check, Judge
 from lamafd._studies.cost import cost
 from lamafd._studies.goal import Goal
-from lamafd._studies.quality import Draws
+from lamafd._studies.quality import Draws, measure
 from lamafd._studies.ranges import measured_formats
 from lamafd._studies.search import Candidate, Move, descend
 from lamafd._studies.workers import local_workers
@@ -92,3 +92,15 @@ def test_an_inverse_that_fails_only_on_rare_channels_is_seen():
     assert max(mse_shares().values()) < 0.5
     *usual, hardest = mse_shares(spread="u11/6").values()
     assert max(usual) < hardest > 1
+
+
+def test_a_search_scores_live_layers_only():
+    design = Design(antennas=8, users=4, clusters=1, equalizer="lmmse")
+    draws = Draws(ChannelModel(IidChannels(8, 4), layers=(1, 1)), (1,), 20, 14 * 4 * 200)
+    with local_workers(1) as workers:
+        ((own, ideal),) = measure(design, [draws], workers)
+    assert (own.symbols, own.ser, own.flagged.sum()) == (14 * 200, 0, 0)
+    assert own.rate_gap < 1e-3
+    assert own.variance_rms_db < 0.1
+    # Alone, a layer's error is N0 = U/B / SNR over its column's energy, whose mean inverse is 8/7.
+    assert ideal.mse == pytest.approx(0.005 * 8 / 7, rel=0.1)

@@ -31,8 +31,11 @@ def explore(
         typer.Option(metavar="RATE", help="The SER at which it counts.", show_default=f"{_SER:g}"),
     ] = None,
     code_rate: Annotated[
-        float | None,
-        typer.Option(metavar="R", help="In place of --ser: where the LLRs carry this code's rate."),
+        str | None,
+        typer.Option(
+            metavar="R",
+            help="In place of --ser: where the LLRs carry this code's rate, such as 0.75 or 3/4.",
+        ),
     ] = None,
     headroom: Annotated[
         float | None,
@@ -67,6 +70,7 @@ def explore(
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
     error_in_n0: options.ErrorInN0 = None,
+    layers: options.Layers = None,
     out: options.Out = Path("out/explore"),
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -88,7 +92,14 @@ def explore(
 
     chosen = options.chosen_design(design, settings, explored=False)
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
+        channel,
+        axes,
+        no_power_control,
+        correlation,
+        power_spread,
+        estimation_error,
+        error_in_n0,
+        layers,
     )
     channels = wanted.model(chosen.antennas, chosen.users)
     if ser is not None and code_rate is not None:
@@ -101,7 +112,7 @@ def explore(
         _snr_range(snr),
         symbols or (_SYMBOLS if code_rate is None else _CODED_SYMBOLS),
         options.chosen_seed(seed),
-        code_rate,
+        None if code_rate is None else _code_rate(code_rate),
         _headroom(chosen, headroom),
     )
     warn_of_floor(chosen)
@@ -117,6 +128,16 @@ def explore(
             say(f"Report   {out / REPORT}")
             say(f"Next     lamafd verify {shlex.quote(str(out / DESIGN))}")
     raise typer.Exit(1 if result.failure else 0)
+
+
+def _code_rate(text: str) -> float:
+    numerator, slash, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        raise LamafdError(
+            f"--code-rate {text} is not understood. Write it as 0.75, 3/4 or 658/1024."
+        ) from None
 
 
 def _headroom(design: Design, asked: float | None) -> float:
@@ -162,8 +183,8 @@ def _print_result(result: Exploration) -> None:
     winner, goal = result.winner, result.goal
     if result.failure:
         say(verdict_word(False), f"  The budget cannot be met: {result.failure}")
-        if winner:
-            say(f"      The best loss reached is {winner.assessment.loss_db:.3f} dB.")
+        if winner and (loss_db := winner.assessment.worst_loss_db) > result.request.budget_db:
+            say(f"      The best loss reached is {loss_db:.3f} dB.")
         return
     assert winner
     assert goal

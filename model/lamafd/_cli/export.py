@@ -7,10 +7,11 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json, warn
-from lamafd._cli.saturation import tell_of_plan
+from lamafd._cli.saturation import tell_of_saturation
 from lamafd._cli.stimulus import StimulusOptions, introduce
 from lamafd._codegen import export as flow
 from lamafd._codegen.target import USUAL_TARGET, Target, misfit
+from lamafd._vectors.saturation import saturation_of_plan
 
 _VECTORS = 50
 
@@ -59,6 +60,7 @@ def export(
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
     error_in_n0: options.ErrorInN0 = None,
+    layers: options.Layers = None,
     as_json: options.Json = False,
 ) -> None:
     """Write a folder for Vivado and Vitis that needs no Python.
@@ -67,7 +69,14 @@ def export(
     """
     chosen, target = options.chosen_design(design, settings), Target(part, clock, links, sum_links)
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
+        channel,
+        axes,
+        no_power_control,
+        correlation,
+        power_spread,
+        estimation_error,
+        error_in_n0,
+        layers,
     )
     plan = StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted).plan(
         chosen, _VECTORS
@@ -76,7 +85,8 @@ def export(
     introduce(manifest, as_json)
     with progress_bars() as progress:
         saturations = flow.export(plan, target, out, progress)
-    saturation = tell_of_plan(plan, saturations)
+    saturation = saturation_of_plan(plan, saturations)
+    tell_of_saturation([saturation])
     if too_large := misfit(chosen, target):
         warn(too_large)
     if as_json:

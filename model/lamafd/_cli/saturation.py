@@ -1,42 +1,26 @@
-"""What the commands say of saturation."""
+"""What the commands say of saturation: a warning if it spoils the result, and else a note."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Sequence
 
 from lamafd._cli.console import note, warn
-from lamafd._clipping import Clipping, faults
 from lamafd._errors import some
-from lamafd._models import run_fastest
-from lamafd._saturation import diagnose, flagged_outputs, summary
-from lamafd._spec.design import Design
-from lamafd._spec.uplink import Uplink
-from lamafd._vectors.plan import Plan
+from lamafd._saturation import Diagnosis, Summary, flagged_outputs
+from lamafd._studies.error_rate import Point
 
 
-def tell_of_plan(plan: Plan, saturations: Mapping[str, int]) -> dict[str, Any]:
-    """`saturations` were counted as its vectors were written. Returns the object for JSON."""
-    manifest, design = plan.manifest, plan.manifest.design
-    if not faults(saturations):
-        return summary(Clipping(manifest.vectors, manifest.vectors * design.users), None)
-    active = manifest.schedule.active_clusters
-    uplinks = (plan.channel(number).uplink(design, active) for number in range(manifest.channels))
-    return tell_of_run(design, uplinks, on_purpose=not manifest.snr_db)
+def tell_of_saturation(runs: Sequence[Summary], prefix: str = "") -> None:
+    """Of one design's runs."""
+    if spoilt := [run for run in runs if run["spoilt"]]:
+        warn(prefix + Diagnosis.joint(spoilt).for_command())
+    elif signals := dict.fromkeys(name for run in runs for name in run["clipped"]):
+        flagged, outputs = (sum(run[key] for run in runs) for key in ("flagged", "outputs"))
+        note(
+            f"{prefix}{flagged_outputs(flagged, outputs)}, and some values of {some(signals)} "
+            "clip. It costs little or nothing."
+        )
 
 
-def tell_of_run(design: Design, uplinks: Iterable[Uplink], on_purpose: bool) -> dict[str, Any]:
-    """Corners saturate `on_purpose`."""
-    runs = (Clipping.of(design, uplink, run_fastest(design, uplink)) for uplink in uplinks)
-    clipping = sum(runs, Clipping())
-    diagnosis = None if on_purpose else diagnose(design, clipping)
-    if diagnosis:
-        warn(diagnosis.for_command())
-    elif clipping.touched and not on_purpose:
-        note(harmless(clipping.flagged, clipping.outputs, clipping.counts))
-    return summary(clipping, diagnosis)
-
-
-def harmless(flagged: int, outputs: int, signals: Iterable[str]) -> str:
-    return (
-        f"Some values of {some(signals)} clip, at little or no cost. "
-        f"{flagged_outputs(flagged, outputs)}."
-    )
+def tell_of_curve(label: str, points: Sequence[Point]) -> None:
+    spoilt = [f"{point.snr_db:g}" for point in points if point.saturation["spoilt"]]
+    prefix = f"{label}, at {some(spoilt)} dB: " if spoilt else f"{label}: "
+    tell_of_saturation([point.saturation for point in points], prefix)

@@ -10,7 +10,7 @@ import typer
 
 from lamafd._channels.model import ChannelModel
 from lamafd._cli import options
-from lamafd._cli.console import note, progress_bars, say, say_json, say_table, warn
+from lamafd._cli.console import note, progress_bars, say, say_json, say_table
 from lamafd._cli.curves import (
     DesignNames,
     SnrSweep,
@@ -20,6 +20,7 @@ from lamafd._cli.curves import (
     title_of,
     warn_of_limits,
 )
+from lamafd._cli.saturation import tell_of_curve
 from lamafd._equalize import ARITHMETICS
 from lamafd._errors import unknown
 from lamafd._spec.coverage import has_hardware, require_hardware
@@ -59,6 +60,7 @@ def ser(
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
     error_in_n0: options.ErrorInN0 = None,
+    layers: options.Layers = None,
     out: options.Out = Path("out/ser"),
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -76,7 +78,14 @@ def ser(
     curves = _curves(chosen, arithmetic)
     snrs = options.parse_snr(snr) or snr_sweep(list(chosen.values()), lowest_ser=1e-4)
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
+        channel,
+        axes,
+        no_power_control,
+        correlation,
+        power_spread,
+        estimation_error,
+        error_in_n0,
+        layers,
     )
     model_for = cache(wanted.model)  # designs of one size share a model, and so its draws
     models: list[ChannelModel] = [model_for(c.design.antennas, c.design.users) for c in curves]
@@ -97,18 +106,18 @@ def ser(
                 stage / "ser", figure, POINT_COLUMNS, [point.row() for point in points]
             )
 
-    if clipped := sum(point.clipped_inputs for point in points):
-        warn(f"{clipped:,} input values clipped. More integer bits in formats.h, y or n0 avoid it.")
     if as_json:
         bound = {curve.label: equalizer_of(curve.design).bounded for curve in curves}
         listed = [{**asdict(point), "bound": bound[point.curve]} for point in points]
         say_json({"points": listed, "channel": description, "out": str(out)})
-        return
-    say(f"{title}\n")
-    for curve in curves:
-        _print_curve(curve, [point for point in points if point.curve == curve.label])
-        say_if_bound(curve.design)
-    say(f"Wrote {', '.join(charts.chart_files('ser'))} in {out}")
+    else:
+        say(f"{title}\n")
+        for curve in curves:
+            _print_curve(curve, [point for point in points if point.curve == curve.label])
+            say_if_bound(curve.design)
+        say(f"Wrote {', '.join(charts.chart_files('ser'))} in {out}")
+    for curve in curves:  # last, so that the tables do not push it off the screen
+        tell_of_curve(curve.label, [point for point in points if point.curve == curve.label])
 
 
 def _curves(designs: dict[str, Design], arithmetic: str | None) -> list[Curve]:

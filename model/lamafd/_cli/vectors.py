@@ -7,8 +7,9 @@ import typer
 
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json
-from lamafd._cli.saturation import tell_of_plan
+from lamafd._cli.saturation import tell_of_saturation
 from lamafd._cli.stimulus import StimulusOptions, introduce
+from lamafd._vectors.saturation import saturation_of_plan
 from lamafd._vectors.writer import write_vectors
 
 
@@ -33,6 +34,7 @@ def vectors(
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
     error_in_n0: options.ErrorInN0 = None,
+    layers: options.Layers = None,
     as_json: options.Json = False,
 ) -> None:
     """Write golden vectors: stimulus, expected.hex and a manifest.
@@ -41,7 +43,14 @@ def vectors(
     """
     chosen = options.chosen_design(design, settings)
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
+        channel,
+        axes,
+        no_power_control,
+        correlation,
+        power_spread,
+        estimation_error,
+        error_in_n0,
+        layers,
     )
     plan = StimulusOptions(
         vectors, seed, snr, modulations, active_clusters, capture, wanted, corners
@@ -50,7 +59,9 @@ def vectors(
     introduce(manifest, as_json)
     with progress_bars() as progress:
         saturations = write_vectors(plan, out, progress)
-    saturation = tell_of_plan(plan, saturations)
+    saturation = saturation_of_plan(plan, saturations)
+    if not corners:
+        tell_of_saturation([saturation])
     if as_json:
         say_json(
             {

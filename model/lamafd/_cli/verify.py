@@ -13,7 +13,8 @@ import typer
 from lamafd._cli import options
 from lamafd._cli.compare import say_comparison
 from lamafd._cli.console import progress_bars, say, say_json, say_programs, verdict_word
-from lamafd._cli.stimulus import StimulusOptions, introduce, warn_of_clipping
+from lamafd._cli.saturation import tell_of_saturation
+from lamafd._cli.stimulus import StimulusOptions, introduce
 from lamafd._errors import LamafdError
 from lamafd._spec.design import Design, stored_settings
 from lamafd._spec.tops import TOP
@@ -75,6 +76,7 @@ def verify(
     power_spread: options.PowerSpread = None,
     estimation_error: options.EstimationError = None,
     error_in_n0: options.ErrorInN0 = None,
+    layers: options.Layers = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
@@ -89,7 +91,14 @@ def verify(
     from lamafd._verify.run import CORNERS, REPORT, VECTORS, prepared
 
     wanted = options.ChannelOptions(
-        channel, axes, no_power_control, correlation, power_spread, estimation_error, error_in_n0
+        channel,
+        axes,
+        no_power_control,
+        correlation,
+        power_spread,
+        estimation_error,
+        error_in_n0,
+        layers,
     )
     stimulus = StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted)
     plans = {}
@@ -117,8 +126,6 @@ def verify(
         introduce(manifest, as_json)
         with progress_bars() as progress:
             check.generate(plans, progress)
-        warn_of_clipping(manifest, check.clipping)
-        with progress_bars() as progress:
             verdict = check.run(
                 golden, around, partial(_mend, manifest, design, settings, wanted), progress
             )
@@ -130,6 +137,8 @@ def verify(
         if verdict.rtl.waves:
             say(f"Waveform {out / 'logs' / verdict.rtl.waves}")
         say(f"Report   {out / REPORT}")
+    if verdict.has_accuracy:
+        tell_of_saturation([verdict.saturation])
     raise typer.Exit(0 if verdict.passed else 1)
 
 
@@ -186,3 +195,5 @@ def _print_verdict(verdict: Verdict) -> None:
     say_programs(verdict.programs)
     if verdict.replay:
         say(f"Replay   {verdict.replay}")
+    if verdict.suspect:
+        say(f"Fault    {verdict.suspect}")

@@ -62,7 +62,10 @@ def _check(request: Request) -> None:
         raise LamafdError(f"--headroom is {request.headroom_db:g}. Choose 0 to 20 dB.")
     if request.code_rate is not None:
         if not 0.05 <= request.code_rate <= 0.99:
-            raise LamafdError(f"--code-rate is {request.code_rate:g}. Choose 0.05 to 0.99.")
+            raise LamafdError(
+                f"--code-rate is {request.code_rate:g}. Choose 0.05 to 0.99. A rate from NR's "
+                "tables needs its denominator, as in 658/1024."
+            )
         return
     if not 1e-7 <= request.ser <= 0.2:
         raise LamafdError(f"--ser is {request.ser:g}. Choose 1e-7 to 0.2.")

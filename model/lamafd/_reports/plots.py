@@ -24,11 +24,11 @@ def data_uri(figure: Figure) -> str:
 
 
 def constellation_plot(verdict: Verdict) -> Figure:
-    """The RTL's z at the run's highest SNR, for the users with its largest modulation."""
+    """The RTL's z at the run's highest SNR, for the live users with its largest modulation."""
     golden, snr_db = verdict.golden, verdict.accuracy[-1].snr_db
-    at_snr = snr_of_vector(golden) == snr_db
+    at_snr = (snr_of_vector(golden) == snr_db)[:, None] & golden.live
     constellation = CONSTELLATIONS[golden.modulation[at_snr].max()]
-    chosen = at_snr[:, None] & (golden.modulation == constellation.code)
+    chosen = at_snr & (golden.modulation == constellation.code)
     z = estimates(golden.design, verdict.rtl.outputs)[chosen].ravel()[:_MOST_POINTS]
     sent = golden.symbols[chosen].ravel()[:_MOST_POINTS]
     wrong = constellation.is_wrong(z, sent)

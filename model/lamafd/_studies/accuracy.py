@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lamafd._arrays import Ints, Reals
+from lamafd._arrays import Bools, Ints, Reals
 from lamafd._studies.intervals import GroupedMean
 
 TOLERANCE_DB = 0.3
@@ -14,19 +14,20 @@ def decibels(power: float) -> float:
     return float(10 * np.log10(max(power, 1e-30)))
 
 
-def half_width(samples: Reals, channel_of_vector: Ints) -> float:
-    """Half the confidence interval of the mean of samples (vectors, U).
+def half_width(samples: Reals, channel_of_vector: Ints, live: Bools | bool = True) -> float:
+    """Half the confidence interval of the mean of the `live` samples (vectors, U).
 
     Errors that share a channel are not independent, so whole channels are the unit. With a single
     channel, its vectors are; with a single vector, its users.
     """
-    channels, group, sizes = np.unique(channel_of_vector, return_inverse=True, return_counts=True)
-    users = samples.shape[1]
+    channels, group = np.unique(channel_of_vector, return_inverse=True)
+    live = np.broadcast_to(live, samples.shape)
+    totals, sizes = samples.sum(axis=1, where=live), live.sum(axis=1)
     if len(channels) > 1:
-        return GroupedMean.of(np.bincount(group, samples.sum(axis=1)), sizes * users).half_width
+        return GroupedMean.of(np.bincount(group, totals), np.bincount(group, sizes)).half_width
     if len(samples) > 1:
-        return GroupedMean.of(samples.sum(axis=1), users).half_width
-    return GroupedMean.of(samples[0], 1).half_width
+        return GroupedMean.of(totals, sizes).half_width
+    return GroupedMean.of(samples[live], 1).half_width
 
 
 @dataclass(frozen=True)
@@ -80,18 +81,19 @@ def judge_accuracy(
     channel_of_vector: Ints,
     iid: bool,
     bound: bool = False,
+    live: Bools | bool = True,
 ) -> Accuracy:
     """`errors` and `float_errors` are |z − s|² (vectors, U), on the same vectors."""
 
     def interval_db(samples: Reals, mean: float) -> float:
-        return decibels(1 + half_width(samples, channel_of_vector) / max(mean, 1e-30))
+        return decibels(1 + half_width(samples, channel_of_vector, live) / max(mean, 1e-30))
 
-    mse, float_mse = float(errors.mean()), float(float_errors.mean())
+    mse, float_mse = float(errors.mean(where=live)), float(float_errors.mean(where=live))
     mse_db, float_db, se_db = decibels(mse), decibels(float_mse), decibels(predicted)
     interval = interval_db(errors, mse)
     waiver, float_gap = None, float_db - se_db
     if not iid:
-        waiver = "the channel is not i.i.d. and exactly known, as it assumes."
+        waiver = "the channel is not i.i.d., fully loaded and exactly known, as it assumes."
     elif (float_gap if bound else abs(float_gap)) > TOLERANCE_DB + interval_db(
         float_errors, float_mse
     ):

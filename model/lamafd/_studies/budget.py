@@ -135,9 +135,10 @@ class Judge:
         if ser := self._goal.ser:
             errors = (each.errors for each in (*pairs[0], self._lower[0]))
             yield self._loss(f"the loss at SER {ser:g}", *errors)
-        for snr_db, pair, below in zip(self._goal.snrs_db, pairs, self._lower, strict=False):
-            gaps = (each.missing_bits for each in (*pair, below))
-            yield self._loss(f"the LLRs' loss at {snr_db:.1f} dB", *gaps)
+        for number, below in enumerate(self._lower):
+            gaps = (each.missing_bits for each in (*pairs[number], below))
+            name = f"the LLRs' loss at {self._goal.snrs_db[number]:.1f} dB"
+            yield replace(self._loss(name, *gaps), snr=number)
 
     def _guards(self, design: Design, pairs: list[Pair]) -> Iterator[Check]:
         for number, pair in enumerate(pairs):

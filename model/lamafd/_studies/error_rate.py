@@ -3,16 +3,18 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
-from dataclasses import asdict, astuple, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 
 import numpy as np
 
 from lamafd._arrays import Reals
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.stimulus import Stimulus, transmit
+from lamafd._clipping import INPUTS, Clipping
 from lamafd._equalize import run_model
 from lamafd._progress import SILENT, Finished, Progress
 from lamafd._reference.state_evolution import noise_power
+from lamafd._saturation import Summary, diagnose, summary
 from lamafd._spec.design import core_of
 from lamafd._studies.analysis import predict
 from lamafd._studies.curves import Curve
@@ -64,12 +66,14 @@ class Point:
     symbol_errors: int
     clipped_inputs: int
     rate: float  # the LLRs' generalized mutual information, in bits a symbol
+    saturated: float  # the share of the outputs that have the flag
+    saturation: Summary  # what clipped, and the diagnosis if that spoilt the point
 
     def row(self) -> tuple[object, ...]:
-        return astuple(self)
+        return tuple(getattr(self, name) for name in POINT_COLUMNS)
 
 
-POINT_COLUMNS = [each.name for each in fields(Point)]
+POINT_COLUMNS = [each.name for each in fields(Point) if each.name != "saturation"]
 
 
 @dataclass(frozen=True)
@@ -78,8 +82,8 @@ class _Tally:
     bit_errors: GroupedMean = field(default_factory=GroupedMean)
     squared_error: GroupedMean = field(default_factory=GroupedMean)
     variance: GroupedMean = field(default_factory=GroupedMean)
-    clipped_inputs: int = 0
     missing_bits: float = 0
+    clipping: Clipping = field(default_factory=Clipping)
 
     def __add__(self, other: "_Tally") -> "_Tally":
         return _Tally(*(value + getattr(other, name) for name, value in vars(self).items()))
@@ -185,24 +189,27 @@ def _tally(
 
 
 def _score(curve: Curve, sent: Stimulus) -> _Tally:
-    def by_channel(values: Reals) -> GroupedMean:
-        return GroupedMean.of(values.reshape(len(values), -1).sum(axis=1), values[0].size)
+    """An idle layer sends nothing, so it counts in no score."""
+    uplink, live = sent.uplink(curve.design), sent.live
 
-    out = run_model(curve.design, sent.uplink(curve.design), curve.arithmetic)
+    def by_channel(values: Reals, each: int = 1) -> GroupedMean:
+        return GroupedMean.of((values * live).sum(axis=(1, 2)), each * live.sum(axis=(1, 2)))
+
+    out = run_model(curve.design, uplink, curve.arithmetic)
     wrong = core_of(curve.design).constellation.decide(out.z) != sent.bits
     return _Tally(
         by_channel(wrong.any(axis=-1)),
-        by_channel(wrong),
+        by_channel(wrong.sum(axis=-1), each=wrong.shape[-1]),
         by_channel(np.abs(out.z - sent.symbols) ** 2),
         by_channel(out.variance),
-        sum(out.saturations.get(name, 0) for name in ("h", "y", "n0")),
-        float(missing_bits(bit_signs(sent.bits), out.llr).sum()),
+        float(missing_bits(bit_signs(sent.bits, live), out.llr).sum()),
+        Clipping.of(curve.design, uplink, out),
     )
 
 
 def _point(curve: Curve, snr_db: float, tally: _Tally) -> Point:
     symbols, bits, error = tally.symbol_errors, tally.bit_errors, tally.squared_error
-    predicted = predict(curve.design, snr_db)
+    predicted, clipping = predict(curve.design, snr_db), tally.clipping
     return Point(
         curve.label,
         curve.arithmetic,
@@ -217,9 +224,11 @@ def _point(curve: Curve, snr_db: float, tally: _Tally) -> Point:
         tally.variance.mean,
         predicted.ser,
         predicted.variance,
-        round(symbols.samples / curve.design.users),
+        clipping.vectors,
         symbols.groups,
         round(symbols.total),
-        tally.clipped_inputs,
+        sum(clipping.counts[name] for name in INPUTS),
         core_of(curve.design).constellation.bits - tally.missing_bits / symbols.samples,
+        clipping.flagged / clipping.outputs,
+        summary(clipping, diagnose(curve.design, clipping, symbols.total)),
     )

@@ -6,10 +6,12 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from itertools import count
 
+from lamafd._clipping import FOLLOWERS, faults
+from lamafd._errors import some
 from lamafd._progress import SILENT, Finished, Progress
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, SIGNALS
-from lamafd._studies.budget import FLOOR_SYMBOLS, Assessment, Check, Judge
+from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
+from lamafd._studies.budget import FLOOR_SYMBOLS, SATURATED_UNIT, Assessment, Check, Judge
 from lamafd._studies.goal import Goal, Request, goal_of
 from lamafd._studies.quality import Draws
 from lamafd._studies.ranges import measured_formats
@@ -23,7 +25,7 @@ _CONFIRMING_FACTOR = 4  # times the search's symbols
 _OTHER_SNRS_SHARE = 32  # at another SNR and level, the search needs only this part of the symbols
 _FEWEST_SYMBOLS = 24_000  # there, or too few channels would show what saturates
 _MOST_OCTAVES_MISSED = 8  # by the peaks that were measured
-_HARMFUL = ("h", "y", "spread")  # when they saturate, like the signals that set the flag
+_EXPONENTS = ("shift", "link_exponent")  # nothing counts how often they reach their limit
 _TRIALS_PER_SIGNAL = 20  # for the progress bar alone
 
 
@@ -76,10 +78,8 @@ def explore(
     free = [name for name in core_of(plain).formats if name not in plain.formats]
     start = _start(request, plain, goal, free, trial)
     if failures := start.assessment.failures():
-        pinned = f" The design fixes {', '.join(plain.formats)}: widen or free them." * bool(
-            plain.formats
-        )
-        reason = f"even with wide formats, {failures[0]}.{pinned or ' Raise --budget.'}"
+        advice = _advice(plain, goal, start.assessment, failures[0])
+        reason = f"even with wide formats, {failures[0]}. {advice}"
         return replace(result, winner=start, failure=reason)
 
     path = [start, *descend(start, free, trial, _SEARCH_SHARE)]
@@ -130,13 +130,62 @@ def _start(
         if not culprits:
             break
         for name in culprits:
-            wide = Move(name, 0, -1).applied(wide) or Move(name, 1, -1).applied(wide) or wide
+            wide = _roomier(wide, name)
         candidates = [trial(wide)]
+    for name in (name for name in (*_EXPONENTS, *FOLLOWERS) if name in free):
+        candidates = [_with_room_for(name, candidates[0], trial)]
+    wide = candidates[0].design
     while candidates[-1].assessment.failures(_SEARCH_SHARE) and len(candidates) < 3:
         for name in free:
             wide = Move(name, -2).applied(wide) or wide
         candidates.append(trial(wide))
     return min(candidates, key=lambda c: max(check.share for check in c.assessment.checks))
+
+
+def _roomier(design: Design, name: str) -> Design:
+    return Move(name, 0, -1).applied(design) or Move(name, 1, -1).applied(design) or design
+
+
+def _with_room_for(name: str, best: Candidate, trial: Callable[[Design], Candidate]) -> Candidate:
+    """A signal that saturates by design gets integer bits for as long as they help a failed check.
+
+    `variance` needs them at the SNRs of a low code rate.
+    """
+
+    def excess(candidate: Candidate) -> float:
+        return sum(check.share for check in candidate.assessment.failures(_SEARCH_SHARE))
+
+    design = best.design
+    for _ in range(_MOST_OCTAVES_MISSED):
+        failed, counts = best.assessment.failures(_SEARCH_SHARE), best.assessment.saturations
+        if not any(name in _EXPONENTS or counts[check.snr].get(name) for check in failed):
+            break
+        design = _roomier(design, name)
+        if excess(found := trial(design)) >= excess(best):
+            break
+        best = found
+    return best
+
+
+def _saturation_at(found: Assessment, failure: Check) -> str:
+    if not (clipped := faults(found.saturations[failure.snr])):
+        return ""
+    flags = [c for c in found.guards if c.unit == SATURATED_UNIT and c.snr == failure.snr]
+    share = "".join(f"{check.value:.3g}{check.unit} are flagged, and " for check in flags)
+    return f"There, {share}these signals clip: {some(clipped, most=12)}. "
+
+
+def _advice(design: Design, goal: Goal, found: Assessment, failure: Check) -> str:
+    """For a check that fails although the formats are wide."""
+    cause = _saturation_at(found, failure)
+    if design.formats:
+        return f"{cause}The design fixes {', '.join(design.formats)}: widen or free them."
+    if failure.snr == 0:  # at the target
+        remedy = "Raise --budget" if failure in found.losses else "Choose another target"
+    else:
+        snr_db = goal.snrs_db[min(failure.snr, len(goal.snrs_db) - 1)]
+        remedy = f"Give an --snr range that leaves out {snr_db:g} dB"
+    return f"{cause}{remedy}{', or lower --headroom' if failure.level_db else ''}."
 
 
 def _uniform(design: Design, assess: Callable[[Design], Candidate]) -> dict[int, Candidate]:
@@ -188,7 +237,8 @@ def _confirm(
     result.winner = min(tried, key=lambda candidate: candidate.assessment.worst_loss_db)
     failure = result.winner.assessment.failures(intervals=1)[0]
     result.failure = (
-        f"on fresh draws, {failure}. Raise --budget, or --symbols for a narrower interval."
+        f"on fresh draws, {failure}. {_saturation_at(result.winner.assessment, failure)}"
+        "Raise --budget, or --symbols for a narrower interval."
     )
 
 
@@ -205,5 +255,5 @@ def _saturating(candidate: Candidate, failures: list[Check]) -> list[str]:
     counts: Counter[str] = Counter()
     for check in failures:
         counts.update(candidate.assessment.saturations[check.snr])
-    faults = {n: count for n, count in counts.items() if SIGNALS[n].flagged or n in _HARMFUL}
-    return [name for name, count in faults.items() if 4 * count > max(faults.values())]
+    clipped = faults(counts)
+    return [name for name, count in clipped.items() if 4 * count > max(clipped.values())]

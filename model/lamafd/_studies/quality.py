@@ -41,7 +41,7 @@ class Draws:
 
 @dataclass(frozen=True)
 class Quality:
-    """Sums over each channel's symbols, so that intervals can take channels as their samples."""
+    """Sums over each channel's live symbols, so that intervals can take channels as samples."""
 
     symbols: int
     errors: Reals
@@ -154,7 +154,7 @@ def _drawn(design: Design, draws: Draws, numbers: range) -> _Batch:
     if draws.hardest_of > 1:
         channels = HardestChannels.of(channels, draws.hardest_of)
     sent = transmit(design, channels, rng, numbers, n0, _VECTORS_PER_CHANNEL)
-    signs = bit_signs(sent.bits)
+    signs = bit_signs(sent.bits, sent.live)
     out = run_model(design, sent.uplink(design), "float")
     variance_db = 10 * np.log10(out.variance.astype(np.float32))
     return _Batch(sent, signs, _quality(design, sent, signs, out, variance_db), variance_db)
@@ -170,17 +170,17 @@ def _score(design: Design, draws: Draws, numbers: range) -> tuple[Quality, Quali
 def _quality(
     design: Design, sent: Stimulus, signs: Singles, out: Equalized, ideal_variance_db: Singles
 ) -> Quality:
-    channels = len(signs)
-    wrong = core_of(design).constellation.is_wrong(out.z, sent.symbols)
-    error = (out.z - sent.symbols).view(float).ravel()
-    variance_error = 10 * np.log10(out.variance.astype(np.float32)) - ideal_variance_db
+    channels, live = len(signs), sent.live
+    wrong = core_of(design).constellation.is_wrong(out.z, sent.symbols) & live
+    error = ((out.z - sent.symbols) * live).view(float).ravel()
+    variance_error = (10 * np.log10(out.variance.astype(np.float32)) - ideal_variance_db) * live
     return Quality(
-        wrong.size,
+        int(np.count_nonzero(live)),
         wrong.reshape(channels, -1).sum(axis=1, dtype=float),
         missing_bits(signs, out.llr),
         float(np.einsum("i,i", error, error)),
         float(np.square(variance_error).sum()),
-        float(np.minimum(out.variance, _USELESS_VARIANCE).sum()),
-        out.saturated.any(axis=-1).mean(axis=-1),
+        float(np.minimum(out.variance, _USELESS_VARIANCE).sum(where=live)),
+        (out.saturated & live).any(axis=-1).mean(axis=-1),
         +Counter(out.saturations),
     )

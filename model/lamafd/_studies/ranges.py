@@ -6,8 +6,10 @@ from itertools import product
 
 import numpy as np
 
+from lamafd._arrays import Complexes, Reals
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.stimulus import transmit
+from lamafd._clipping import INPUTS
 from lamafd._equalize import readable_model
 from lamafd._reference.state_evolution import noise_power
 from lamafd._spec.design import Design, core_of
@@ -27,7 +29,6 @@ def measured_formats(
     """The design's formats, with the integer bits that its signals' peaks need."""
     core = core_of(design)
     roomy = {name: _with_headroom(name, fmt) for name, fmt in core.formats.items()}
-    probe = design.replace(formats={name: str(fmt) for name, fmt in roomy.items()})
     numbers = range(min(max(_VALUES // (design.antennas * design.users), 4), 2000))
     peaks = dict.fromkeys(core.formats, 0.0)
     for snr_db, level_db in product({min(snrs_db), max(snrs_db)}, levels_db):
@@ -35,28 +36,35 @@ def measured_formats(
             design, channels, np.random.default_rng(seed), numbers, noise_power(design, snr_db), 2
         )
         sent = sent.at_level(level_db)
+        inputs = {name: _holding(roomy[name], getattr(sent, name)) for name in INPUTS}
+        probe = design.replace(formats={name: str(fmt) for name, fmt in (roomy | inputs).items()})
         for path, values in readable_model(probe, sent.uplink(probe), trace=True).signals.items():
             name = path.rpartition(".")[2]
-            # A factorisation's last step has no rows left, so its signals are empty.
-            peaks[name] = np.abs([values.real, values.imag]).max(initial=peaks[name])
+            peaks[name] = max(peaks[name], _peak(values))
 
     formats = {}
     for name, fmt in core.formats.items():
         integer = math.floor(math.log2(peaks[name])) + 1 if peaks[name] else fmt.integer
         if _keeps_integer_bits(name) or name == "loading":  # which is anywhere below 1
             integer = fmt.integer
-        elif not SIGNALS[name].flagged and name not in (
-            "h",
-            "y",
-            "n0",
-            "rho",
-        ):  # it saturates by design
+        elif not SIGNALS[name].flagged and name not in (*INPUTS, "rho"):  # it saturates by design
             integer = min(integer, fmt.integer)
         else:  # the search has more draws than these
             integer += name != "n0"
         width = int(np.clip(fmt.signed + integer + fmt.fraction, MIN_WIDTH, MAX_WIDTH))
         formats[name] = Format(fmt.signed, width, width - fmt.signed - integer)
     return formats
+
+
+def _peak(values: Reals | Complexes) -> float:
+    # A factorisation's last step has no rows left, so its signals are empty.
+    return float(np.abs([values.real, values.imag]).max(initial=0))
+
+
+def _holding(fmt: Format, values: Reals | Complexes) -> Format:
+    """An input that clipped would hide its own peak, and those of the signals that it feeds."""
+    lacking = max(math.frexp(_peak(values))[1] - fmt.integer, 0)
+    return Format(fmt.signed, fmt.width, fmt.fraction - lacking)
 
 
 def _keeps_integer_bits(name: str) -> bool:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from lamafd._arrays import Ints, Reals, Singles
+from lamafd._arrays import Bools, Ints, Reals, Singles
 
 _SURE = 60.0  # an LLR beyond this is as good as certain
 
 
-def bit_signs(bits: Ints) -> Singles:
-    """+1 for a 0 bit, −1 for a 1 bit."""
-    return (1 - 2 * bits).astype(np.float32)
+def bit_signs(bits: Ints, live: Bools) -> Singles:
+    """+1 for a 0 bit, −1 for a 1 bit, and 0 for an idle layer's."""
+    return ((1 - 2 * bits) * live[..., None]).astype(np.float32)
 
 
 def missing_bits(signs: Singles, llr: Reals) -> Reals:
@@ -18,4 +18,5 @@ def missing_bits(signs: Singles, llr: Reals) -> Reals:
     The LLRs count as they are, unscaled. So one that is wrong and sure costs more than a bit.
     """
     margins = np.clip(signs * llr.astype(np.float32), -_SURE, _SURE).reshape(len(signs), -1)
-    return np.log1p(np.exp(-margins)).sum(axis=1).astype(float) / np.log(2)
+    missing = np.log1p(np.exp(-margins)) * np.abs(signs).reshape(margins.shape)
+    return missing.sum(axis=1).astype(float) / np.log(2)

@@ -12,7 +12,7 @@ from typing import Any
 from lamafd._errors import LamafdError
 from lamafd._progress import Finished
 
-_LAYOUT = 2  # of the lines. It goes into the file's name, so other layouts are never opened
+_LAYOUT = 3  # of the lines. It goes into the file's name, so other layouts are never opened
 
 
 class _Journal(dict[str, Any]):

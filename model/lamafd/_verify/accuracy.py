@@ -37,6 +37,7 @@ def measure_accuracy(golden: Golden, outputs: Ints) -> list[Accuracy]:
             golden.channel_of_vector[snrs == snr],
             golden.manifest.iid,
             equalizer_of(golden.design).bounded,
+            golden.live[snrs == snr],
         )
-        for snr in np.unique(snrs).tolist()
+        for snr in np.unique(snrs[golden.live.any(axis=1)]).tolist()
     ]

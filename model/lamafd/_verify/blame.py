@@ -1,15 +1,16 @@
 """Finds the signals whose formats cost a design its accuracy."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from lamafd._arrays import Complexes
+from lamafd._arrays import Bools, Complexes
 from lamafd._equalize import run_model
 from lamafd._errors import LamafdError
 from lamafd._spec.coverage import has_hardware
 from lamafd._spec.design import Design, core_of
+from lamafd._spec.formats import Format
 from lamafd._spec.signals import SIGNALS
 from lamafd._spec.uplink import Uplink
 from lamafd._studies.accuracy import Accuracy, decibels
@@ -34,15 +35,20 @@ class Cause:
         return f"{self.signal} = {self.format} ({self.excess_db:+.2f} dB)"
 
 
-def causes(golden: Golden, plan: Plan | None, points: Sequence[Accuracy]) -> list[Cause]:
-    """At the SNR that fails by most. Without a plan, the inputs are known only as rounded."""
+def causes(
+    golden: Golden, plan: Plan | None, points: Sequence[Accuracy], unclipped: Mapping[str, str]
+) -> list[Cause]:
+    """At the SNR that fails by most. Without a plan, the inputs are known only as rounded.
+
+    `unclipped` are the formats that mend any saturation, which would otherwise hide each cause.
+    """
     worst = max((p for p in points if not p.passed), key=lambda point: point.float_excess_db)
-    design, (uplink, sent, ideal) = golden.design, _stimulus(golden, plan, worst.snr_db)
+    design, (uplink, sent, ideal, live) = golden.design, _stimulus(golden, plan, worst.snr_db)
 
     def mse_db(z: Complexes) -> float:
-        return decibels(float(np.mean(np.abs(z - sent) ** 2)))
+        return decibels(float(np.mean(np.abs(z - sent) ** 2, where=live)))
 
-    ample, own = _ample(design), design.resolved().formats
+    ample, own = _ample(design, unclipped), design.resolved().formats
     best = mse_db(run_model(ample, uplink, "fixed").z)
     found = [] if plan else [Cause("h and y", f"{own['h']} and {own['y']}", best - mse_db(ideal))]
     for name, fmt in own.items():
@@ -54,8 +60,9 @@ def causes(golden: Golden, plan: Plan | None, points: Sequence[Accuracy]) -> lis
 
 def _stimulus(
     golden: Golden, plan: Plan | None, snr_db: float
-) -> tuple[Uplink, Complexes, Complexes]:
-    """Of the first whole channels at this SNR, with what was sent and floating point's z."""
+) -> tuple[Uplink, Complexes, Complexes, Bools]:
+    """Of the first whole channels at this SNR, with what was sent, floating point's z,
+    and the layers that are live."""
     channel, design = golden.channel_of_vector, golden.design
     sizes = np.bincount(channel)
     chosen = np.unique(channel[snr_of_vector(golden) == snr_db])
@@ -69,10 +76,10 @@ def _stimulus(
         drawn = [plan.channel(int(number)) for number in chosen]
         h, y, n0 = (np.concatenate([getattr(d, name) for d in drawn]) for name in ("h", "y", "n0"))
     uplink = Uplink(h, y, n0, codes[chosen, :1], golden.manifest.schedule.active_clusters)
-    return uplink, golden.symbols[vectors], golden.float_z[vectors]
+    return uplink, golden.symbols[vectors], golden.float_z[vectors], golden.live[vectors]
 
 
-def _ample(design: Design) -> Design:
+def _ample(design: Design, unclipped: Mapping[str, str]) -> Design:
     """No format has less range or fewer fraction bits than the design's own or the usual one."""
     ample = design.replace(word_length=None, formats={})
     for name, own in core_of(design).formats.items():
@@ -83,6 +90,10 @@ def _ample(design: Design) -> Design:
         integer = max(own.integer - usual.integer, 0) + SIGNALS[name].flagged + (name in ("h", "y"))
         for move in [Move(name, 0, -1)] * integer + [Move(name, -1)] * fraction:
             wider = move.applied(ample)
+            ample = wider if wider and has_hardware(wider) else ample
+    for name, text in unclipped.items():
+        for _ in range(Format.parse(text).integer - core_of(ample).formats[name].integer):
+            wider = Move(name, 0, -1).applied(ample) or Move(name, 1, -1).applied(ample)
             ample = wider if wider and has_hardware(wider) else ample
     return ample
 

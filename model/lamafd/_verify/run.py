@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from lamafd._codegen.sources import write_hls, write_rtl
@@ -22,6 +23,7 @@ from lamafd._vectors.comparison import Comparison, compare
 from lamafd._vectors.golden import Golden, read_golden, require_room
 from lamafd._vectors.manifest import MANIFEST, Manifest
 from lamafd._vectors.plan import Plan
+from lamafd._vectors.saturation import saturation_of_plan, saturation_of_stored
 from lamafd._vectors.writer import vectors_folder, write_vector_files
 from lamafd._verify import engine
 from lamafd._verify.accuracy import measure_accuracy
@@ -100,12 +102,16 @@ class Verification:
                 model_outputs, counts = golden.run_model()
                 saturations |= counts
                 model = [compare("Python model", golden, model_outputs)] if stored else []
+            plan = self.plans.get(VECTORS) if around is None else None
+            saturation = (
+                saturation_of_plan(plan, saturations) if plan else saturation_of_stored(golden)
+            )
             rtl, kernel = rtl_job.result(), kernel_job.result() if kernel_job else KernelRun([], {})
 
         checks = (rtl.comparisons, kernel.comparisons, engine_checks, model)
         accuracy, blamed = measure_accuracy(golden, rtl.outputs), []
         if rtl.comparisons[0].passed and not all(point.passed for point in accuracy):
-            blamed = causes(golden, self.plans.get(VECTORS) if around is None else None, accuracy)
+            blamed = causes(golden, plan, accuracy, saturation["formats"])
         verdict = Verdict(
             golden,
             stored is not None,
@@ -116,8 +122,9 @@ class Verification:
             rtl,
             accuracy,
             saturations,
-            self._replay(vectors, [check for each in checks for check in each[:1]])
-            or self._replay(corner_vectors, [check for each in checks for check in each[1:]]),
+            saturation,
+            self._replay(vectors, *(each[:1] for each in checks))
+            or self._replay(corner_vectors, *(each[1:] for each in checks)),
             self.programs,
             blamed,
             mend() if blamed else None,
@@ -139,15 +146,23 @@ class Verification:
                 command = self.generated[VECTORS].command
                 OutputFolder(self.folder.path / CORNERS, command).clear(MANIFEST)
 
-    def _replay(self, vectors: Path, comparisons: list[Comparison]) -> str | None:
-        if all(comparison.passed or not comparison.ran for comparison in comparisons):
+    def _replay(
+        self, vectors: Path, rtl: list[Comparison], *others: list[Comparison]
+    ) -> str | None:
+        """A waveform shows only the RTL, so it is asked for only if that fails."""
+        failed = [check for check in chain(rtl, *others) if check.ran and not check.passed]
+        if not failed:
             return None
-        vector = next((each.first.vector for each in comparisons if each.first), 0)
         words: list[object] = ["--golden", vectors, "--sim", self.simulator.name]
         if not self.core.ours:
             words += [word for path in self.rtl for word in ("--rtl", path)]
             words += ["--top", self.core.top]
-        words += ["--around", vector, "--waves", "--out", self.folder.path / "replay"]
+        vector = next((each.first.vector for each in failed if each.first), None)
+        if failed[0] in rtl:
+            words += ["--around", vector or 0, "--waves"]
+        elif vector is not None:  # a kernel that aborts names no vector, so all must run again
+            words += ["--around", vector]
+        words += ["--out", self.folder.path / "replay"]
         return "lamafd verify " + shlex.join(map(str, words))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lamafd._saturation import Diagnosis, Summary
 from lamafd._studies.accuracy import Accuracy, decibels
 from lamafd._system.programs import Program
 from lamafd._vectors.comparison import Comparison
@@ -26,7 +27,8 @@ class Verdict:
     rtl: RtlRun
     accuracy: list[Accuracy]  # one for each SNR; none if the RTL's outputs are incomplete
     saturations: Mapping[str, int]
-    replay: str | None  # the command that shows a failure in a waveform
+    saturation: Summary
+    replay: str | None  # the command that repeats a failure, with a waveform if the RTL fails
     programs: list[Program]
     causes: list[Cause]  # of an accuracy that fails although every bit is right
     mend: str | None  # the command that finds formats without those causes
@@ -43,6 +45,21 @@ class Verdict:
     @property
     def bit_exact(self) -> bool:
         return all(comparison.passed for comparison in self.comparisons)
+
+    @property
+    def diagnosis(self) -> Diagnosis | None:
+        return Diagnosis.joint([self.saturation]) if self.saturation["spoilt"] else None
+
+    @property
+    def suspect(self) -> str | None:
+        """Where to look if the kernel fails and the RTL does not."""
+        kernel, rtl = (all(c.passed for c in run.comparisons) for run in (self.kernel, self.rtl))
+        if kernel or not rtl:
+            return None
+        return (
+            "The RTL is right, so the fault is in the kernel. Its sources are in hls/ and its "
+            "log is logs/hls.log, beside the report."
+        )
 
     @property
     def accurate(self) -> bool:
@@ -85,6 +102,7 @@ class Verdict:
             ],
             "not_run": dict(self.not_run),
             "replay": self.replay,
+            "saturation": self.saturation,
             "causes": [asdict(cause) for cause in self.causes],
             "mend": self.mend,
             "programs": [asdict(program) for program in self.programs],
