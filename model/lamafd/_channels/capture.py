@@ -96,8 +96,10 @@ def load_capture(
     capture = Capture(channels.loaded(), samples.loaded(), powers, description, codes)
     used = [Variable(each.name, ()) for each in offered if codes is not None]
     tell_of_others(contents, [h, y, n0, *used], listener)
-    _tell_of_silence(channels, capture.h, listener)
-    _tell_of_silence(samples, capture.y, listener)
+    if idle := zero_columns(channels, heard_columns(channels, capture.h, listener)):
+        listener.note(f"{idle}. They stay in the capture, as idle layers.")
+    if silent := zero_columns(samples, heard_columns(samples, capture.y, listener)):
+        listener.warn(f"{silent}. They stay in the capture.")
     tell_of_values(contents, channels, capture.h[0], listener)
     tell_if_real(contents, samples, capture.y[0], listener)
     sampled = capture.sample(_SAMPLED_CHANNELS)
@@ -167,12 +169,6 @@ def _samples(path: Path, y: Variable, channels: Stack) -> Stack:
             "and y as (K, N, B), or H as (B, U, K) and y as (B, N, K), for K channels of N vectors."
         )
     return fitting[0]
-
-
-def _tell_of_silence(stack: Stack, values: Complexes | Stack, listener: Listener) -> None:
-    """A recording is replayed as it is, so nothing is left out."""
-    if found := zero_columns(stack, heard_columns(stack, values, listener)):
-        listener.warn(f"{found}. They stay in the capture.")
 
 
 def _noise_doubt(sampled: list[Channel]) -> str | None:
