@@ -69,7 +69,7 @@ def test_an_ordinary_file_gets_no_word(read):
         ({"H": POOL * (np.arange(8) != 3)[:, None]}, "antenna 3 hears nothing"),
         ({"H": POOL[:, :1] * np.exp([0, 0.1j])}, "almost parallel"),
         ({"H": POOL[:, [3, 3]]}, "column 1 is a copy of an earlier one"),
-        ({"H": BLOCKED[:, :2]}, "count as errors"),
+        ({"H": BLOCKED[:, :2]}, "taken as idle layers"),
         (
             {"H": np.tile(STACK, (5, 1, 1, 1))},
             "only its sizes say so. Confirm that with --axes nnbu",

@@ -43,7 +43,7 @@ def usable_matrices(
     if not usable.size and columns > users:
         raise LamafdError(f"{found}, so no matrix has {users} users left. Lower it: --set users=…")
     if not usable.size:
-        listener.warn(f"{found}, and one in every matrix. Those users' symbols count as errors.")
+        listener.warn(f"{found}, and one in every matrix. They are taken as idle layers.")
         return None
     short = count - len(usable)
     also = (

@@ -1,6 +1,5 @@
 """The stimulus of `vectors`, `verify` and `export`: from their options to files."""
 
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from lamafd._cli.console import USER, say, warn
 from lamafd._cli.curves import warn_of_floor
 from lamafd._codegen.constants import summary
 from lamafd._errors import LamafdError, counted
-from lamafd._spec.design import Design, core_of
+from lamafd._spec.design import Design
 from lamafd._spec.schedule import MIXED
 from lamafd._vectors.manifest import Manifest
 from lamafd._vectors.plan import Plan, plan_capture, plan_corners, plan_random
@@ -70,13 +69,3 @@ def introduce(manifest: Manifest, as_json: bool) -> None:
         f"Vectors  {manifest.vectors:,} on {counted(manifest.channels, 'channel')}"
         f"{f' at {snrs} dB' if snrs else ''}, seed {manifest.seed}"
     )
-
-
-def warn_of_clipping(manifest: Manifest, saturations: Counter[str]) -> None:
-    formats = core_of(manifest.design).formats
-    for name in ("h", "y", "n0") if manifest.snr_db else ():  # corners are meant to be harsh
-        if saturations[name]:
-            warn(
-                f"{saturations[name]:,} values of {name} clip in {formats[name]}. "
-                f"To avoid it, give formats.{name} more integer bits."
-            )
