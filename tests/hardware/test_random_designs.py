@@ -2,7 +2,6 @@
 
 import os
 import random
-import warnings
 from contextlib import suppress
 from functools import cache
 
@@ -10,7 +9,9 @@ import numpy as np
 import pytest
 
 from draws import draw
-from lamafd import Design, LamafdError, equalize
+from lamafd import Design, LamafdError
+from lamafd._bittrue.datapath import Record
+from lamafd._models import run_compiled, run_fastest, run_readable
 from lamafd._spec.default_formats import FRACTIONS
 from lamafd._spec.design import LINKS, core_of
 from lamafd._spec.formats import Format
@@ -55,8 +56,7 @@ def random_format(rng, usual, far):
 
 
 def distinct_outputs(design, sent):
-    with warnings.catch_warnings(action="ignore"):
-        return len(np.unique(equalize(design, sent.h, sent.y, sent.n0, trace=True).z))
+    return len(np.unique(run_fastest(design, sent.uplink(design)).z))
 
 
 @cache
@@ -79,15 +79,17 @@ def random_design(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::lamafd.ScalingWarning")
 @pytest.mark.parametrize("seed", SEEDS)
 def test_engine_matches_the_model(seed):
-    """Where a design's sums are too wide for the engine, the model stands in for it."""
     design = random_design(seed)
     sent = draw(design, 15, channels=40, vectors=3, seed=seed)
     gains = np.geomspace(0.01, 30, 40)[:, None, None]
-    inputs = sent.h * gains[..., None], sent.y * gains, sent.n0
-    engine, model = equalize(design, *inputs), equalize(design, *inputs, trace=True)
+    sent.h[:] *= gains[..., None]
+    sent.y[:] *= gains
+    uplink = sent.uplink(design)
+    engine, model = run_compiled(design, uplink), run_readable(design, uplink, Record())
+    if engine is None:
+        pytest.skip("its sums are too wide for the engine, so the model takes its place")
     for name in ("z", "variance", "llr", "saturated"):
         np.testing.assert_array_equal(getattr(engine, name), getattr(model, name), err_msg=name)
 
