@@ -1,4 +1,4 @@
-// The beats of the ports, and the rules that a whole design must keep. records.hpp is generated,
+// The fields of the ports, and the rules that a whole design must keep. records.hpp is generated,
 // and has the records that pass between stages.
 #pragma once
 
@@ -43,12 +43,6 @@ const T& zero() {
   return value;
 }
 
-using HBeat = ap_axiu<kHDataBits, 0, 0, 0>;
-using YBeat = ap_axiu<kYDataBits, kYUserBits, 0, 0>;
-using LinkBeat = ap_axiu<kLinkDataBits, kLinkUserBits, 0, 0>;
-using SumBeat = ap_axiu<kSumDataBits, kLinkUserBits, 0, 0>;  // from a node
-using ZBeat = ap_axiu<kZDataBits, kZUserBits, 0, 0>;
-
 // A field of TDATA or TUSER, or one element of an array there. An absent field reads as 0.
 template <class T, int kBits>
 T field_at(const ap_uint<kBits>& word, int at, int element = 0) {
@@ -56,6 +50,15 @@ T field_at(const ap_uint<kBits>& word, int at, int element = 0) {
   const int lsb = at + element * T::width;
   if (at == kAbsent) return from_bits<T>(0);
   return from_bits<T>(ap_uint<T::width>(word.range(lsb + T::width - 1, lsb)));
+}
+
+template <class T, int kCount, int kBits>
+void read_complex_fields(const ap_uint<kBits>& data, int at, Complex<T> (&values)[kCount]) {
+#pragma HLS inline
+  for (int i = 0; i < kCount; ++i) {
+    values[i].re = field_at<T>(data, at, 2 * i);
+    values[i].im = field_at<T>(data, at, 2 * i + 1);
+  }
 }
 
 template <int kBits, class T>
@@ -81,6 +84,16 @@ template <class T>
 link_lane_t lane_of(const T& value) {  // of a signed type
 #pragma HLS inline
   return integer_of(value);
+}
+
+// A lane, as a number with the binary point of T.
+template <class T>
+using LaneOf = ap_fixed<link_lane_t::width, link_lane_t::width - T::width + T::iwidth>;
+
+template <class T>
+LaneOf<T> sum_in(const link_lane_t& lane) {
+#pragma HLS inline
+  return from_bits<LaneOf<T>>(lane);
 }
 
 inline Flags clear_flags() {

@@ -45,6 +45,20 @@ package lamafd_types_pkg;
     is_empty = seat > (USERS - 1) % seats && last_beat;
   endfunction
 
+  // One user's flags. Nothing after the last node needs the channel's number, so PD stores none.
+  function automatic flags_t flags_at(input int seat, input link_flags_t shared);
+    flags_t own;
+    label_t label;
+    label.modulation = MODULATION_W'(shared.modulations >> (seat * MODULATION_W));
+    label.number = POOLED ? '0 : shared.number;
+    own.tag = shared.tag;
+    own.last = shared.last;
+    own.bad_frame = shared.bad_frame;
+    own.label = label;
+    own.saturated = 1'(shared.saturated >> seat);
+    flags_at = own;
+  endfunction
+
   function automatic flags_t or_saturated(input flags_t flags, input logic saturated);
     flags_t raised;
     raised = flags;

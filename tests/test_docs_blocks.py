@@ -8,7 +8,7 @@ import pytest
 from lamafd import Design
 from lamafd._codegen.constants import cluster_constants
 from lamafd._codegen.sources import write_rtl
-from lamafd._spec.workload import instances
+from lamafd._spec.chain import instances
 from manual import DOCS, table
 
 PAGE = DOCS / "blocks.md"
@@ -18,9 +18,13 @@ EQUALIZERS = ["lama-tracked", "lama-lmmse"]
 
 
 def streaming_blocks(equalizer):
-    """Those whose ports carry records, with the antennas behind them."""
+    """Those that compute, with the antennas behind them. The others only carry the data."""
     design = EXAMPLE.replace(equalizer=equalizer)
-    return {block: antennas for block, antennas in instances(design) if block.outputs}
+    return {
+        each.block: each.antennas
+        for each in instances(design)
+        if not each.block.part_of and each.block.name != "node"
+    }
 
 
 def listed(ports):

@@ -6,7 +6,7 @@
 
 #include "llr.hpp"
 #include "reciprocal.hpp"
-#include "root.hpp"
+#include "stage.hpp"
 
 namespace lamafd {
 
@@ -54,22 +54,24 @@ inline ZBeat z_beat(const Fused& fused) {
   return beat_of<ZBeat>(data, user, fused.last_user);
 }
 
-// The input is the last node's link in FD, and the one equalizer's vote in PD.
+// The input is Votes in FD, and in PD the one equalizer's Vote.
 template <int kId, class Input>
-void fusion(hls::stream<Input>& in, hls::stream<ZBeat>& out) {
+void fusion(hls::stream<Group<Input>>& in, hls::stream<ZBeat>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
   static Index<kUserBeats> beat = 0;
   if (in.empty()) return;
   LAMAFD_COUNT_TRIP("fusion", kId, true);
 
-  const Input votes = in.read();
+  const Group<Input> votes = in.read();
   Fused fused = zero<Fused>();
-  fused.tag = votes_of(votes, 0).flags.tag;
-  fused.bad_frame = votes_of(votes, 0).flags.bad_frame;
+  fused.tag = votes.seat[0].flags.tag;
+  fused.bad_frame = votes.seat[0].flags.bad_frame;
   fused.last_user = step<kUserBeats>(beat);
   for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-    if (!is_empty<kUsersPerBeat>(seat, fused.last_user)) fuse(votes_of(votes, seat), seat, fused);
+    const Input& user = votes.seat[seat];
+    if (is_empty<kUsersPerBeat>(seat, fused.last_user)) continue;
+    fuse({{user.weighted.re, user.weighted.im}, user.rho, user.flags}, seat, fused);
   }
   write_to(out, z_beat(fused));
 }

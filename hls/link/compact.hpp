@@ -23,7 +23,6 @@ struct Bytes {
   ap_uint<kBits / 8> keep, strb;
   ap_uint<1> last;
 };
-using LinkBytes = Bytes<kLinkDataBits>;
 
 // The bits of a user's lanes 0 and 1, of its lane 2, of a lane of G, and of a beat.
 template <int kPartBits, int kThirdBits, int kEntryBits, int kDataBits>

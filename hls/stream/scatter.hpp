@@ -7,15 +7,16 @@
 
 namespace lamafd {
 
-template <int kId, class T>
+// A beat has kWidth bits. A beat of the link has kCount of them, and a vector has kItems.
+template <int kId, int kWidth, int kCount, int kItems, class T>
 void scatter(hls::stream<LinkGroup<T>>& in, hls::stream<Group<T>>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
-  static_assert(kLinkUsers % kUsersPerBeat == 0, "kUsersPerBeat must divide kLinkUsers");
+  static_assert(kLinkUsers == kCount * kUsersPerBeat, "kUsersPerBeat must divide kLinkUsers");
   static LinkGroup<T> word;
 #pragma HLS aggregate variable = word
-  static Index<kLinkUsers / kUsersPerBeat> slot = 0;
-  static Index<kUserBeats> beat = 0;
+  static Index<kCount> slot = 0;
+  static Index<kItems> beat = 0;
   if (slot == 0 && in.empty()) return;
   LAMAFD_COUNT_TRIP("scatter", kId, true);
 
@@ -25,8 +26,8 @@ void scatter(hls::stream<LinkGroup<T>>& in, hls::stream<Group<T>>& out) {
     users.seat[seat] = word.seat[slot * kUsersPerBeat + seat];
   }
   write_to(out, users);
-  step<kLinkUsers / kUsersPerBeat>(slot);
-  if (step<kUserBeats>(beat)) slot = 0;
+  step<kCount>(slot);
+  if (step<kItems>(beat)) slot = 0;
 }
 
 }  // namespace lamafd

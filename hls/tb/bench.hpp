@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <fstream>
+#include <functional>
 #include <iostream>
 #include <random>
 #include <sstream>
@@ -15,7 +16,6 @@
 
 namespace bench {
 
-using lamafd::kClusters;
 using Line = std::vector<uint64_t>;  // one beat's fields: TDATA's, then TUSER's, then TLAST
 
 [[noreturn]] inline void refuse(const std::string& message) {
@@ -42,14 +42,30 @@ inline std::vector<Line> read_lines(const std::string& path, size_t fields) {
   return lines;
 }
 
-template <class Beat>
-Beat pack(const std::vector<int>& widths, const Line& line) {
-  Beat beat;
-  beat.data = 0;
+template <class Word>
+void pack(const std::vector<int>& widths, const Line& line, size_t field, Word& word) {
   int lsb = 0;
-  for (size_t i = 0; i < widths.size(); lsb += widths[i++]) {
-    beat.data.range(lsb + widths[i] - 1, lsb) = static_cast<unsigned>(line[i]);
+  word = 0;
+  for (int width : widths) {
+    word.range(lsb + width - 1, lsb) = static_cast<unsigned>(line[field++]);
+    lsb += width;
   }
+}
+
+// AMD's beat has no TUSER if that has no bits.
+template <class Beat>
+void pack_user(const Widths&, const Line&, Beat&, std::false_type) {}
+
+template <class Beat>
+void pack_user(const Widths& widths, const Line& line, Beat& beat, std::true_type) {
+  pack(widths.user, line, widths.data.size(), beat.user);
+}
+
+template <class Beat, class HasUser>
+Beat pack(const Widths& widths, const Line& line, HasUser has_user) {
+  Beat beat;
+  pack(widths.data, line, 0, beat.data);
+  pack_user(widths, line, beat, has_user);
   beat.keep = -1;
   beat.strb = -1;
   beat.last = line.back() != 0;
@@ -68,8 +84,8 @@ void unpack(const std::vector<int>& widths, Word word, Line& line) {
 
 inline Line unpack(const lamafd::ZBeat& beat) {
   Line line;
-  unpack(kZWidths, beat.data, line);
-  unpack(kZUserWidths, beat.user, line);
+  unpack(kZWidths.data, beat.data, line);
+  unpack(kZWidths.user, beat.user, line);
   line.push_back(beat.last.to_uint64());
   return line;
 }
@@ -106,18 +122,20 @@ inline void set_latency(int most, unsigned seed) {
   };
 }
 
-template <class Beat>
+// Feeds one input port from its file.
 struct Source {
   std::string name;
-  std::vector<Beat> beats;
+  std::vector<Line> beats;
   Pauses pauses;
+  std::function<bool()> port_is_free;
+  std::function<void(const Line&)> write;
   size_t sent;
 
   // True if the port moved, or is only waiting for this source.
-  bool feed(hls::stream<Beat>& port) {
+  bool feed() {
     const bool paused = pauses.next();
-    if (sent == beats.size() || !port.empty()) return false;
-    if (!paused) port.write(beats[sent++]);
+    if (sent == beats.size() || !port_is_free()) return false;
+    if (!paused) write(beats[sent++]);
     return true;
   }
 
@@ -135,7 +153,7 @@ struct Run {
   bool stalled = false;
 };
 
-// Feeds the stimulus in `folder` to `call(active, h, y, z)`, until it falls silent or gives a beat
+// Feeds the stimulus in `folder` to `call(active, in, z)`, until it falls silent or gives a beat
 // too many. `call` runs one clock cycle, and returns true if it knows that beats are under way.
 template <class Call>
 Run simulate(const std::string& folder, unsigned seed, Call call) {
@@ -143,34 +161,27 @@ Run simulate(const std::string& folder, unsigned seed, Call call) {
   run.expected = read_lines(folder + "/expected.hex", kZNames.size());
   const std::vector<Line> mask = read_lines(folder + "/active_clusters.hex", 1);
   if (mask.size() != 1) refuse(folder + "/active_clusters.hex must hold one word.");
-  std::vector<Source<lamafd::HBeat>> h_sources;
-  std::vector<Source<lamafd::YBeat>> y_sources;
-  for (int c = 0; c < kClusters; ++c) {
-    h_sources.push_back({"h_" + std::to_string(c), {}, Pauses(seed * (2 * c + 2)), 0});
-    y_sources.push_back({"y_" + std::to_string(c), {}, Pauses(seed * (2 * c + 3)), 0});
-    for (const Line& line :
-         read_lines(folder + "/" + h_sources[c].name + ".hex", kHWidths.size() + 1)) {
-      h_sources[c].beats.push_back(pack<lamafd::HBeat>(kHWidths, line));
-    }
-    for (const Line& line :
-         read_lines(folder + "/" + y_sources[c].name + ".hex", kYWidths.size() + 2)) {
-      y_sources[c].beats.push_back(pack<lamafd::YBeat>(kYWidths, line));
-      y_sources[c].beats.back().user = static_cast<unsigned>(line[kYWidths.size()]);
-    }
-  }
+  InputPorts in;
+  std::vector<Source> sources;
+  in.for_each([&](const std::string& name, auto& port, const Widths& widths, auto has_user) {
+    const size_t fields = widths.data.size() + widths.user.size() + 1;
+    const auto write = [=, &port](const Line& line) {
+      port.write(pack<decltype(port.read())>(widths, line, has_user));
+    };
+    sources.push_back({name, read_lines(folder + "/" + name + ".hex", fields),
+                       Pauses(seed * (sources.size() + 2)), [&port] { return port.empty(); }, write,
+                       0});
+  });
 
-  hls::stream<lamafd::HBeat> h[kClusters];
-  hls::stream<lamafd::YBeat> y[kClusters];
   hls::stream<lamafd::ZBeat> z;
   Pauses back_pressure(seed);
   const long patience = kPatience + lamafd::kGiveUpCycles;
   for (long calls = 1, silence = 0; silence < patience && run.results.size() <= run.expected.size();
        ++calls, ++silence) {
-    for (int c = 0; c < kClusters; ++c) {
-      if (h_sources[c].feed(h[c])) silence = 0;
-      if (y_sources[c].feed(y[c])) silence = 0;
+    for (Source& source : sources) {
+      if (source.feed()) silence = 0;
     }
-    if (call(static_cast<unsigned>(mask[0][0]), h, y, z)) silence = 0;
+    if (call(static_cast<unsigned>(mask[0][0]), in, z)) silence = 0;
     const bool paused = back_pressure.next();
     if (!z.empty()) {
       if (!paused) {
@@ -180,10 +191,7 @@ Run simulate(const std::string& folder, unsigned seed, Call call) {
       silence = 0;
     }
   }
-  for (int c = 0; c < kClusters; ++c) {
-    run.stalled |= h_sources[c].report_if_stalled();
-    run.stalled |= y_sources[c].report_if_stalled();
-  }
+  for (const Source& source : sources) run.stalled |= source.report_if_stalled();
   return run;
 }
 

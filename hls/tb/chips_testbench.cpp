@@ -11,6 +11,7 @@
 namespace {
 
 using namespace bench;
+using lamafd::kClusters;
 
 std::vector<Line> lines_if_any(const std::string& path, size_t words) {
   return std::ifstream(path) ? read_lines(path, words) : std::vector<Line>();
@@ -42,8 +43,8 @@ int main(int argc, char** argv) {
   for (int c = 0; c < kClusters; ++c) wires.emplace_back(c);
   Wire<lamafd::SumBeat> node_wire(kClusters);
 
-  const auto call = [&](unsigned active, auto* h, auto* y, auto& z) {
-    call_clusters(h, y, sent);
+  const auto call = [&](unsigned active, auto& in, auto& z) {
+    call_clusters(in, sent);
     bool moving = wires[0].carry(sent[0], first);
     for (int c = 1; c < kClusters; ++c) moving |= wires[c].carry(sent[c], node_in[c - 1]);
     call_node(active >> 1, node_in, node_out);

@@ -24,8 +24,8 @@ void report_pace(const std::vector<long>& calls_at_beat) {
 }
 
 void write_dump(const std::string& path, const std::vector<Line>& results) {
-  std::vector<int> widths = kZWidths;
-  widths.insert(widths.end(), kZUserWidths.begin(), kZUserWidths.end());
+  std::vector<int> widths = kZWidths.data;
+  widths.insert(widths.end(), kZWidths.user.begin(), kZWidths.user.end());
   widths.push_back(1);  // TLAST
   std::ofstream file(path);
   file << std::hex << std::setfill('0');
@@ -57,8 +57,8 @@ int main(int argc, char** argv) {
     refuse("usage: testbench VECTOR_DIR [DUMP_FILE [STALL_SEED [LATENCY]]]");
   const unsigned seed = argc > 3 ? std::strtoul(argv[3], nullptr, 10) : 0;
   set_latency(argc > 4 ? std::atoi(argv[4]) : kUsualLatency, seed);
-  const Run run = simulate(argv[1], seed, [](unsigned active, auto* h, auto* y, auto& z) {
-    call_top(active, h, y, z);
+  const Run run = simulate(argv[1], seed, [](unsigned active, auto& in, auto& z) {
+    call_top(active, in, z);
     return false;
   });
   if (argc > 2) write_dump(argv[2], run.results);

@@ -28,7 +28,7 @@ BAD = [
     ("gram", {"ANTENNAS": 0}, {}, "ANTENNAS must be at least 1"),
     ("gram", {}, {"GRAM_ROWS": 6}, "GRAM_ROWS must be a power of two"),
     ("gram", {}, {"GRAM_ROWS": 1}, "NORMALISE_LANES must divide GRAM_ROWS"),
-    ("cluster", {"ANTENNAS": 5}, {}, "ANTENNAS must be a multiple of ANTENNAS_PER_BEAT"),
+    ("mrc", {"ANTENNAS": 5}, {}, "ANTENNAS must be a multiple of ANTENNAS_PER_BEAT"),
     ("normalise", {}, {"LAMA_LANES": 3}, "NORMALISE_LANES must divide LAMA_LANES"),
     ("normalise", {"NOMINAL_GAIN": 1 << 24}, {}, "must fit the formats of gain and w"),
     ("cancel", {"NOMINAL_W": -1}, {}, "NOMINAL_W must fit the format of w"),

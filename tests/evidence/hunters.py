@@ -38,7 +38,7 @@ BENCHED = {*GENERIC, *(block for blocks in BLOCKS.values() for block in blocks)}
 COMPACT_ONLY = re.compile(
     r"compact|check|(un)?pack|deframe|(un)?float|relay|round_|widen_|halve|mirror"
 )
-ON_LINKS = ("framer", "cluster", "send", "root")
+ON_LINKS = ("framer", "h_framer", "y_framer")
 
 FIRST_CORES = ("mrc", "wide-pd", "wide-mix", "wide-lmmse")
 TRIED_IN = {
@@ -121,5 +121,7 @@ def benches(mutant):
         long = on("faults", partial(faults, "verilator"), LONG_ON_CHIPS, LONG_FAULTS)
     if path.parent.name != "link" and module not in ON_LINKS:
         return own | whole
-    first = dict(list(whole.items())[:2]) if module not in (*TRIED_IN, "link") else {}
+    first = (
+        dict(list(whole.items())[:2]) if module not in (*TRIED_IN, "link_in", "link_out") else {}
+    )
     return own | first | chips | whole | long

@@ -9,9 +9,9 @@ import pytest
 from designs import SMALL
 from lamafd._codegen.block_constants import BY_BLOCK, posterior_tables
 from lamafd._codegen.sources import source_root, write_hls
-from lamafd._spec.blocks import WEIGH, Block, Port, Step
+from lamafd._spec.blocks import Block, Port, Step
 from lamafd._spec.equalizers import EQUALIZERS
-from lamafd._studies.inverse_cost import InverseBlocks
+from lamafd._spec.link_blocks import WEIGH
 from lamafd._system.tools import hls_headers
 from simulation import rewrite
 
@@ -73,7 +73,6 @@ def test_another_equalizer_builds_without_lamas_files_and_constants(tmp_path, mo
     equalizer = dataclasses.replace(EQUALIZERS["mrc"], chain=lambda core: chain)
     monkeypatch.setitem(EQUALIZERS, "mrc", equalizer)
     monkeypatch.setitem(BY_BLOCK, "other", (posterior_tables,))
-    monkeypatch.setattr(InverseBlocks, "other", InverseBlocks.weigh, raising=False)
     write_hls(SMALL["mrc"], tmp_path)
     (tmp_path / "other.hpp").write_text(OTHER_STAGE)
 

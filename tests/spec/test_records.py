@@ -5,10 +5,10 @@ import pytest
 from designs import SMALL
 from lamafd import Design
 from lamafd._bittrue.tables import damping
-from lamafd._spec.blocks import FUSION, GRAM, MRC, WEIGH
 from lamafd._spec.frames import h_frame, link_frame, y_frame, z_frame
+from lamafd._spec.front_blocks import GRAM, MRC
+from lamafd._spec.link_blocks import FUSION, WEIGH
 from lamafd._spec.record_table import RECORDS, records_of
-from lamafd._spec.workload import chain_of
 
 
 def test_a_records_bits_are_those_of_its_fields():
@@ -16,19 +16,6 @@ def test_a_records_bits_are_those_of_its_fields():
     header = 11 + 3 * 2 + 8
     assert RECORDS["flags"].bits(design) == 8 + 1 + 1 + (2 + 8) + 1
     assert RECORDS["row"].bits(design) == 3 * 2 * 9 + header + 1
-
-
-@pytest.mark.parametrize("design", SMALL.values(), ids=SMALL)
-def test_each_stream_of_a_chain_has_one_record_at_both_ends(design):
-    written = {"gram": GRAM.outputs["out"].record, "mrc": MRC.outputs["out"].record}
-    for step in chain_of(design):
-        assert [written[name] for name in step.reads] == [
-            port.record for port in step.block.inputs.values()
-        ]
-        records = (port.record for port in step.block.outputs.values())
-        written |= dict(zip(step.writes, records, strict=True))
-    (result,) = step.writes
-    assert set(RECORDS["equalized"].fields) <= set(RECORDS[written[result]].fields)
 
 
 def test_a_design_has_only_the_records_of_its_own_blocks():

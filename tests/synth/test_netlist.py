@@ -24,7 +24,8 @@ def blocks_of(cells):
         for name, module in {"u_a": "gram", "u_a.u_inner": "skid", "u_b": "mrc"}.items()
     }
     ports = {"in": {"direction": "input", "bits": [2]}, "out": {"direction": "output", "bits": [9]}}
-    return Netlist({"ports": ports, "cells": scopes | cells}, "link").blocks()
+    names = {"gram": "gram", "mrc": "mrc"}
+    return Netlist({"ports": ports, "cells": scopes | cells}, names, "link").blocks()
 
 
 def test_logic_counts_with_the_register_that_it_feeds():

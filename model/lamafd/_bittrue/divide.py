@@ -8,7 +8,8 @@ import numpy as np
 from lamafd._arrays import Ints
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Fixed, Value
-from lamafd._bittrue.inverse_tables import pivot_tables, step_fraction_bits
+from lamafd._bittrue.inverse_tables import pivot_tables
+from lamafd._spec.signals import step_fraction_bits
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,10 @@ class Divisor:
 
 def divisor(path: Datapath, pivot: Fixed) -> Divisor:
     """Of a positive pivot: a table, and a straight line between two of its entries."""
-    index_bits, step_bits = path.core.formats["pivot_index"].width, step_fraction_bits(path.design)
+    index_bits, step_bits = (
+        path.core.formats["pivot_index"].width,
+        step_fraction_bits(path.core.formats),
+    )
     leading_one = np.frexp(pivot.raw)[1].astype(np.int64) - 1
     # The bits after the leading one address the table. The next ones place the pivot in its step.
     bits = pivot.raw << (index_bits + step_bits) >> leading_one

@@ -20,12 +20,6 @@ def pivot_tables(design: Design) -> tuple[Fixed, Fixed]:
     return ends[:-1], Fixed(drops, Format(False, width, ends.format.fraction))
 
 
-def step_fraction_bits(design: Design) -> int:
-    """Enough that what is dropped of a pivot moves its reciprocal by under half an LSB."""
-    formats = core_of(design).formats
-    return max(formats["pivot_reciprocal"].width - formats["pivot_index"].width + 1, 1)
-
-
 def _at_least(value: float, fmt: Format) -> Fixed:
     return quantise(max(value, fmt.lsb), fmt)[0]
 

@@ -8,13 +8,13 @@ import numpy as np
 from lamafd._bittrue import compact, inverse_tables, tables
 from lamafd._bittrue.fixed import Fixed
 from lamafd._codegen.table import Table
+from lamafd._spec.chain import blocks_of
 from lamafd._spec.compact import CHECK_WIDTH, layout
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.formats import Format
 from lamafd._spec.inverse_parallelism import STEP_LATENCY
 from lamafd._spec.link import antennas_width
-from lamafd._spec.signals import COARSE_OCTAVES, DAMPING, least_scale
-from lamafd._spec.workload import chain_of
+from lamafd._spec.signals import COARSE_OCTAVES, DAMPING, least_scale, step_fraction_bits
 
 
 @dataclass
@@ -55,7 +55,7 @@ def _inverse(design: Design, constants: BlockConstants) -> None:
         "least_scale": least_scale(core.formats),
         "step_latency": STEP_LATENCY,
         "coarse_octaves": COARSE_OCTAVES,
-        "step_fraction_bits": inverse_tables.step_fraction_bits(design),
+        "step_fraction_bits": step_fraction_bits(core.formats),
     }
     constants.switches["regularised"] = not equalizer_of(design).needs_full_rank
     constants.formats["pivot_drop"] = drops.format
@@ -88,6 +88,7 @@ BY_BLOCK: dict[str, tuple[Callable[[Design, BlockConstants], None], ...]] = {
     "factorise": (_inverse,),
     "refine": (posterior_tables,),
     "mix": (_share_one,),
+    "pack": (_compact_link,),
 }
 # Those that a block takes as parameters, since they differ from cluster to cluster.
 BY_ANTENNAS: dict[str, Callable[[Design, int], Fixed]] = {
@@ -99,9 +100,7 @@ BY_ANTENNAS: dict[str, Callable[[Design, int], Fixed]] = {
 
 def block_constants(design: Design) -> BlockConstants:
     constants = BlockConstants()
-    needs = (add for step in chain_of(design) for add in BY_BLOCK.get(step.block.name, ()))
+    needs = (add for block in blocks_of(design) for add in BY_BLOCK.get(block.name, ()))
     for add in dict.fromkeys(needs):
         add(design, constants)
-    if core_of(design).compact:
-        _compact_link(design, constants)
     return constants

@@ -6,10 +6,11 @@ from lamafd._bittrue import tables
 from lamafd._codegen.block_constants import BY_ANTENNAS, block_constants
 from lamafd._codegen.structs import struct_values
 from lamafd._codegen.table import Table
-from lamafd._spec.blocks import one_bank_antennas
+from lamafd._spec.chain import blocks_of
 from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.frames import h_frame, link_frame, y_frame, z_frame, z_places
+from lamafd._spec.front_blocks import one_bank_antennas
 from lamafd._spec.link import (
     GIVE_UP_CYCLES,
     LONGEST_REPEAT,
@@ -21,8 +22,7 @@ from lamafd._spec.link import (
 )
 from lamafd._spec.records import TAG_WIDTH
 from lamafd._spec.signals import LLR_CONSTANT, llr_sum
-from lamafd._spec.workload import chain_of
-from lamafd._studies.cost import has_wide_products
+from lamafd._spec.workload import has_wide_products
 
 
 def summary(design: Design) -> str:
@@ -44,7 +44,7 @@ def patience(design: Design) -> int:
 
 def cluster_constants(design: Design, antennas: int) -> dict[str, int]:
     """The parameters of the blocks that have this many antennas behind them."""
-    names = {name for step in chain_of(design) for name in step.block.constants} - {"antennas"}
+    names = {name for block in blocks_of(design) for name in block.constants} - {"antennas"}
     values = {name: int(BY_ANTENNAS[name](design, antennas).raw) for name in sorted(names)}
     return {"antennas": antennas, **values}
 

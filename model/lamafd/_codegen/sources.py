@@ -7,20 +7,14 @@ from pathlib import Path
 
 from lamafd._codegen.constants import design_constants
 from lamafd._codegen.kernel_wiring import kernel_values, widest_stream
-from lamafd._codegen.rtl_wiring import (
-    equalizer_values,
-    pins,
-    port_from_record,
-    record_from_port,
-    wires,
-)
+from lamafd._codegen.rtl_wiring import chain_values, top_values
 from lamafd._codegen.target import USUAL_TARGET, Target
 from lamafd._codegen.templating import TEMPLATES
 from lamafd._errors import LamafdError
 from lamafd._spec.compact import layout
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.frames import h_frame, link_frame, y_frame, z_frame
+from lamafd._spec.frames import input_frames, link_frame, z_frame
 from lamafd._spec.tops import tops
 
 MOST_PORT_BITS = 4096
@@ -66,16 +60,11 @@ class Sources:
 
     def write_rtl(self, folder: Path) -> list[Path]:
         """Returns the files in compilation order, which files.f lists too."""
-        values = {**self.values, **equalizer_values(self.design)}
-        values |= {"wires": wires, "pins": pins}
-        values |= {"record_from_port": record_from_port, "port_from_record": port_from_record}
-        texts = {
-            name: TEMPLATES.render(name, **values)
-            for name in ("lamafd_pkg.sv", "lamafd_equalizer.sv")
-        }
-        texts |= {
-            f"{top.name}.sv": TEMPLATES.render("top.sv", top=top, **values) for top in self.tops
-        }
+        texts = {"lamafd_pkg.sv": TEMPLATES.render("lamafd_pkg.sv", **self.values)}
+        for name, values in chain_values(self.design, self.tops[0]).items():
+            texts[f"lamafd_{name}.sv"] = TEMPLATES.render("chain.sv", **self.values | values)
+        for top in self.tops:
+            texts[f"{top.name}.sv"] = TEMPLATES.render("top.sv", **self.values | top_values(top))
         used = _modules_used_by(texts.values())
         _copy_flat(used, folder)
         for name, text in texts.items():
@@ -112,7 +101,8 @@ def write_hls(design: Design, folder: Path, target: Target = USUAL_TARGET) -> No
 
 
 def _require_port_widths(design: Design) -> None:
-    widest = max(8 * frame(design).data_bytes for frame in (h_frame, y_frame, link_frame, z_frame))
+    frames = (*input_frames(design).values(), link_frame(design), z_frame(design))
+    widest = max(8 * frame.data_bytes for frame in frames)
     if widest > MOST_PORT_BITS:
         raise LamafdError(
             f"this design has a port of {widest:,} bits, and Vitis allows {MOST_PORT_BITS:,}. "

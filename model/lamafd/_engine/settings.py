@@ -10,7 +10,7 @@ from lamafd._arrays import Ints
 from lamafd._bittrue import compact, inverse_tables, tables
 from lamafd._spec.default_formats import aligned_sums
 from lamafd._spec.design import Design, core_of, equalizer_of
-from lamafd._spec.signals import COARSE_OCTAVES, least_scale
+from lamafd._spec.signals import COARSE_OCTAVES, least_scale, step_fraction_bits
 
 _DOUBLE_BITS = 53  # beside its sign
 _SHORT_OPERAND_BITS, _SHORT_SUM_BITS = 15, 32
@@ -117,7 +117,7 @@ def _lmmse(design: Design, antennas: Ints) -> _Needs:
             "unbias_one": inverse_tables.one_as(design, "unbias").value,
             "coarse_octaves": COARSE_OCTAVES,
             "pivot_index_bits": core.formats["pivot_index"].width,
-            "pivot_step_bits": inverse_tables.step_fraction_bits(design),
+            "pivot_step_bits": step_fraction_bits(core_of(design).formats),
             "pivot_starts": starts.raw,
             "pivot_drops": drops.raw,
         },

@@ -1,10 +1,14 @@
-"""The blocks that every core has: their streams, their cycles and their multipliers."""
+"""How a block is declared: its streams, its cycles and its products."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from lamafd._spec.core import Core
+from lamafd._spec.formats import Format
 from lamafd._spec.parallelism import matrix_cycles
+
+# A product's two operands, each as a signal's name or as a format.
+Products = Iterable[tuple[str | Format, str | Format]]
 
 
 @dataclass(frozen=True)
@@ -18,12 +22,16 @@ class Work:
 
 @dataclass(frozen=True)
 class Port:
-    """A stream of one kind of record."""
+    """A stream of one kind of record, or without a record of `bits` raw bits."""
 
-    record: str
+    record: str = ""
     # Of its FIFO in the kernel, as "skew" for kSkewDepth. An input's overrides its writer's.
     depth: str | None = None
     shared: bool = False  # an output whose every beat goes to each of its readers, or to none
+    link_users: bool = False  # a beat has as many users as a link's, not `users_per_beat`
+    last: bool = False  # it has a TLAST beside its data
+    bits: int = 0
+    count: int | None = None  # an input that takes so many streams, and a mask with a bit for each
 
 
 @dataclass(frozen=True)
@@ -32,19 +40,67 @@ class Block:
 
     name: str
     work: Callable[[Core, int], Work]  # given the antennas behind this instance
-    inputs: Mapping[str, Port] = field(default_factory=dict, hash=False)
-    outputs: Mapping[str, Port] = field(default_factory=dict, hash=False)
-    constants: tuple[str, ...] = ()  # parameters that differ from cluster to cluster
+    inputs: Mapping[str, Port] = field(hash=False)
+    outputs: Mapping[str, Port] = field(hash=False)
+    constants: tuple[str, ...] = ()  # parameters that follow from the antennas behind it
+    products: Callable[[Core], Products] = lambda core: ()
+    parameters: Mapping[str, int] = field(default_factory=dict, hash=False)  # the other ones
+    part_of: str = ""  # the name under which reports give its area, if not its own
+
+    @property
+    def reported_as(self) -> str:
+        return self.part_of or self.name
+
+    def product_widths(self, core: Core) -> set[tuple[int, int]]:
+        """Of the operands as signed numbers, the narrower one first."""
+
+        def width(operand: str | Format) -> int:
+            fmt = core.formats[operand] if isinstance(operand, str) else operand
+            return fmt.width + (not fmt.signed)
+
+        pairs = ((width(left), width(right)) for left, right in self.products(core))
+        return {(min(pair), max(pair)) for pair in pairs}
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Blocks that the RTL keeps together in a generated module. Its last step gives its output."""
+
+    name: str
+    purpose: str
+    steps: tuple["Step", ...]
+    output: Port  # its record may lack some fields of the last step's
+
+    @property
+    def inputs(self) -> dict[str, Port]:
+        """The streams that no step writes."""
+        written = {name for step in self.steps for name in step.writes}
+        read = (pair for step in self.steps for pair in step.inputs)
+        return {name: port for name, port in read if name not in written}
+
+    @property
+    def outputs(self) -> dict[str, Port]:
+        return {"out": self.output}
 
 
 @dataclass(frozen=True)
 class Step:
     """An instance in a chain. The streams' names are in the order of the block's ports."""
 
-    block: Block
+    block: Block | Chain
     reads: tuple[str, ...]
     writes: tuple[str, ...]
     place: str = ""  # tells the instances of one block apart, as in "iteration2"
+    antennas: int | None = None  # behind it, if not those of the chain around it
+
+    @property
+    def inputs(self) -> list[tuple[str, Port]]:
+        ports = (port for port in self.block.inputs.values() for _ in range(port.count or 1))
+        return list(zip(self.reads, ports, strict=True))
+
+    @property
+    def outputs(self) -> list[tuple[str, Port]]:
+        return list(zip(self.writes, self.block.outputs.values(), strict=True))
 
 
 def user_beats(core: Core) -> int:
@@ -68,65 +124,3 @@ def for_each_user(core: Core, multipliers: int, beats_each: int = 1, products: i
 
 def gram_beats(core: Core) -> int:
     return matrix_cycles(core.users, core.users, core.parallelism.normalise_lanes)
-
-
-def one_bank_antennas(core: Core) -> int:
-    """From here on, one bank of finished sums will do: it is read in half a channel's time.
-
-    That saves only if it is then plain flip-flops, which takes all rows of G at once.
-    """
-    one_phase = core.parallelism.gram_rows >= core.users
-    return 2 * max(gram_beats(core), 8) if one_phase else core.antennas + 1
-
-
-def gram_banks(core: Core, antennas: int) -> int:
-    return 1 if antennas >= one_bank_antennas(core) else 2
-
-
-def _sample_beats(core: Core, antennas: int) -> int:
-    return core.vectors_per_channel * antennas // core.parallelism.antennas_per_beat
-
-
-def _framer(core: Core, antennas: int) -> Work:
-    return Work(max(antennas, _sample_beats(core, antennas)))
-
-
-def _gram(core: Core, antennas: int) -> Work:
-    users, rows = core.users, core.parallelism.gram_rows
-    filling = 4 + (rows < users)  # of its pipeline
-    banks_held = (gram_beats(core) + filling) / gram_banks(core, antennas)
-    cycles = max(matrix_cycles(antennas, users, rows), gram_beats(core), banks_held)
-    return Work(cycles, min(rows, users) * (users + 1), antennas * users * (users + 1))
-
-
-def _mrc(core: Core, antennas: int) -> Work:
-    cycles = max(_sample_beats(core, antennas), link_beats(core))
-    # Winograd's corrections take a product for each sample, and for each entry of H.
-    per_sample, per_row = (2 * core.users + 1, core.users) if core.winograd else (4 * core.users, 0)
-    multipliers = per_sample * core.parallelism.antennas_per_beat + per_row
-    return Work(cycles, multipliers, antennas * (per_sample * core.vectors_per_channel + per_row))
-
-
-def _link(core: Core, antennas: int) -> Work:
-    """At each end of a compact link, a short frame may wait behind a long one of the other kind."""
-    waiting = core.compact * 2 * abs(core.link_beats - gram_beats(core) // core.users)
-    return Work(link_beats(core) + core.pooled * (gram_beats(core) + waiting))
-
-
-def _scales_each_user(core: Core, antennas: int) -> Work:
-    return for_each_user(core, 2)
-
-
-FRAMER = Block("framer", _framer)
-GRAM = Block("gram", _gram, {"in": Port("row")}, {"out": Port("gram_beat")}, ("antennas",))
-MRC = Block(
-    "mrc",
-    _mrc,
-    {"h": Port("row"), "y": Port("samples")},
-    {"out": Port("mrc_beat", "mrc")},
-    ("antennas",),
-)
-WEIGH = Block("weigh", _scales_each_user, {"in": Port("equalized")}, {"out": Port("vote")})
-LINK = Block("link", _link)
-NODE = Block("node", _link)  # counted for each link that enters it
-FUSION = Block("fusion", _scales_each_user, {"in": Port("votes")}, {"out": Port("fused")})

@@ -1,11 +1,12 @@
 """The core's streams: where each field lies in a beat, and in a line of a vector file."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 
+from lamafd._spec.chain import cluster
 from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.fields import Record
@@ -178,8 +179,25 @@ def link_bits_per_vector(design: Design) -> float:
     return len(design.cluster_sizes) * each
 
 
+def port_frame(design: Design, port: str) -> Frame:
+    """Of a top's port, such as h_0 or z."""
+    sums = partial(link_frame, sums=True)
+    frames: dict[str, Callable[[Design], Frame]] = {
+        "h": h_frame,
+        "y": y_frame,
+        "link": link_frame,
+        "sum": sums,
+        "z": z_frame,
+    }
+    return frames[port_kind(port)](design)
+
+
+def port_kind(port: str) -> str:
+    return re.sub(r"_\d+$", "", port)
+
+
 def input_frames(design: Design) -> dict[str, Frame]:
     """By stream name: h_0, y_0, h_1, …"""
-    frames = {"h": h_frame(design), "y": y_frame(design)}
+    frames = {kind: port_frame(design, kind) for kind in cluster(design).inputs}
     clusters = range(len(design.cluster_sizes))
     return {f"{kind}_{c}": frame for c in clusters for kind, frame in frames.items()}

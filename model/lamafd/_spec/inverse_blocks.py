@@ -1,9 +1,13 @@
 """The blocks of the equalizers that invert G, and the chains that they form."""
 
-from lamafd._spec.blocks import Block, Port, Step, Work, for_each_user, gram_beats
+from collections.abc import Callable
+
+from lamafd._spec.blocks import Block, Port, Products, Step, Work, for_each_user, gram_beats
 from lamafd._spec.core import Core
+from lamafd._spec.formats import Format
 from lamafd._spec.inverse_parallelism import elimination_cycles, triangle_cycles
-from lamafd._spec.lama_blocks import NORMALISE, sweeping
+from lamafd._spec.lama_blocks import NORMALISE, sweep_products, sweeping
+from lamafd._spec.signals import step_fraction_bits
 
 
 def _entries(core: Core) -> int:
@@ -55,11 +59,37 @@ def _refine(core: Core, antennas: int) -> Work:
     return sweeping(core, per_entry=5, per_row=0)
 
 
-def _for_each_user(name: str, multipliers: int, inputs: dict[str, Port], out: Port) -> Block:
+def _factorise_products(core: Core) -> Products:
+    """A pivot's reciprocal lies on a straight line between two entries of a table.
+
+    Their difference has at most the bits of the position between them.
+    """
+    along = Format(False, step_fraction_bits(core.formats), 0)
+    updates = [("factor", "pivot_reciprocal"), ("ratio", "factor")] * (core.users > 1)
+    return [(along, along), *updates]
+
+
+def _spread_products(core: Core) -> Products:
+    diagonal = [("rough", "rough"), ("energy", "pivot_reciprocal")]
+    return [*diagonal, ("spread", "loading"), ("shortfall", "unbias")]
+
+
+def _mix_products(core: Core) -> Products:
+    step = core.formats["z"] - core.formats["z"]
+    return [("excess", "reciprocal"), (step, "share"), ("excess", "share")]
+
+
+def _for_each_user(
+    name: str,
+    multipliers: int,
+    inputs: dict[str, Port],
+    out: Port,
+    products: Callable[[Core], Products] = lambda core: (),
+) -> Block:
     def work(core: Core, antennas: int) -> Work:
         return for_each_user(core, multipliers)
 
-    return Block(name, work, inputs, {"out": out})
+    return Block(name, work, inputs, {"out": out}, products=products)
 
 
 _FACTOR = Port("factor_word")
@@ -76,31 +106,48 @@ FACTORISE = Block(
     _factorise,
     {"in": Port("balanced_word")},
     {"out": Port("factor_word", shared=True)},
+    products=_factorise_products,
 )
-SPREAD = Block("spread", _spread, {"in": _FACTOR}, {"out": Port("reliability")})
+SPREAD = Block(
+    "spread", _spread, {"in": _FACTOR}, {"out": Port("reliability")}, products=_spread_products
+)
 HOLD = _for_each_user("hold", 0, {"in": Port("mrc_beat", "held")}, Port("mrc_beat", shared=True))
 FORWARD = Block(
     "forward",
     _forward,
     {"factor": _FACTOR, "in": Port("mrc_beat")},
     {"out": Port("divided", "skew")},
+    products=lambda core: [("factor", "scaled"), ("forward", "pivot_reciprocal")],
 )
 BACKWARD = Block(
-    "backward", _backward, {"factor": _FACTOR, "in": Port("divided")}, {"out": Port("solved")}
+    "backward",
+    _backward,
+    {"factor": _FACTOR, "in": Port("divided")},
+    {"out": Port("solved")},
+    products=lambda core: [("factor", "quotient")],
 )
 UNBIAS = _for_each_user(
-    "unbias", 2, {"reliability": Port("reliability"), "in": Port("solved")}, Port("linear")
+    "unbias",
+    2,
+    {"reliability": Port("reliability"), "in": Port("solved")},
+    Port("linear"),
+    lambda core: [("biased", "unbias")],
 )
 MATCH = _for_each_user(
-    "match", 2, {"scales": Port("scales"), "in": Port("mrc_beat")}, Port("matched")
+    "match",
+    2,
+    {"scales": Port("scales"), "in": Port("mrc_beat")},
+    Port("matched"),
+    lambda core: [("mrc", "gain")],
 )
 REFINE = Block(
     "refine",
     _refine,
     {"matrix": Port("matrix_word"), "matched": Port("matched", "matched"), "in": Port("linear")},
     {"out": Port("refined")},
+    products=sweep_products,
 )
-MIX = _for_each_user("mix", 4, {"in": Port("refined")}, Port("equalized"))
+MIX = _for_each_user("mix", 4, {"in": Port("refined")}, Port("equalized"), _mix_products)
 
 
 def lmmse_chain(core: Core) -> list[Step]:

@@ -1,6 +1,6 @@
 """LAMA's blocks, and the chain that they form."""
 
-from lamafd._spec.blocks import Block, Port, Step, Work, for_each_user, gram_beats
+from lamafd._spec.blocks import Block, Port, Products, Step, Work, for_each_user, gram_beats
 from lamafd._spec.core import Core
 from lamafd._spec.parallelism import ceil_div
 
@@ -29,15 +29,33 @@ def _cancel(core: Core, antennas: int) -> Work:
     return sweeping(core, per_entry=4 + core.gain_varies, per_row=3)
 
 
+def _normalise_products(core: Core) -> Products:
+    return [("gram", "gain"), ("n0", "gain"), *[("a", "a")] * core.tracked]
+
+
+def sweep_products(core: Core) -> Products:
+    return [("a", "s"), *[("w", "var")] * core.gain_varies]
+
+
+def _cancel_products(core: Core) -> Products:
+    onsager = [("interference", "rho"), (core.formats["z"] - core.formats["s"], "b")]
+    return [*sweep_products(core), *onsager]
+
+
 NORMALISE = Block(
     "normalise",
     _normalise,
     {"in": Port("gram_beat")},
     {"scales": Port("scales", "skew"), "matrix": Port("matrix_word", "skew", shared=True)},
     ("nominal_gain", "nominal_w"),
+    _normalise_products,
 )
 START = Block(
-    "start", _start, {"scales": Port("scales"), "in": Port("mrc_beat")}, {"out": Port("estimate")}
+    "start",
+    _start,
+    {"scales": Port("scales"), "in": Port("mrc_beat")},
+    {"out": Port("estimate")},
+    products=lambda core: [("mrc", "gain")],
 )
 DENOISE = Block("denoise", _denoise, {"in": Port("estimate")}, {"out": Port("belief")})
 CANCEL = Block(
@@ -46,6 +64,7 @@ CANCEL = Block(
     {"matrix": Port("matrix_word"), "in": Port("belief")},
     {"out": Port("estimate")},
     ("nominal_w",),
+    _cancel_products,
 )
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
+from lamafd._spec.chain import blocks_of
 from lamafd._spec.design import Design
 from lamafd._spec.fields import Record
 from lamafd._spec.inverse_records import INVERSE_RECORDS
 from lamafd._spec.lama_records import LAMA_RECORDS
 from lamafd._spec.records import SHARED_RECORDS
-from lamafd._spec.workload import chain_of
 
 
 def _with_parts(records: Iterable[Record]) -> dict[str, Record]:
@@ -19,6 +19,7 @@ RECORDS = _with_parts([*SHARED_RECORDS, *LAMA_RECORDS, *INVERSE_RECORDS])
 
 def records_of(design: Design) -> list[Record]:
     """Each comes after the records inside it."""
-    blocks = [step.block for step in chain_of(design)]
+    blocks = blocks_of(design)
     ports = [port for block in blocks for port in (*block.inputs.values(), *block.outputs.values())]
-    return list(_with_parts([*SHARED_RECORDS, *(RECORDS[port.record] for port in ports)]).values())
+    carried = (RECORDS[port.record] for port in ports if port.record)
+    return list(_with_parts([*SHARED_RECORDS, *carried]).values())

@@ -106,6 +106,11 @@ def least_scale(formats: Mapping[str, Format]) -> int:
     return -(diagonal + formats["n0"]).integer >> 1
 
 
+def step_fraction_bits(formats: Mapping[str, Format]) -> int:
+    """Enough that what is dropped of a pivot moves its reciprocal by under half an LSB."""
+    return max(formats["pivot_reciprocal"].width - formats["pivot_index"].width + 1, 1)
+
+
 def coarse_or_fine(ratio: Format) -> Format:
     """Holds a ratio on either of its scales."""
     return Format(ratio.signed, ratio.width + COARSE_OCTAVES, ratio.fraction)

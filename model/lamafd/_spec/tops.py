@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from lamafd._errors import LamafdError
+from lamafd._spec import chain
+from lamafd._spec.blocks import Chain, Step
 from lamafd._spec.coverage import MAX_CLUSTERS
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.frames import Frame, input_frames, link_frame, z_frame
+from lamafd._spec.frames import Frame, port_frame
 
 TOP, NODE_TOP, FUSION_TOP = "lamafd_top", "lamafd_node_top", "lamafd_fusion_top"
 
@@ -30,17 +32,35 @@ class Pin:
 
 @dataclass(frozen=True)
 class Top:
-    name: str
-    purpose: str
-    clusters: list[int]  # that are inside
-    merged: int  # links into its node; 0 if it has none
+    chain: Chain
     inputs: dict[str, Frame]
     output: str
     output_frame: Frame
 
+    @classmethod
+    def of(cls, design: Design, name: str, purpose: str, steps: list[Step]) -> "Top":
+        ((output, port),) = steps[-1].outputs
+        whole = Chain(name, purpose, tuple(steps), port)
+        inputs = {stream: port_frame(design, stream) for stream in whole.inputs}
+        return cls(whole, inputs, output, port_frame(design, output))
+
+    @property
+    def name(self) -> str:
+        return self.chain.name
+
+    @property
+    def purpose(self) -> str:
+        return self.chain.purpose
+
+    @property
+    def merged(self) -> int:
+        """The links into its node; 0 if it has none."""
+        ports = (port for step in self.chain.steps for port in step.block.inputs.values())
+        return sum(port.count or 0 for port in ports)
+
     @property
     def mask(self) -> str:
-        return "active_clusters" if self.clusters else "active_links"
+        return "active_clusters" if self.name == TOP else "active_links"
 
     @property
     def ports(self) -> list[Pin]:
@@ -66,9 +86,7 @@ def tops(design: Design, links: int | None = None, sum_links: int | None = None)
     A compact link from a node is wider than one from a cluster. So there, a node also has
     `sum_links` inputs from other nodes, or one.
     """
-    clusters, inputs = list(range(len(design.cluster_sizes))), input_frames(design)
-    link, sums, z = link_frame(design), link_frame(design, sums=True), z_frame(design)
-    compact, links = core_of(design).compact, len(clusters) if links is None else links
+    compact, links = core_of(design).compact, len(design.cluster_sizes) if links is None else links
     if sum_links is not None and not compact:
         raise LamafdError(
             '--sum-links is for link = "compact". Exact links are all alike: use --links.'
@@ -77,24 +95,20 @@ def tops(design: Design, links: int | None = None, sum_links: int | None = None)
     merged = links + sum_links
     if merged > MAX_CLUSTERS:
         raise LamafdError(f"a node has {merged} inputs. Choose at most {MAX_CLUSTERS} in all.")
-    link_inputs = {f"link_{index}": link for index in range(links)}
-    link_inputs |= {f"sum_{index}": sums for index in range(sum_links)}
-    onward = "sum" if compact else "link"
+    inputs = [*(f"link_{n}" for n in range(links)), *(f"sum_{n}" for n in range(sum_links))]
     alone = [
-        Top(
+        Top.of(
+            design,
             cluster_top(c),
             f"Cluster {c} on a chip of its own. It serves any cluster of {size} antennas.",
-            [c],
-            0,
-            {name: inputs[name] for name in (f"h_{c}", f"y_{c}")},
-            "link",
-            link,
+            chain.cluster_chip(design, c),
         )
         for c, size in enumerate(design.cluster_sizes)
     ]
+    node, fusion = chain.node_chip(design, inputs), chain.fusion_chip(design, inputs)
     return [
-        Top(TOP, "The whole core.", clusters, len(clusters), inputs, "z", z),
+        Top.of(design, TOP, "The whole core.", chain.whole_core(design)),
         *alone,
-        Top(NODE_TOP, "A node inside the fusion tree.", [], merged, link_inputs, onward, sums),
-        Top(FUSION_TOP, "The root of the fusion tree.", [], merged, link_inputs, "z", z),
+        Top.of(design, NODE_TOP, "A node inside the fusion tree.", node),
+        Top.of(design, FUSION_TOP, "The root of the fusion tree.", fusion),
     ]

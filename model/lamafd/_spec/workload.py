@@ -1,9 +1,10 @@
-"""A design's blocks, the cycles that they take, and how busy that keeps their multipliers."""
+"""The cycles that a design's blocks take, and what they ask of their multipliers."""
 
 from dataclasses import dataclass
 
-from lamafd._spec.blocks import FRAMER, FUSION, GRAM, LINK, MRC, NODE, WEIGH, Block, Step
-from lamafd._spec.design import Design, core_of, equalizer_of
+from lamafd._spec.chain import blocks_of, instances
+from lamafd._spec.core import DSP_WIDTHS
+from lamafd._spec.design import Design, core_of
 
 
 @dataclass(frozen=True)
@@ -17,35 +18,25 @@ class Multipliers:
         return self.products / (self.count * cycles)
 
 
-def chain_of(design: Design) -> list[Step]:
-    """One equalizer's steps, from G and m to z and ρ."""
-    return equalizer_of(design).chain(core_of(design))
-
-
-def instances(design: Design) -> list[tuple[Block, int]]:
-    """Every block of the whole core in the order of the data, with the antennas behind it."""
-    core = core_of(design)
-    equalizer = [*(step.block for step in chain_of(design)), WEIGH]
-    return [
-        *((block, size) for block in (FRAMER, GRAM, MRC) for size in core.cluster_sizes),
-        *((block, size) for block in equalizer for size in core.equalizer_sizes),
-        *((block, size) for block in (LINK, NODE) for size in core.cluster_sizes),
-        (FUSION, core.antennas),
-    ]
-
-
 def cycles_per_vector(design: Design) -> float:
     """Those of the slowest block or port, in the steady state."""
-    works = [block.work(core_of(design), antennas) for block, antennas in instances(design)]
+    works = [each.block.work(core_of(design), each.antennas) for each in instances(design)]
     return max(work.cycles for work in works) / design.vectors_per_channel
 
 
 def multipliers(design: Design) -> dict[str, Multipliers]:
     totals: dict[str, Multipliers] = {}
-    for block, antennas in instances(design):
-        work, before = block.work(core_of(design), antennas), totals.get(block.name)
-        count, products = (before.count, before.products) if before else (0, 0.0)
-        totals[block.name] = Multipliers(
-            count + work.multipliers, products + work.products / design.vectors_per_channel
+    for each in instances(design):
+        work = each.block.work(core_of(design), each.antennas)
+        before = totals.get(each.block.reported_as, Multipliers(0, 0))
+        totals[each.block.reported_as] = Multipliers(
+            before.count + work.multipliers,
+            before.products + work.products / design.vectors_per_channel,
         )
     return {name: total for name, total in totals.items() if total.count}
+
+
+def has_wide_products(design: Design) -> bool:
+    """Whether any product takes two DSP blocks. The RTL then gives every product a cycle more."""
+    widths = (pair for block in blocks_of(design) for pair in block.product_widths(core_of(design)))
+    return any(narrow > DSP_WIDTHS[0] or wide > DSP_WIDTHS[1] for narrow, wide in widths)

@@ -1,16 +1,12 @@
-"""The area of the blocks that every core has, and of LAMA's, in LUT equivalents."""
+"""The area of a cluster's first blocks, and of LAMA's, in LUT equivalents."""
 
-from lamafd._spec.blocks import gram_banks, gram_beats
-from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
+from lamafd._spec.front_blocks import gram_banks
 from lamafd._spec.parallelism import ceil_div
 from lamafd._spec.record_table import RECORDS
-from lamafd._spec.signals import LLR_CONSTANT, llr_sum
 from lamafd._studies import parts
 from lamafd._studies.parts import adder, choice, delay, memory, register, rounding, skid, table
-
-_ALIGNMENT = 200  # a node's comparators, for each link
 
 
 class Blocks:
@@ -24,7 +20,6 @@ class Blocks:
         self.code = core.constellation.code
         self.varies = core.gain_varies
         self.seats, self.user_beats = self.hardware.users_per_beat, core.user_beats
-        self.most_dsp_blocks = 1  # in one product, of the blocks that were asked for so far
 
     def bits(self, *signals: str) -> int:
         return sum(self.format(signal).width for signal in signals)
@@ -44,7 +39,6 @@ class Blocks:
         return self.multiplier(first, second)
 
     def multiplier(self, left: int, right: int, may_be_luts: bool = True) -> float:
-        self.most_dsp_blocks = max(self.most_dsp_blocks, parts.dsp_blocks(left, right))
         return parts.product(left, right, may_be_luts * self.hardware.lut_products, self.smooth)
 
     def scale(self, count: int, value: str, factor: str, result: str) -> float:
@@ -67,12 +61,12 @@ class Blocks:
     def precision(self) -> float:
         return rounding(self.bits("tau")) + self.bits("tau") + self.reciprocal("tau", "rho")
 
-    def framer(self) -> float:
-        constant = () if self.code else ("modulations",)
-        head = self.record("header", *constant) + self.bits("samples.tag")
-        return skid(self.record("row", "header") + self.record("samples", "tag") + head) + adder(
-            head
-        )
+    def h_framer(self, antennas: int) -> float:
+        head = self.record("header", *() if self.code else ("modulations",))
+        return skid(self.record("row", "header") + head) + adder(head)
+
+    def y_framer(self, antennas: int) -> float:
+        return skid(self.record("samples")) + adder(self.bits("samples.tag"))
 
     def gram(self, antennas: int) -> float:
         users, lanes = self.users, self.hardware.normalise_lanes
@@ -163,58 +157,3 @@ class Blocks:
         rest = self.precision() + self.damping("v", "v", "interference")
         estimate = onsager + 4 * rounding(self.bits("z"))
         return self.sweep(self.hardware.matrix_banks) + self.seats * (estimate + passed_on + rest)
-
-    def weigh(self) -> float:
-        return self.scale(2 * self.seats, "z", "rho", "weighted")
-
-    def link_bits(self) -> int:
-        """Only PD sends N0."""
-        return self.record("link", *() if core_of(self.design).pooled else ("n0",))
-
-    def link(self) -> float:
-        beats = self.hardware.waiting_vectors * core_of(self.design).link_beats
-        waiting = memory(self.hardware.link_users * self.record("mrc_beat"), beats)
-        ends = self.compact_ends() if core_of(self.design).compact else skid(self.link_bits())
-        return ends + core_of(self.design).pooled * 2 * waiting
-
-    def compact_ends(self) -> float:
-        """Each end holds two frames, and has a shifter for each lane."""
-        sizes, core = layout(self.design, sums=False), core_of(self.design)
-        frames = sizes.vector + sizes.row
-        # A shorter frame may pad better in a wider beat, which a search would take for a loss.
-        beat = frames // core.link_beats if self.smooth else sizes.beat
-        framing = register(4 * frames) + frames + choice(frames, 2) + 2 * skid(beat)
-        checks, levels = 6 * beat + adder(100), ceil_div(self.bits("link_exponent"), 2)
-        users = self.hardware.link_users
-        if not core.pooled:
-            rounded = users * rounding(self.bits("link_z", "link_z", "link_rho"))
-            shifted = users * levels * self.bits("rho", "rho", "weighted", "weighted")
-            return framing + checks + rounded + shifted + register(self.link_bits())
-        lanes = self.hardware.normalise_lanes
-        rounded = rounding(2 * users * self.bits("link_mrc") + lanes * self.bits("link_gram"))
-        shifted = 2 * levels * (2 * users * self.bits("mrc") + lanes * self.bits("gram"))
-        mirror = memory(2 * lanes * self.bits("gram"), 2 * gram_beats(core)) / len(
-            core.cluster_sizes
-        )
-        return framing + checks + rounded + shifted + register(3 * self.link_bits()) + mirror
-
-    def node(self) -> float:
-        """For each link."""
-        width, lanes = self.link_bits(), RECORDS["link"].field("lanes").bits(self.design)
-        return skid(width) + register(2 * width) + adder(lanes) + _ALIGNMENT
-
-    def fusion(self) -> float:
-        estimate = self.scale(2, "numerator", "reciprocal", "z")
-        estimate += 2 * rounding(self.bits("numerator"))
-        shifts = 2 * (delay(self.bits("weighted")) + 2 * adder(self.bits("numerator")))
-        width = llr_sum(
-            core_of(self.design).formats, len(core_of(self.design).equalizer_sizes)
-        ).width
-        terms = 2 ** (self.code + 2) - 4 + self.code
-        constant = LLR_CONSTANT.width + 1
-        llrs = 2 * self.multiplier(self.bits("votes.weighted"), constant) + 2 * terms * adder(width)
-        if self.code:
-            llrs += self.multiplier(self.bits("votes.rho") + 1, constant)
-        user = estimate + shifts + llrs + self.reciprocal("rho", "variance")
-        outputs = self.record("fused", "tag")
-        return self.seats * user + skid(outputs) + rounding(outputs)

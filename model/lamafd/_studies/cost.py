@@ -5,12 +5,17 @@ scripts/synthesis_benchmark.py holds it against `lamafd synth`.
 
 from collections import Counter
 
+from lamafd._spec.chain import instances
 from lamafd._spec.design import Design
-from lamafd._spec.workload import instances
 from lamafd._studies.inverse_cost import InverseBlocks
+from lamafd._studies.link_cost import LinkBlocks
 from lamafd._studies.parts import DSP, dsp_blocks
 
 _LUT_SHARE = 0.6  # of the cost without DSP blocks, in the presets. The rest is flip-flops and RAM
+
+
+class _Blocks(InverseBlocks, LinkBlocks):
+    """A method for each block, under its name."""
 
 
 def cost(design: Design, smooth: bool = False) -> float:
@@ -19,13 +24,7 @@ def cost(design: Design, smooth: bool = False) -> float:
 
 
 def cost_by_block(design: Design, smooth: bool = False) -> dict[str, float]:
-    return _costs(InverseBlocks(design, smooth))
-
-
-def has_wide_products(design: Design) -> bool:
-    """Whether any product takes more than one DSP block."""
-    _costs(blocks := InverseBlocks(design, smooth=False))
-    return blocks.most_dsp_blocks > 1
+    return _costs(_Blocks(design, smooth))
 
 
 def dsp_blocks_and_luts(design: Design) -> tuple[float, float]:
@@ -33,7 +32,7 @@ def dsp_blocks_and_luts(design: Design) -> tuple[float, float]:
     return (cost(design) - logic) / DSP, _LUT_SHARE * logic
 
 
-class _WithFreeDsp(InverseBlocks):
+class _WithFreeDsp(_Blocks):
     def multiplier(self, left: int, right: int, may_be_luts: bool = True) -> float:
         in_luts = may_be_luts and left * right <= self.hardware.lut_products
         return super().multiplier(left, right, may_be_luts) - (not in_luts) * DSP * dsp_blocks(
@@ -41,9 +40,10 @@ class _WithFreeDsp(InverseBlocks):
         )
 
 
-def _costs(blocks: InverseBlocks) -> dict[str, float]:
+def _costs(blocks: _Blocks) -> dict[str, float]:
     costs = dict[str, float]()
-    for (block, antennas), count in Counter(instances(blocks.design)).items():
+    counts = Counter((each.block, each.antennas) for each in instances(blocks.design))
+    for (block, antennas), count in counts.items():
         each = getattr(blocks, block.name)(*[antennas] * ("antennas" in block.constants))
-        costs[block.name] = costs.get(block.name, 0) + count * each
+        costs[block.reported_as] = costs.get(block.reported_as, 0) + count * each
     return costs

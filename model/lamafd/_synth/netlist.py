@@ -3,23 +3,13 @@
 import graphlib
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from lamafd._spec.design import Design
-from lamafd._spec.equalizers import EQUALIZERS
-from lamafd._spec.workload import chain_of
 from lamafd._synth.yowasp import ToolFailure
 
-_CHAINS = [chain_of(Design(equalizer=name)) for name in EQUALIZERS]
-# In the order of the data. `link` is a cluster's own logic, and `root` that after the last node.
-BLOCKS = (
-    *("framer", "gram", "mrc"),
-    *dict.fromkeys(step.block.name for chain in _CHAINS for step in chain),
-    *("weigh", "link", "pack", "unpack", "node", "mirror", "root", "fusion"),
-)
 RESOURCES = ("lut", "memory_lut", "ff", "dsp", "bram")  # lut includes memory_lut
 
 _LUT = re.compile(r"LUT\d|INV")
@@ -66,8 +56,11 @@ class Block:
 
 
 class Netlist:
-    def __init__(self, module: dict[str, Any], outer_block: str) -> None:
-        self._outer_block = outer_block
+    def __init__(
+        self, module: dict[str, Any], reported_as: Mapping[str, str], outer_block: str
+    ) -> None:
+        """`reported_as` has the name under which each block of the design counts."""
+        self._reported_as, self._outer_block = reported_as, outer_block
         self._ports: dict[str, Any] = module["ports"]
         self._cells: dict[str, Cell] = {}
         self._scopes: dict[str, str] = {}
@@ -103,7 +96,7 @@ class Netlist:
                 block.unpipelined_dsp += _is_unpipelined_dsp(cell)
                 block.instances[module] += 1
         assert counted == set(self._cells), "a cell feeds nothing"
-        return {name: blocks[name] for name in BLOCKS if name in blocks}
+        return dict(blocks)
 
     def _ends(self) -> Iterator[tuple[str, str | None, list[Bit]]]:
         """Each cell that holds state, and each output: its name in the RTL, and its inputs."""
@@ -119,8 +112,8 @@ class Netlist:
         while name:
             name = name.rpartition(".")[0]
             module = self._scopes.get(name, "")
-            if (block := module.partition("$")[0].removeprefix("lamafd_")) in BLOCKS:
-                return block, module
+            if (block := module.partition("$")[0].removeprefix("lamafd_")) in self._reported_as:
+                return self._reported_as[block], module
         return self._outer_block, ""
 
     def _uncounted_cone(self, owner: str | None, bits: list[Bit], counted: set[str]) -> list[str]:

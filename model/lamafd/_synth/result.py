@@ -3,13 +3,14 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from lamafd._spec.chain import blocks_of
 from lamafd._spec.design import Design
 from lamafd._spec.workload import cycles_per_vector, multipliers
 from lamafd._studies.cost import cost
 from lamafd._studies.parts import lut_equivalents
 from lamafd._synth.delays import TimedPath
 from lamafd._synth.ecp5 import DEVICE, Placement
-from lamafd._synth.netlist import BLOCKS, RESOURCES, Block, LogicPath
+from lamafd._synth.netlist import RESOURCES, Block, LogicPath
 from lamafd._system.programs import Program
 
 
@@ -48,14 +49,15 @@ class Synthesis:
         if self.failure:
             return {"passed": False, "reason": self.failure, "programs": programs}
         cycles, used = cycles_per_vector(self.design), multipliers(self.design)
-        every = {name: self._figures((name,)) for name in BLOCKS}
+        names = tuple(dict.fromkeys(block.reported_as for block in blocks_of(self.design)))
+        every = {name: self._figures((name,)) for name in names}
         blocks = {name: figures for name, figures in every.items() if figures.get("cost")}
         for name, block in used.items():
             blocks[name] |= {"multipliers": block.count, "busy": block.busy(cycles)}
         path, top = max((part.path, top) for top, part in self.parts.items())
         summary = {
             "passed": True,
-            **self._figures(BLOCKS),
+            **self._figures(names),
             "path_ns": path.ns,
             "reference_path_ns": self.reference_path_ns,
             "slowest_path": {"top": top, "start": path.start, "end": path.end},

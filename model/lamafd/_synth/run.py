@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from lamafd._codegen.sources import write_rtl
 from lamafd._codegen.target import Target
 from lamafd._progress import SILENT, Progress
+from lamafd._spec.chain import blocks_of
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.tops import FUSION_TOP, cluster_top
 from lamafd._synth.ecp5 import Placement, place
@@ -95,7 +96,11 @@ def _cluster_top(design: Design, antennas: int) -> str:
 def _parts(design: Design, crew: _Crew) -> dict[str, Part]:
     copies = {_cluster_top(design, size): n for size, n in Counter(design.cluster_sizes).items()}
     outer_blocks = {**dict.fromkeys(copies, "link"), FUSION_TOP: "root", _REFERENCE: "root"}
-    jobs = {top: partial(synthesize, crew.workshop, top, b) for top, b in outer_blocks.items()}
+    names = {block.name: block.reported_as for block in blocks_of(design)}
+    jobs = {
+        top: partial(synthesize, crew.workshop, top, names, outer)
+        for top, outer in outer_blocks.items()
+    }
     found = crew.run("Synthesis", jobs)
     return {top: Part(copies.get(top, 1), *found[top]) for top in jobs}
 

@@ -1,5 +1,7 @@
 """Checks a top, and synthesizes it for Xilinx 7-series."""
 
+from collections.abc import Mapping
+
 from lamafd._synth.delays import TimedPath, slowest_path
 from lamafd._synth.netlist import Block, Netlist
 from lamafd._synth.yowasp import NAME_REGISTERS, ToolFailure, Workshop
@@ -17,7 +19,7 @@ def check(workshop: Workshop, top: str) -> None:
 
 
 def synthesize(
-    workshop: Workshop, top: str, outer_block: str
+    workshop: Workshop, top: str, reported_as: Mapping[str, str], outer_block: str
 ) -> tuple[dict[str, Block], TimedPath]:
     check(workshop, top)
     module = workshop.netlist(
@@ -37,4 +39,4 @@ def synthesize(
         f"tee -o ../{workshop.logs.name}/{top}.paths.log sta",
     )
     report = (workshop.logs / f"{top}.paths.log").read_text(errors="replace")
-    return Netlist(module, outer_block).blocks(), slowest_path(report)
+    return Netlist(module, reported_as, outer_block).blocks(), slowest_path(report)

@@ -1,22 +1,12 @@
-// What follows the last node. FD has the sum of the votes, and PD equalizes the sums of G and m.
+// PD: takes the sums of G and of m off the last node's link, and saturates them to their formats.
 //
-// Holds: in PD, the position in the channel.
+// Holds: the position in the channel.
 #pragma once
 
 #include "position.hpp"
 #include "stage.hpp"
 
 namespace lamafd {
-
-// A lane, as a number with the binary point of T.
-template <class T>
-using LaneOf = ap_fixed<link_lane_t::width, link_lane_t::width - T::width + T::iwidth>;
-
-template <class T>
-LaneOf<T> sum_in(const link_lane_t& lane) {
-#pragma HLS inline
-  return from_bits<LaneOf<T>>(lane);
-}
 
 template <class T>
 Complex<T> narrowed_pair(const Link& link, int first, bool& saturated) {
@@ -25,30 +15,9 @@ Complex<T> narrowed_pair(const Link& link, int first, bool& saturated) {
           narrow<T>(sum_in<T>(link.lanes[first + 1]), saturated)};
 }
 
-inline Votes votes_of(const Link& link, int seat) {
-#pragma HLS inline
-  Votes total;
-  total.weighted.re = sum_in<weighted_t>(link.lanes[seat * kUserLanes]);
-  total.weighted.im = sum_in<weighted_t>(link.lanes[seat * kUserLanes + 1]);
-  total.rho = sum_in<rho_t>(link.lanes[seat * kUserLanes + 2]);
-  total.flags = flags_at(seat, link.flags);
-  return total;
-}
-
-inline Votes votes_of(const Group<Vote>& votes, int seat) {
-#pragma HLS inline
-  const Vote& vote = votes.seat[seat];
-  Votes total;
-  total.weighted.re = vote.weighted.re;
-  total.weighted.im = vote.weighted.im;
-  total.rho = vote.rho;
-  total.flags = vote.flags;
-  return total;
-}
-
 template <int kId>
-void receive(hls::stream<Link>& in, hls::stream<GramBeat>& grams,
-             hls::stream<LinkGroup<MrcBeat>>& mrcs) {
+void receive_terms(hls::stream<Link>& in, hls::stream<GramBeat>& grams,
+                   hls::stream<LinkGroup<MrcBeat>>& mrcs) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
   static Position position;

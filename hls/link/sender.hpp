@@ -1,7 +1,4 @@
-// A cluster's last stage, which puts its results on the link: votes in FD, or G and m in PD. For
-// the compact link, they are z and rho in FD, and only half of G.
-//
-// Holds: the position in the channel, and the channel's sequence number.
+// What both of a cluster's senders share: the beats of a vector, and the numbering of all beats.
 #pragma once
 
 #include "position.hpp"
@@ -84,54 +81,6 @@ Link link_of(const LinkGroup<User>& users, bool last_beat) {
     link.flags.saturated[seat] = user.flags.saturated;
   }
   return link;
-}
-
-template <int kId, class Result>
-void send(hls::stream<LinkGroup<Result>>& in, hls::stream<Link>& out) {
-#pragma HLS pipeline II = 1 style = flp
-  LAMAFD_STAGE();
-  static Sender sender;
-  if (in.empty()) return;
-  LAMAFD_COUNT_TRIP("send", kId, true);
-
-  Link link = link_of(in.read(), sender.frame_ends());
-  sender.send(link, out);
-}
-
-template <int kId>
-void send(hls::stream<GramBeat>& grams, hls::stream<LinkGroup<MrcBeat>>& mrcs,
-          hls::stream<Link>& out) {
-#pragma HLS pipeline II = 1 style = flp
-  LAMAFD_STAGE();
-  static Sender sender;
-  if (sender.in_gram() ? grams.empty() : mrcs.empty()) return;
-  LAMAFD_COUNT_TRIP("send", kId, true);
-
-  Link link = zero<Link>();
-  if (sender.in_gram()) {
-    const GramBeat beat = grams.read();
-    constexpr int kBeats = ceil_div(kUsers, kNormaliseLanes);
-    const int row = sender.beat() / kBeats, first = sender.beat() % kBeats * kNormaliseLanes;
-    for (int lane = 0; lane < kNormaliseLanes; ++lane) {
-      const Complex<gram_t>& entry = beat.gram[lane];
-      if (kCompact) {
-        link.lanes[lane] = lane_of(first + lane <= row ? entry.re : entry.im);
-      } else {
-        link.lanes[2 * lane] = lane_of(entry.re);
-        link.lanes[2 * lane + 1] = lane_of(entry.im);
-      }
-    }
-    link.lanes[kLinkLanes - 1] =
-        kTracked && !kCompact ? lane_of(beat.diagonal) : link_lane_t(beat.antennas);
-    link.n0 = beat.n0;
-    link.flags.bad_frame = beat.bad_frame;
-    link.flags.saturated[0] = beat.saturated;
-    link.flags.modulations[0] = beat.label.modulation;
-    link.flags.number = beat.label.number;
-  } else {
-    link = link_of(mrcs.read(), sender.frame_ends());
-  }
-  sender.send(link, out);
 }
 
 }  // namespace lamafd

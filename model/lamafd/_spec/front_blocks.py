@@ -1,0 +1,94 @@
+"""A cluster's first blocks, from its input ports to G and m."""
+
+from lamafd._spec.blocks import Block, Port, Products, Step, Work, gram_beats, link_beats
+from lamafd._spec.core import Core
+from lamafd._spec.formats import Format
+from lamafd._spec.parallelism import matrix_cycles
+
+
+def one_bank_antennas(core: Core) -> int:
+    """From here on, one bank of finished sums will do: it is read in half a channel's time.
+
+    That saves only if it is then plain flip-flops, which takes all rows of G at once.
+    """
+    one_phase = core.parallelism.gram_rows >= core.users
+    return 2 * max(gram_beats(core), 8) if one_phase else core.antennas + 1
+
+
+def gram_banks(core: Core, antennas: int) -> int:
+    return 1 if antennas >= one_bank_antennas(core) else 2
+
+
+def _sample_beats(core: Core, antennas: int) -> int:
+    return core.vectors_per_channel * antennas // core.parallelism.antennas_per_beat
+
+
+def _gram(core: Core, antennas: int) -> Work:
+    users, rows = core.users, core.parallelism.gram_rows
+    filling = 4 + (rows < users)  # of its pipeline
+    banks_held = (gram_beats(core) + filling) / gram_banks(core, antennas)
+    cycles = max(matrix_cycles(antennas, users, rows), gram_beats(core), banks_held)
+    return Work(cycles, min(rows, users) * (users + 1), antennas * users * (users + 1))
+
+
+def _mrc(core: Core, antennas: int) -> Work:
+    cycles = max(_sample_beats(core, antennas), link_beats(core))
+    # Winograd's corrections take a product for each sample, and for each entry of H.
+    per_sample, per_row = (2 * core.users + 1, core.users) if core.winograd else (4 * core.users, 0)
+    multipliers = per_sample * core.parallelism.antennas_per_beat + per_row
+    return Work(cycles, multipliers, antennas * (per_sample * core.vectors_per_channel + per_row))
+
+
+def _sum_of(core: Core, *signals: str) -> Format:
+    """Winograd's identity multiplies sums of two integers."""
+    return Format(True, max(core.formats[name].width for name in signals) + 1, 0)
+
+
+def _mrc_products(core: Core) -> Products:
+    if not core.winograd:
+        return [("h", "y")]
+    return [(_sum_of(core, "h", "y"), _sum_of(core, "h", "y")), ("h", "h"), ("y", "y")]
+
+
+H_FRAMER = Block(
+    "h_framer",
+    lambda core, antennas: Work(antennas),
+    {"in": Port("row", last=True)},
+    {"out": Port("row", shared=True)},
+    ("antennas",),
+    part_of="framer",
+)
+Y_FRAMER = Block(
+    "y_framer",
+    lambda core, antennas: Work(_sample_beats(core, antennas)),
+    {"in": Port("samples")},
+    {"out": Port("samples")},
+    ("antennas",),
+    part_of="framer",
+)
+GRAM = Block(
+    "gram",
+    _gram,
+    {"in": Port("row")},
+    {"out": Port("gram_beat")},
+    ("antennas",),
+    lambda core: [(_sum_of(core, "h"), _sum_of(core, "h"))],
+)
+MRC = Block(
+    "mrc",
+    _mrc,
+    {"h": Port("row"), "y": Port("samples")},
+    {"out": Port("mrc_beat", "mrc", link_users=True)},
+    ("antennas",),
+    _mrc_products,
+)
+
+
+def front_chain(core: Core) -> list[Step]:
+    """The streams that it reads and never writes are a cluster's input ports."""
+    return [
+        Step(H_FRAMER, ("h",), ("rows",)),
+        Step(Y_FRAMER, ("y",), ("samples",)),
+        Step(GRAM, ("rows",), ("gram",)),
+        Step(MRC, ("rows", "samples"), ("mrc",)),
+    ]

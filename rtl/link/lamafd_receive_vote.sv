@@ -1,0 +1,32 @@
+// FD: takes each user's sum of the votes off the last node's link. It is only wires.
+module lamafd_receive_vote
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+(
+    input logic clk_i,
+    input logic rst_i,
+    input logic in_valid_i,
+    output logic in_ready_o,
+    input link_t in_i,
+    output logic out_valid_o,
+    input logic out_ready_i,
+    output votes_group_t out_o
+);
+  logic [LINK_LANES*LINK_LANE_W-1:0] lanes;
+  logic unused;
+
+  assign lanes = in_i.lanes;
+  assign unused = ^{clk_i, rst_i, in_i, lanes};
+  assign out_valid_o = in_valid_i;
+  assign in_ready_o = out_ready_i;
+
+  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+    localparam int LSB = seat * USER_LANES * LINK_LANE_W;
+    votes_t user;
+
+    assign user.weighted = {lanes[LSB+LINK_LANE_W+:WEIGHTED_SUM_W], lanes[LSB+:WEIGHTED_SUM_W]};
+    assign user.rho = lanes[LSB+2*LINK_LANE_W+:RHO_SUM_W];
+    assign user.flags = flags_at(seat, in_i.flags);
+    assign out_o[seat*VOTES_W+:VOTES_W] = user;
+  end
+endmodule

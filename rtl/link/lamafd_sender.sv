@@ -1,0 +1,95 @@
+// Forms the next beat of a cluster's link, of G or of a vector, and numbers it. The places past a
+// vector's last user hold 0. It has no register but its counters.
+module lamafd_sender
+  import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
+(
+    input logic clk_i,
+    input logic rst_i,
+    input logic step_i,  // the beat is taken
+    input gram_beat_t gram_i,  // for all but the lanes
+    input logic [LINK_LANES*LINK_LANE_W-1:0] gram_lanes_i,
+    input logic [LINK_USERS*USER_LANES*LINK_LANE_W-1:0] user_lanes_i,
+    input logic [LINK_USERS*FLAGS_W-1:0] user_flags_i,
+    output logic in_gram_o,  // the beat is one of G
+    output link_t out_o
+);
+  localparam int LANES_W = LINK_LANES * LINK_LANE_W;
+  localparam int USER_LANES_W = USER_LANES * LINK_LANE_W;
+
+  logic [LINK_USERS*USER_LANES_W-1:0] seated_lanes;
+  logic in_gram, frame_ends;
+  logic [LINK_USERS*MODULATION_W-1:0] modulations;
+  logic [LINK_USERS-1:0] saturated;
+
+  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
+    flags_t own;
+    logic empty, unused_fields;
+
+    assign own = user_flags_i[seat*FLAGS_W+:FLAGS_W];
+    assign empty = is_empty(seat, LINK_USERS, frame_ends);
+    assign seated_lanes[seat*USER_LANES_W+:USER_LANES_W] =
+        empty ? '0 : user_lanes_i[seat*USER_LANES_W+:USER_LANES_W];
+    assign modulations[seat*MODULATION_W+:MODULATION_W] = empty ? '0 : own.label.modulation;
+    assign saturated[seat] = !empty && own.saturated;
+    assign unused_fields = ^own;
+  end
+
+  // Number the beats. A header of 0 means one more than the last number, unless it follows a number
+  // from a counter. Two numbers in a row, the second in the upper half, show that there is a
+  // counter, and two zeros in a row that there is none.
+
+  flags_t first;
+  link_flags_t flags;
+  logic [MODULATION_W-1:0] gram_modulation;
+  logic [SEQUENCE_W-1:0] given, number, number_q;
+  logic of_gram, channel_starts, unused_frame_starts, unused_channel_ends, unused_fields;
+  logic numbered, numbered_q, counter_q;
+
+  assign first = user_flags_i[0+:FLAGS_W];
+  assign gram_modulation = gram_i.label.modulation;
+  assign of_gram = POOLED && in_gram;
+  assign given = POOLED ? gram_i.label.number : first.label.number;
+  assign numbered = given != '0;
+  assign number = !channel_starts ? number_q :
+      numbered || (counter_q && numbered_q) ? given : number_q + 1'b1;
+  assign unused_fields = ^{first, gram_i};
+
+  lamafd_position u_position (
+      .clk_i,
+      .rst_i,
+      .step_i(step_i),
+      .last_i(first.last),
+      .position_o(out_o.position),
+      .in_gram_o(in_gram),
+      .channel_starts_o(channel_starts),
+      .channel_ends_o(unused_channel_ends),
+      .frame_starts_o(unused_frame_starts),
+      .frame_ends_o(frame_ends)
+  );
+
+  always_ff @(posedge clk_i) begin
+    if (rst_i) number_q <= '1;
+    else if (step_i) number_q <= number;
+
+    if (rst_i) {numbered_q, counter_q} <= '0;
+    else if (step_i && channel_starts) begin
+      numbered_q <= numbered;
+      counter_q  <= numbered_q ? counter_q || given[SEQUENCE_W-1] : counter_q && numbered;
+    end
+  end
+
+  assign flags.tag = of_gram ? '0 : first.tag;
+  assign flags.last = !of_gram && first.last;
+  assign flags.bad_frame = of_gram ? gram_i.bad_frame : first.bad_frame;
+  assign flags.modulations = of_gram ? (LINK_USERS * MODULATION_W)'(gram_modulation) : modulations;
+  assign flags.number = number;
+  assign flags.saturated = of_gram ? LINK_USERS'({gram_i.saturated}) : saturated;
+
+  assign in_gram_o = of_gram;
+  assign out_o.lanes = of_gram ? gram_lanes_i : LANES_W'(seated_lanes);
+  assign out_o.n0 = of_gram ? gram_i.n0 : '0;
+  assign out_o.flags = flags;
+  assign out_o.of_gram = of_gram;
+  assign out_o.frame_ends = frame_ends;
+endmodule
