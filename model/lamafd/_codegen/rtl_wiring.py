@@ -104,8 +104,8 @@ def _instances(chain: Chain, inputs: dict[str, _Wires], mask: str = "") -> list[
         connections, writes = dict[str, str](), []
         taken = [ends[name].pop(0) for name in step.reads]
         for name, port in step.block.inputs.items():
-            own = [taken.pop(0) for _ in range(port.count or 1)]
-            valid, ready, data, last = (_joined(wires) for wires in zip(*own, strict=True))
+            streams = [taken.pop(0) for _ in range(port.count or 1)]
+            valid, ready, data, last = (_joined(wires) for wires in zip(*streams, strict=True))
             connections |= {"active_i": mask} if port.count else {}
             connections |= {f"{name}_valid_i": valid, f"{name}_ready_o": ready, f"{name}_i": data}
             connections |= {f"{name}_last_i": last} if port.last else {}
@@ -113,8 +113,8 @@ def _instances(chain: Chain, inputs: dict[str, _Wires], mask: str = "") -> list[
             valid, ready, last = f"{data}_valid", f"{data}_ready", f"{data}_last"
             ends[data] = [(valid, ready, data, last)]
             if port.shared:
-                each = range(readers[data])
-                ends[data] = [(f"{valid} && &{ready}", f"{ready}[{n}]", data, last) for n in each]
+                each = [f"{ready}[{n}]" for n in range(readers[data])]
+                ends[data] = [(_offer(valid, each, own), own, data, last) for own in each]
                 ready = f"&{ready}" if each else "1'b1"
             connections |= {f"{name}_valid_o": valid, f"{name}_ready_i": ready, f"{name}_o": data}
             connections |= {f"{name}_last_o": last} if port.last else {}
@@ -123,6 +123,11 @@ def _instances(chain: Chain, inputs: dict[str, _Wires], mask: str = "") -> list[
         name = step.place if step.place.startswith(block) else f"{step.place}_{block}".lstrip("_")
         instances.append(_Instance(block, f"u_{name}", _parameters(step), connections, writes))
     return instances
+
+
+def _offer(valid: str, readies: list[str], own: str) -> str:
+    """A reader sees a shared beat once all others are ready. `gram` works on it before it is."""
+    return " && ".join([valid, *(ready for ready in readies if ready != own)])
 
 
 def _parameters(step: Step) -> dict[str, int | str]:
