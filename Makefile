@@ -8,7 +8,7 @@ EVIDENCE := mutate line_coverage sanitize soak growth
 .PHONY: demo test test-slow lint format tools sionna $(EVIDENCE)
 
 demo: $(VENV)/.lamafd
-	$(BIN)/lamafd verify default --out out/demo
+	$(BIN)/lamafd verify default --set link=compact --out out/demo
 
 # Hundreds of benches import the package, and none of them writes bytecode.
 test: MARKED = not slow
