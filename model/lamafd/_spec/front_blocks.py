@@ -25,7 +25,7 @@ def _sample_beats(core: Core, antennas: int) -> int:
 
 def _gram(core: Core, antennas: int) -> Work:
     users, rows = core.users, core.parallelism.gram_rows
-    filling = 4 + (rows < users)  # of its pipeline
+    filling = 4 + 2 * (rows < users)  # of its pipeline
     banks_held = (gram_beats(core) + filling) / gram_banks(core, antennas)
     cycles = max(matrix_cycles(antennas, users, rows), gram_beats(core), banks_held)
     return Work(cycles, min(rows, users) * (users + 1), antennas * users * (users + 1))
