@@ -93,14 +93,18 @@ def test_the_kernel_passes_its_testbench(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("job", "verdict"),
-    [("simulate the RTL", "PASS: 13 vectors"), ("simulate the kernel in C", "PASS: 52 of 52")],
-)
-def test_nr100_passes_its_testbenches_on_two_channels(lamafd_command, tmp_path, job, verdict):
+def test_nr100s_rtl_passes_its_testbench_on_two_channels(lamafd_command, tmp_path):
     assert lamafd_command("export", "nr100", "--modulations", "mixed", "--vectors", 13).status == 0
-    status, output = run(tmp_path / "out/export", job)
-    assert (status, verdict in output) == (0, True), output
+    status, output = run(tmp_path / "out/export", "simulate the RTL")
+    assert (status, "PASS: 13 vectors" in output) == (0, True), output
+
+
+@pytest.mark.slow
+def test_nr100s_kernel_takes_4_trips_a_vector_on_streams_that_block(lamafd_command, tmp_path):
+    assert lamafd_command("export", "nr100", "--modulations", "mixed", "--vectors", 360).status == 0
+    status, output = run(tmp_path / "out/export", "simulate the kernel in C")
+    assert (status, "PASS: 1440 of 1440" in output) == (0, True), output
+    assert float(re.search(r"whole_kernel (.*)", output)[1]) == pytest.approx(4, rel=0.02)
 
 
 def test_the_readme_says_how_to_feed_the_core_and_read_it(lamafd_command, tmp_path):

@@ -9,7 +9,7 @@ from lamafd._codegen.table import Table
 from lamafd._spec.chain import blocks_of
 from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of, equalizer_of
-from lamafd._spec.frames import h_frame, link_frame, y_frame, z_frame, z_places
+from lamafd._spec.frames import z_frame, z_places
 from lamafd._spec.front_blocks import one_bank_antennas
 from lamafd._spec.link import (
     GIVE_UP_CYCLES,
@@ -98,10 +98,6 @@ def design_constants(design: Design) -> dict[str, object]:
         "values": own.values,
         "tables": _shared_tables(design) | own.tables,
         "clusters": [cluster_constants(design, size) for size in design.cluster_sizes],
-        "h": h_frame(design),
-        "y": y_frame(design),
-        "link": link_frame(design),
-        "sum": link_frame(design, sums=True),
         "layouts": {
             name: layout(design, name == "sum") for name in ("link", "sum") if core.compact
         },

@@ -8,9 +8,9 @@ from lamafd._codegen.constants import cluster_constants
 from lamafd._spec.blocks import Port
 from lamafd._spec.chain import Instance, flattened
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.frames import Frame, port_frame, port_kind
+from lamafd._spec.frames import Frame
 from lamafd._spec.record_table import RECORDS
-from lamafd._spec.tops import Top
+from lamafd._spec.tops import Top, port_frames
 
 _LINKS = "links"
 _OPTIONAL_FIELDS = ("modulation", "n0")  # that some designs' ports do without
@@ -71,12 +71,9 @@ class Wiring:
 
 
 def kernel_values(design: Design, tops: list[Top]) -> dict[str, object]:
-    kinds = dict.fromkeys(port_kind(port) for top in tops for port in (*top.inputs, top.output))
-    frames = {kind: port_frame(design, kind) for kind in kinds}
     return {
         "wirings": {top.name: _wiring(design, top) for top in tops},
-        "port_frames": frames,
-        "offsets": {kind: _offsets(frame) for kind, frame in frames.items()},
+        "offsets": {kind: _offsets(frame) for kind, frame in port_frames(tops).items()},
     }
 
 

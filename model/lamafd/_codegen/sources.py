@@ -15,7 +15,7 @@ from lamafd._spec.compact import layout
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import input_frames, link_frame, z_frame
-from lamafd._spec.tops import tops
+from lamafd._spec.tops import port_frames, tops
 
 MOST_PORT_BITS = 4096
 _NARROWED_BY = {
@@ -45,6 +45,7 @@ class Sources:
             _require_frame_widths(design)
         self.design, self.tops = design, tops(design, target.links, target.sum_links)
         self.values = {**design_constants(design), "tops": self.tops, "target": target}
+        self.values["port_frames"] = port_frames(self.tops)
 
     def require_stream_widths(self) -> None:
         """Vitis holds the streams inside a kernel to the limit of a port. C simulation does not."""

@@ -38,7 +38,7 @@ def sweep_products(core: Core) -> Products:
 
 
 def _cancel_products(core: Core) -> Products:
-    onsager = [("interference", "rho"), (core.formats["z"] - core.formats["s"], "b")]
+    onsager: Products = [("interference", "rho"), (core.formats["z"] - core.formats["s"], "b")]
     return [*sweep_products(core), *onsager]
 
 

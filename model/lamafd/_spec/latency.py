@@ -1,11 +1,11 @@
 """An estimate of a core's latency, for where no simulator runs. `verify` measures it."""
 
 from lamafd._spec.blocks import gram_beats
+from lamafd._spec.chain import blocks_of
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.inverse_blocks import REFINE
 from lamafd._spec.inverse_parallelism import elimination_cycles, triangle_cycles
 from lamafd._spec.parallelism import matrix_cycles
-from lamafd._spec.workload import chain_of
 
 # Cycles in pipeline registers, fitted to simulations of the RTL.
 _EVERY_CORE = 58
@@ -28,4 +28,4 @@ def estimated_latency(design: Design) -> int:
         cycles += elimination_cycles(users, inverse.factor_lanes) + users * _PIVOT
         cycles += triangle_cycles(users, inverse.spread_lanes)
         cycles += triangle_cycles(users, inverse.solve_lanes, front.users_per_beat) + _SOLVING
-    return cycles + _REFINING * any(step.block is REFINE for step in chain_of(design))
+    return cycles + _REFINING * (REFINE in blocks_of(design))

@@ -7,7 +7,7 @@ from lamafd._spec import chain
 from lamafd._spec.blocks import Chain, Step
 from lamafd._spec.coverage import MAX_CLUSTERS
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.frames import Frame, port_frame
+from lamafd._spec.frames import Frame, port_frame, port_kind
 
 TOP, NODE_TOP, FUSION_TOP = "lamafd_top", "lamafd_node_top", "lamafd_fusion_top"
 
@@ -74,6 +74,13 @@ class Top:
             pins += [Pin(signal, forward, width, stream) for signal, width in widths.items()]
             pins.append(Pin("TREADY", back, 0, stream))
         return pins
+
+
+def port_frames(tops: list[Top]) -> dict[str, Frame]:
+    """One for each kind of port, such as h for h_0 and h_1. The inputs come first."""
+    outputs = [(top.output, top.output_frame) for top in reversed(tops)]
+    inputs = [pair for top in tops for pair in top.inputs.items()]
+    return {port_kind(port): frame for port, frame in (*inputs, *outputs)}
 
 
 def cluster_top(cluster: int) -> str:
