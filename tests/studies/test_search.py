@@ -104,3 +104,14 @@ def test_a_search_scores_live_layers_only():
     assert own.variance_rms_db < 0.1
     # Alone, a layer's error is N0 = U/B / SNR over its column's energy, whose mean inverse is 8/7.
     assert ideal.mse == pytest.approx(0.005 * 8 / 7, rel=0.1)
+
+
+def test_a_resumed_run_can_check_a_guard_that_another_judge_assessed():
+    design = Design.load("tiny")
+    draws = Draws(ChannelModel(IidChannels(8, 2)), (1,), 0, 1000)
+    with local_workers(1) as workers:
+        first, resumed = (
+            Judge(design, Goal(0.1, 0.01, 0, 6, 5), draws, 1000, workers) for _ in "12"
+        )
+        guard = first.assess(design).guards[0]
+        assert resumed.again(design, guard) == guard

@@ -95,14 +95,8 @@ class Judge:
 
     def assess(self, design: Design) -> Assessment:
         """Of each check, the level at which it is worst counts."""
-        goal, levels = self._goal, self._goal.levels_db
-        if not self._lower:
-            with_loss = self._draws[: 1 + (goal.lowest_snr_db < goal.target_snr_db)]
-            noisier = [
-                replace(d, snr_db=d.snr_db - _SLOPE_STEP_DB, reused=False) for d in with_loss
-            ]
-            self._lower = [ideal for _, ideal in measure(design, noisier, self._workers)]
-            self._predicted = np.ravel(state_evolution(design, goal.snrs_db)).tolist()
+        levels = self._goal.levels_db
+        self._prepare(design)
         every = [replace(draws, level_db=level) for level in levels for draws in self._draws]
         measured, count = measure(design, every, self._workers), len(self._draws)
         by_level = [measured[first : first + count] for first in range(0, len(every), count)]
@@ -126,10 +120,22 @@ class Judge:
 
     def again(self, design: Design, guard: Check) -> Check:
         """One guard of an earlier assessment, for another design."""
+        self._prepare(design)
         draws = replace(self._draws[guard.snr], level_db=guard.level_db, reused=True)
         (pair,) = measure(design, [draws], self._workers)
         checks = self._guards_at(design, guard.snr, *pair)
         return next(check for check in checks if check.name == guard.name)
+
+    def _prepare(self, design: Design) -> None:
+        """At first use, which is `again` if a resumed run had the assessment in its journal."""
+        goal = self._goal
+        if not self._lower:
+            with_loss = self._draws[: 1 + (goal.lowest_snr_db < goal.target_snr_db)]
+            noisier = [
+                replace(d, snr_db=d.snr_db - _SLOPE_STEP_DB, reused=False) for d in with_loss
+            ]
+            self._lower = [ideal for _, ideal in measure(design, noisier, self._workers)]
+            self._predicted = np.ravel(state_evolution(design, goal.snrs_db)).tolist()
 
     def _losses(self, pairs: list[Pair]) -> Iterator[Check]:
         if ser := self._goal.ser:

@@ -230,8 +230,10 @@ def _confirm(
             design = _widest(design, safer.design)
         for guard in (check for check in failures if check in tried[-1].assessment.guards):
             check_of = partial(judge.again, guard=guard)
-            if check_of(design).share > _MENDED_SHARE:
-                design = mended(design, free, check_of, _MENDED_SHARE)
+            # A guard may fail by its interval alone, which shrinks with its value.
+            goal_share = _MENDED_SHARE * guard.value / (guard.value + guard.interval)
+            if check_of(design).share > goal_share:
+                design = mended(design, free, check_of, goal_share)
         if design == tried[-1].design:
             break
     result.winner = min(tried, key=lambda candidate: candidate.assessment.worst_loss_db)
