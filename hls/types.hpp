@@ -11,28 +11,28 @@ static_assert(kClusters >= 1, "a design needs at least one cluster");
 static_assert(kModulation >= 0 && kModulation <= 3,
               "kModulation must be 0 to 3, for QPSK to 256-QAM");
 static_assert(kLlrs == 2 * (kModulation + 1), "there must be one LLR for each bit of a symbol");
-static_assert(kLinkLanes == larger(kUserLanes * kLinkUsers,
-                                   kPooled ? (kCompact ? 1 : 2) * kNormaliseLanes + 1 : 0),
+static_assert(kLinkLanes == larger(kLanesPerUser * kLinkUsers,
+                                   kPd ? (kCompact ? 1 : 2) * kNormaliseLanes + 1 : 0),
               "a link must have lanes for its users, and in PD for a beat of G and one more");
 static_assert(link_lane_t::width >=
-                  clog2(kClusters) + (kPooled ? larger(gram_t::width, mrc_t::width)
-                                              : larger(weighted_t::width, rho_t::width + 1)),
+                  clog2(kClusters) + (kPd ? larger(gram_t::width, mrc_t::width)
+                                          : larger(weighted_t::width, rho_t::width + 1)),
               "a link's lanes must be wide enough for the sum over all clusters");
 
-// A beat of users. A seat is a user's place in it.
-template <class T, int kSeats = kUsersPerBeat>
+// A beat of users. A user lane is a user's place in it.
+template <class T, int kUserLanes = kUsersPerBeat>
 struct Group {
-  T seat[kSeats];
+  T user[kUserLanes];
 };
 
 template <class T>
 using LinkGroup = Group<T, kLinkUsers>;
 
-// A vector's last beat may have seats without a user.
-template <int kSeats>
-bool is_empty(int seat, bool last_beat) {
+// A vector's last beat may have user lanes without a user.
+template <int kUserLanes>
+bool is_empty(int user_lane, bool last_beat) {
 #pragma HLS inline
-  return seat > (kUsers - 1) % kSeats && last_beat;
+  return user_lane > (kUsers - 1) % kUserLanes && last_beat;
 }
 
 // AMD's types start undefined, unless they are static.
@@ -109,14 +109,14 @@ inline Flags clear_flags() {
 }
 
 // One user's flags.
-inline Flags flags_at(int seat, const LinkFlags& shared) {
+inline Flags flags_at(int user_lane, const LinkFlags& shared) {
 #pragma HLS inline
   Flags flags;
   flags.tag = shared.tag;
   flags.last = shared.last;
   flags.bad_frame = shared.bad_frame;
-  flags.saturated = shared.saturated[seat];
-  flags.label = {shared.modulations[seat], shared.number};
+  flags.saturated = shared.saturated[user_lane];
+  flags.label = {shared.modulations[user_lane], shared.number};
   return flags;
 }
 

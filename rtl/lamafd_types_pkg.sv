@@ -40,22 +40,23 @@ package lamafd_types_pkg;
     dot_latency = MULTIPLY_LATENCY + $clog2(terms) + 1;
   endfunction
 
-  // A seat is a user's place in a beat. A vector's last beat may have some without a user.
-  function automatic logic is_empty(input int seat, input int seats, input logic last_beat);
-    is_empty = seat > (USERS - 1) % seats && last_beat;
+  // A user lane is a user's place in a beat. A vector's last beat may have some without a user.
+  function automatic logic is_empty(input int user_lane, input int user_lanes,
+                                    input logic last_beat);
+    is_empty = user_lane > (USERS - 1) % user_lanes && last_beat;
   endfunction
 
   // One user's flags. Nothing after the last node needs the channel's number, so PD stores none.
-  function automatic flags_t flags_at(input int seat, input link_flags_t shared);
+  function automatic flags_t flags_at(input int user_lane, input link_flags_t shared);
     flags_t own;
     label_t label;
-    label.modulation = MODULATION_W'(shared.modulations >> (seat * MODULATION_W));
-    label.number = POOLED ? '0 : shared.number;
+    label.modulation = MODULATION_W'(shared.modulations >> (user_lane * MODULATION_W));
+    label.number = PD ? '0 : shared.number;
     own.tag = shared.tag;
     own.last = shared.last;
     own.bad_frame = shared.bad_frame;
     own.label = label;
-    own.saturated = 1'(shared.saturated >> seat);
+    own.saturated = 1'(shared.saturated >> user_lane);
     flags_at = own;
   endfunction
 

@@ -64,7 +64,7 @@ class Framing:
     def _vector(self, beats: list[Beat]) -> Iterator[tuple[int, int]]:
         yield beats[0].tag, 8
         for user in range(self.design.users):
-            beat, seat = beats[user // self.shape.seats], user % self.shape.seats
-            lanes = beat.lanes[3 * seat : 3 * seat + 3]
+            beat, user_lane = beats[user // self.shape.user_lanes], user % self.shape.user_lanes
+            lanes = beat.lanes[3 * user_lane : 3 * user_lane + 3]
             yield from zip(lanes, (self.part, self.part, self.third), strict=True)
-            yield beat.modulations[seat], self.code_bits * (not core_of(self.design).pooled)
+            yield beat.modulations[user_lane], self.code_bits * (not core_of(self.design).pd)

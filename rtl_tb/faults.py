@@ -10,7 +10,7 @@ from hostile import ordinary_run
 from lamafd._arrays import Ints
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import input_frames, y_frame, z_frame
-from mishaps import gram_frames
+from link_losses import gram_frames
 
 WIRES = 4  # from three clusters, and from the node
 LONG = 100  # vectors in a channel, from which a few channels must do

@@ -50,11 +50,11 @@ def _frames(framing: Framing, rng: random.Random, number: int, vectors: int) -> 
     def vector(own: list[Beat]) -> Iterator[Beat]:
         tag, bits = draw(8), (framing.part, framing.part, framing.third)
         for place, beat in enumerate(own):
-            seated = min(shape.seats, users - place * shape.seats)
-            lanes = (*map(draw, bits * seated), *beat.lanes[3 * seated :])
-            codes = map(draw, [framing.code_bits * (not core.pooled)] * seated)
+            present = min(shape.user_lanes, users - place * shape.user_lanes)
+            lanes = (*map(draw, bits * present), *beat.lanes[3 * present :])
+            codes = map(draw, [framing.code_bits * (not core.pd)] * present)
             yield beat._replace(
-                lanes=lanes, tag=tag, modulations=(*codes, *beat.modulations[seated:])
+                lanes=lanes, tag=tag, modulations=(*codes, *beat.modulations[present:])
             )
 
     while beats:
@@ -117,7 +117,7 @@ def gives_each_frame_that_is_whole_right_and_new(framing: Framing) -> Trial:
         for index, plain in enumerate(_frames(framing, rng, number, vectors)):
             if any(index in gap for gap in GAPS.get(place, ())):
                 continue
-            flags = {"saturated": (rng.random() < 0.2,) * framing.shape.seats}
+            flags = {"saturated": (rng.random() < 0.2,) * framing.shape.user_lanes}
             flags["bad_frame"] = rng.random() < 0.2
             beats = [beat._replace(**flags) for beat in plain]
             if place > 2 and rng.random() < 0.25:

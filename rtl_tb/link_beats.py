@@ -51,7 +51,7 @@ class Shape:
     """Of a design's channels on a link."""
 
     link: Link
-    seats: int
+    user_lanes: int
     vector_beats: int
     widths: dict[str, int]  # of a beat's fields
 
@@ -64,8 +64,8 @@ class Shape:
 
     @property
     def blank(self) -> Beat:
-        by_seat = (0,) * self.seats
-        return Beat((0,) * self.link.lanes, 0, 0, 0, 0, by_seat, 0, by_seat, 0, 0, 0)
+        by_user_lane = (0,) * self.user_lanes
+        return Beat((0,) * self.link.lanes, 0, 0, 0, 0, by_user_lane, 0, by_user_lane, 0, 0, 0)
 
     def frame_of(self, position: int) -> int:
         """−1 for G, and then the vector."""

@@ -35,7 +35,7 @@ def _flagged(beats: list[Beat]) -> list[Beat]:
 def _faulty_beats(shape: Shape, link: int, vectors: list[int]) -> Iterator[Beat]:
     rng = random.Random(link)
     # Only a beat's last place varies, so that a node which looks at the first one fails.
-    others = (0,) * (shape.seats - 1)
+    others = (0,) * (shape.user_lanes - 1)
     for channel in range(3 * (link == MASKED), CHANNELS):
         # The first and the last channel are whole, so that the run has a clear start and end.
         odds = 0.04 * (channel % 3 == 1) * (channel < CHANNELS - 1)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lamafd._spec.design import Design
-from mishaps import Phase, Story
+from link_losses import Phase, Story
 
 Header = int | None  # None is a channel that the cluster never gets
 Channels = Sequence[tuple[Header, Header, Header]]

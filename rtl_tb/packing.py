@@ -20,16 +20,20 @@ from lamafd._spec.record_table import RECORDS
 Values = Mapping[str, Any]
 
 
-def pack(record: str, seats: int = PARALLELISM.users_per_beat, /, **values: Any) -> list[int]:
-    """Records that travel in groups are taken as whole vectors, with `seats` users in a beat."""
+def pack(record: str, user_lanes: int = PARALLELISM.users_per_beat, /, **values: Any) -> list[int]:
+    """Records that travel in groups are taken as whole vectors, in beats of `user_lanes`."""
     words, width = _words(_record_parts(RECORDS[record], values)), RECORDS[record].bits(DESIGN)
     if not RECORDS[record].grouped:
         return words
     beats = []
     for start in range(0, len(words), USERS):
         vector = words[start : start + USERS]
-        for users in (vector[first : first + seats] for first in range(0, len(vector), seats)):
-            beats.append(Padded(sum(word << seat * width for seat, word in enumerate(users))))
+        for users in (
+            vector[first : first + user_lanes] for first in range(0, len(vector), user_lanes)
+        ):
+            beats.append(
+                Padded(sum(word << user_lane * width for user_lane, word in enumerate(users)))
+            )
             beats[-1].mask = (1 << len(users) * width) - 1
     return beats
 

@@ -26,7 +26,7 @@ class WordBus(AxiStreamBus):
     _optional_signals: ClassVar = ["tvalid", "tready", "tlast", "tuser"]
 
 
-class Core:
+class CoreDriver:
     def __init__(self, dut: Any, design: Design) -> None:
         self.dut, self.design = dut, design
         self.frames, self.z_frame = input_frames(design), z_frame(design)

@@ -4,7 +4,7 @@ import cocotb
 
 from blocks import BEATS, DESIGN
 from hostile import ordinary_run
-from mishaps import mishaps
+from link_losses import link_losses
 from wires import play, settle, wired
 
 
@@ -18,8 +18,8 @@ async def numbers_the_channels_from_0_if_their_headers_do_not(dut):
 
 
 @cocotb.test()
-async def matches_the_model_through_every_mishap(dut):
+async def matches_the_model_through_every_loss(dut):
     core, wires = await wired(dut)
-    for name, phase in mishaps(DESIGN).items():
+    for name, phase in link_losses(DESIGN).items():
         await play(core, wires, name, phase)
         await settle(core)

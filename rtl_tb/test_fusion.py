@@ -17,15 +17,15 @@ async def gives_the_outputs_from_the_sum_of_the_votes(dut):
 
     path, flags = Datapath(DESIGN), votes["flags"]
     out = fusion(path, Vote(votes["weighted"], votes["rho"]), flags["label"]["modulation"])
-    seats, llrs = PARALLELISM.users_per_beat, out.llr.raw.shape[-1]
+    user_lanes, llrs = PARALLELISM.users_per_beat, out.llr.raw.shape[-1]
     fused = pack(
         "fused",
-        z=in_beats(seats, out.z),
-        variance=in_beats(seats, out.variance),
-        llr=in_beats(seats * llrs, out.llr.rearranged(lambda raw: raw.reshape(VECTORS, -1))),
-        tag=flags["tag"][:, ::seats],
-        saturated=in_beats(seats, flags["saturated"] | path.record.saturated),
-        bad_frame=flags["bad_frame"][:, ::seats],
+        z=in_beats(user_lanes, out.z),
+        variance=in_beats(user_lanes, out.variance),
+        llr=in_beats(user_lanes * llrs, out.llr.rearranged(lambda raw: raw.reshape(VECTORS, -1))),
+        tag=flags["tag"][:, ::user_lanes],
+        saturated=in_beats(user_lanes, flags["saturated"] | path.record.saturated),
+        bad_frame=flags["bad_frame"][:, ::user_lanes],
         last_user=np.arange(BEATS) == BEATS - 1,
     )
     await check_streams(dut, {"in": pack("votes", **votes)}, {"out": fused})

@@ -25,7 +25,7 @@ async def gives_the_rows_of_the_gram_matrix(dut):
         "gram_beat",
         gram=in_beats(PARALLELISM.normalise_lanes, g),
         diagonal=g.re.rearranged(lambda raw: np.einsum("kuu->ku", raw)[..., None]),
-        antennas=antennas if core.pooled and not core.tracked else 0,
+        antennas=antennas if core.pd and not core.tracked else 0,
         n0=rows["header"]["n0"][..., None],
         bad_frame=rows["bad_frame"][..., None],
         label={

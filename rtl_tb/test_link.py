@@ -1,4 +1,4 @@
-"""Runs the trials of `node`, `inlet`, `pack` or `unpack` on the RTL."""
+"""Runs the trials of `node`, `ingress`, `pack` or `unpack` on the RTL."""
 
 import random
 from contextlib import suppress
@@ -8,7 +8,7 @@ from cocotb.triggers import FallingEdge, RisingEdge
 
 from bench import known, start_clock
 from blocks import DESIGN, PARAMETERS
-from inlet_trials import Shown, Verdict
+from ingress_trials import Shown, Verdict
 from link_beats import Octets, Shape, flat, refilled
 from link_trials import TRIALS
 from trials import Answer
@@ -67,7 +67,7 @@ async def stream_cycle(dut, block, beats, ready, mask):
     return Answer(taken(dut, beats), beat_of(word))
 
 
-async def inlet_cycle(dut, _, beat, turn):
+async def ingress_cycle(dut, _, beat, turn):
     offer(dut, [beat])
     for name, value in turn._asdict().items():
         getattr(dut, f"{name}_i").value = value
@@ -81,7 +81,7 @@ async def inlet_cycle(dut, _, beat, turn):
 @cocotb.test()
 async def passes_each_trial_after_one_cycle_of_reset(dut):
     block = dut._name.removeprefix("lamafd_")
-    cycle = inlet_cycle if block == "inlet" else stream_cycle
+    cycle = ingress_cycle if block == "ingress" else stream_cycle
     start_clock(dut.clk_i)
     for trial in TRIALS[block](DESIGN, PARAMETERS):
         given = next(trial)

@@ -14,7 +14,7 @@ CHANNELS = 40
 @cocotb.test()
 async def gives_the_matrices_and_each_users_scales(dut):
     # In PD, the antennas change with the mask.
-    sizes = DESIGN.cluster_sizes if core_of(DESIGN).pooled else DESIGN.cluster_sizes[:1]
+    sizes = DESIGN.cluster_sizes if core_of(DESIGN).pd else DESIGN.cluster_sizes[:1]
     lanes, word_lanes = PARALLELISM.normalise_lanes, PARALLELISM.lama_lanes
     beats, scales, matrix = [], [], []
     grams = any_complex(RNG, FORMATS["gram"], CHANNELS, USERS, USERS)

@@ -17,7 +17,7 @@ from lamafd._vectors.golden import read_golden
 from lamafd._vectors.hexfile import hex_lines, read_table
 from lamafd._verify.accuracy import measure_accuracy
 from lamafd._verify.cocotb_job import LINK_WIRES
-from ports import Core
+from ports import CoreDriver
 
 GOLDEN = replace(read_golden(Path(SETTINGS["golden"])), first_vector=SETTINGS["first_vector"])
 DESIGN = GOLDEN.design
@@ -51,7 +51,7 @@ def watched_links(dut):
 
 @cocotb.test()
 async def every_bit_matches_under_stalls(dut):
-    core = Core(dut, DESIGN)
+    core = CoreDriver(dut, DESIGN)
     await core.start(GOLDEN.manifest.schedule.mask)
     inputs = {name: GOLDEN.frames_of(name) for name in core.sources}
     with Path(SETTINGS["progress"]).open("ab", buffering=0) as progress:
@@ -74,7 +74,7 @@ async def every_bit_matches_at_full_rate(dut):
     )
     count = max(TIMED_VECTORS // per_channel, LEAST_TIMED_CHANNELS, int(settling))
     channels = np.arange(count) % whole
-    core = Core(dut, DESIGN)
+    core = CoreDriver(dut, DESIGN)
     await core.start(GOLDEN.manifest.schedule.mask)
     frames = {name: GOLDEN.frames_of(name) for name in core.sources}
     inputs = {name: [frames[name][channel] for channel in channels] for name in frames}
@@ -112,7 +112,7 @@ async def every_bit_matches_at_full_rate(dut):
 
 @cocotb.test(skip=not SETTINGS["corners"])
 async def every_bit_matches_on_corners(dut):
-    corners, core = read_golden(Path(SETTINGS["corners"])), Core(dut, DESIGN)
+    corners, core = read_golden(Path(SETTINGS["corners"])), CoreDriver(dut, DESIGN)
     await core.start(corners.manifest.schedule.mask)
     inputs = {name: corners.frames_of(name) for name in core.sources}
     try:

@@ -7,7 +7,7 @@ from cocotb.triggers import ClockCycles
 from blocks import BEATS, DESIGN
 from hostile import hostile_run, ordinary_run
 from lamafd._spec.workload import cycles_per_vector
-from ports import Core
+from ports import CoreDriver
 
 INPUTS, EXPECTED = hostile_run(DESIGN)
 VECTORS = len(EXPECTED) // BEATS
@@ -17,7 +17,7 @@ TIMED_CHANNELS = 12
 @cocotb.test()
 async def is_cut_off_with_its_buffers_full(dut):
     """Leaves the core in mid-frame, so that the next test starts from a reset that matters."""
-    core = Core(dut, DESIGN)
+    core = CoreDriver(dut, DESIGN)
     await core.start()
     running = cocotb.start_soon(core.run(INPUTS, VECTORS))
     while not core.beats:
@@ -31,7 +31,7 @@ async def is_cut_off_with_its_buffers_full(dut):
 
 @cocotb.test()
 async def matches_the_model_on_any_input(dut):
-    core = Core(dut, DESIGN)
+    core = CoreDriver(dut, DESIGN)
     await core.start()
 
     def check_so_far():
@@ -43,7 +43,7 @@ async def matches_the_model_on_any_input(dut):
 
 @cocotb.test()
 async def loses_no_beat_of_a_source_that_leaves_its_own_reset_first(dut):
-    core = Core(dut, DESIGN)
+    core = CoreDriver(dut, DESIGN)
     await core.start()
     inputs, expected = ordinary_run(DESIGN, 2)
     checked = cocotb.start_soon(core.check_quiet_in_reset(20))
@@ -57,7 +57,7 @@ async def keeps_the_rate_of_its_slowest_block(dut):
     """By the table of cycles in docs/hardware.md."""
     vectors = DESIGN.vectors_per_channel
     cycles = round(vectors * cycles_per_vector(DESIGN), 1)
-    core = Core(dut, DESIGN)
+    core = CoreDriver(dut, DESIGN)
     await core.start()
     inputs, expected = ordinary_run(DESIGN, TIMED_CHANNELS)
     await core.run(inputs, len(expected) // BEATS)

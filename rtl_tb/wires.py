@@ -17,7 +17,7 @@ from idling import pauses
 from lamafd._spec.design import core_of
 from lamafd._spec.frames import link_frame
 from lamafd._spec.link import Link
-from ports import Core, WordBus
+from ports import CoreDriver, WordBus
 
 LONGEST_DELAY = 60 * (DESIGN.vectors_per_channel <= LONG)  # cycles before a frame
 
@@ -25,7 +25,7 @@ LONGEST_DELAY = 60 * (DESIGN.vectors_per_channel <= LONG)  # cycles before a fra
 def exact_starts(link, beats, spare_fields):
     """The numbers of the channels that start in this frame."""
     core, gram_beats = core_of(DESIGN), Link.of(DESIGN).gram_beats
-    seats = core.parallelism.link_users
+    user_lanes = core.parallelism.link_users
     for place, (data, user) in enumerate(beats):
         fields = link.unpack({"TDATA": data, "TUSER": user, "TLAST": 0})
         beat = dict(zip(link.columns, fields, strict=True))
@@ -33,11 +33,13 @@ def exact_starts(link, beats, spare_fields):
         # The frame's length tells a vector whose position has wrapped.
         of_vector = beat["position"] >= gram_beats or len(beats) == core.link_beats != gram_beats
         if spare_fields and of_vector:
-            users = min(DESIGN.users - place * seats, seats)
+            users = min(DESIGN.users - place * user_lanes, user_lanes)
             values = [v for name, v in beat.items() if name.startswith(("lane", "n0"))]
-            assert not any(values[Link.of(DESIGN).user_lanes * users :])
+            assert not any(values[Link.of(DESIGN).lanes_per_user * users :])
             for flag in ("modulation", "saturated"):
-                assert not any(beat.get(f"{flag}{seat}") for seat in range(users, seats))
+                assert not any(
+                    beat.get(f"{flag}{user_lane}") for user_lane in range(users, user_lanes)
+                )
         elif spare_fields:
             assert not (beat["tag"] or beat["last_vector"]), "G belongs to no vector"
         yield from [beat["sequence"]] * (beat["position"] == 0)
@@ -107,7 +109,7 @@ class Wire:
 async def wired(dut):
     for number in range(WIRES):
         getattr(dut, f"received_{number}_TVALID").value = 0
-    core = Core(dut, DESIGN)
+    core = CoreDriver(dut, DESIGN)
     await core.start()
     return core, [Wire(dut, number) for number in range(WIRES)]
 

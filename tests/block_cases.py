@@ -42,8 +42,8 @@ GENERIC = {
     "fifo": [{"DEPTH": 3}, {"DEPTH": 1}, {"DEPTH": 33}],
     # Wider than the 2,048 bits at which Verilator cuts a value, unless it is told otherwise.
     "skid": [{"WIDTH": 2500}, {"WIDTH": 8}],
-    "gather": [{"COUNT": 3}, {"COUNT": 1}],
-    "scatter": [{"COUNT": 2, "ITEMS": 3}, {"COUNT": 2, "ITEMS": 4}, {"COUNT": 3, "ITEMS": 1}],
+    "upsize": [{"COUNT": 3}, {"COUNT": 1}],
+    "downsize": [{"COUNT": 2, "ITEMS": 3}, {"COUNT": 2, "ITEMS": 4}, {"COUNT": 3, "ITEMS": 1}],
     "framer": [{"BEATS": beats, "ONE_BLOCK": one} for beats in (3, 1) for one in (1, 0)],
     "replay": [{"WORDS": 3, "BANKS": 3}, {"WORDS": 4, "BANKS": 2}, {"WORDS": 1, "BANKS": 5}],
 }

@@ -175,21 +175,21 @@ COMPACT = {
 }
 
 
-def seated(design, users_per_beat, **changes):
-    """Without the lanes that the seats must divide."""
+def widened(design, users_per_beat, **changes):
+    """Without the lanes that the user lanes must divide."""
     kept = {k: v for k, v in design.hardware.items() if k not in ("lama_lanes", "solve_lanes")}
     return design.replace(hardware={**kept, "users_per_beat": users_per_beat}, **changes)
 
 
 # Several users a beat: they divide the users or not, and fill one beat or several.
 WIDE = {
-    "wide-fd": seated(SMALL["odd"], 2),
-    "wide-pd": seated(SMALL["wide-lama"], 2, users=5),
-    "wide-nominal": seated(SMALL["folded-18-bit"], 3),
-    "wide-whole": seated(SMALL["mrc"], 3),
-    "wide-zf": seated(INVERSE["zf-wide"], 2),
-    "wide-lmmse": seated(INVERSE["lmmse-odd"], 3, link="compact"),
-    "wide-mix": seated(INVERSE["mix-odd"], 2, link="compact"),
+    "wide-fd": widened(SMALL["odd"], 2),
+    "wide-pd": widened(SMALL["wide-lama"], 2, users=5),
+    "wide-nominal": widened(SMALL["folded-18-bit"], 3),
+    "wide-whole": widened(SMALL["mrc"], 3),
+    "wide-zf": widened(INVERSE["zf-wide"], 2),
+    "wide-lmmse": widened(INVERSE["lmmse-odd"], 3, link="compact"),
+    "wide-mix": widened(INVERSE["mix-odd"], 2, link="compact"),
 }
 
 # For blocks that take their sizes as parameters. Its tables are small, so it compiles quickly.
@@ -204,8 +204,8 @@ ON_CHIPS = {
     "fd-lmmse": Design(**_ON_CHIPS, equalizer="lmmse"),
     "pd-mix": Design(**_ON_CHIPS, architecture="pd", equalizer="lama-lmmse", modulation="16qam"),
 }
-ON_CHIPS["fd-wide"] = seated(ON_CHIPS["fd"], 2, users=3)
-ON_CHIPS["pd-wide"] = seated(ON_CHIPS["pd"], 2, users=5, modulation="16qam")
+ON_CHIPS["fd-wide"] = widened(ON_CHIPS["fd"], 2, users=3)
+ON_CHIPS["pd-wide"] = widened(ON_CHIPS["pd"], 2, users=5, modulation="16qam")
 ON_CHIPS |= {
     f"{name}-compact": ON_CHIPS[name].replace(link="compact")
     for name in ("fd", "pd", "pd-mix", "fd-wide", "pd-wide")

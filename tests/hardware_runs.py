@@ -56,7 +56,7 @@ LINK_BLOCKS = {
         "fd": (CORES["odd"], {"LINKS": 5}),
         "one beat": (CORES["one-by-one"], {"LINKS": 3}),
     },
-    "inlet": {
+    "ingress": {
         "pd": (ON_CHIPS["pd"], {}),
         "aliasing": (LONG_ON_CHIPS["1200-vectors"], {}),
         "compact": (ON_CHIPS["fd-compact"], {}),

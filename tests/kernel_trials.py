@@ -5,7 +5,7 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
-from inlet_trials import Shown, Verdict
+from ingress_trials import Shown, Verdict
 from lamafd._codegen.sources import write_hls
 from link_beats import Octets, Shape, flat, refilled
 from link_trials import TRIALS
@@ -29,7 +29,7 @@ def stream_trip(process, output, beats, ready, mask):
     return Answer(taken, refilled(output, given) if given else None)
 
 
-def inlet_trip(process, output, beat, turn):
+def ingress_trip(process, output, beat, turn):
     taken, due, newer, gone, older, *first = exchange(process, [beat], *turn)
     return Shown(
         taken, refilled(output, first) if first else None, Verdict(due, newer, gone, older)
@@ -41,7 +41,7 @@ def run_kernel_trials(block, design, parameters, work):
     shutil.copy(HARNESS, work / "hls")
     defines = [f"-DBLOCK_{block}", *(f"-D{name}={value}" for name, value in parameters.items())]
     program = built_program(work, [HARNESS.stem], defines)
-    trip = inlet_trip if block == "inlet" else stream_trip
+    trip = ingress_trip if block == "ingress" else stream_trip
     output = Shape.of(design).blank
     if block == "pack":
         output = Octets((0,) * (parameters["DATA_W"] // 8), 0)

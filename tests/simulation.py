@@ -20,7 +20,7 @@ from lamafd._system.tools import Processes, require_tools
 from lamafd._vectors.hexfile import hex_lines
 from lamafd._verify.cocotb_job import Job
 from lamafd._verify.csim import build_kernel
-from mishaps import mishaps
+from link_losses import link_losses
 
 # AMD's headers extend a sign by shifting into it, which only C++20 defines.
 SANITIZERS = (
@@ -142,7 +142,7 @@ def check_kernels_pace(design, program, folder):
 def run_chip_kernels(design, work, options=()):
     """Returns the command that has passed."""
     program, folders = built_kernel(design, work, ("lamafd_chips", "chips_testbench"), options), []
-    for title, phase in mishaps(design).items():
+    for title, phase in link_losses(design).items():
         folders.append(work / title)
         write_stimulus(design, folders[-1], phase.inputs, phase.expected, phase.mask)
         (folders[-1] / "lost.hex").write_text("".join(f"{c:x} {n:x}\n" for c, n in phase.lost))

@@ -57,9 +57,9 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
 #pragma HLS array_partition variable = new_p complete
 #pragma HLS dependence variable = p intra false
 #pragma HLS reset variable = p off
-  static Row gathered[kAntennasPerBeat];
-#pragma HLS aggregate variable = gathered
-#pragma HLS array_partition variable = gathered complete
+  static Row collected[kAntennasPerBeat];
+#pragma HLS aggregate variable = collected
+#pragma HLS array_partition variable = collected complete
   static Complex<sum_t> sums[kUsers], waiting_sums[kLinkBeats * kLinkUsers];
 #pragma HLS array_partition variable = sums complete
 #pragma HLS array_partition variable = waiting_sums complete
@@ -76,11 +76,11 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
 
   if (drains) {
     LinkGroup<MrcBeat> users;
-    for (int seat = 0; seat < kLinkUsers; ++seat) {
-      MrcBeat& user = users.seat[seat];
+    for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+      MrcBeat& user = users.user[user_lane];
       user.flags = waiting_flags;
-      user.mrc = {narrow<mrc_t>(waiting_sums[seat].re, user.flags.saturated),
-                  narrow<mrc_t>(waiting_sums[seat].im, user.flags.saturated)};
+      user.mrc = {narrow<mrc_t>(waiting_sums[user_lane].re, user.flags.saturated),
+                  narrow<mrc_t>(waiting_sums[user_lane].im, user.flags.saturated)};
     }
     write_to(out, users);
     for (int u = 0; u < kUsers; ++u) {
@@ -118,7 +118,7 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
 
   if (stores) {
     const Row row = rows.read();
-    gathered[slot] = row;
+    collected[slot] = row;
     for (int u = 0; u < kUsers; ++u) {
       new_p[u] = (new_antenna == 0 ? sum_t(0) : new_p[u]) + correction<sum_t>(row.h[u]);
     }
@@ -126,7 +126,7 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
     if (step<kAntennasPerBeat>(slot)) {
       const typename Channels::Address address = channels.write();
       for (int antenna = 0; antenna < kAntennasPerBeat; ++antenna) {
-        for (int u = 0; u < kUsers; ++u) h[address][antenna][u] = gathered[antenna].h[u];
+        for (int u = 0; u < kUsers; ++u) h[address][antenna][u] = collected[antenna].h[u];
       }
       for (int u = 0; u < kUsers; ++u) p[address][u] = new_p[u];
     }

@@ -18,23 +18,24 @@ inline z_t fused_part(const weighted_sum_t& votes, const Reciprocal<rho_sum_t>& 
   return narrow<z_t>(numerator * inverse.mantissa(), saturated);
 }
 
-inline void fuse(const Votes& total, int seat, Fused& fused) {
+inline void fuse(const Votes& total, int user_lane, Fused& fused) {
 #pragma HLS inline
   const Reciprocal<rho_sum_t> inverse(total.rho);
-  bool& saturated = fused.saturated[seat];
+  bool& saturated = fused.saturated[user_lane];
   saturated = total.flags.saturated;
-  fused.z[seat].re = fused_part(total.weighted.re, inverse, saturated);
-  fused.z[seat].im = fused_part(total.weighted.im, inverse, saturated);
+  fused.z[user_lane].re = fused_part(total.weighted.re, inverse, saturated);
+  fused.z[user_lane].im = fused_part(total.weighted.im, inverse, saturated);
   // The variance is never 0, and it is the largest for a user whom no cluster hears.
-  fused.variance[seat] = is_zero(total.rho) ? from_bits<variance_t>(-1)
-                                            : at_least_one_lsb(narrow<variance_t>(inverse.exact()));
+  fused.variance[user_lane] = is_zero(total.rho)
+                                  ? from_bits<variance_t>(-1)
+                                  : at_least_one_lsb(narrow<variance_t>(inverse.exact()));
 
   llr_t llrs_re[kModulation + 1], llrs_im[kModulation + 1];
   llr(total.weighted.re, total.rho, total.flags.label.modulation, llrs_re);
   llr(total.weighted.im, total.rho, total.flags.label.modulation, llrs_im);
   for (int bit = 0; bit <= kModulation; ++bit) {
-    fused.llr[seat * kLlrs + 2 * bit] = llrs_re[bit];
-    fused.llr[seat * kLlrs + 2 * bit + 1] = llrs_im[bit];
+    fused.llr[user_lane * kLlrs + 2 * bit] = llrs_re[bit];
+    fused.llr[user_lane * kLlrs + 2 * bit + 1] = llrs_im[bit];
   }
 }
 
@@ -42,11 +43,11 @@ inline ZBeat z_beat(const Fused& fused) {
 #pragma HLS inline
   ap_uint<kZDataBits> data = 0;
   ap_uint<kZUserBits> user = 0;
-  for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-    put_field(data, z_data::kZAt, fused.z[seat].re, 2 * seat);
-    put_field(data, z_data::kZAt, fused.z[seat].im, 2 * seat + 1);
-    put_field(data, z_data::kVarianceAt, fused.variance[seat], seat);
-    user[z_user::kSaturatedAt + seat] = fused.saturated[seat];
+  for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+    put_field(data, z_data::kZAt, fused.z[user_lane].re, 2 * user_lane);
+    put_field(data, z_data::kZAt, fused.z[user_lane].im, 2 * user_lane + 1);
+    put_field(data, z_data::kVarianceAt, fused.variance[user_lane], user_lane);
+    user[z_user::kSaturatedAt + user_lane] = fused.saturated[user_lane];
   }
   for (int bit = 0; bit < kLlrsPerBeat; ++bit) put_field(data, z_data::kLlrAt, fused.llr[bit], bit);
   put_field(user, z_user::kTagAt, fused.tag);
@@ -65,13 +66,13 @@ void fusion(hls::stream<Group<Input>>& in, hls::stream<ZBeat>& out) {
 
   const Group<Input> votes = in.read();
   Fused fused = zero<Fused>();
-  fused.tag = votes.seat[0].flags.tag;
-  fused.bad_frame = votes.seat[0].flags.bad_frame;
+  fused.tag = votes.user[0].flags.tag;
+  fused.bad_frame = votes.user[0].flags.bad_frame;
   fused.last_user = step<kUserBeats>(beat);
-  for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-    const Input& user = votes.seat[seat];
-    if (is_empty<kUsersPerBeat>(seat, fused.last_user)) continue;
-    fuse({{user.weighted.re, user.weighted.im}, user.rho, user.flags}, seat, fused);
+  for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+    const Input& user = votes.user[user_lane];
+    if (is_empty<kUsersPerBeat>(user_lane, fused.last_user)) continue;
+    fuse({{user.weighted.re, user.weighted.im}, user.rho, user.flags}, user_lane, fused);
   }
   write_to(out, z_beat(fused));
 }

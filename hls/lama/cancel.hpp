@@ -59,9 +59,9 @@ void cancel(hls::stream<MatrixWord>& new_matrix, hls::stream<Group<Belief>>& in,
   if (collects) {
     const Group<Belief> beliefs = in.read();
     Group<typename Rows::User> users;
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      const Belief& user = beliefs.seat[seat];
-      users.seat[seat] = {user, {user.s, user.variance}};
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+      const Belief& user = beliefs.user[user_lane];
+      users.user[user_lane] = {user, {user.s, user.variance}};
     }
     sweep.collect(own, moments, users);
   }

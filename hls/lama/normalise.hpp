@@ -38,10 +38,10 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
   const GramBeat beat = in.read();
   bool saturated = beat.saturated;
   const unsigned long long nominal = kNominalTable[beat.antennas.to_int()];
-  const w_t nominal_w = from_bits<w_t>(kPooled ? nominal >> gain_t::width : kNominalW);
+  const w_t nominal_w = from_bits<w_t>(kPd ? nominal >> gain_t::width : kNominalW);
   const gain_t gain = kTracked
                           ? narrow<gain_t>(Reciprocal<gram_t>(beat.diagonal).exact(), saturated)
-                          : from_bits<gain_t>(kPooled ? nominal : kNominalGain);
+                          : from_bits<gain_t>(kPd ? nominal : kNominalGain);
 
   if (slot == 0) {
     for (int lane = 0; lane < kLamaLanes; ++lane) {

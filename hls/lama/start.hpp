@@ -3,8 +3,8 @@
 // Holds: each user's scales, for two channels.
 #pragma once
 
+#include "lane_replay.hpp"
 #include "precision.hpp"
-#include "seats.hpp"
 #include "stage.hpp"
 
 namespace lamafd {
@@ -15,7 +15,7 @@ void start(hls::stream<Scales>& new_scales, hls::stream<Group<MrcBeat>>& in,
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
   // The next channel is normalised while this one is in use.
-  using Channels = Seats<Scales, kUserBeats, 2>;
+  using Channels = LaneReplay<Scales, kUserBeats, 2>;
   static Channels channels;
   static Channels::Words words;
   LAMAFD_RAMS(words);

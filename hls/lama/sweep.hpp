@@ -2,7 +2,7 @@
 // collects a vector's s and var while it sweeps the matrices for the vector before.
 #pragma once
 
-#include "seats.hpp"
+#include "lane_replay.hpp"
 #include "stage.hpp"
 
 namespace lamafd {
@@ -22,7 +22,7 @@ class Sweep {
 
   static constexpr int kBeats = ceil_div(kUsers, kLamaLanes);
   static constexpr int kSlots = larger(kLamaLanes / kUsersPerBeat, 1);
-  using Channels = Seats<MatrixWord, kUserBeats * kBeats, kBanks>;
+  using Channels = LaneReplay<MatrixWord, kUserBeats * kBeats, kBanks>;
 
  public:
   struct Moments {
@@ -51,15 +51,15 @@ class Sweep {
   void collect(OwnWords& own, MomentWords& moments, const Group<User>& users) {
 #pragma HLS inline
 #pragma HLS array_partition variable = ends_channel_ complete
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      own[seat][write_bank_ * kUserBeats + in_beat_] = users.seat[seat].own;
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+      own[user_lane][write_bank_ * kUserBeats + in_beat_] = users.user[user_lane].own;
     }
     for (int lane = 0; lane < kLamaLanes; ++lane) {
       if (in_beat_ % kSlots != lane / kUsersPerBeat) continue;
       moments[lane][write_bank_ * kBeats + in_beat_ / kSlots] =
-          users.seat[lane % kUsersPerBeat].moments;
+          users.user[lane % kUsersPerBeat].moments;
     }
-    ends_channel_[write_bank_] = users.seat[0].own.flags.last;
+    ends_channel_[write_bank_] = users.user[0].own.flags.last;
     if (step<kUserBeats>(in_beat_)) {
       step<2>(write_bank_);
       ++full_banks_;
@@ -75,10 +75,10 @@ class Sweep {
 #pragma HLS array_partition variable = w_var_ complete
     Group<Result> results;
     const Group<MatrixWord> words = matrices_.read(matrices, ends_channel_[read_bank_]);
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      add(words.seat[seat], moments, a_s_[seat], w_var_[seat]);
-      results.seat[seat] =
-          finish(own[seat][read_bank_ * kUserBeats + row_], a_s_[seat], w_var_[seat]);
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+      add(words.user[user_lane], moments, a_s_[user_lane], w_var_[user_lane]);
+      results.user[user_lane] = finish(own[user_lane][read_bank_ * kUserBeats + row_],
+                                       a_s_[user_lane], w_var_[user_lane]);
     }
     if (!step<kBeats>(beat_)) return;
     write_to(out, results);
@@ -100,7 +100,7 @@ class Sweep {
       const Moments user = moments[lane][read_bank_ * kBeats + beat_];
       beat_a_s.re += a.re * user.s.re - a.im * user.s.im;
       beat_a_s.im += a.re * user.s.im + a.im * user.s.re;
-      const w_t w = kTracked || kPooled ? word.w[lane] : from_bits<w_t>(kNominalW);
+      const w_t w = kTracked || kPd ? word.w[lane] : from_bits<w_t>(kNominalW);
       beat_w_var += w * user.variance;
     }
     a_s.re = (beat_ == 0 ? a_s_t(0) : a_s.re) + beat_a_s.re;

@@ -3,7 +3,7 @@
 // a newer one waits. What comes out is always whole frames, in order.
 #pragma once
 
-#include "inlet.hpp"
+#include "ingress.hpp"
 #include "position.hpp"
 
 namespace lamafd {
@@ -20,23 +20,23 @@ class Align {
   static_assert(kLinks >= 1 && kLinks <= 32, "a node must have 1 to 32 links");
 
  public:
-  // It reads only the verdicts that the inlets hold in registers.
-  Decision decide(const Inlet (&inlets)[kLinks], unsigned active) {
+  // It reads only the verdicts that the ingresses hold in registers.
+  Decision decide(const Ingress (&ingresses)[kLinks], unsigned active) {
 #pragma HLS inline
     unsigned valid = 0, due = 0, newer = 0, gone = 0, older = 0, last = 0, ending = 0;
     const unsigned mask = mask_.to_uint(), awaited = awaited_.to_uint();
     sequence_t older_number = 0;
     for (int link = kLinks - 1; link >= 0; --link) {
-      const Inlet& inlet = inlets[link];
+      const Ingress& ingress = ingresses[link];
       const unsigned bit = 1u << link;
-      if (inlet.valid()) valid |= bit;
-      if (inlet.due()) due |= bit;
-      if (inlet.newer()) newer |= bit;
-      if (inlet.gone()) gone |= bit;
-      if (inlet.older()) older |= bit;
-      if (inlet.older() && (mask & bit)) older_number = inlet.beat().flags.number;
-      if (inlet.beat().flags.last) last |= bit;
-      if (inlet.beat().frame_ends) ending |= bit;
+      if (ingress.valid()) valid |= bit;
+      if (ingress.due()) due |= bit;
+      if (ingress.newer()) newer |= bit;
+      if (ingress.gone()) gone |= bit;
+      if (ingress.older()) older |= bit;
+      if (ingress.older() && (mask & bit)) older_number = ingress.beat().flags.number;
+      if (ingress.beat().flags.last) last |= bit;
+      if (ingress.beat().frame_ends) ending |= bit;
     }
 
     const bool between = position_.channel_starts(), idle = between && mask == 0;

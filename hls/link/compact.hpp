@@ -10,11 +10,11 @@ namespace lamafd {
 
 constexpr int kCodeBits = kModulation > 0 ? modulation_t::width : 0;
 constexpr int kRowBeats = ceil_div(kUsers, kNormaliseLanes);
-constexpr int kMostPlaces = larger(kLinkBeats, kPooled ? kRowBeats : 1);  // link beats in a frame
+constexpr int kMostPlaces = larger(kLinkBeats, kPd ? kRowBeats : 1);  // link beats in a frame
 constexpr int kHeadBits = index_t::width + sequence_t::width + 4;
 constexpr int kRowStartBits = kCodeBits + n0_t::width + antennas_t::width;
 
-using check_t = ap_uint<kCheckBits>;
+using crc_t = ap_uint<kCrcBits>;
 
 // A beat of a link inside one kernel, where ap_axiu is not allowed.
 template <int kBits>
@@ -26,15 +26,15 @@ struct Bytes {
 
 // The bits of a user's lanes 0 and 1, of its lane 2, of a lane of G, and of a beat.
 template <int kPartBits, int kThirdBits, int kEntryBits, int kDataBits>
-struct Layout {
-  static_assert(kDataBits >= kCheckBits, "a beat must hold the check word");
+struct FrameLayout {
+  static_assert(kDataBits >= kCrcBits, "a beat must hold the check word");
   static constexpr int kPart = kPartBits, kThird = kThirdBits, kEntry = kEntryBits;
   static constexpr int kData = kDataBits;
-  static constexpr int kItem = 2 * kPart + kThird + (kPooled ? 0 : kCodeBits);
+  static constexpr int kItem = 2 * kPart + kThird + (kPd ? 0 : kCodeBits);
   static constexpr int kVectorBeats =
-      ceil_div(kHeadBits + tag_t::width + kUsers * kItem + kCheckBits, kData);
+      ceil_div(kHeadBits + tag_t::width + kUsers * kItem + kCrcBits, kData);
   static constexpr int kGramBeats =
-      kPooled ? ceil_div(kHeadBits + kRowStartBits + kUsers * kEntry + kCheckBits, kData) : 0;
+      kPd ? ceil_div(kHeadBits + kRowStartBits + kUsers * kEntry + kCrcBits, kData) : 0;
   static constexpr int kMostBeats = larger(kVectorBeats, kGramBeats);
   using Frame = ap_uint<kMostBeats * kData>;
 };
@@ -87,11 +87,11 @@ FrameHead head_of(Frame& frame) {
 
 // The CRC after the lowest kCount bits of one more beat. It starts as all ones.
 template <int kCount, int kBits>
-check_t checked(const check_t& check, const ap_uint<kBits>& data) {
+crc_t next_crc(const crc_t& crc, const ap_uint<kBits>& data) {
 #pragma HLS inline
-  const ap_uint<kBits> mixed = data ^ check;
-  unsigned next = kCount < kCheckBits ? check.to_uint() >> smaller(kCount, kCheckBits) : 0;
-  for (int i = 0; i < kCount; ++i) next ^= mixed[i] ? kCheckTable[kCount - 1 - i] : 0;
+  const ap_uint<kBits> mixed = data ^ crc;
+  unsigned next = kCount < kCrcBits ? crc.to_uint() >> smaller(kCount, kCrcBits) : 0;
+  for (int i = 0; i < kCount; ++i) next ^= mixed[i] ? kCrcTable[kCount - 1 - i] : 0;
   return next;
 }
 

@@ -20,9 +20,10 @@ void link_in(hls::stream<LinkBeat>& in, hls::stream<Link>& out) {
   for (int lane = 0; lane < kLinkLanes; ++lane) {
     link.lanes[lane] = field_at<link_lane_t>(data, link_data::kLaneAt, lane);
   }
-  for (int seat = 0; seat < kLinkUsers; ++seat) {
-    link.flags.modulations[seat] = field_at<modulation_t>(data, link_data::kModulationAt, seat);
-    link.flags.saturated[seat] = user[link_user::kSaturatedAt + seat];
+  for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+    link.flags.modulations[user_lane] =
+        field_at<modulation_t>(data, link_data::kModulationAt, user_lane);
+    link.flags.saturated[user_lane] = user[link_user::kSaturatedAt + user_lane];
   }
   link.n0 = field_at<n0_t>(data, link_data::kN0At);
   link.flags.tag = field_at<tag_t>(user, link_user::kTagAt);

@@ -23,9 +23,9 @@ void link_out(hls::stream<Link>& in, hls::stream<LinkBeat>& out) {
 
   ap_uint<kLinkUserBits> user = 0;
   put_field(user, link_user::kTagAt, flags.tag);
-  for (int seat = 0; seat < kLinkUsers; ++seat) {
-    put_field(data, link_data::kModulationAt, flags.modulations[seat], seat);
-    user[link_user::kSaturatedAt + seat] = flags.saturated[seat];
+  for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+    put_field(data, link_data::kModulationAt, flags.modulations[user_lane], user_lane);
+    user[link_user::kSaturatedAt + user_lane] = flags.saturated[user_lane];
   }
   user[link_user::kBadFrameAt] = flags.bad_frame;
   user[link_user::kLastVectorAt] = flags.last;

@@ -2,8 +2,8 @@
 // A beat that lacks an active link, or whose links disagree, raises bad_frame for the rest of its
 // frame; in a frame of G, for the rest of its channel.
 //
-// Holds: the first beats of each link (in Inlet), the beat that is due (in Align), and the frame's
-// tag and faults so far.
+// Holds: the first beats of each link (in Ingress), the beat that is due (in Align), and the
+// frame's tag and faults so far.
 #pragma once
 
 #include "align.hpp"
@@ -13,7 +13,7 @@ namespace lamafd {
 
 // What is not added comes from the first member.
 template <int kLinks>
-Link sum_of(const Inlet (&inlets)[kLinks], const Decision& next) {
+Link sum_of(const Ingress (&ingresses)[kLinks], const Decision& next) {
 #pragma HLS inline
   const unsigned members = next.members;
   Link total = zero<Link>();
@@ -23,16 +23,16 @@ Link sum_of(const Inlet (&inlets)[kLinks], const Decision& next) {
   LinkFlags& flags = total.flags;
   for (int link = 0; link < kLinks; ++link) {
     if (!(members >> link & 1)) continue;
-    const Link& head = inlets[link].beat();
+    const Link& head = ingresses[link].beat();
     if (!(members & ((1u << link) - 1))) {
       total.n0 = head.n0;
       flags = head.flags;
     }
     for (int lane = 0; lane < kLinkLanes; ++lane) total.lanes[lane] += head.lanes[lane];
     flags.bad_frame |= head.flags.bad_frame || head.flags.tag != flags.tag;
-    for (int seat = 0; seat < kLinkUsers; ++seat) {
-      flags.saturated[seat] |= head.flags.saturated[seat];
-      flags.bad_frame |= head.flags.modulations[seat] != flags.modulations[seat];
+    for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+      flags.saturated[user_lane] |= head.flags.saturated[user_lane];
+      flags.bad_frame |= head.flags.modulations[user_lane] != flags.modulations[user_lane];
     }
   }
   return total;
@@ -42,16 +42,16 @@ template <int kId, int kLinks>
 void node(hls::stream<Link> (&in)[kLinks], Mask<kLinks> active, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
-  static Inlet inlets[kLinks];
-#pragma HLS array_partition variable = inlets complete
+  static Ingress ingresses[kLinks];
+#pragma HLS array_partition variable = ingresses complete
   static Align<kLinks> align;
   static tag_t tag = 0;
   static bool bad_frame = false, bad_gram = false;
 
-  const Decision next = align.decide(inlets, LAMAFD_READ_MASK(active).to_uint());
+  const Decision next = align.decide(ingresses, LAMAFD_READ_MASK(active).to_uint());
   LAMAFD_COUNT_TRIP("node", kId, next.turn.issues);
   if (next.turn.issues) {
-    Link total = sum_of(inlets, next);
+    Link total = sum_of(ingresses, next);
     LinkFlags& flags = total.flags;
     bad_frame = flags.bad_frame || next.incomplete || (!next.frame_starts && bad_frame) ||
                 (!next.in_gram && bad_gram);
@@ -64,7 +64,7 @@ void node(hls::stream<Link> (&in)[kLinks], Mask<kLinks> active, hls::stream<Link
     write_to(out, total);
   }
   for (int link = 0; link < kLinks; ++link) {
-    inlets[link].trip(in[link], next.turn, next.awaited >> link & 1);
+    ingresses[link].trip(in[link], next.turn, next.awaited >> link & 1);
   }
 }
 

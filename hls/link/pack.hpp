@@ -15,7 +15,7 @@ void put_beat(typename L::Frame& frame, const Link& link, int place) {
 #pragma HLS inline
   using Body = Fields<typename L::Frame>;
   Body start(frame, kHeadBits);
-  if (kPooled && link.of_gram) {
+  if (kPd && link.of_gram) {
     start.put(kCodeBits, link.flags.modulations[0]);
     start.put(n0_t::width, to_bits(link.n0));
     start.put(antennas_t::width, link.lanes[kLinkLanes - 1]);
@@ -26,12 +26,12 @@ void put_beat(typename L::Frame& frame, const Link& link, int place) {
   } else {
     start.put(tag_t::width, link.flags.tag);
     Body item(frame, kHeadBits + tag_t::width + place * kLinkUsers * L::kItem);
-    for (int seat = 0; seat < kLinkUsers; ++seat) {
-      if (is_empty<kLinkUsers>(seat, link.frame_ends)) continue;
-      item.put(L::kPart, link.lanes[seat * kUserLanes]);
-      item.put(L::kPart, link.lanes[seat * kUserLanes + 1]);
-      item.put(L::kThird, link.lanes[seat * kUserLanes + 2]);
-      item.put(kPooled ? 0 : kCodeBits, link.flags.modulations[seat]);
+    for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+      if (is_empty<kLinkUsers>(user_lane, link.frame_ends)) continue;
+      item.put(L::kPart, link.lanes[user_lane * kLanesPerUser]);
+      item.put(L::kPart, link.lanes[user_lane * kLanesPerUser + 1]);
+      item.put(L::kThird, link.lanes[user_lane * kLanesPerUser + 2]);
+      item.put(kPd ? 0 : kCodeBits, link.flags.modulations[user_lane]);
     }
   }
 }
@@ -40,13 +40,13 @@ template <int kId, int kPart, int kThird, int kEntry, int kData, class Beat>
 void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
-  using L = Layout<kPart, kThird, kEntry, kData>;
+  using L = FrameLayout<kPart, kThird, kEntry, kData>;
   static typename L::Frame collected = 0, sent = 0;
   static FrameHead head;
-  static ap_uint<index_t::width + kCheckBits> index = 0;
+  static ap_uint<index_t::width + kCrcBits> index = 0;
   static Index<kMostPlaces> place = 0;
   static Index<L::kMostBeats + 1> left = 0;
-  static check_t check = 0, laps = 0, sent_laps = 0;
+  static crc_t crc = 0, laps = 0, sent_laps = 0;
   static bool full = false;
 
   // The index's higher bits go into the check word, so that a frame fails it in any other lap.
@@ -59,10 +59,10 @@ void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
     beat.keep = -1;
     beat.strb = -1;
     beat.last = --left == 0;
-    const check_t word = checked<kData - kCheckBits>(check, data) ^ sent_laps;
-    if (beat.last) beat.data.range(kData - 1, kData - kCheckBits) = word;
+    const crc_t word = next_crc<kData - kCrcBits>(crc, data) ^ sent_laps;
+    if (beat.last) beat.data.range(kData - 1, kData - kCrcBits) = word;
     write_to(out, beat);
-    check = checked<kData>(check, data);
+    crc = next_crc<kData>(crc, data);
     sent >>= kData;
   }
 
@@ -71,7 +71,7 @@ void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
     sent = collected;
     put_head(sent, head);
     left = head.of_gram ? int{L::kGramBeats} : int{L::kVectorBeats};
-    check = -1;
+    crc = -1;
     sent_laps = laps;
     collected = 0;
     full = false;

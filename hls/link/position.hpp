@@ -21,9 +21,9 @@ class Position {
     channel_starts_ = ends && !in_gram_ && last;
     count_ = channel_starts_ ? position_t(0) : position_t(count_ + 1);
     frame_ends_ = !ends ? beat_ == (in_gram_ ? kGramFrame : kLinkBeats) - 2
-                        : (kPooled && channel_starts_ ? kGramFrame : kLinkBeats) == 1;
+                        : (kPd && channel_starts_ ? kGramFrame : kLinkBeats) == 1;
     beat_ = ends ? 0 : beat_.to_int() + 1;
-    in_gram_ = kPooled && (channel_starts_ || (in_gram_ && !ends));
+    in_gram_ = kPd && (channel_starts_ || (in_gram_ && !ends));
     frame_starts_ = ends;
     return channel_starts_;
   }
@@ -32,9 +32,9 @@ class Position {
   static constexpr int kGramFrame = kUsers * ceil_div(kUsers, kNormaliseLanes);
 
   position_t count_ = 0;
-  Index<kPooled ? kGramFrame : kLinkBeats> beat_ = 0;
-  bool in_gram_ = kPooled, channel_starts_ = true, frame_starts_ = true;
-  bool frame_ends_ = (kPooled ? kGramFrame : kLinkBeats) == 1;
+  Index<kPd ? kGramFrame : kLinkBeats> beat_ = 0;
+  bool in_gram_ = kPd, channel_starts_ = true, frame_starts_ = true;
+  bool frame_ends_ = (kPd ? kGramFrame : kLinkBeats) == 1;
 };
 
 }  // namespace lamafd

@@ -44,10 +44,10 @@ void receive_terms(hls::stream<Link>& in, hls::stream<GramBeat>& grams,
     write_to(grams, beat);
   } else {
     LinkGroup<MrcBeat> users;
-    for (int seat = 0; seat < kLinkUsers; ++seat) {
-      MrcBeat& user = users.seat[seat];
-      user.flags = flags_at(seat, link.flags);
-      user.mrc = narrowed_pair<mrc_t>(link, seat * kUserLanes, user.flags.saturated);
+    for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+      MrcBeat& user = users.user[user_lane];
+      user.flags = flags_at(user_lane, link.flags);
+      user.mrc = narrowed_pair<mrc_t>(link, user_lane * kLanesPerUser, user.flags.saturated);
     }
     write_to(mrcs, users);
   }

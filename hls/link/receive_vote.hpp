@@ -15,12 +15,12 @@ void receive_vote(hls::stream<Link>& in, hls::stream<Group<Votes>>& out) {
 
   const Link link = in.read();
   Group<Votes> users;
-  for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-    Votes& total = users.seat[seat];
-    total.weighted.re = sum_in<weighted_t>(link.lanes[seat * kUserLanes]);
-    total.weighted.im = sum_in<weighted_t>(link.lanes[seat * kUserLanes + 1]);
-    total.rho = sum_in<rho_t>(link.lanes[seat * kUserLanes + 2]);
-    total.flags = flags_at(seat, link.flags);
+  for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+    Votes& total = users.user[user_lane];
+    total.weighted.re = sum_in<weighted_t>(link.lanes[user_lane * kLanesPerUser]);
+    total.weighted.im = sum_in<weighted_t>(link.lanes[user_lane * kLanesPerUser + 1]);
+    total.rho = sum_in<rho_t>(link.lanes[user_lane * kLanesPerUser + 2]);
+    total.flags = flags_at(user_lane, link.flags);
   }
   write_to(out, users);
 }

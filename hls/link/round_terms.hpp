@@ -19,8 +19,8 @@ void round_terms(hls::stream<Link>& in, hls::stream<Link>& out) {
       link.lanes[lane] = float_of<link_gram_t, true>(from_bits<gram_t>(link.lanes[lane]));
     }
   } else {
-    for (int seat = 0; seat < kLinkUsers; ++seat) {
-      link_lane_t* lanes = &link.lanes[seat * kUserLanes];
+    for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+      link_lane_t* lanes = &link.lanes[user_lane * kLanesPerUser];
       const mrc_t re = from_bits<mrc_t>(lanes[0]), im = from_bits<mrc_t>(lanes[1]);
       const int octaves = smaller(unused_bits<mrc_t, true>(re), unused_bits<mrc_t, true>(im));
       lanes[0] = mantissa_of<link_mrc_t>(re, octaves);

@@ -68,17 +68,17 @@ template <class User>
 Link link_of(const LinkGroup<User>& users, bool last_beat) {
 #pragma HLS inline
   Link link = zero<Link>();
-  const Flags& first = users.seat[0].flags;
+  const Flags& first = users.user[0].flags;
   link.flags.tag = first.tag;
   link.flags.last = first.last;
   link.flags.bad_frame = first.bad_frame;
   link.flags.number = first.label.number;
-  for (int seat = 0; seat < kLinkUsers; ++seat) {
-    if (is_empty<kLinkUsers>(seat, last_beat)) continue;
-    const User& user = users.seat[seat];
-    put_lanes(user, &link.lanes[seat * kUserLanes]);
-    link.flags.modulations[seat] = user.flags.label.modulation;
-    link.flags.saturated[seat] = user.flags.saturated;
+  for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+    if (is_empty<kLinkUsers>(user_lane, last_beat)) continue;
+    const User& user = users.user[user_lane];
+    put_lanes(user, &link.lanes[user_lane * kLanesPerUser]);
+    link.flags.modulations[user_lane] = user.flags.label.modulation;
+    link.flags.saturated[user_lane] = user.flags.saturated;
   }
   return link;
 }

@@ -10,7 +10,7 @@
 namespace lamafd {
 
 template <class L>
-Link beat_in(typename L::Frame& frame, const check_t& laps, int place) {
+Link beat_in(typename L::Frame& frame, const crc_t& laps, int place) {
 #pragma HLS inline
   using Body = Fields<typename L::Frame>;
   const FrameHead head = head_of(frame);
@@ -22,7 +22,7 @@ Link beat_in(typename L::Frame& frame, const check_t& laps, int place) {
   link.flags.number = head.number;
   for (bool& own : link.flags.saturated) own = head.saturated;
   Body start(frame, kHeadBits);
-  if (kPooled && head.of_gram) {
+  if (kPd && head.of_gram) {
     link.flags.modulations[0] = start.get(kCodeBits);
     link.n0 = from_bits<n0_t>(start.get(n0_t::width));
     link.lanes[kLinkLanes - 1] = start.get(antennas_t::width);
@@ -36,15 +36,15 @@ Link beat_in(typename L::Frame& frame, const check_t& laps, int place) {
     link.flags.tag = start.get(tag_t::width);
     Body item(frame, kHeadBits + tag_t::width + place * kLinkUsers * L::kItem);
     link.frame_ends = place == kLinkBeats - 1;
-    for (int seat = 0; seat < kLinkUsers; ++seat) {
-      if (is_empty<kLinkUsers>(seat, link.frame_ends)) continue;
-      link.lanes[seat * kUserLanes] = item.get(L::kPart);
-      link.lanes[seat * kUserLanes + 1] = item.get(L::kPart);
-      link.lanes[seat * kUserLanes + 2] = item.get(L::kThird);
-      link.flags.modulations[seat] = item.get(kPooled ? 0 : kCodeBits);
+    for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+      if (is_empty<kLinkUsers>(user_lane, link.frame_ends)) continue;
+      link.lanes[user_lane * kLanesPerUser] = item.get(L::kPart);
+      link.lanes[user_lane * kLanesPerUser + 1] = item.get(L::kPart);
+      link.lanes[user_lane * kLanesPerUser + 2] = item.get(L::kThird);
+      link.flags.modulations[user_lane] = item.get(kPd ? 0 : kCodeBits);
     }
     // A vector's index counts the rows of G too, which have another number of beats.
-    link.position = index * kLinkBeats + (kPooled ? kUsers * (kRowBeats - kLinkBeats) : 0) + place;
+    link.position = index * kLinkBeats + (kPd ? kUsers * (kRowBeats - kLinkBeats) : 0) + place;
   }
   return link;
 }
@@ -53,11 +53,11 @@ template <int kId, int kPart, int kThird, int kEntry, int kData, class Beat>
 void unpack(hls::stream<Beat>& in, hls::stream<Link>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
-  using L = Layout<kPart, kThird, kEntry, kData>;
+  using L = FrameLayout<kPart, kThird, kEntry, kData>;
   static typename L::Frame collected = 0, held = 0;
   static Index<L::kMostBeats + 2> beats = 0;  // it stops at one too many
   static Index<kMostPlaces> place = 0;
-  static check_t check = -1, difference = 0, laps = 0;
+  static crc_t crc = -1, difference = 0, laps = 0;
   static FrameHead previous;
   static bool full = false, holding = false, in_channel = false;
 
@@ -77,7 +77,7 @@ void unpack(hls::stream<Beat>& in, hls::stream<Link>& out) {
     const bool same_channel = in_channel && head.number == previous.number;
     const bool right_laps = !same_channel                 ? difference == 0
                             : head.index > previous.index ? difference == laps
-                                                          : difference == check_t(laps + 1);
+                                                          : difference == crc_t(laps + 1);
     holding = beats == (head.of_gram ? int{L::kGramBeats} : int{L::kVectorBeats}) && right_laps;
     if (holding) {
       held = collected;
@@ -95,9 +95,9 @@ void unpack(hls::stream<Beat>& in, hls::stream<Link>& out) {
     const int first = beats.to_int() * kData;
     if (beats < int{L::kMostBeats}) collected.range(first + kData - 1, first) = data;
     if (beats <= int{L::kMostBeats}) ++beats;
-    difference = checked<kData - kCheckBits>(check, data) ^ check_t(data >> (kData - kCheckBits));
+    difference = next_crc<kData - kCrcBits>(crc, data) ^ crc_t(data >> (kData - kCrcBits));
     full = beat.last;
-    check = full ? check_t(-1) : checked<kData>(check, data);
+    crc = full ? crc_t(-1) : next_crc<kData>(crc, data);
   }
 }
 

@@ -19,8 +19,8 @@ void widen_terms(hls::stream<Link>& in, hls::stream<Link>& out) {
       link.lanes[lane] = lane_of(value_of<gram_t, link_gram_t>(link.lanes[lane]));
     }
   } else {
-    for (int seat = 0; seat < kLinkUsers; ++seat) {
-      link_lane_t* lanes = &link.lanes[seat * kUserLanes];
+    for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+      link_lane_t* lanes = &link.lanes[user_lane * kLanesPerUser];
       const int octaves = lanes[2].to_int();
       for (int part = 0; part < 2; ++part) {
         lanes[part] = lane_of(shifted_back<mrc_t, link_mrc_t>(lanes[part], octaves));

@@ -14,8 +14,8 @@ void widen_vote(hls::stream<Link>& in, hls::stream<Link>& out) {
   if (in.empty()) return;
 
   Link link = in.read();
-  for (int seat = 0; seat < kLinkUsers; ++seat) {
-    link_lane_t* lanes = &link.lanes[seat * kUserLanes];
+  for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
+    link_lane_t* lanes = &link.lanes[user_lane * kLanesPerUser];
     const rho_t rho = value_of<rho_t, link_rho_t>(lanes[2]);
     for (int part = 0; part < 2; ++part) {
       lanes[part] = lane_of(narrow<weighted_t>(from_bits<link_z_t>(lanes[part]) * rho));

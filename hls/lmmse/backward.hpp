@@ -34,13 +34,13 @@ void backward(hls::stream<FactorWord>& factor, hls::stream<Group<Divided>>& in,
   if (drains) {
     const auto column = columns.take();
     Group<Solved> users;
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      const BackwardSide& side = column.side.seat[seat];
-      Solved& user = users.seat[seat];
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+      const BackwardSide& side = column.side.user[user_lane];
+      Solved& user = users.user[user_lane];
       user.flags = side.flags;
       user.flags.saturated = column.saturated;
       user.biased = shifted<biased_t, kLeastScale, kMostShift>(
-          column.sums[seat], side.shift.to_int(), user.flags.saturated);
+          column.sums[user_lane], side.shift.to_int(), user.flags.saturated);
     }
     write_to(out, users);
   }
@@ -50,16 +50,16 @@ void backward(hls::stream<FactorWord>& factor, hls::stream<Group<Divided>>& in,
     for (int lane = 0; lane < kSolveLanes; ++lane) terms[lane] = {0, 0};
     Group<BackwardSide> sides;
     bool saturated = false;
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      const Divided& row = trip.own.seat[seat];
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+      const Divided& row = trip.own.user[user_lane];
       const Complex<quotient_t>& q = row.quotient;
       for (int lane = 0; lane < kSolveLanes; ++lane) {
-        if (lane >= lanes_of(seat)) continue;
-        const Complex<factor_t>& entry = trip.words.seat[seat].entries[lane];
+        if (lane >= lanes_of(user_lane)) continue;
+        const Complex<factor_t>& entry = trip.words.user[user_lane].entries[lane];
         terms[lane].re += entry.re * q.re + entry.im * q.im;
         terms[lane].im += entry.re * q.im - entry.im * q.re;
       }
-      sides.seat[seat] = {row.flags, trip.words.seat[seat].shift};
+      sides.user[user_lane] = {row.flags, trip.words.user[user_lane].shift};
       saturated |= row.flags.saturated;
     }
     columns.add(terms, sides, saturated);

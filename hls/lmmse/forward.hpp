@@ -31,24 +31,24 @@ void forward(hls::stream<FactorWord>& factor, hls::stream<Group<MrcBeat>>& in,
     const auto trip = rows.read(words, in);
     const SolvePlace& place = trip.place;
     Group<Divided> results;
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      const MrcBeat& user = trip.own.seat[seat];
-      const SolveWord& word = trip.words.seat[seat];
-      Divided& row = results.seat[seat];
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+      const MrcBeat& user = trip.own.user[user_lane];
+      const SolveWord& word = trip.words.user[user_lane];
+      Divided& row = results.user[user_lane];
       row.flags = user.flags;
       bool& saturated = row.flags.saturated;
       const Complex<scaled_t> own =
           shifted<scaled_t, kLeastScale, kMostShift>(user.mrc, word.shift.to_int(), saturated);
       Complex<sum_t> beat_sum = {0, 0};
       for (int lane = 0; lane < kSolveLanes; ++lane) {
-        if (lane >= lanes_of(seat) || lane > place.reach() + seat) continue;
+        if (lane >= lanes_of(user_lane) || lane > place.reach() + user_lane) continue;
         Complex<scaled_t>& m = vector[lane][place.beat()];
-        if (lane % kUsersPerBeat == seat && lane == place.reach() + seat) m = own;
+        if (lane % kUsersPerBeat == user_lane && lane == place.reach() + user_lane) m = own;
         const Complex<factor_t>& entry = word.entries[lane];
         beat_sum.re += entry.re * m.re - entry.im * m.im;
         beat_sum.im += entry.re * m.im + entry.im * m.re;
       }
-      Complex<sum_t>& sum = sums[seat];
+      Complex<sum_t>& sum = sums[user_lane];
       sum.re = (place.row_starts() ? sum_t(0) : sum.re) + beat_sum.re;
       sum.im = (place.row_starts() ? sum_t(0) : sum.im) + beat_sum.im;
       const forward_t re = narrow<forward_t>(sum.re, saturated);

@@ -3,7 +3,7 @@
 // Holds: each user's scales, for kCouplingBanks channels.
 #pragma once
 
-#include "seats.hpp"
+#include "lane_replay.hpp"
 #include "stage.hpp"
 
 namespace lamafd {
@@ -13,7 +13,7 @@ void match(hls::stream<Scales>& new_scales, hls::stream<Group<MrcBeat>>& in,
            hls::stream<Group<Matched>>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
-  using Channels = Seats<Scales, kUserBeats, kCouplingBanks>;
+  using Channels = LaneReplay<Scales, kUserBeats, kCouplingBanks>;
   static Channels channels;
   static Channels::Words words;
   LAMAFD_RAMS(words);

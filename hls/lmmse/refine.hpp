@@ -61,11 +61,11 @@ void refine(hls::stream<MatrixWord>& new_matrix, hls::stream<Group<Matched>>& ma
     const Group<Linear> linear = in.read();
     const Group<Matched> waited = matched.read();
     Group<Rows::User> users;
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      const Linear& user = linear.seat[seat];
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+      const Linear& user = linear.user[user_lane];
       const Posterior found = posterior(user.z, user.rho, user.flags.label.modulation);
-      users.seat[seat] = {{user.z, user.tau, user.flags, waited.seat[seat]},
-                          {found.s, found.variance}};
+      users.user[user_lane] = {{user.z, user.tau, user.flags, waited.user[user_lane]},
+                               {found.s, found.variance}};
     }
     sweep.collect(own, moments, users);
   }

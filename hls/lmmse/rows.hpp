@@ -2,7 +2,7 @@
 // a trip, for the rows of a beat's users at once. They take one beat of the vector.
 #pragma once
 
-#include "seats.hpp"
+#include "lane_replay.hpp"
 #include "triangle.hpp"
 
 namespace lamafd {
@@ -14,9 +14,9 @@ static_assert(kSolveLanes % kUsersPerBeat == 0,
 
 using SolvePlace = Triangle<kSolveLanes, kUsersPerBeat>;
 
-// A lane past a seat's longest row is always 0, and needs no multipliers.
-constexpr int lanes_of(int seat) {
-  return smaller(kSolveLanes, kUsers - (kUsers - 1 - seat) % kUsersPerBeat);
+// A lane past a user lane's longest row is always 0, and needs no multipliers.
+constexpr int lanes_of(int user_lane) {
+  return smaller(kSolveLanes, kUsers - (kUsers - 1 - user_lane) % kUsersPerBeat);
 }
 
 struct SolveWord {
@@ -27,7 +27,7 @@ struct SolveWord {
 
 template <class User>
 class Rows {
-  using Channels = Seats<SolveWord, triangle_words(kSolveLanes), kFactorBanks>;
+  using Channels = LaneReplay<SolveWord, triangle_words(kSolveLanes), kFactorBanks>;
 
  public:
   using Words = Channels::Words;  // the stage's RAMs
@@ -63,7 +63,7 @@ class Rows {
 #pragma HLS inline
 #pragma HLS aggregate variable = own_
     if (place_.row_starts()) own_ = in.read();
-    const Trip trip = {channels_.read(words, own_.seat[0].flags.last), own_, place_};
+    const Trip trip = {channels_.read(words, own_.user[0].flags.last), own_, place_};
     place_.step();
     return trip;
   }

@@ -32,7 +32,7 @@ inline Reliability reliability_of(const spread_t& diagonal, const SpreadSide& si
   Reliability user;
   user.label = note.label;
   user.bad_frame = note.bad_frame;
-  const bool doubtful = to_bits(diagonal) >= kDoubtfulSpread && !note.silent;
+  const bool doubtful = to_bits(diagonal) >= kIllConditionedSpread && !note.silent;
   user.saturated = saturated || side.broken || doubtful;
   user.unbias = heard ? gain : unbias_t(0);
   const tau_t tau = narrow<tau_t>(shortfall * user.unbias, user.saturated);

@@ -8,7 +8,7 @@ namespace lamafd {
 
 constexpr int kMostShift = (1 << shift_t::width) - 1;
 
-// For one seat.
+// For one user lane.
 constexpr int triangle_words(int lanes) {
   int words = 0;
   for (int row = 0; row < kUsers; row += kUsersPerBeat) words += row / lanes + 1;

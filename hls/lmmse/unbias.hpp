@@ -3,7 +3,7 @@
 // Holds: each user's reliability, for kFactorBanks channels.
 #pragma once
 
-#include "seats.hpp"
+#include "lane_replay.hpp"
 #include "stage.hpp"
 
 namespace lamafd {
@@ -13,7 +13,7 @@ void unbias(hls::stream<Reliability>& new_reliability, hls::stream<Group<Solved>
             hls::stream<Group<Linear>>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
-  using Channels = Seats<Reliability, kUserBeats, kFactorBanks>;
+  using Channels = LaneReplay<Reliability, kUserBeats, kFactorBanks>;
   static Channels channels;
   static Channels::Words words;
   LAMAFD_RAMS(words);

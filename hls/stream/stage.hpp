@@ -28,7 +28,7 @@ constexpr int kSkewDepth = 16;
 // m waits for its channel's G to be ready. If mrc stalled meanwhile, it would take no rows of H,
 // and so hold up the next channel's Gram matrix. This is one vector for each channel that it holds.
 // In PD, m also waits at each end of the link while G passes.
-constexpr int kMrcDepth = kLinkBeats * (kChannelBanks + (kPooled ? kWaitingVectors : 0));
+constexpr int kMrcDepth = kLinkBeats * (kChannelBanks + (kPd ? kWaitingVectors : 0));
 
 #define LAMAFD_PRAGMA(text) _Pragma(#text)
 
@@ -87,7 +87,8 @@ void for_each_user(hls::stream<Group<In>>& in, hls::stream<Group<Out>>& out, Fun
 #pragma HLS inline
   const Group<In> users = in.read();
   Group<Out> results;
-  for (int seat = 0; seat < kUsersPerBeat; ++seat) results.seat[seat] = result_of(users.seat[seat]);
+  for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane)
+    results.user[user_lane] = result_of(users.user[user_lane]);
   write_to(out, results);
 }
 
@@ -98,10 +99,10 @@ void for_each_user(hls::stream<Group<In>>& in, Channels& channels,
                    Function result_of) {
 #pragma HLS inline
   const Group<In> users = in.read();
-  const auto own = channels.read(words, users.seat[0].flags.last);
+  const auto own = channels.read(words, users.user[0].flags.last);
   Group<Out> results;
-  for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-    results.seat[seat] = result_of(users.seat[seat], own.seat[seat]);
+  for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+    results.user[user_lane] = result_of(users.user[user_lane], own.user[user_lane]);
   }
   write_to(out, results);
 }

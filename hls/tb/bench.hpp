@@ -201,7 +201,7 @@ inline long count_mismatches(const std::vector<Line>& expected, const std::vecto
     for (size_t i = 0; i < kZNames.size(); ++i) {
       if (expected[beat][i] != results[beat][i] && mismatches++ == 0) {
         std::cout << "first mismatch: vector " << beat / lamafd::kUserBeats << ", user "
-                  << beat % lamafd::kUserBeats * lamafd::kUsersPerBeat + kZSeats[i] << ", "
+                  << beat % lamafd::kUserBeats * lamafd::kUsersPerBeat + kZUserLanes[i] << ", "
                   << kZNames[i] << std::hex << ": expected " << expected[beat][i] << ", got "
                   << results[beat][i] << std::dec << "\n";
       }

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lamafd._arrays import Bools, Complexes, Ints, Reals
-from lamafd._bittrue.datapath import Record
+from lamafd._bittrue.datapath import RunLog
 from lamafd._bittrue.inputs import warn_if_not_nominal, warn_of_bad_scaling
 from lamafd._clipping import INPUTS, Clipping, faults
 from lamafd._engine.run import Results
@@ -128,7 +128,7 @@ def usable_cores() -> int:
 
 
 def readable_model(design: Design, uplink: Uplink, trace: bool = False) -> Equalized:
-    record = Record(signals={} if trace else None)
+    record = RunLog(signals={} if trace else None)
     results = run_readable(design, uplink, record)
     traced = {name: (each.value, each.format) for name, each in (record.signals or {}).items()}
     return _bit_true(design, results, traced)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lamafd._bittrue.datapath import Datapath, Record
+from lamafd._bittrue.datapath import Datapath, RunLog
 from lamafd._bittrue.inputs import quantise_inputs
 from lamafd._bittrue.top import top
 from lamafd._engine.build import load_engine
@@ -19,7 +19,7 @@ def run_compiled(design: Design, uplink: Uplink, jobs: int = 1) -> Results | Non
     return run_engine(engine, design, uplink, jobs) if engine else None
 
 
-def run_readable(design: Design, uplink: Uplink, record: Record) -> Results:
+def run_readable(design: Design, uplink: Uplink, record: RunLog) -> Results:
     require_hardware(design)
     path = Datapath(design, record)
     inputs = quantise_inputs(path, uplink.h, uplink.y, uplink.n0)
@@ -30,4 +30,4 @@ def run_readable(design: Design, uplink: Uplink, record: Record) -> Results:
 
 
 def run_fastest(design: Design, uplink: Uplink, jobs: int = 1) -> Results:
-    return run_compiled(design, uplink, jobs) or run_readable(design, uplink, Record())
+    return run_compiled(design, uplink, jobs) or run_readable(design, uplink, RunLog())

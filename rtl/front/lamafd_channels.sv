@@ -86,10 +86,10 @@ module lamafd_channels
     assign p_o = '0;
   end
 
-  lamafd_gather #(
+  lamafd_upsize #(
       .WIDTH(ENTRIES_W),
       .COUNT(ANTENNAS_PER_BEAT)
-  ) u_gather (
+  ) u_upsize (
       .clk_i,
       .rst_i,
       .in_valid_i(row_valid),

@@ -127,7 +127,7 @@ module lamafd_gram
   assign asked = MODULATION_W'(header.modulations >> {row, 1'b0});
   assign label.modulation = {1'b0, asked} > 3'(MODULATION) ? MODULATION_W'(MODULATION) : asked;
   assign label.number = header.number;
-  assign out.antennas = POOLED && !TRACKED ? ANTENNAS_W'(ANTENNAS) : '0;
+  assign out.antennas = PD && !TRACKED ? ANTENNAS_W'(ANTENNAS) : '0;
 
   lamafd_delay #(
       .WIDTH(LABEL_W + 1 + N0_W),

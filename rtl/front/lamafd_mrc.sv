@@ -185,12 +185,12 @@ module lamafd_mrc
   end
 
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
     mrc_beat_t user;
     logic saturated;
 
     assign user.flags = or_saturated(flags_q, saturated);
-    assign out[seat*MRC_BEAT_W+:MRC_BEAT_W] = user;
+    assign out[user_lane*MRC_BEAT_W+:MRC_BEAT_W] = user;
 
     lamafd_narrow #(
         .LANES(2),
@@ -201,7 +201,7 @@ module lamafd_mrc
     ) u_mrc (
         .clk_i,
         .advance_i(drain),
-        .exact_i((2 * SUM_W)'(waiting_sums_q >> (seat * 2 * SUM_W))),
+        .exact_i((2 * SUM_W)'(waiting_sums_q >> (user_lane * 2 * SUM_W))),
         .value_o(user.mrc),
         .saturated_o(saturated)
     );

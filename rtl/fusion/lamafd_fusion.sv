@@ -81,12 +81,12 @@ module lamafd_fusion
       .out_o
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     votes_t in;
     logic [2*WEIGHTED_SUM_W-1:0] votes, votes_at_zeros;
     logic [RHO_SUM_W-1:0] precision;
 
-    assign in = in_i[seat*VOTES_W+:VOTES_W];
+    assign in = in_i[user_lane*VOTES_W+:VOTES_W];
     assign votes = in.weighted;
     assign precision = in.rho;
 
@@ -233,14 +233,15 @@ module lamafd_fusion
         .data_o(flags)
     );
 
-    assign empty = is_empty(seat, USERS_PER_BEAT, last_out);
-    assign z[seat*2*Z_W+:2*Z_W] = empty ? '0 : z_out;
-    assign variances[seat*VARIANCE_W+:VARIANCE_W] = empty ? '0 : variance_out;
-    assign llrs[seat*LLRS*LLR_W+:LLRS*LLR_W] = empty ? '0 : llr_out;
-    assign saturated[seat] = !empty && (flags.saturated || numerator_saturated_out || z_saturated);
+    assign empty = is_empty(user_lane, USERS_PER_BEAT, last_out);
+    assign z[user_lane*2*Z_W+:2*Z_W] = empty ? '0 : z_out;
+    assign variances[user_lane*VARIANCE_W+:VARIANCE_W] = empty ? '0 : variance_out;
+    assign llrs[user_lane*LLRS*LLR_W+:LLRS*LLR_W] = empty ? '0 : llr_out;
+    assign saturated[user_lane] =
+        !empty && (flags.saturated || numerator_saturated_out || z_saturated);
     assign unused_flags = ^flags;
 
-    if (seat == 0) begin : g_first
+    if (user_lane == 0) begin : g_first
       assign out.tag = flags.tag;
       assign out.bad_frame = flags.bad_frame;
     end

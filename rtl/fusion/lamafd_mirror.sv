@@ -63,7 +63,7 @@ module lamafd_mirror
     );
   end
 
-  lamafd_tally #(
+  lamafd_occupancy #(
       .MOST(2)
   ) u_banks (
       .clk_i,

@@ -27,14 +27,14 @@ module lamafd_weigh
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     equalized_t in;
     vote_t out;
     flags_t flags;
     logic saturated;
 
-    assign in = in_i[seat*EQUALIZED_W+:EQUALIZED_W];
-    assign out_o[seat*VOTE_W+:VOTE_W] = out;
+    assign in = in_i[user_lane*EQUALIZED_W+:EQUALIZED_W];
+    assign out_o[user_lane*VOTE_W+:VOTE_W] = out;
 
     lamafd_scale #(
         .IN_W(Z_W),

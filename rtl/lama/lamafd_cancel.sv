@@ -98,7 +98,7 @@ module lamafd_cancel
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     belief_t in, kept, own;
     estimate_t out;
     logic [2*AS_W-1:0] a_s;
@@ -110,16 +110,16 @@ module lamafd_cancel
       kept.variance = '0;  // only the sweep needs it, and a constant takes no memory
     end
 
-    assign in = in_i[seat*BELIEF_W+:BELIEF_W];
-    assign means[seat*2*S_W+:2*S_W] = in.s;
-    assign variances[seat*VAR_W+:VAR_W] = in.variance;
-    assign last[seat] = in.flags.last;
-    assign stored[seat*BELIEF_W+:BELIEF_W] = kept;
+    assign in = in_i[user_lane*BELIEF_W+:BELIEF_W];
+    assign means[user_lane*2*S_W+:2*S_W] = in.s;
+    assign variances[user_lane*VAR_W+:VAR_W] = in.variance;
+    assign last[user_lane] = in.flags.last;
+    assign stored[user_lane*BELIEF_W+:BELIEF_W] = kept;
 
-    assign own = owns[seat*BELIEF_W+:BELIEF_W];
-    assign a_s = rows[seat*2*AS_W+:2*AS_W];
-    assign interference = interferences[seat*INTERFERENCE_W+:INTERFERENCE_W];
-    assign out_o[seat*ESTIMATE_W+:ESTIMATE_W] = out;
+    assign own = owns[user_lane*BELIEF_W+:BELIEF_W];
+    assign a_s = rows[user_lane*2*AS_W+:2*AS_W];
+    assign interference = interferences[user_lane*INTERFERENCE_W+:INTERFERENCE_W];
+    assign out_o[user_lane*ESTIMATE_W+:ESTIMATE_W] = out;
     assign unused_variance = ^own.variance;
 
     // The Onsager term, and damping. W is linear, so damping W var does the job of damping var.
@@ -293,7 +293,9 @@ module lamafd_cancel
     ) u_passed_on (
         .clk_i,
         .advance_i(advance),
-        .data_i({or_saturated(own.flags, interference_saturated[seat]), own.noise, own.x, own.s}),
+        .data_i({
+          or_saturated(own.flags, interference_saturated[user_lane]), own.noise, own.x, own.s
+        }),
         .data_o({flags, out.noise, out.x, out.s})
     );
     lamafd_delay #(

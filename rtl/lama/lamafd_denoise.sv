@@ -36,14 +36,14 @@ module lamafd_denoise
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     estimate_t in;
     belief_t   out;
     logic [2*S_W-1:0] fresh_s, old_s;
     logic [VAR_W-1:0] variance;
 
-    assign in = in_i[seat*ESTIMATE_W+:ESTIMATE_W];
-    assign out_o[seat*BELIEF_W+:BELIEF_W] = out;
+    assign in = in_i[user_lane*ESTIMATE_W+:ESTIMATE_W];
+    assign out_o[user_lane*BELIEF_W+:BELIEF_W] = out;
 
     lamafd_posterior u_posterior (
         .clk_i,

@@ -5,7 +5,7 @@ package lamafd_lama_pkg;
 
   // An equalizer that does not iterate has only some of the modules.
   /* verilator lint_off UNUSEDPARAM */
-  localparam int GAIN_LATENCY = TRACKED ? RECIPROCAL_LATENCY : POOLED ? 1 : 0;
+  localparam int GAIN_LATENCY = TRACKED ? RECIPROCAL_LATENCY : PD ? 1 : 0;
   localparam int A_LATENCY = MULTIPLY_LATENCY + 2;
   localparam int ENTRY_LATENCY = A_LATENCY + (TRACKED ? MULTIPLY_LATENCY + 2 : 0);
   localparam int ROW_SUM_LATENCY = $clog2(NORMALISE_LANES) + 2;

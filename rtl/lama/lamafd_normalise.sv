@@ -44,9 +44,9 @@ module lamafd_normalise
 
   logic [index_width(BEATS)-1:0] beat;
   logic [USER_W-1:0] row;
-  logic advance, take, last_beat, gather_ready, unused_last_row;
+  logic advance, take, last_beat, upsize_ready, unused_last_row;
 
-  assign advance = gather_ready && scales_ready_i;
+  assign advance = upsize_ready && scales_ready_i;
   assign in_ready_o = advance;
   assign take = in_valid_i && advance;
 
@@ -250,14 +250,14 @@ module lamafd_normalise
       .data_i({w, a}),
       .data_o(entries)
   );
-  lamafd_gather #(
+  lamafd_upsize #(
       .WIDTH(BEAT_W),
       .COUNT(LAMA_LANES / LANES)
-  ) u_gather (
+  ) u_upsize (
       .clk_i,
       .rst_i,
       .in_valid_i(out_valid && scales_ready_i),
-      .in_ready_o(gather_ready),
+      .in_ready_o(upsize_ready),
       .in_last_i(row_ends),
       .in_i(entries),
       .out_valid_o(matrix_valid_o),
@@ -272,5 +272,5 @@ module lamafd_normalise
 
   assign matrix_o.a = word_a;
   assign matrix_o.w = word_w;
-  assign scales_valid_o = out_valid && row_ends && gather_ready;
+  assign scales_valid_o = out_valid && row_ends && upsize_ready;
 endmodule

@@ -66,14 +66,14 @@ module lamafd_start
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     scales_t   scales;
     mrc_beat_t in_q;
     estimate_t out;
 
-    assign scales = channels[seat*SCALES_W+:SCALES_W];
-    assign in_q = users[seat*MRC_BEAT_W+:MRC_BEAT_W];
-    assign out_o[seat*ESTIMATE_W+:ESTIMATE_W] = out;
+    assign scales = channels[user_lane*SCALES_W+:SCALES_W];
+    assign in_q = users[user_lane*MRC_BEAT_W+:MRC_BEAT_W];
+    assign out_o[user_lane*ESTIMATE_W+:ESTIMATE_W] = out;
 
     logic [2*X_W-1:0] x;
     logic [2*Z_W-1:0] z;

@@ -52,12 +52,12 @@ module lamafd_sweep
 
   assign take = in_valid_i && in_ready_o;
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_item
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_item
     logic empty;
 
-    assign empty = is_empty(seat, USERS_PER_BEAT, last_in_beat);
-    assign beat_items[seat*ITEM_W+:ITEM_W] =
-        empty ? '0 : {variance_i[seat*VAR_W+:VAR_W], s_i[seat*2*S_W+:2*S_W]};
+    assign empty = is_empty(user_lane, USERS_PER_BEAT, last_in_beat);
+    assign beat_items[user_lane*ITEM_W+:ITEM_W] =
+        empty ? '0 : {variance_i[user_lane*VAR_W+:VAR_W], s_i[user_lane*2*S_W+:2*S_W]};
   end
 
   lamafd_counter #(
@@ -69,10 +69,10 @@ module lamafd_sweep
       .count_o(in_beat),
       .last_o (last_in_beat)
   );
-  lamafd_gather #(
+  lamafd_upsize #(
       .WIDTH(USERS_PER_BEAT * ITEM_W),
       .COUNT(LANES / USERS_PER_BEAT)
-  ) u_gather (
+  ) u_upsize (
       .clk_i,
       .rst_i,
       .in_valid_i,
@@ -88,7 +88,7 @@ module lamafd_sweep
 
   logic [USERS_PER_BEAT*MATRIX_WORD_W-1:0] words;
   logic [index_width(SWEEP_BEATS)-1:0] unused_new_word;
-  logic [3:0] ends_channel_q;  // for the vectors in the gatherer and the banks
+  logic [3:0] ends_channel_q;  // for the vectors in the upsizer and the banks
   logic [1:0] in_vector_q, vector_q;
   logic issue, items_available, word_available, row_starts, row_ends, sweep_ends;
   logic new_row_ends;
@@ -98,7 +98,7 @@ module lamafd_sweep
   lamafd_replay #(
       .WIDTH(LANES * ITEM_W),
       .WORDS(SWEEP_BEATS),
-      .BANKS(3)  // one is swept and one filled; the third keeps the gatherer going as they swap
+      .BANKS(3)  // one is swept and one filled; the third keeps the upsizer going as they swap
   ) u_vectors (
       .clk_i,
       .rst_i,
@@ -121,7 +121,7 @@ module lamafd_sweep
       .count_o(unused_new_word),
       .last_o (new_row_ends)
   );
-  lamafd_seats #(
+  lamafd_lane_replay #(
       .WIDTH(MATRIX_WORD_W),
       .WORDS(USER_BEATS * SWEEP_BEATS),
       .BANKS(BANKS)
@@ -174,14 +174,14 @@ module lamafd_sweep
       .valid_o(row_next_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     matrix_word_t word;
     logic [LANES*W_W-1:0] weights;
     logic [LANES*(W_W+1)-1:0] w;
     logic [W_VAR_W-1:0] w_var;
 
-    assign word = words[seat*MATRIX_WORD_W+:MATRIX_WORD_W];
-    assign weights = TRACKED || POOLED ? word.w : {LANES{W_W'(NOMINAL_W)}};
+    assign word = words[user_lane*MATRIX_WORD_W+:MATRIX_WORD_W];
+    assign weights = TRACKED || PD ? word.w : {LANES{W_W'(NOMINAL_W)}};
 
     for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
       assign w[lane*(W_W+1)+:W_W+1] = {1'b0, weights[lane*W_W+:W_W]};
@@ -199,7 +199,7 @@ module lamafd_sweep
         .first_i(first_s1),
         .left_i (word.a),
         .right_i(s),
-        .sum_o  (a_s_o[seat*2*AS_W+:2*AS_W])
+        .sum_o  (a_s_o[user_lane*2*AS_W+:2*AS_W])
     );
     lamafd_dot #(
         .TERMS  (LANES),
@@ -225,8 +225,8 @@ module lamafd_sweep
         .clk_i,
         .advance_i,
         .exact_i(w_var),
-        .value_o(interference_o[seat*INTERFERENCE_W+:INTERFERENCE_W]),
-        .saturated_o(saturated_o[seat])
+        .value_o(interference_o[user_lane*INTERFERENCE_W+:INTERFERENCE_W]),
+        .saturated_o(saturated_o[user_lane])
     );
   end
 endmodule

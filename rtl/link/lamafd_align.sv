@@ -36,7 +36,7 @@ module lamafd_align
   for (genvar link = 0; link < LINKS; link++) begin : g_link
     link_t beat;
 
-    lamafd_inlet u_inlet (
+    lamafd_ingress u_ingress (
         .clk_i,
         .rst_i,
         .in_valid_i(in_valid_i[link]),

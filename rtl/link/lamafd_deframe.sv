@@ -17,7 +17,7 @@ module lamafd_deframe
     input logic [DATA_W-1:0] in_i,
     output logic out_valid_o,
     input logic out_ready_i,
-    output logic [CHECK_BITS-1:0] laps_o,  // the bits of its index above those in its head
+    output logic [CRC_BITS-1:0] laps_o,  // the bits of its index above those in its head
     output logic [FRAME_W-1:0] out_o
 );
   localparam int MOST_BEATS = FRAME_W / DATA_W;
@@ -46,31 +46,31 @@ module lamafd_deframe
 
   logic [FRAME_W-1:0] frame_q;
   logic [MOST_BEATS-1:0] place_q;  // one-hot
-  logic [CHECK_BITS-1:0] check_q, next_check, final_check, difference_q;
+  logic [CRC_BITS-1:0] crc_q, next_crc, final_crc, difference_q;
   logic vector_long_q, gram_long_q;
 
   always_ff @(posedge clk_i) begin
     for (int i = 0; i < MOST_BEATS; i++) if (take && place_q[i]) frame_q[i*DATA_W+:DATA_W] <= beat;
     if (take) begin
-      difference_q  <= final_check ^ beat[DATA_W-1-:CHECK_BITS];
+      difference_q  <= final_crc ^ beat[DATA_W-1-:CRC_BITS];
       vector_long_q <= place_q[VECTOR_BEATS-1];
       gram_long_q   <= GRAM_BEATS > 0 && place_q[max(GRAM_BEATS-1, 0)];
     end
 
-    if (rst_i || (take && last)) {place_q, check_q} <= {MOST_BEATS'(1), {CHECK_BITS{1'b1}}};
-    else if (take) {place_q, check_q} <= {place_q << 1, next_check};
+    if (rst_i || (take && last)) {place_q, crc_q} <= {MOST_BEATS'(1), {CRC_BITS{1'b1}}};
+    else if (take) {place_q, crc_q} <= {place_q << 1, next_crc};
 
     if (rst_i) full_q <= 1'b0;
     else if (ready) full_q <= valid && last;
   end
 
-  lamafd_check #(
+  lamafd_crc #(
       .DATA_W(DATA_W)
-  ) u_check (
-      .check_i(check_q),
+  ) u_crc (
+      .crc_i  (crc_q),
       .data_i (beat),
-      .next_o (next_check),
-      .final_o(final_check)
+      .next_o (next_crc),
+      .final_o(final_crc)
   );
 
   // Judge. A right frame's check word differs from its CRC by its laps. Within a channel the index
@@ -79,7 +79,7 @@ module lamafd_deframe
   frame_head_t head;
   logic [SEQUENCE_W-1:0] number_q;
   logic [INDEX_W-1:0] index_q;
-  logic [CHECK_BITS-1:0] laps_q;
+  logic [CRC_BITS-1:0] laps_q;
   logic in_channel_q, same_channel, right_laps, accepted, unused_flags;
 
   assign head = frame_q[0+:FRAME_HEAD_W];

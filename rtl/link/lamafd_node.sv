@@ -77,7 +77,7 @@ module lamafd_node
 
   link_t first_s1, merged_s2;
   logic [LINKS*LANES_W-1:0] terms;
-  logic [LINK_USERS*LINKS-1:0] by_seat;
+  logic [LINK_USERS*LINKS-1:0] by_user_lane;
   logic [LINK_USERS-1:0] saturated;
   logic [LINKS-1:0] bad_frame, disagrees;
   logic incomplete_s1, in_gram_s1, frame_starts_s1, bad, bad_gram_q;
@@ -109,17 +109,17 @@ module lamafd_node
     assign disagrees[link] = member_s1 &&
         (tag_s1 != first_s1.flags.tag || modulation_s1 != first_s1.flags.modulations);
 
-    for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
-      assign by_seat[seat*LINKS+link] = saturated_s1[seat];
+    for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
+      assign by_user_lane[user_lane*LINKS+link] = saturated_s1[user_lane];
     end
   end
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_saturated
-    assign saturated[seat] = |by_seat[seat*LINKS+:max(LINKS, 1)];
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_saturated
+    assign saturated[user_lane] = |by_user_lane[user_lane*LINKS+:max(LINKS, 1)];
   end
 
   assign bad = incomplete_s1 || |bad_frame || |disagrees ||
-      (!frame_starts_s1 && merged_s2.flags.bad_frame) || (POOLED && !in_gram_s1 && bad_gram_q);
+      (!frame_starts_s1 && merged_s2.flags.bad_frame) || (PD && !in_gram_s1 && bad_gram_q);
 
   always_ff @(posedge clk_i) begin
     if (advance) begin

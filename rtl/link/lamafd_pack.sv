@@ -23,7 +23,7 @@ module lamafd_pack
   localparam int ITEM_W = item_width(PART_W, THIRD_W);
   localparam int ITEMS_W = LINK_USERS * ITEM_W;
   localparam int VECTOR_BEATS = frame_beats(TAG_W + USERS * ITEM_W, DATA_W);
-  localparam int GRAM_BEATS = POOLED ? frame_beats(ROW_START_W + USERS * ENTRY_W, DATA_W) : 1;
+  localparam int GRAM_BEATS = PD ? frame_beats(ROW_START_W + USERS * ENTRY_W, DATA_W) : 1;
   localparam int MOST_BEATS = max(VECTOR_BEATS, GRAM_BEATS);
   localparam int FRAME_W = MOST_BEATS * DATA_W;
   localparam int BODY_W = FRAME_W - FRAME_HEAD_W;
@@ -39,8 +39,8 @@ module lamafd_pack
   logic [BODY_W-1:0] row_body;
   logic [TAG_W-1:0] tag_q;
   logic [LINK_USERS*MODULATION_W-1:0] codes;
-  logic [CHECK_BITS+INDEX_W-1:0] index_q;
-  logic [CHECK_BITS-1:0] laps_q;
+  logic [CRC_BITS+INDEX_W-1:0] index_q;
+  logic [CRC_BITS-1:0] laps_q;
   logic take, row_ends, frame_ends, frame_starts_q, full_q, can_load, unused_fields;
 
   assign {flags, lanes} = {in_i.flags, in_i.lanes};
@@ -50,15 +50,15 @@ module lamafd_pack
   assign take = in_valid_i && in_ready_o;
   assign frame_ends = in_i.frame_ends || row_ends;
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
-    localparam int LSB = seat * USER_LANES_W;
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
+    localparam int LSB = user_lane * USER_LANES_W;
     localparam int KEPT_W = max(THIRD_W, 1);
     logic [ITEM_W-1:0] parts, third, code;
 
     assign parts = ITEM_W'({lanes[LSB+LINK_LANE_W+:PART_W], lanes[LSB+:PART_W]});
     assign third = ITEM_W'(lanes[LSB+2*LINK_LANE_W+:KEPT_W]) << (2 * PART_W);
-    assign code = ITEM_W'(codes[seat*MODULATION_W+:MODULATION_W]) << (2 * PART_W + THIRD_W);
-    assign items[seat*ITEM_W+:ITEM_W] = parts | third | code;
+    assign code = ITEM_W'(codes[user_lane*MODULATION_W+:MODULATION_W]) << (2 * PART_W + THIRD_W);
+    assign items[user_lane*ITEM_W+:ITEM_W] = parts | third | code;
   end
 
   assign head.index = index_q[0+:INDEX_W];
@@ -71,7 +71,7 @@ module lamafd_pack
   always_ff @(posedge clk_i) begin
     if (take) begin
       items_q <= (LINK_BEATS * ITEMS_W)'({items, items_q} >> ITEMS_W);
-      {head_q, tag_q, laps_q} <= {head, flags.tag, index_q[INDEX_W+:CHECK_BITS]};
+      {head_q, tag_q, laps_q} <= {head, flags.tag, index_q[INDEX_W+:CRC_BITS]};
     end
 
     if (rst_i || (take && in_i.frame_ends && flags.last)) index_q <= '0;
@@ -82,7 +82,7 @@ module lamafd_pack
     else if (can_load) full_q <= 1'b0;
   end
 
-  if (POOLED) begin : g_rows
+  if (PD) begin : g_rows
     localparam int BEAT_W = NORMALISE_LANES * ENTRY_W;
 
     logic [BEAT_W-1:0] entries;
@@ -123,36 +123,36 @@ module lamafd_pack
 
   logic [FRAME_W-1:0] frame_q;
   logic [ LEFT_W-1:0] left_q;
-  logic [CHECK_BITS-1:0] check_q, next_check, final_check, sent_laps_q;
+  logic [CRC_BITS-1:0] crc_q, next_crc, final_crc, sent_laps_q;
   logic [DATA_W-1:0] beat, check_word;
   logic sending_q, last_q, ready;
 
   assign can_load = !sending_q || (last_q && ready);
   assign beat = frame_q[0+:DATA_W];
-  assign check_word = DATA_W'({final_check ^ sent_laps_q, DATA_W'(0)} >> CHECK_BITS);
+  assign check_word = DATA_W'({final_crc ^ sent_laps_q, DATA_W'(0)} >> CRC_BITS);
 
   always_ff @(posedge clk_i) begin
     if (can_load) begin
       frame_q <= {head_q.of_gram ? row_body : BODY_W'({items_q[0+:USERS*ITEM_W], tag_q}), head_q};
       left_q <= head_q.of_gram ? LEFT_W'(GRAM_BEATS - 1) : LEFT_W'(VECTOR_BEATS - 1);
       last_q <= head_q.of_gram ? GRAM_BEATS == 1 : VECTOR_BEATS == 1;
-      {check_q, sent_laps_q} <= {{CHECK_BITS{1'b1}}, laps_q};
+      {crc_q, sent_laps_q} <= {{CRC_BITS{1'b1}}, laps_q};
     end else if (ready) begin
       frame_q <= frame_q >> DATA_W;
-      {left_q, last_q, check_q} <= {left_q - 1'b1, left_q == LEFT_W'(1), next_check};
+      {left_q, last_q, crc_q} <= {left_q - 1'b1, left_q == LEFT_W'(1), next_crc};
     end
 
     if (rst_i) sending_q <= 1'b0;
     else if (can_load) sending_q <= full_q;
   end
 
-  lamafd_check #(
+  lamafd_crc #(
       .DATA_W(DATA_W)
-  ) u_check (
-      .check_i(check_q),
+  ) u_crc (
+      .crc_i  (crc_q),
       .data_i (beat),
-      .next_o (next_check),
-      .final_o(final_check)
+      .next_o (next_crc),
+      .final_o(final_crc)
   );
   lamafd_skid #(
       .WIDTH(1 + DATA_W)

@@ -14,7 +14,7 @@ module lamafd_position
     output logic frame_starts_o,
     output logic frame_ends_o
 );
-  localparam int FIRST_BEATS = POOLED ? USERS * ceil_div(USERS, NORMALISE_LANES) : LINK_BEATS;
+  localparam int FIRST_BEATS = PD ? USERS * ceil_div(USERS, NORMALISE_LANES) : LINK_BEATS;
   localparam int LEFT_W = index_width(FIRST_BEATS);
 
   logic [LEFT_W-1:0] left_q;  // beats of this frame after the next one
@@ -24,12 +24,12 @@ module lamafd_position
   always_ff @(posedge clk_i) begin
     if (rst_i || (step_i && channel_ends_o)) begin
       {position_o, left_q} <= {POSITION_W'(0), LEFT_W'(FIRST_BEATS - 1)};
-      {in_gram_o, channel_starts_o, frame_starts_o} <= {POOLED, 2'b11};
+      {in_gram_o, channel_starts_o, frame_starts_o} <= {PD, 2'b11};
       frame_ends_o <= FIRST_BEATS == 1;
     end else if (step_i) begin
       position_o <= position_o + 1'b1;
       left_q <= frame_ends_o ? LEFT_W'(LINK_BEATS - 1) : left_q - 1'b1;
-      {in_gram_o, channel_starts_o} <= {POOLED && in_gram_o && !frame_ends_o, 1'b0};
+      {in_gram_o, channel_starts_o} <= {PD && in_gram_o && !frame_ends_o, 1'b0};
       frame_starts_o <= frame_ends_o;
       frame_ends_o <= frame_ends_o ? LINK_BEATS == 1 : left_q == LEFT_W'(1);
     end

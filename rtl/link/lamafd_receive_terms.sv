@@ -104,12 +104,12 @@ module lamafd_receive_terms
   assign gram_o.saturated = gram_flags.saturated || gram_saturated;
   assign unused_flags = ^gram_flags;
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
     mrc_beat_t user;
     logic saturated;
 
-    assign user.flags = or_saturated(flags_at(seat, flags_q), saturated);
-    assign arrived[seat*MRC_BEAT_W+:MRC_BEAT_W] = user;
+    assign user.flags = or_saturated(flags_at(user_lane, flags_q), saturated);
+    assign arrived[user_lane*MRC_BEAT_W+:MRC_BEAT_W] = user;
 
     lamafd_narrow #(
         .LANES(2),
@@ -120,7 +120,7 @@ module lamafd_receive_terms
     ) u_mrc (
         .clk_i,
         .advance_i(in_ready_o),
-        .exact_i(lanes[seat*USER_LANES*LINK_LANE_W+:2*LINK_LANE_W]),
+        .exact_i(lanes[user_lane*LANES_PER_USER*LINK_LANE_W+:2*LINK_LANE_W]),
         .value_o(user.mrc),
         .saturated_o(saturated)
     );

@@ -20,13 +20,13 @@ module lamafd_receive_vote
   assign out_valid_o = in_valid_i;
   assign in_ready_o = out_ready_i;
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
-    localparam int LSB = seat * USER_LANES * LINK_LANE_W;
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
+    localparam int LSB = user_lane * LANES_PER_USER * LINK_LANE_W;
     votes_t user;
 
     assign user.weighted = {lanes[LSB+LINK_LANE_W+:WEIGHTED_SUM_W], lanes[LSB+:WEIGHTED_SUM_W]};
     assign user.rho = lanes[LSB+2*LINK_LANE_W+:RHO_SUM_W];
-    assign user.flags = flags_at(seat, in_i.flags);
-    assign out_o[seat*VOTES_W+:VOTES_W] = user;
+    assign user.flags = flags_at(user_lane, in_i.flags);
+    assign out_o[user_lane*VOTES_W+:VOTES_W] = user;
   end
 endmodule

@@ -9,7 +9,7 @@ module lamafd_relay
     input logic advance_i,
     input logic valid_i,
     input link_t in_i,
-    input logic [LINK_LANES*LINK_LANE_W-1:0] user_lanes_i,  // after DEPTH steps
+    input logic [LINK_LANES*LINK_LANE_W-1:0] vector_lanes_i,  // after DEPTH steps
     input logic [LINK_LANES*LINK_LANE_W-1:0] gram_lanes_i,
     output logic valid_o,
     output link_t out_o
@@ -17,7 +17,7 @@ module lamafd_relay
   link_t delayed;
   logic [LINK_LANES*LINK_LANE_W-1:0] lanes;
 
-  assign lanes = POOLED && delayed.of_gram ? gram_lanes_i : user_lanes_i;
+  assign lanes = PD && delayed.of_gram ? gram_lanes_i : vector_lanes_i;
 
   always_comb begin
     out_o = delayed;

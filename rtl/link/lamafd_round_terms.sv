@@ -13,7 +13,7 @@ module lamafd_round_terms
     input  logic  out_ready_i,
     output link_t out_o
 );
-  logic [LANES_W-1:0] lanes, user_lanes, gram_lanes;
+  logic [LANES_W-1:0] lanes, vector_lanes, gram_lanes;
   logic advance, unused_high_bits;
 
   assign advance = out_ready_i;
@@ -21,16 +21,16 @@ module lamafd_round_terms
   assign lanes = in_i.lanes;
   assign unused_high_bits = ^lanes;
 
-  logic [LINK_USERS*USER_LANES_W-1:0] seat_lanes;
+  logic [LINK_USERS*USER_LANES_W-1:0] used_lanes;
 
-  assign user_lanes = LANES_W'(seat_lanes);
+  assign vector_lanes = LANES_W'(used_lanes);
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
-    localparam int LSB = seat * USER_LANES_W;
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
+    localparam int LSB = user_lane * USER_LANES_W;
     logic [LINK_MRC_W-1:0] re, im;
     logic [LINK_EXPONENT_W-1:0] exponent;
 
-    assign seat_lanes[seat*USER_LANES_W+:USER_LANES_W] = {
+    assign used_lanes[user_lane*USER_LANES_W+:USER_LANES_W] = {
       LINK_LANE_W'(exponent), LINK_LANE_W'(im), LINK_LANE_W'(re)
     };
 
@@ -85,7 +85,7 @@ module lamafd_round_terms
       .advance_i(advance),
       .valid_i(in_valid_i),
       .in_i,
-      .user_lanes_i(user_lanes),
+      .vector_lanes_i(vector_lanes),
       .gram_lanes_i(gram_lanes),
       .valid_o(out_valid_o),
       .out_o

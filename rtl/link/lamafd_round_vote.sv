@@ -19,7 +19,7 @@ module lamafd_round_vote
 );
   localparam int OUT_AT = 1 + FLOAT_LATENCY;
 
-  logic [LANES_W-1:0] lanes, user_lanes;
+  logic [LANES_W-1:0] lanes, vector_lanes;
   logic advance;
 
   assign advance = out_ready_i;
@@ -34,17 +34,17 @@ module lamafd_round_vote
       .advance_i(advance),
       .valid_i(in_valid_i),
       .in_i,
-      .user_lanes_i(user_lanes),
-      .gram_lanes_i(user_lanes),
+      .vector_lanes_i(vector_lanes),
+      .gram_lanes_i(vector_lanes),
       .valid_o(out_valid_o),
       .out_o
   );
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
     logic [USER_LANES_W-1:0] own;
     logic unused_high_bits;
 
-    assign own = lanes[seat*USER_LANES_W+:USER_LANES_W];
+    assign own = lanes[user_lane*USER_LANES_W+:USER_LANES_W];
     assign unused_high_bits = ^own;
 
     logic [RHO_W-1:0] rho, rho_s1;
@@ -56,7 +56,7 @@ module lamafd_round_vote
 
     assign rho = own[2*LINK_LANE_W+:RHO_W];
     always_ff @(posedge clk_i) if (advance) rho_s1 <= rho < MOST_RHO ? rho : MOST_RHO;
-    assign user_lanes[seat*USER_LANES_W+:USER_LANES_W] = {
+    assign vector_lanes[user_lane*USER_LANES_W+:USER_LANES_W] = {
       LINK_LANE_W'({exponent, mantissa}), LINK_LANE_W'(im), LINK_LANE_W'(re)
     };
 

@@ -15,9 +15,9 @@ module lamafd_send_terms
     output link_t out_o
 );
   localparam int LANES_W = LINK_LANES * LINK_LANE_W;
-  localparam int USER_LANES_W = USER_LANES * LINK_LANE_W;
+  localparam int USER_LANES_W = LANES_PER_USER * LINK_LANE_W;
 
-  logic [LINK_USERS*USER_LANES_W-1:0] user_lanes;
+  logic [LINK_USERS*USER_LANES_W-1:0] vector_lanes;
   logic [LINK_USERS*FLAGS_W-1:0] user_flags;
   logic [LANES_W-1:0] gram_lanes;
   logic in_gram, users_valid;
@@ -42,16 +42,16 @@ module lamafd_send_terms
   assign gram_ready_o = out_ready_i && in_gram;
   assign out_valid_o  = in_gram ? gram_valid_i : users_valid;
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
     mrc_beat_t user;
     logic signed [MRC_W-1:0] re, im;
 
-    assign user = waiting[seat*MRC_BEAT_W+:MRC_BEAT_W];
+    assign user = waiting[user_lane*MRC_BEAT_W+:MRC_BEAT_W];
     assign {im, re} = user.mrc;
-    assign user_lanes[seat*USER_LANES_W+:USER_LANES_W] = USER_LANES_W'({
+    assign vector_lanes[user_lane*USER_LANES_W+:USER_LANES_W] = USER_LANES_W'({
       LINK_LANE_W'(im), LINK_LANE_W'(re)
     });
-    assign user_flags[seat*FLAGS_W+:FLAGS_W] = user.flags;
+    assign user_flags[user_lane*FLAGS_W+:FLAGS_W] = user.flags;
   end
 
   if (COMPACT) begin : g_half
@@ -87,7 +87,7 @@ module lamafd_send_terms
       .step_i(out_valid_o && out_ready_i),
       .gram_i,
       .gram_lanes_i(gram_lanes),
-      .user_lanes_i(user_lanes),
+      .vector_lanes_i(vector_lanes),
       .user_flags_i(user_flags),
       .in_gram_o(in_gram),
       .out_o

@@ -13,9 +13,9 @@ module lamafd_send_vote
 );
   localparam int PART_W = COMPACT ? Z_W : WEIGHTED_W;
   localparam int RESULT_W = COMPACT ? EQUALIZED_W : VOTE_W;
-  localparam int USER_LANES_W = USER_LANES * LINK_LANE_W;
+  localparam int USER_LANES_W = LANES_PER_USER * LINK_LANE_W;
 
-  logic [LINK_USERS*USER_LANES_W-1:0] user_lanes;
+  logic [LINK_USERS*USER_LANES_W-1:0] vector_lanes;
   logic [LINK_USERS*FLAGS_W-1:0] user_flags;
   gram_beat_t no_gram;
   logic unused_in_gram;
@@ -24,25 +24,25 @@ module lamafd_send_vote
   assign in_ready_o = out_ready_i;
   assign no_gram = '0;
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     logic signed [PART_W-1:0] re, im;
     logic [RHO_W-1:0] rho;
 
     if (COMPACT) begin : g_estimate
       equalized_t user;
 
-      assign user = in_i[seat*RESULT_W+:RESULT_W];
-      assign {user_flags[seat*FLAGS_W+:FLAGS_W], rho, im, re} = {user.flags, user.rho, user.z};
+      assign user = in_i[user_lane*RESULT_W+:RESULT_W];
+      assign {user_flags[user_lane*FLAGS_W+:FLAGS_W], rho, im, re} = {user.flags, user.rho, user.z};
     end else begin : g_vote
       vote_t user;
 
-      assign user = in_i[seat*RESULT_W+:RESULT_W];
-      assign {user_flags[seat*FLAGS_W+:FLAGS_W], rho, im, re} = {
+      assign user = in_i[user_lane*RESULT_W+:RESULT_W];
+      assign {user_flags[user_lane*FLAGS_W+:FLAGS_W], rho, im, re} = {
         user.flags, user.rho, user.weighted
       };
     end
 
-    assign user_lanes[seat*USER_LANES_W+:USER_LANES_W] = {
+    assign vector_lanes[user_lane*USER_LANES_W+:USER_LANES_W] = {
       LINK_LANE_W'(rho), LINK_LANE_W'(im), LINK_LANE_W'(re)
     };
   end
@@ -53,7 +53,7 @@ module lamafd_send_vote
       .step_i(out_valid_o && out_ready_i),
       .gram_i(no_gram),
       .gram_lanes_i((LINK_LANES * LINK_LANE_W)'(0)),
-      .user_lanes_i(user_lanes),
+      .vector_lanes_i(vector_lanes),
       .user_flags_i(user_flags),
       .in_gram_o(unused_in_gram),
       .out_o

@@ -9,29 +9,29 @@ module lamafd_sender
     input logic step_i,  // the beat is taken
     input gram_beat_t gram_i,  // for all but the lanes
     input logic [LINK_LANES*LINK_LANE_W-1:0] gram_lanes_i,
-    input logic [LINK_USERS*USER_LANES*LINK_LANE_W-1:0] user_lanes_i,
+    input logic [LINK_USERS*LANES_PER_USER*LINK_LANE_W-1:0] vector_lanes_i,
     input logic [LINK_USERS*FLAGS_W-1:0] user_flags_i,
     output logic in_gram_o,  // the beat is one of G
     output link_t out_o
 );
   localparam int LANES_W = LINK_LANES * LINK_LANE_W;
-  localparam int USER_LANES_W = USER_LANES * LINK_LANE_W;
+  localparam int USER_LANES_W = LANES_PER_USER * LINK_LANE_W;
 
-  logic [LINK_USERS*USER_LANES_W-1:0] seated_lanes;
+  logic [LINK_USERS*USER_LANES_W-1:0] padded_lanes;
   logic in_gram, frame_ends;
   logic [LINK_USERS*MODULATION_W-1:0] modulations;
   logic [LINK_USERS-1:0] saturated;
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
     flags_t own;
     logic empty, unused_fields;
 
-    assign own = user_flags_i[seat*FLAGS_W+:FLAGS_W];
-    assign empty = is_empty(seat, LINK_USERS, frame_ends);
-    assign seated_lanes[seat*USER_LANES_W+:USER_LANES_W] =
-        empty ? '0 : user_lanes_i[seat*USER_LANES_W+:USER_LANES_W];
-    assign modulations[seat*MODULATION_W+:MODULATION_W] = empty ? '0 : own.label.modulation;
-    assign saturated[seat] = !empty && own.saturated;
+    assign own = user_flags_i[user_lane*FLAGS_W+:FLAGS_W];
+    assign empty = is_empty(user_lane, LINK_USERS, frame_ends);
+    assign padded_lanes[user_lane*USER_LANES_W+:USER_LANES_W] =
+        empty ? '0 : vector_lanes_i[user_lane*USER_LANES_W+:USER_LANES_W];
+    assign modulations[user_lane*MODULATION_W+:MODULATION_W] = empty ? '0 : own.label.modulation;
+    assign saturated[user_lane] = !empty && own.saturated;
     assign unused_fields = ^own;
   end
 
@@ -48,8 +48,8 @@ module lamafd_sender
 
   assign first = user_flags_i[0+:FLAGS_W];
   assign gram_modulation = gram_i.label.modulation;
-  assign of_gram = POOLED && in_gram;
-  assign given = POOLED ? gram_i.label.number : first.label.number;
+  assign of_gram = PD && in_gram;
+  assign given = PD ? gram_i.label.number : first.label.number;
   assign numbered = given != '0;
   assign number = !channel_starts ? number_q :
       numbered || (counter_q && numbered_q) ? given : number_q + 1'b1;
@@ -87,7 +87,7 @@ module lamafd_sender
   assign flags.saturated = of_gram ? LINK_USERS'({gram_i.saturated}) : saturated;
 
   assign in_gram_o = of_gram;
-  assign out_o.lanes = of_gram ? gram_lanes_i : LANES_W'(seated_lanes);
+  assign out_o.lanes = of_gram ? gram_lanes_i : LANES_W'(padded_lanes);
   assign out_o.n0 = of_gram ? gram_i.n0 : '0;
   assign out_o.flags = flags;
   assign out_o.of_gram = of_gram;

@@ -23,22 +23,22 @@ module lamafd_unpack
 );
   localparam int ITEM_W = item_width(PART_W, THIRD_W);
   localparam int VECTOR_BEATS = frame_beats(TAG_W + USERS * ITEM_W, DATA_W);
-  localparam int GRAM_BEATS = POOLED ? frame_beats(ROW_START_W + USERS * ENTRY_W, DATA_W) : 0;
+  localparam int GRAM_BEATS = PD ? frame_beats(ROW_START_W + USERS * ENTRY_W, DATA_W) : 0;
   localparam int FRAME_W = max(VECTOR_BEATS, GRAM_BEATS) * DATA_W;
   localparam int ITEMS_W = LINK_USERS * ITEM_W;
-  localparam int MOST_BEATS = max(LINK_BEATS, POOLED ? ROW_BEATS : 1);
+  localparam int MOST_BEATS = max(LINK_BEATS, PD ? ROW_BEATS : 1);
   localparam int BEAT_W = index_width(MOST_BEATS);
   // A vector's index counts the rows of G too, which have another number of beats.
-  localparam int VECTOR_OFFSET = POOLED ? USERS * (ROW_BEATS - LINK_BEATS) : 0;
+  localparam int VECTOR_OFFSET = PD ? USERS * (ROW_BEATS - LINK_BEATS) : 0;
 
   frame_head_t head;
   logic [FRAME_W-FRAME_HEAD_W-1:0] body;
-  logic [CHECK_BITS-1:0] laps;
+  logic [CRC_BITS-1:0] laps;
   logic [BEAT_W-1:0] beat;
   logic advance, valid, of_gram, unused_last, last_beat, unused_padding;
 
   assign advance = out_ready_i;
-  assign of_gram = POOLED && head.of_gram;
+  assign of_gram = PD && head.of_gram;
   assign last_beat = beat == (of_gram ? BEAT_W'(ROW_BEATS - 1) : BEAT_W'(LINK_BEATS - 1));
   assign unused_padding = ^{body, laps};
 
@@ -71,13 +71,13 @@ module lamafd_unpack
   // The lanes, as a user's and as those of G.
 
   logic [ITEMS_W-1:0] items;
-  logic [LINK_USERS*USER_LANES_W-1:0] seat_lanes;
-  logic [LANES_W-1:0] user_lanes, row_lanes;
+  logic [LINK_USERS*USER_LANES_W-1:0] used_lanes;
+  logic [LANES_W-1:0] vector_lanes, row_lanes;
   logic [LINK_USERS*MODULATION_W-1:0] user_codes;
   logic [MODULATION_W-1:0] row_code;
   logic [N0_W-1:0] n0;
 
-  assign user_lanes = LANES_W'(seat_lanes);
+  assign vector_lanes = LANES_W'(used_lanes);
 
   lamafd_pick #(
       .WIDTH(ITEMS_W),
@@ -88,20 +88,20 @@ module lamafd_unpack
       .item_o (items)
   );
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
     logic [ITEM_W-1:0] item;
     logic [LINK_LANE_W-1:0] third;
 
-    assign item = items[seat*ITEM_W+:ITEM_W];
+    assign item = items[user_lane*ITEM_W+:ITEM_W];
     assign third = THIRD_W > 0 ? LINK_LANE_W'((max(THIRD_W, 1))'(item >> 2 * PART_W)) : '0;
-    assign user_codes[seat*MODULATION_W+:MODULATION_W] =
+    assign user_codes[user_lane*MODULATION_W+:MODULATION_W] =
         MODULATION_W'(item >> (2 * PART_W + THIRD_W));
-    assign seat_lanes[seat*USER_LANES_W+:USER_LANES_W] = {
+    assign used_lanes[user_lane*USER_LANES_W+:USER_LANES_W] = {
       third, LINK_LANE_W'(item[PART_W+:PART_W]), LINK_LANE_W'(item[0+:PART_W])
     };
   end
 
-  if (POOLED) begin : g_rows
+  if (PD) begin : g_rows
     localparam int ENTRIES_W = NORMALISE_LANES * ENTRY_W;
 
     logic [ROW_BEATS*ENTRIES_W-1:0] row;
@@ -145,7 +145,7 @@ module lamafd_unpack
   assign flags.modulations = of_gram ? (LINK_USERS * MODULATION_W)'(row_code) : user_codes;
   assign flags.number = head.number;
   assign flags.saturated = {LINK_USERS{head.saturated}};
-  assign link.lanes = of_gram ? row_lanes : user_lanes;
+  assign link.lanes = of_gram ? row_lanes : vector_lanes;
   assign link.n0 = of_gram ? n0 : '0;
   assign link.flags = flags;
   assign link.position = first + POSITION_W'(beat);

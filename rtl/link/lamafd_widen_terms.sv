@@ -13,7 +13,7 @@ module lamafd_widen_terms
     input  logic  out_ready_i,
     output link_t out_o
 );
-  logic [LANES_W-1:0] lanes, user_lanes, gram_lanes;
+  logic [LANES_W-1:0] lanes, vector_lanes, gram_lanes;
   logic advance, unused_high_bits;
 
   assign advance = out_ready_i;
@@ -25,11 +25,11 @@ module lamafd_widen_terms
   logic [LANES_W-1:0] entries, entries_s1;
 
   always_ff @(posedge clk_i) if (advance) {parts_s1, entries_s1} <= {parts, entries};
-  assign {user_lanes, gram_lanes} = {LANES_W'(parts_s1), entries_s1};
+  assign {vector_lanes, gram_lanes} = {LANES_W'(parts_s1), entries_s1};
 
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
-    localparam int LSB = seat * USER_LANES_W;
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
+    localparam int LSB = user_lane * USER_LANES_W;
 
     assign parts[LSB+2*LINK_LANE_W+:LINK_LANE_W] = '0;
 
@@ -68,7 +68,7 @@ module lamafd_widen_terms
       .advance_i(advance),
       .valid_i(in_valid_i),
       .in_i,
-      .user_lanes_i(user_lanes),
+      .vector_lanes_i(vector_lanes),
       .gram_lanes_i(gram_lanes),
       .valid_o(out_valid_o),
       .out_o

@@ -13,7 +13,7 @@ module lamafd_widen_vote
     input  logic  out_ready_i,
     output link_t out_o
 );
-  logic [LANES_W-1:0] lanes, user_lanes;
+  logic [LANES_W-1:0] lanes, vector_lanes;
   logic advance;
 
   assign advance = out_ready_i;
@@ -28,17 +28,17 @@ module lamafd_widen_vote
       .advance_i(advance),
       .valid_i(in_valid_i),
       .in_i,
-      .user_lanes_i(user_lanes),
-      .gram_lanes_i(user_lanes),
+      .vector_lanes_i(vector_lanes),
+      .gram_lanes_i(vector_lanes),
       .valid_o(out_valid_o),
       .out_o
   );
 
-  for (genvar seat = 0; seat < LINK_USERS; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < LINK_USERS; user_lane++) begin : g_user_lane
     logic [USER_LANES_W-1:0] own;
     logic unused_high_bits;
 
-    assign own = lanes[seat*USER_LANES_W+:USER_LANES_W];
+    assign own = lanes[user_lane*USER_LANES_W+:USER_LANES_W];
     assign unused_high_bits = ^own;
 
     logic [LINK_RHO_W-1:0] mantissa;
@@ -48,7 +48,7 @@ module lamafd_widen_vote
     logic unused_saturated;
 
     assign {exponent, mantissa} = own[2*LINK_LANE_W+:LINK_EXPONENT_W+LINK_RHO_W];
-    assign user_lanes[seat*USER_LANES_W+:USER_LANES_W] = {
+    assign vector_lanes[user_lane*USER_LANES_W+:USER_LANES_W] = {
       rho_out, LINK_LANE_W'(im), LINK_LANE_W'(re)
     };
 

@@ -88,17 +88,17 @@ module lamafd_backward
   logic [USERS_PER_BEAT-1:0] row_saturated;
   logic terms_valid;
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_row
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_row
     divided_t row;
     flags_t flags;
     logic [SHIFT_W-1:0] shift;
 
-    assign row = rows[seat*DIVIDED_W+:DIVIDED_W];
-    assign row_sides[seat*SIDE_W+:SIDE_W] = {flags, shift};
-    assign row_saturated[seat] = flags.saturated;
+    assign row = rows[user_lane*DIVIDED_W+:DIVIDED_W];
+    assign row_sides[user_lane*SIDE_W+:SIDE_W] = {flags, shift};
+    assign row_saturated[user_lane] = flags.saturated;
 
     for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-      localparam int RE = 2 * lane * USERS_PER_BEAT + seat;
+      localparam int RE = 2 * lane * USERS_PER_BEAT + user_lane;
       localparam int IM = RE + USERS_PER_BEAT;
 
       lamafd_complex_multiply #(
@@ -108,7 +108,7 @@ module lamafd_backward
       ) u_multiply (
           .clk_i,
           .advance_i(advance),
-          .left_i(entries[(seat*LANES+lane)*ENTRY_W+:ENTRY_W]),
+          .left_i(entries[(user_lane*LANES+lane)*ENTRY_W+:ENTRY_W]),
           .right_i(row.quotient),
           .product_o({products[IM*PRODUCT_W+:PRODUCT_W], products[RE*PRODUCT_W+:PRODUCT_W]})
       );
@@ -120,7 +120,7 @@ module lamafd_backward
     ) u_await_terms (
         .clk_i,
         .advance_i(advance),
-        .data_i({row.flags, shifts[seat*SHIFT_W+:SHIFT_W]}),
+        .data_i({row.flags, shifts[user_lane*SHIFT_W+:SHIFT_W]}),
         .data_o({flags, shift})
     );
   end
@@ -184,14 +184,14 @@ module lamafd_backward
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     solved_t out;
     flags_t user_flags, flags;
     logic [SHIFT_W-1:0] user_shift;
     logic saturated;
 
-    assign {user_flags, user_shift} = user_sides[seat*SIDE_W+:SIDE_W];
-    assign out_o[seat*SOLVED_W+:SOLVED_W] = out;
+    assign {user_flags, user_shift} = user_sides[user_lane*SIDE_W+:SIDE_W];
+    assign out_o[user_lane*SOLVED_W+:SOLVED_W] = out;
 
     lamafd_shift #(
         .LANES(2),
@@ -204,7 +204,7 @@ module lamafd_backward
     ) u_biased (
         .clk_i,
         .advance_i(out_ready_i),
-        .value_i(sums[seat*2*SUM_W+:2*SUM_W]),
+        .value_i(sums[user_lane*2*SUM_W+:2*SUM_W]),
         .amount_i(user_shift),
         .value_o(out.biased),
         .saturated_o(saturated)

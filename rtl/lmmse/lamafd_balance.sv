@@ -267,10 +267,10 @@ module lamafd_balance
       .data_i({loading_saturated_q, silent, loading_q}),
       .data_o({late_loading_saturated, note.silent, note.loading})
   );
-  lamafd_gather #(
+  lamafd_upsize #(
       .WIDTH(LANES * ENTRY_W),
       .COUNT(FACTOR_LANES / LANES)
-  ) u_gather (
+  ) u_upsize (
       .clk_i,
       .rst_i,
       .in_valid_i(valid && kept),

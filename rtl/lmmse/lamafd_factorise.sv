@@ -60,7 +60,7 @@ module lamafd_factorise
       .count_o(load_slot),
       .last_o (unused_last_load_slot)
   );
-  lamafd_tally #(
+  lamafd_occupancy #(
       .MOST(FACTOR_SLOTS)
   ) u_slots (
       .clk_i,

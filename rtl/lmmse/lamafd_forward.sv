@@ -115,7 +115,7 @@ module lamafd_forward
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     mrc_beat_t user;
     divided_t  out;
     divisor_t pivot, pivot_at_sum;
@@ -123,9 +123,9 @@ module lamafd_forward
     logic [LANES*ENTRY_W-1:0] entries_at_terms;
     logic scaled_saturated;
 
-    assign user = users[seat*MRC_BEAT_W+:MRC_BEAT_W];
-    assign {pivot, shift} = sides[seat*SIDE_W+:SIDE_W];
-    assign out_o[seat*DIVIDED_W+:DIVIDED_W] = out;
+    assign user = users[user_lane*MRC_BEAT_W+:MRC_BEAT_W];
+    assign {pivot, shift} = sides[user_lane*SIDE_W+:SIDE_W];
+    assign out_o[user_lane*DIVIDED_W+:DIVIDED_W] = out;
 
     lamafd_shift #(
         .LANES(2),
@@ -140,7 +140,7 @@ module lamafd_forward
         .advance_i(advance),
         .value_i(user.mrc),
         .amount_i(shift),
-        .value_o(scaled[seat*2*SCALED_W+:2*SCALED_W]),
+        .value_o(scaled[user_lane*2*SCALED_W+:2*SCALED_W]),
         .saturated_o(scaled_saturated)
     );
 
@@ -156,7 +156,7 @@ module lamafd_forward
     ) u_await_terms (
         .clk_i,
         .advance_i(advance),
-        .data_i(entries[seat*LANES*ENTRY_W+:LANES*ENTRY_W]),
+        .data_i(entries[user_lane*LANES*ENTRY_W+:LANES*ENTRY_W]),
         .data_o(entries_at_terms)
     );
     lamafd_complex_dot #(

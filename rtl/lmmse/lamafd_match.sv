@@ -59,16 +59,16 @@ module lamafd_match
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     mrc_beat_t user;
     matched_t out;
     logic [GAIN_W-1:0] gain;
     logic [NOISE_W-1:0] noise;
     logic channel_saturated, channel_saturated_out, x_saturated, unused_flags;
 
-    assign {channel_saturated, noise, gain} = channels[seat*CHANNEL_W+:CHANNEL_W];
-    assign user = users[seat*MRC_BEAT_W+:MRC_BEAT_W];
-    assign out_o[seat*MATCHED_W+:MATCHED_W] = out;
+    assign {channel_saturated, noise, gain} = channels[user_lane*CHANNEL_W+:CHANNEL_W];
+    assign user = users[user_lane*MRC_BEAT_W+:MRC_BEAT_W];
+    assign out_o[user_lane*MATCHED_W+:MATCHED_W] = out;
     assign unused_flags = ^user.flags;  // they reach the output by way of L-MMSE
 
     lamafd_scale #(

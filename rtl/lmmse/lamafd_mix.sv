@@ -43,15 +43,15 @@ module lamafd_mix
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     refined_t   in;
     equalized_t out;
     logic [EXCESS_W-1:0] first_excess, second_excess, excess_at_theta;
     logic [SHARE_W-1:0] theta;
     logic spoilt, unused_excess_saturated;
 
-    assign in = in_i[seat*REFINED_W+:REFINED_W];
-    assign out_o[seat*EQUALIZED_W+:EQUALIZED_W] = out;
+    assign in = in_i[user_lane*REFINED_W+:REFINED_W];
+    assign out_o[user_lane*EQUALIZED_W+:EQUALIZED_W] = out;
 
     lamafd_add #(
         .SUBTRACT(1),

@@ -130,7 +130,7 @@ module lamafd_refine
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     linear_t in;
     refined_t out;
     matched_t own;
@@ -138,11 +138,13 @@ module lamafd_refine
     logic [2*Z_W-1:0] z;
     logic [TAU_W-1:0] tau;
 
-    assign in = in_i[seat*LINEAR_W+:LINEAR_W];
-    assign out_o[seat*REFINED_W+:REFINED_W] = out;
-    assign last[seat] = in.flags.last;
-    assign stored[seat*OWN_W+:OWN_W] = {matched[seat*MATCHED_W+:MATCHED_W], in.flags, in.tau, in.z};
-    assign {own, flags, tau, z} = owns[seat*OWN_W+:OWN_W];
+    assign in = in_i[user_lane*LINEAR_W+:LINEAR_W];
+    assign out_o[user_lane*REFINED_W+:REFINED_W] = out;
+    assign last[user_lane] = in.flags.last;
+    assign stored[user_lane*OWN_W+:OWN_W] = {
+      matched[user_lane*MATCHED_W+:MATCHED_W], in.flags, in.tau, in.z
+    };
+    assign {own, flags, tau, z} = owns[user_lane*OWN_W+:OWN_W];
 
     lamafd_posterior u_posterior (
         .clk_i,
@@ -150,8 +152,8 @@ module lamafd_refine
         .z_i(in.z),
         .rho_i(in.rho),
         .modulation_i(in.flags.label.modulation),
-        .s_o(means[seat*2*S_W+:2*S_W]),
-        .variance_o(variances[seat*VAR_W+:VAR_W])
+        .s_o(means[user_lane*2*S_W+:2*S_W]),
+        .variance_o(variances[user_lane*VAR_W+:VAR_W])
     );
 
     // The second estimate.
@@ -171,7 +173,7 @@ module lamafd_refine
         .clk_i,
         .advance_i(advance),
         .left_i(own.x),
-        .right_i(rows[seat*2*AS_W+:2*AS_W]),
+        .right_i(rows[user_lane*2*AS_W+:2*AS_W]),
         .value_o(out.cancelled),
         .saturated_o(z_saturated)
     );
@@ -184,7 +186,7 @@ module lamafd_refine
     ) u_excess (
         .clk_i,
         .advance_i(advance),
-        .exact_i(interferences[seat*INTERFERENCE_W+:INTERFERENCE_W]),
+        .exact_i(interferences[user_lane*INTERFERENCE_W+:INTERFERENCE_W]),
         .value_o(excess_s1),
         .saturated_o(unused_excess_saturated)
     );
@@ -203,7 +205,7 @@ module lamafd_refine
     ) u_passed_on (
         .clk_i,
         .advance_i(advance),
-        .data_i({own.spoilt || interference_saturated[seat], flags, own.noise, tau, z}),
+        .data_i({own.spoilt || interference_saturated[user_lane], flags, own.noise, tau, z}),
         .data_o({spoilt, out.flags, out.noise, out.tau, out.z})
     );
 

@@ -40,7 +40,7 @@ module lamafd_reliability
     if (advance_i) {note_s1, saturated_s1, broken_s1} <= {note_i, saturated_i, broken_i};
   end
 
-  assign doubtful = spread_s1 > DOUBTFUL_SPREAD - 1'b1 && !note_s1.silent;
+  assign doubtful = spread_s1 > ILL_CONDITIONED_SPREAD - 1'b1 && !note_s1.silent;
   assign unused_shift = ^note_s1.shift;
 
   lamafd_narrow #(

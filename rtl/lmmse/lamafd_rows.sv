@@ -35,7 +35,7 @@ module lamafd_rows
     initial $fatal(1, "SPREAD_LANES must divide SOLVE_LANES: a word is made of whole beats.");
   end
 
-  if (SOLVE_LANES % USERS_PER_BEAT != 0) begin : g_bad_seats
+  if (SOLVE_LANES % USERS_PER_BEAT != 0) begin : g_bad_user_lanes
     initial $fatal(1, "USERS_PER_BEAT must divide SOLVE_LANES: a beat's rows end in one word.");
   end
 
@@ -62,10 +62,10 @@ module lamafd_rows
       .row_ends_o(new_row_ends),
       .last_o(unused_new_last)
   );
-  lamafd_gather #(
+  lamafd_upsize #(
       .WIDTH(SPREAD_LANES * ENTRY_W),
       .COUNT(SOLVE_LANES / SPREAD_LANES)
-  ) u_gather (
+  ) u_upsize (
       .clk_i,
       .rst_i,
       .in_valid_i(factor_valid_i),
@@ -90,7 +90,7 @@ module lamafd_rows
   assign in_ready_o = advance_i && available && row_starts;
   assign issue = advance_i && available && (in_valid_i || !row_starts);
 
-  lamafd_seats #(
+  lamafd_lane_replay #(
       .WIDTH(SIDE_W + WORD_W),
       .WORDS(triangle_words(SOLVE_LANES)),
       .BANKS(FACTOR_BANKS)
@@ -122,14 +122,15 @@ module lamafd_rows
       .last_o(unused_places[0])
   );
 
-  // A lane past a seat's longest row is always 0. Saying so spares its multipliers.
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
-    localparam int LONGEST = USERS - (USERS - 1 - seat) % USERS_PER_BEAT;
+  // A lane past a user lane's longest row is always 0. Saying so spares its multipliers.
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
+    localparam int LONGEST = USERS - (USERS - 1 - user_lane) % USERS_PER_BEAT;
     localparam logic [WORD_W-1:0] USED = ~({WORD_W{1'b1}} << (LONGEST * ENTRY_W));
     logic [WORD_W-1:0] word;
 
-    assign {side_o[seat*SIDE_W+:SIDE_W], word} = words[seat*(SIDE_W+WORD_W)+:SIDE_W+WORD_W];
-    assign entries_o[seat*WORD_W+:WORD_W] = word & USED;
+    assign {side_o[user_lane*SIDE_W+:SIDE_W], word} =
+        words[user_lane*(SIDE_W+WORD_W)+:SIDE_W+WORD_W];
+    assign entries_o[user_lane*WORD_W+:WORD_W] = word & USED;
   end
 
   always_ff @(posedge clk_i) begin

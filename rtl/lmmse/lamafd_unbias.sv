@@ -57,16 +57,16 @@ module lamafd_unbias
       .valid_o  (out_valid_o)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     reliability_t channel;
     solved_t user;
     linear_t out;
     flags_t flags;
     logic saturated;
 
-    assign channel = channels[seat*RELIABILITY_W+:RELIABILITY_W];
-    assign user = users[seat*SOLVED_W+:SOLVED_W];
-    assign out_o[seat*LINEAR_W+:LINEAR_W] = out;
+    assign channel = channels[user_lane*RELIABILITY_W+:RELIABILITY_W];
+    assign user = users[user_lane*SOLVED_W+:SOLVED_W];
+    assign out_o[user_lane*LINEAR_W+:LINEAR_W] = out;
 
     lamafd_scale #(
         .IN_W(BIASED_W),

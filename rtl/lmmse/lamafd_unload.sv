@@ -43,7 +43,7 @@ module lamafd_unload
   assign issue   = available && advance;
   assign freed_o = issue && last;
 
-  lamafd_tally #(
+  lamafd_occupancy #(
       .MOST(FACTOR_SLOTS)
   ) u_finished (
       .clk_i,

@@ -28,7 +28,7 @@ module lamafd_pair
 
   always_ff @(posedge clk_i) if (advance_i) item_o <= item_i;
 
-  lamafd_seats #(
+  lamafd_lane_replay #(
       .WIDTH(CHANNEL_W),
       .WORDS(USER_BEATS),
       .BANKS(BANKS)

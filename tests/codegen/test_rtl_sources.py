@@ -17,7 +17,7 @@ BAD = [
     ("counter", {"COUNT": 5, "WIDTH": 2}, {}, "WIDTH must hold"),
     ("delay", {"DEPTH": -1}, {}, "DEPTH must not be negative"),
     ("valid", {"DEPTH": 0}, {}, "DEPTH must be at least 1"),
-    ("gather", {"COUNT": 0}, {}, "COUNT must be at least 1."),
+    ("upsize", {"COUNT": 0}, {}, "COUNT must be at least 1."),
     ("replay", {"WORDS": 0}, {}, "WORDS and BANKS must each be at least 1"),
     ("framer", {"BEATS": 0}, {}, "BEATS must be at least 1"),
     ("narrow", {"SIGNED": 2}, {}, "SIGNED must be 0 or 1"),
@@ -38,8 +38,8 @@ BAD = [
 ]
 BAD_INVERSE = [
     ("shift", {"MOST": 4}, {}, "AMOUNT_W must hold MOST"),
-    ("check", {"DATA_W": 8}, {}, "DATA_W must hold the check word"),
-    ("tally", {"MOST": 0}, {}, "MOST must be at least 1"),
+    ("crc", {"DATA_W": 8}, {}, "DATA_W must hold the check word"),
+    ("occupancy", {"MOST": 0}, {}, "MOST must be at least 1"),
     ("balance", {"LEAST_N0": 0}, {}, "LEAST_N0 must be above 0"),
     ("balance", {}, {"FACTOR_LANES": 3}, "NORMALISE_LANES must divide FACTOR_LANES"),
     ("factorise", {}, {"FACTOR_LANES": 6}, "SPREAD_LANES must divide FACTOR_LANES"),

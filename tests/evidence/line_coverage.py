@@ -30,7 +30,7 @@ RUNS |= {f"multiply {case}": on_its_own("multiply", case) for case in GENERIC["m
 RUNS["gram with one bank"] = partial(run_block, "verilator", ONE_BANK, "gram")
 # A file and a piece of a line in it, with the reason why no bench reaches one of its branches.
 _CONSTANT = "this function runs while the design is compiled, and gives constants"
-EXCLUDED = {("lamafd_check.sv", part): _CONSTANT for part in ("reaching(input", "i < count")}
+EXCLUDED = {("lamafd_crc.sv", part): _CONSTANT for part in ("reaching(input", "i < count")}
 
 SOURCES = {path.name: path for path in (source_root() / "rtl").rglob("*.sv")}
 

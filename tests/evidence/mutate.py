@@ -15,7 +15,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from hunters import benches
+from mutant_benches import benches
 from mutants import every_mutant
 
 from lamafd._codegen import sources

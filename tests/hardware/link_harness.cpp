@@ -77,9 +77,9 @@ bool take_offer(hls::stream<Beat>& in) {
   return takes;
 }
 
-#ifdef BLOCK_inlet
+#ifdef BLOCK_ingress
 void trip() {
-  static Inlet inlet;
+  static Ingress ingress;
   static hls::stream<Link> in;
   const bool offered = take_offer(in);
   Turn turn;
@@ -90,14 +90,14 @@ void trip() {
        {&turn.locked, &turn.idle, &awaited, &turn.issues, &turn.channel_ends, &turn.jumps}) {
     *flag = number();
   }
-  inlet.trip(in, turn, awaited);
+  ingress.trip(in, turn, awaited);
   std::cout << (offered && in.empty()) << ' ';
   if (!in.empty()) in.read();
-  for (bool flag : {inlet.due(), inlet.newer(), inlet.gone(), inlet.older()}) {
+  for (bool flag : {ingress.due(), ingress.newer(), ingress.gone(), ingress.older()}) {
     std::cout << flag << ' ';
   }
-  Link first = inlet.beat();
-  if (inlet.valid()) visit(first, Writer());
+  Link first = ingress.beat();
+  if (ingress.valid()) visit(first, Writer());
 }
 #else
 template <class In, class Out, int kInputs, class Stage>

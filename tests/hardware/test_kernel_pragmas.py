@@ -42,7 +42,7 @@ def holds_array(kind, structs):
     return any(
         "[" in structs[name] or holds_array(structs[name], structs)
         for name in set(
-            re.findall(r"\w+", re.sub(r"^(Sweep|Seats|Queue|Rows|Columns)<.*", "", kind))
+            re.findall(r"\w+", re.sub(r"^(Sweep|LaneReplay|Queue|Rows|Columns)<.*", "", kind))
         )
         if name in structs
     )

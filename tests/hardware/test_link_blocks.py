@@ -9,7 +9,7 @@ from simulation import run_trials
 
 CASES = [(block, name) for block, cases in LINK_BLOCKS.items() for name in cases]
 every_case = pytest.mark.parametrize(
-    ("block", "name"), slow_except(CASES, ("inlet", "pd"), ("pack", "pd"), ("unpack", "pd"))
+    ("block", "name"), slow_except(CASES, ("ingress", "pd"), ("pack", "pd"), ("unpack", "pd"))
 )
 
 

@@ -38,10 +38,10 @@ def prove(folder, buffer, parameters="", fault=None):
         ("skid", ""),
         *(("fifo", f"-G DEPTH={depth}") for depth in (1, 4, 5)),
         *(("replay", f"-G WORDS={w} -G BANKS={b}") for w, b in ((3, 2), (4, 2), (2, 3), (1, 3))),
-        ("seats", ""),
-        *(("scatter", f"-G COUNT={c} -G ITEMS={i}") for c, i in ((2, 3), (2, 4), (3, 1))),
-        *(("gather", f"-G COUNT={count}") for count in (1, 3)),
-        *(("tally", f"-G MOST={most}") for most in (1, 3, 4)),
+        ("lane_replay", ""),
+        *(("downsize", f"-G COUNT={c} -G ITEMS={i}") for c, i in ((2, 3), (2, 4), (3, 1))),
+        *(("upsize", f"-G COUNT={count}") for count in (1, 3)),
+        *(("occupancy", f"-G MOST={most}") for most in (1, 3, 4)),
     ],
 )
 def test_the_buffer_keeps_its_promise_for_ever(tmp_path, buffer, parameters):
@@ -54,10 +54,10 @@ def test_the_buffer_keeps_its_promise_for_ever(tmp_path, buffer, parameters):
         ("skid", ("if (in_ready_o) spare_q", "spare_q")),
         ("fifo", ("available && out_free", "available")),
         ("replay", ("after(write_address_q) != frame", "write_address_q != frame")),
-        ("seats", ("(chosen & ~ready) == '0", "(chosen & ready) != '0")),
-        ("scatter", ("rst_i || (step && frame_ends)", "rst_i")),
-        ("gather", ("take && slot_q[0]", "slot_q[0]")),
-        ("tally", ("goes_i || count_q", "count_q")),
+        ("lane_replay", ("(chosen & ~ready) == '0", "(chosen & ready) != '0")),
+        ("downsize", ("rst_i || (step && frame_ends)", "rst_i")),
+        ("upsize", ("take && slot_q[0]", "slot_q[0]")),
+        ("occupancy", ("goes_i || count_q", "count_q")),
     ],
 )
 def test_a_faulty_buffer_gets_a_counterexample(tmp_path, buffer, fault):

@@ -10,7 +10,7 @@ from lamafd._arrays import Ints
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed, quantise, where
 from lamafd._bittrue.weigh import Vote, weigh
-from lamafd._spec.compact import CHECK_POLYNOMIAL, CHECK_WIDTH
+from lamafd._spec.compact import CRC_POLYNOMIAL, CRC_WIDTH
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 
@@ -21,12 +21,12 @@ def most_rho(design: Design) -> Fixed:
     return quantise(max(6 / formats["link_z"].lsb ** 2, formats["rho"].lsb), formats["rho"])[0]
 
 
-def check_table(bits: int) -> Fixed:
+def crc_table(bits: int) -> Fixed:
     """Entry k is the CRC of a 1 that k zeros follow."""
-    entries = [CHECK_POLYNOMIAL]
+    entries = [CRC_POLYNOMIAL]
     while len(entries) < bits:
-        entries.append(entries[-1] >> 1 ^ CHECK_POLYNOMIAL * (entries[-1] & 1))
-    return Fixed(np.array(entries), Format(False, CHECK_WIDTH, 0))
+        entries.append(entries[-1] >> 1 ^ CRC_POLYNOMIAL * (entries[-1] & 1))
+    return Fixed(np.array(entries), Format(False, CRC_WIDTH, 0))
 
 
 def _octaves(path: Datapath, *parts: Fixed) -> Ints:

@@ -15,7 +15,7 @@ _MATRICES = ("gram", "a", "w", "factor", "ratio")  # a row belongs to one user
 
 
 @dataclass
-class Record:
+class RunLog:
     """What happened in one run of the model."""
 
     signals: dict[str, Fixed | Complex] | None = None  # by path, when tracing
@@ -28,7 +28,7 @@ class Datapath:
     """A place in the model, such as "cluster0.iteration2."."""
 
     design: Design
-    record: Record = field(default_factory=Record)
+    record: RunLog = field(default_factory=RunLog)
     prefix: str = ""
     joins: bool = True  # a saturation that affects every user flags every user
 
@@ -41,7 +41,7 @@ class Datapath:
 
     def apart(self) -> "Datapath":
         """The same place, with flags of its own that do not reach the output."""
-        return replace(self, record=Record(self.record.signals, self.record.saturations))
+        return replace(self, record=RunLog(self.record.signals, self.record.saturations))
 
     def flag(self, users: Bools) -> None:
         self.record.saturated = self.record.saturated | users

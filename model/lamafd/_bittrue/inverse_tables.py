@@ -31,7 +31,7 @@ def least_n0(design: Design, antennas: int) -> Fixed:
     """
     core = core_of(design)
     formats = core.formats
-    if core.pooled:  # a constant of the hardware, whatever the mask
+    if core.pd:  # a constant of the hardware, whatever the mask
         antennas = design.antennas
     least = FLOOR_LSBS * formats["gram"].lsb
     if antennas < design.users:
@@ -39,7 +39,7 @@ def least_n0(design: Design, antennas: int) -> Fixed:
     return _at_least(least, formats["n0"])
 
 
-def doubtful_spread(design: Design) -> Fixed:
+def ill_conditioned_spread(design: Design) -> Fixed:
     """From here on, rounding errors make up much of a user's row of the inverse."""
     return _at_least(1 / (8 * float(least_pivot(design).value)), core_of(design).formats["spread"])
 

@@ -7,7 +7,7 @@ from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.divide import divide
 from lamafd._bittrue.factorise import Factor
 from lamafd._bittrue.fixed import ONE, Fixed, where
-from lamafd._bittrue.inverse_tables import doubtful_spread, one_as
+from lamafd._bittrue.inverse_tables import ill_conditioned_spread, one_as
 from lamafd._bittrue.reciprocal import reciprocal
 from lamafd._spec.design import equalizer_of
 
@@ -32,7 +32,7 @@ def spread(path: Datapath, channel: Balanced, factor: Factor) -> Reliability:
     diagonal = path.narrow("spread", terms.sum(axis=-2))
     shortfall = path.narrow("shortfall", channel.loading * diagonal)
 
-    doubtful = (diagonal.raw >= doubtful_spread(design).raw) & ~channel.silent
+    doubtful = (diagonal.raw >= ill_conditioned_spread(design).raw) & ~channel.silent
     path.flag(doubtful | factor.broken[..., None])
     heard = ~(diagonal.is_largest | factor.broken[..., None] | channel.silent)
     if equalizer_of(design).needs_full_rank:

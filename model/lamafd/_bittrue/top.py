@@ -26,8 +26,8 @@ def top(
 
     The modulations' codes are (..., U). Only the `active` clusters count.
     """
-    if path.core.pooled:
-        return fusion(path, _pooled_vote(path, h, y, n0, modulation, active), modulation)
+    if path.core.pd:
+        return fusion(path, _pd_vote(path, h, y, n0, modulation, active), modulation)
     votes = [_cluster_vote(path, c, h, y, n0[..., c], modulation) for c in active]
     total = Vote(node([each.weighted for each in votes]), node([each.rho for each in votes]))
     return fusion(path, total, modulation)
@@ -53,7 +53,7 @@ def _cluster_vote(
     return sent_vote(inside.inside("link"), *estimate)
 
 
-def _pooled_vote(
+def _pd_vote(
     path: Datapath, h: Complex, y: Complex, n0: Fixed, modulation: Ints, active: Sequence[int]
 ) -> Vote:
     core, root = path.core, path.inside("root")

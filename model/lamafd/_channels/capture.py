@@ -11,10 +11,10 @@ import numpy as np
 from lamafd._arrays import Complexes, Ints, Reals
 from lamafd._channels.axes import Wanted
 from lamafd._channels.capture_modulations import MODULATION_NAMES, recorded_codes
-from lamafd._channels.doubts import heard_columns, tell_if_real, tell_of_values, zero_columns
 from lamafd._channels.files import find_channel, layout, tell_of_others
 from lamafd._channels.sources import column_norms, divided
 from lamafd._channels.stack import Stack
+from lamafd._channels.value_checks import heard_columns, tell_if_real, tell_of_values, zero_columns
 from lamafd._channels.variables import Contents, Variable, own_name, split_spec
 from lamafd._errors import NOBODY, LamafdError, Listener, printable, some
 from lamafd._spec.uplink import live_users

@@ -26,7 +26,7 @@ _NAMED_AS_BITS = ("qm", "bits_per_symbol", "num_bits_per_symbol")  # TS 38.214's
 MODULATION_NAMES = (*_NAMED_AS_BITS, "modulation", "modulations", "modulation_order")
 
 
-class _Doubt(Exception):
+class _Ambiguous(Exception):
     """Why a variable does not tell the modulations."""
 
 
@@ -39,11 +39,11 @@ def recorded_codes(
         return None
     try:
         if len(found) > 1:
-            raise _Doubt("only one variable can give the modulations")
+            raise _Ambiguous("only one variable can give the modulations")
         (entry,) = found
         codes = _of_numbers(entry) if isinstance(entry, Variable) else _of_names(path, entry)
         return _by_channel(codes, channels)
-    except _Doubt as doubt:
+    except _Ambiguous as doubt:
         listener.warn(
             f"{path}: {some(found)} is not used, since {doubt}. Every user gets the design's "
             "modulation. Save the bits per symbol (2, 4, 6 or 8) as Qm, or give --modulations."
@@ -61,10 +61,10 @@ def _of_numbers(variable: Variable) -> Ints:
         if np.isin(values, [0, *_READINGS[name]]).all()
     }
     if not fitting:
-        raise _Doubt(f"its values are not {' or '.join(meant)} of QPSK to 256-QAM")
+        raise _Ambiguous(f"its values are not {' or '.join(meant)} of QPSK to 256-QAM")
     codes, *others = fitting.values()
     if any(not np.array_equal(codes, other) for other in others):
-        raise _Doubt(f"its values could be {' or '.join(fitting)}")
+        raise _Ambiguous(f"its values could be {' or '.join(fitting)}")
     return np.asarray(codes, np.int64)
 
 
@@ -75,7 +75,7 @@ def _of_names(path: Path, entry: Unread) -> Ints:
     try:
         codes = [known.index(choice("modulation", str(each), known)) for each in spellings]
     except LamafdError:
-        raise _Doubt(f"it has other names than {', '.join(known)}") from None
+        raise _Ambiguous(f"it has other names than {', '.join(known)}") from None
     return np.array(codes, np.int64)[positions].reshape(names.shape)
 
 
@@ -84,7 +84,7 @@ def _strings(path: Path, name: str) -> NDArray[Any]:
         with readable(path), np.load(path) as archive, suppress(KeyError, ValueError):
             if (values := archive[name]).dtype.kind in "SU":
                 return np.asarray(values, str)
-    raise _Doubt("names are read only from an array of strings in a .npz file")
+    raise _Ambiguous("names are read only from an array of strings in a .npz file")
 
 
 def _by_channel(codes: Ints, channels: Stack) -> Ints:
@@ -99,6 +99,8 @@ def _by_channel(codes: Ints, channels: Stack) -> Ints:
     if codes.shape in ((), (users,)):
         return np.broadcast_to(codes, (count, users))
     if codes.shape != whole:
-        raise _Doubt(f"its shape is neither ({users},) nor {whole}, that of H without its antennas")
+        raise _Ambiguous(
+            f"its shape is neither ({users},) nor {whole}, that of H without its antennas"
+        )
     order = sorted(range(len(axes)), key=lambda place: axes[place][0] == "u")
     return codes.transpose(order).reshape(count, users)

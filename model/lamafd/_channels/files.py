@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection
 
 from lamafd._channels.axes import KNOWN_LAYOUTS, LETTERS, Orders, Wanted, orders_of
-from lamafd._channels.doubts import tell_of_values, usable_matrices
 from lamafd._channels.sources import StoredChannels
 from lamafd._channels.stack import Stack
+from lamafd._channels.value_checks import tell_of_values, usable_matrices
 from lamafd._channels.variables import Contents, Variable, own_name, split_spec
 from lamafd._errors import NOBODY, LamafdError, Listener, printable, some
 

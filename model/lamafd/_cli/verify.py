@@ -60,7 +60,7 @@ def verify(
     waves: Annotated[
         bool,
         typer.Option(
-            "--waves", help=f"Record a waveform, of {WAVEFORM_VECTORS} vectors by default."
+            "--waves", help=f"RunLog a waveform, of {WAVEFORM_VECTORS} vectors by default."
         ),
     ] = False,
     seed: options.Seed = None,

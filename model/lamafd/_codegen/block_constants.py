@@ -9,7 +9,7 @@ from lamafd._bittrue import compact, inverse_tables, tables
 from lamafd._bittrue.fixed import Fixed
 from lamafd._codegen.table import Table
 from lamafd._spec.chain import blocks_of
-from lamafd._spec.compact import CHECK_WIDTH, layout
+from lamafd._spec.compact import CRC_WIDTH, layout
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.formats import Format
 from lamafd._spec.inverse_parallelism import STEP_LATENCY
@@ -63,7 +63,7 @@ def _inverse(design: Design, constants: BlockConstants) -> None:
     constants.values |= {
         "least_loading": inverse_tables.least_loading(design),
         "least_pivot": inverse_tables.least_pivot(design),
-        "doubtful_spread": inverse_tables.doubtful_spread(design),
+        "ill_conditioned_spread": inverse_tables.ill_conditioned_spread(design),
         "factor_one": inverse_tables.one_as(design, "factor"),
         "unbias_one": inverse_tables.one_as(design, "unbias"),
     }
@@ -75,9 +75,9 @@ def _share_one(design: Design, constants: BlockConstants) -> None:
 
 def _compact_link(design: Design, constants: BlockConstants) -> None:
     widest = max(layout(design, sums).beat for sums in (False, True))
-    constants.sizes["check_bits"] = CHECK_WIDTH
-    constants.tables["check"] = Table.of(compact.check_table(widest))
-    if not core_of(design).pooled:
+    constants.sizes["crc_bits"] = CRC_WIDTH
+    constants.tables["crc"] = Table.of(compact.crc_table(widest))
+    if not core_of(design).pd:
         constants.values["most_rho"] = compact.most_rho(design)
 
 

@@ -30,7 +30,7 @@ def summary(design: Design) -> str:
     damping = f", damping {design.damping:g}" if tables.damping(design) else ""
     return (
         f"{design.antennas}x{design.users}, C = {len(design.cluster_sizes)}, "
-        f"{design.modulation.upper()}, {design.equalizer}{', PD' * core.pooled}"
+        f"{design.modulation.upper()}, {design.equalizer}{', PD' * core.pd}"
         + f", T = {core.stages}{damping}" * equalizer_of(design).staged
         + ", compact link" * core.compact
     )
@@ -62,7 +62,7 @@ def design_constants(design: Design) -> dict[str, object]:
             **asdict(core.parallelism),
             "one_bank_antennas": one_bank_antennas(core),
             "link_lanes": link.lanes,
-            "user_lanes": link.user_lanes,
+            "lanes_per_user": link.lanes_per_user,
             "user_beats": core.user_beats,
             "link_beats": core.link_beats,
             "llrs": core.constellation.bits,
@@ -73,7 +73,7 @@ def design_constants(design: Design) -> dict[str, object]:
         },
         "switches": {
             "tracked": core.tracked,
-            "pooled": core.pooled,
+            "pd": core.pd,
             "compact": core.compact,
             "winograd": core.winograd,
             "wide_products": has_wide_products(design),

@@ -51,9 +51,9 @@ class Sources:
         """Vitis holds the streams inside a kernel to the limit of a port. C simulation does not."""
         stream = widest_stream(self.design, self.tops[0])
         if (bits := stream.bits(self.design)) > MOST_PORT_BITS:
-            pooled_link = stream.record == "link" and core_of(self.design).pooled
+            pd_link = stream.record == "link" and core_of(self.design).pd
             remedy = _NARROWED_BY.get(stream.record, "hardware.users_per_beat")
-            remedy += " or normalise_lanes" * pooled_link
+            remedy += " or normalise_lanes" * pd_link
             raise LamafdError(
                 f"the kernel has a stream of {bits:,} bits ({stream.record}), and Vitis allows "
                 f"{MOST_PORT_BITS:,}. Lower {remedy}."

@@ -34,13 +34,13 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnLayout:
     description: str
     columns: tuple[Column, ...]
 
-    def after_a_time(self) -> "Layout":
+    def after_a_time(self) -> "ColumnLayout":
         description = f"a time or a count, which is passed over, and then {self.description}"
-        return Layout(description, (Column(""), *self.columns))
+        return ColumnLayout(description, (Column(""), *self.columns))
 
     def pieces(self, frame: Frame) -> Iterator[tuple[int, int, int, int, int]]:
         """A word, its bit, a field, that field's bit, and how many bits run on from both."""
@@ -74,25 +74,25 @@ def _fields(frame: Frame) -> dict[str, Column]:
     return {f.name: Column(f.name, ((f.port, f.lsb, f.format.width),), True) for f in frame.fields}
 
 
-def usual_layouts(frame: Frame) -> Iterator[Layout]:
+def usual_layouts(frame: Frame) -> Iterator[ColumnLayout]:
     """Those that a dump without names may have. That of expected.hex comes first."""
-    yield Layout("a word for each field", tuple(_fields(frame).values()))
+    yield ColumnLayout("a word for each field", tuple(_fields(frame).values()))
     ports = [_port(frame, name) for name in PORTS]
     for order in (*permutations(ports), ports[:2], ports[::2], ports[:1]):
-        yield Layout(" ".join(port.name.upper() for port in order), tuple(order))
+        yield ColumnLayout(" ".join(port.name.upper() for port in order), tuple(order))
     handshake = tuple(map(Column, HANDSHAKE))
-    yield Layout("TDATA TUSER TLAST TVALID TREADY", (*ports, *handshake))
-    yield Layout("TVALID TREADY TDATA TUSER TLAST", (*handshake, *ports))
+    yield ColumnLayout("TDATA TUSER TLAST TVALID TREADY", (*ports, *handshake))
+    yield ColumnLayout("TVALID TREADY TDATA TUSER TLAST", (*handshake, *ports))
     for order in permutations(ports):
         joined = Column("beat", tuple(port.bits[0] for port in reversed(order)))
-        yield Layout(f"{{{', '.join(port.name.upper() for port in order)}}}", (joined,))
+        yield ColumnLayout(f"{{{', '.join(port.name.upper() for port in order)}}}", (joined,))
     for width in (64, 32):
         starts = range(0, ports[0].width, width)
         slices = tuple(Column("tdata", (("TDATA", lsb, width),)) for lsb in starts)
-        yield Layout(f"TDATA in words of {width} bits, the lowest first", slices)
+        yield ColumnLayout(f"TDATA in words of {width} bits, the lowest first", slices)
 
 
-def named_layout(frame: Frame, names: Sequence[str], where: str) -> tuple[Layout, list[str]]:
+def named_layout(frame: Frame, names: Sequence[str], where: str) -> tuple[ColumnLayout, list[str]]:
     """With the names that were passed over. A name may have a path before it, and bits after it."""
     fields = _fields(frame)
     parsed = [_parse(name, [*fields, *PORTS, *HANDSHAKE, *_ALIASES]) for name in names]
@@ -117,7 +117,7 @@ def named_layout(frame: Frame, names: Sequence[str], where: str) -> tuple[Layout
     if twice := [c.name for c, count in Counter(columns).items() if c.name and count > 1]:
         raise LamafdError(f"{where} has {twice[0]} twice. Name each column with --columns.")
     used = dict.fromkeys(column.name for column in columns if column.name)
-    return Layout(
+    return ColumnLayout(
         " ".join(n.upper() if n not in fields else n for n in used), tuple(columns)
     ), unused
 
@@ -133,7 +133,7 @@ def _parse(name: str, signals: list[str]) -> tuple[str, str, tuple[int, int] | N
 
 
 def fields_of(
-    frame: Frame, layout: Layout, words: dict[int, tuple[Integers, Integers | None]]
+    frame: Frame, layout: ColumnLayout, words: dict[int, tuple[Integers, Integers | None]]
 ) -> Ints:
     """A table (beats, fields), from each column's values and unknown bits."""
     table = np.zeros((len(next(iter(words.values()))[0]), len(frame.fields)), np.int64)

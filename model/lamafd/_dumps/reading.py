@@ -9,7 +9,7 @@ from statistics import mode
 import numpy as np
 
 from lamafd._arrays import Ints
-from lamafd._dumps.columns import HANDSHAKE, Layout, fields_of, named_layout, usual_layouts
+from lamafd._dumps.columns import HANDSHAKE, ColumnLayout, fields_of, named_layout, usual_layouts
 from lamafd._dumps.numerals import RADICES, NotANumber, is_numeral, mostly_prefixed, parse
 from lamafd._dumps.placement import Placer, agreement, realigned
 from lamafd._dumps.text import ILA_COLUMNS, OWN_FILE, Dump, Row
@@ -23,7 +23,7 @@ _LOST_BEATS = 256  # after which a sample's beats are still looked for
 
 @dataclass(frozen=True)
 class Reading:
-    layout: Layout
+    layout: ColumnLayout
     radices: tuple[int, ...]  # of each column
     prefixed: bool
 
@@ -87,7 +87,7 @@ class Reader:
             raise self._puzzle(stated)
         return fit.reading
 
-    def _named(self, names: Sequence[str]) -> Layout:
+    def _named(self, names: Sequence[str]) -> ColumnLayout:
         path, frame = self._dump.path, self._frame
         layout, unused = named_layout(frame, names, str(path))
         covered = layout.covered(frame)
@@ -104,7 +104,7 @@ class Reader:
             self.notes.append(f"Passed over the columns {some(unused, 12)}.")
         return layout
 
-    def _sample(self, layout: Layout) -> list[Row]:
+    def _sample(self, layout: ColumnLayout) -> list[Row]:
         """The first rows. Under a header, the cycles without a beat are dropped first."""
         rows = self._checked(chain(self._first, self._dump.rows))
         if self._dump.names:
@@ -127,7 +127,7 @@ class Reader:
                     continue
             yield row
 
-    def _best(self, layouts: list[Layout], sample: list[Row], asked: int | None) -> Fit:
+    def _best(self, layouts: list[ColumnLayout], sample: list[Row], asked: int | None) -> Fit:
         words = [word for _, row in sample for word in row]
         prefixed, stated = mostly_prefixed(words), [asked] if asked else self._dump.radices
         has_signs = any(word.startswith("-") for word in words)  # then decimal is the likeliest
@@ -160,7 +160,7 @@ class Reader:
         return best
 
     @staticmethod
-    def _valid(layout: Layout, words: list[str], radix: int) -> tuple[int, ...]:
+    def _valid(layout: ColumnLayout, words: list[str], radix: int) -> tuple[int, ...]:
         """A column with a minus sign is decimal, whatever the others are."""
         count = len(layout.columns)
         signed = (any(word.startswith("-") for word in words[n::count]) for n in range(count))
@@ -304,6 +304,6 @@ def _is_high(word: str) -> bool:
     return word.endswith("1") or word in ("1h", "true")
 
 
-def _with_beat(layout: Layout, rows: Iterator[Row]) -> Iterator[Row]:
+def _with_beat(layout: ColumnLayout, rows: Iterator[Row]) -> Iterator[Row]:
     flags = [n for n, column in enumerate(layout.columns) if column.name in HANDSHAKE]
     return (row for row in rows if all(_is_high(row[1][n]) for n in flags))

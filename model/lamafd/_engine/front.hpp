@@ -14,8 +14,8 @@ class Front {
       : chunk_(chunk),
         inputs_(inputs),
         link_(job),
-        pooled_(job.flag("pooled")),
-        compact_(pooled_ && link_.used()),
+        pd_(job.flag("pd")),
+        compact_(pd_ && link_.used()),
         y_stride_(padded(job.integer("antennas"))),
         uncounted_(job),
         short_{ShortPairs(kChunk * y_stride_), ProductSums<ShortPairs>(chunk)},
@@ -31,12 +31,12 @@ class Front {
     }
   }
 
-  int equalizers() const { return pooled_ ? 1 : clusters_.size(); }
+  int equalizers() const { return pd_ ? 1 : clusters_.size(); }
 
   // Both results hold until the next call.
   LAMAFD_BLOCK Channel gram(Datapath& path, int equalizer) {
     for (int c = 0; c < sharing(); ++c) cluster_gram(path, clusters_[equalizer + c], c > 0);
-    for (int j = 0; pooled_ && j < chunk_.users; ++j) {
+    for (int j = 0; pd_ && j < chunk_.users; ++j) {
       for (int group = 0; group < chunk_.groups; ++group) {
         Complexes& sum = gram_[j * chunk_.groups + group];
         sum = path.narrow<Signal::gram>(sum, gram_users_[group]);
@@ -48,7 +48,7 @@ class Front {
 
   const Complexes* mrc(Datapath& path, int equalizer) {
     for (int c = 0; c < sharing(); ++c) cluster_mrc(path, clusters_[equalizer + c], c > 0);
-    if (pooled_) narrow_mrc(path);
+    if (pd_) narrow_mrc(path);
     return mrc_.data();
   }
 
@@ -75,7 +75,7 @@ class Front {
     return cluster.long_h;
   }
 
-  int sharing() const { return pooled_ ? clusters_.size() : 1; }
+  int sharing() const { return pd_ ? clusters_.size() : 1; }
 
   // Column j of G is the MRC of column j of H. `adds` pools it with the cluster before.
   LAMAFD_BLOCK void cluster_gram(Datapath& path, Cluster& cluster, bool adds) {
@@ -144,7 +144,7 @@ class Front {
   Chunk& chunk_;
   const Inputs& inputs_;
   const CompactLink link_;
-  const bool pooled_, compact_;
+  const bool pd_, compact_;
   const size_t y_stride_;
   std::vector<Cluster> clusters_;  // the active ones
   Datapath uncounted_;             // for inputs that are read a second time

@@ -8,7 +8,7 @@ class Fusion {
   Fusion(const Job& job, Chunk& chunk)
       : chunk_(chunk),
         link_(job),
-        rounds_votes_(link_.used() && !job.flag("pooled")),
+        rounds_votes_(link_.used() && !job.flag("pd")),
         most_code_(job.integer("most_code")),
         evidence_scales_(job.array<double>("evidence_scales")),
         spacing_scales_(job.array<double>("spacing_scales")),

@@ -10,7 +10,7 @@ class Lmmse {
         factoriser_(job, chunk),
         unbiased_(job.flag("needs_full_rank")),
         unbias_one_(job.real("unbias_one")),
-        doubtful_spread_(job.real("doubtful_spread")),
+        ill_conditioned_spread_(job.real("ill_conditioned_spread")),
         channels_(equalizers, {Factor(chunk), std::vector<Reliability>(chunk.groups),
                                std::vector<Users>(chunk.groups)}),
         vectors_(chunk, kChunk),
@@ -93,7 +93,8 @@ class Lmmse {
       const Factor::Group& own = factor.groups[group];
       const Reals diagonal = inverse_diagonal(path, factor, group, users);
       const Reals shortfall = path.narrow<Signal::shortfall, false>(own.loading * diagonal, users);
-      users.saturated |= (useless ? ~Bits{} : (diagonal >= doubtful_spread_) & ~own.silent) & kOwn;
+      users.saturated |=
+          (useless ? ~Bits{} : (diagonal >= ill_conditioned_spread_) & ~own.silent) & kOwn;
 
       Reals unbias = all(unbias_one_);
       if (!unbiased_) {
@@ -112,7 +113,7 @@ class Lmmse {
   Chunk& chunk_;
   Factoriser factoriser_;
   const bool unbiased_;  // ZF
-  const double unbias_one_, doubtful_spread_;
+  const double unbias_one_, ill_conditioned_spread_;
   std::vector<Inverted> channels_;  // by equalizer
   Lines vectors_;
   std::vector<Complexes> sums_;  // by slot

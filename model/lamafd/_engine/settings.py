@@ -31,7 +31,7 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
     core = core_of(design)
     f = core.formats
     sizes = np.array([design.cluster_sizes[c] for c in active], np.int64)
-    equalizer_sizes = sizes.sum(keepdims=True) if core.pooled else sizes
+    equalizer_sizes = sizes.sum(keepdims=True) if core.pd else sizes
     own = _ALGORITHMS[equalizer_of(design).algorithm](design, equalizer_sizes)
 
     front_terms = 2 * int(sizes.max())
@@ -52,7 +52,7 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
         "clusters": len(sizes),
         "first_antennas": [core.cluster_rows[c].start for c in active],
         "cluster_sizes": sizes,
-        "pooled": core.pooled,
+        "pd": core.pd,
         "compact": core.compact,
         "link_most_octaves": 2.0 ** f["link_exponent"].max_raw if core.compact else 1.0,
         "link_most_rho": compact.most_rho(design).value if "link_z" in f else 0.0,
@@ -103,7 +103,7 @@ def _lmmse(design: Design, antennas: Ints) -> _Needs:
     core = core_of(design)
     starts, drops = inverse_tables.pivot_tables(design)
     most_octaves = least_scale(core.formats) + core.formats["shift"].max_raw
-    sizes = core.equalizer_sizes if core.pooled else antennas.tolist()  # PD's ignores the mask
+    sizes = core.equalizer_sizes if core.pd else antennas.tolist()  # PD's ignores the mask
     return _Needs(
         {("factor", "scaled"): 2 * design.users, ("factor", "quotient"): 2 * design.users},
         {
@@ -112,7 +112,7 @@ def _lmmse(design: Design, antennas: Ints) -> _Needs:
             "most_scale": 2.0 ** min(most_octaves, _ANY_OCTAVES),
             "least_loading": inverse_tables.least_loading(design).value,
             "least_pivot": inverse_tables.least_pivot(design).value,
-            "doubtful_spread": inverse_tables.doubtful_spread(design).value,
+            "ill_conditioned_spread": inverse_tables.ill_conditioned_spread(design).value,
             "factor_one": inverse_tables.one_as(design, "factor").value,
             "unbias_one": inverse_tables.one_as(design, "unbias").value,
             "coarse_octaves": COARSE_OCTAVES,

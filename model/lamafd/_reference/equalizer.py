@@ -36,7 +36,7 @@ def equalizer(design: Design, uplink: Uplink) -> tuple[Complexes, Reals, Reals]:
         h_hermitian = h[..., rows, :].conj().swapaxes(-1, -2)
         grams.append(h_hermitian @ h[..., rows, :])
         mrcs.append((h_hermitian @ y[..., rows, None])[..., 0])
-    if core.pooled:
+    if core.pd:
         grams, mrcs, sizes = [np.sum(grams, axis=0)], [np.sum(mrcs, axis=0)], [sum(sizes)]
 
     algorithm = _ALGORITHMS[equalizer_of(design).algorithm]

@@ -49,7 +49,7 @@ class LargeSystem:
         shares = [design.cluster_sizes[c] / design.antennas for c in schedule.active_clusters]
         return replace(
             cls.of(design),
-            shares=(sum(shares),) if core_of(design).pooled else tuple(shares),
+            shares=(sum(shares),) if core_of(design).pd else tuple(shares),
             mix=tuple(CONSTELLATIONS[code] for code in schedule.likely_codes(design)),
         )
 

@@ -24,14 +24,14 @@ def equalizer(design: Design) -> Chain:
 def cluster(design: Design) -> Chain:
     core = core_of(design)
     steps = front_chain(core)
-    if core.pooled:
+    if core.pd:
         steps.append(Step(link.SEND_TERMS, ("gram", "mrc"), ("results",)))
     else:
         steps.append(Step(equalizer(design), ("gram", "mrc"), ("equalized",)))
         voting = {link.WEIGH: "vote", link.SEND_VOTE: "results"}
         steps += _then(steps, {link.SEND_ESTIMATE: "results"} if core.compact else voting)
     if core.compact:
-        rounding = link.ROUND_TERMS if core.pooled else link.ROUND_VOTE
+        rounding = link.ROUND_TERMS if core.pd else link.ROUND_VOTE
         steps += _then(steps, {rounding: "rounded", link.pack(layout(design, False)): "frames"})
     purpose = "One cluster, from its own antennas to its link."
     return Chain("cluster", purpose, tuple(steps), steps[-1].block.outputs["out"])
@@ -91,7 +91,7 @@ def _node(design: Design, links: Sequence[str]) -> list[Step]:
             steps.append(Step(link.unpack(layout(design, True)), (name,), beats, name))
         else:
             steps.append(Step(link.unpack(layout(design, False)), (name,), unpacked, name))
-            widening = link.WIDEN_TERMS if core.pooled else link.WIDEN_VOTE
+            widening = link.WIDEN_TERMS if core.pd else link.WIDEN_VOTE
             steps.append(Step(widening, unpacked, beats, name))
     arrived = tuple(f"{name}_beats" for name in links)
     return [*steps, Step(link.node(len(links)), arrived, ("total",))]
@@ -100,16 +100,16 @@ def _node(design: Design, links: Sequence[str]) -> list[Step]:
 def _root(design: Design) -> list[Step]:
     """From the last node's total to z. In PD the sum of the votes is the one equalizer's vote."""
     core = core_of(design)
-    if not core.pooled:
+    if not core.pd:
         steps = [Step(link.RECEIVE_VOTE, ("total",), ("votes",))]
         return [*steps, *_then(steps, {link.FUSION: "z"})]
-    scatters = core.parallelism.link_users > core.parallelism.users_per_beat
-    gram, mrc = "half_gram" if core.compact else "gram", "wide_mrc" if scatters else "mrc"
+    downsizes = core.parallelism.link_users > core.parallelism.users_per_beat
+    gram, mrc = "half_gram" if core.compact else "gram", "wide_mrc" if downsizes else "mrc"
     steps = [Step(link.RECEIVE_TERMS, ("total",), (gram, mrc))]
     if core.compact:
         steps.append(Step(link.MIRROR, (gram,), ("gram",)))
-    if scatters:
-        steps.append(Step(link.scatter(core, MRC_BEAT.bits(design)), (mrc,), ("mrc",)))
+    if downsizes:
+        steps.append(Step(link.downsize(core, MRC_BEAT.bits(design)), (mrc,), ("mrc",)))
     steps.append(Step(equalizer(design), ("gram", "mrc"), ("equalized",), "root", design.antennas))
     return [*steps, *_then(steps, {link.WEIGH: "votes", link.FUSION: "z"})]
 

@@ -7,13 +7,13 @@ from lamafd._spec.link import Link, antennas_width
 from lamafd._spec.parallelism import ceil_div
 from lamafd._spec.records import FRAME_HEAD, TAG_WIDTH
 
-CHECK_WIDTH = 16
-CHECK_POLYNOMIAL = 0x8408  # x^16 + x^12 + x^5 + 1, with the lowest bit first
+CRC_WIDTH = 16
+CRC_POLYNOMIAL = 0x8408  # x^16 + x^12 + x^5 + 1, with the lowest bit first
 _WIDTHS_TRIED = 4
 
 
 @dataclass(frozen=True)
-class Layout:
+class FrameLayout:
     """Of the frames that a cluster sends, or of the sums that a node sends. All are in bits."""
 
     part: int  # each of a user's two parts
@@ -41,7 +41,7 @@ def modulation_width(design: Design) -> int:
     return 2 * bool(core_of(design).constellation.code)
 
 
-def layout(design: Design, sums: bool) -> Layout:
+def layout(design: Design, sums: bool) -> FrameLayout:
     """Of the narrowest beats that cost no cycles, it has those with the least padding.
 
     PD's frames take no more beats than on the exact link, and FD's no more than a vector's samples.
@@ -49,22 +49,23 @@ def layout(design: Design, sums: bool) -> Layout:
     core, link = core_of(design), Link.of(design)
     widths = {name: fmt.width for name, fmt in core.formats.items()}
     if sums:
-        part, third, entry = (link.lane_width * n for n in (1, not core.pooled, core.pooled))
-    elif core.pooled:
+        part, third, entry = (link.lane_width * n for n in (1, not core.pd, core.pd))
+    elif core.pd:
         third = widths["link_exponent"]
         part, entry = widths["link_mrc"], widths["link_gram"] + third
     else:
         part, third, entry = widths["link_z"], widths["link_rho"] + widths["link_exponent"], 0
 
-    framing, code = FRAME_HEAD.bits(design) + CHECK_WIDTH, modulation_width(design)
-    vector = framing + TAG_WIDTH + design.users * (2 * part + third + code * (not core.pooled))
+    framing, code = FRAME_HEAD.bits(design) + CRC_WIDTH, modulation_width(design)
+    vector = framing + TAG_WIDTH + design.users * (2 * part + third + code * (not core.pd))
     samples = max(core.cluster_sizes) // core.parallelism.antennas_per_beat
-    row, fewest_bytes = 0, ceil_div(vector, 8 * max(core.link_beats, samples * (not core.pooled)))
-    if core.pooled:
+    row, fewest_bytes = 0, ceil_div(vector, 8 * max(core.link_beats, samples * (not core.pd)))
+    if core.pd:
         row = framing + code + widths["n0"] + antennas_width(design) + design.users * entry
         fewest_bytes = max(fewest_bytes, ceil_div(row, 8 * link.gram_beats // design.users))
-    first = max(fewest_bytes, CHECK_WIDTH // 8)
+    first = max(fewest_bytes, CRC_WIDTH // 8)
     choices = (
-        Layout(part, third, entry, vector, row, 8 * n) for n in range(first, first + _WIDTHS_TRIED)
+        FrameLayout(part, third, entry, vector, row, 8 * n)
+        for n in range(first, first + _WIDTHS_TRIED)
     )
     return min(choices, key=lambda choice: choice.bits_per_vector(design))

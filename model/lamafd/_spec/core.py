@@ -17,7 +17,7 @@ class Core:
     users: int
     cluster_sizes: tuple[int, ...]
     vectors_per_channel: int
-    pooled: bool  # PD: the clusters' G and m are added up, and equalized once
+    pd: bool  # PD: the clusters' G and m are added up, and equalized once
     compact: bool  # the clusters round what they send, and send it in checked frames
     tracked: bool  # d and W are measured on each channel, where Algorithm 1 takes constants
     stages: int  # T, or 1 for an equalizer that does not iterate
@@ -41,7 +41,7 @@ class Core:
     @property
     def equalizer_sizes(self) -> tuple[int, ...]:
         """The antennas behind each equalizer."""
-        return (self.antennas,) if self.pooled else self.cluster_sizes
+        return (self.antennas,) if self.pd else self.cluster_sizes
 
     @property
     def user_beats(self) -> int:
@@ -63,4 +63,4 @@ class Core:
     @property
     def gain_varies(self) -> bool:
         """Algorithm 1's gain and W are constants, unless PD's mask changes them."""
-        return self.tracked or self.pooled
+        return self.tracked or self.pd

@@ -124,17 +124,17 @@ class Design:
 
     @cached_property
     def _core(self) -> Core:
-        equalizer, pooled = equalizer_of(self), self.architecture == "pd"
+        equalizer, pd = equalizer_of(self), self.architecture == "pd"
         sizes, stages = self.cluster_sizes, self.iterations if equalizer.iterates else 1
         constellation = Constellation(BITS_PER_SYMBOL[self.modulation])
-        equalizer_sizes = (self.antennas,) if pooled else sizes
+        equalizer_sizes = (self.antennas,) if pd else sizes
         if equalizer.needs_full_rank and min(equalizer_sizes) < self.users:
             raise LamafdError(
                 f"{self.equalizer} cannot separate {self.users} users with {min(equalizer_sizes)} "
                 f"antennas: G has no inverse. Use lmmse, or give {self.equalizer} as many "
                 "antennas as users: fewer clusters, or pd."
             )
-        system = System(self.users, equalizer_sizes, pooled, equalizer.tracked, constellation)
+        system = System(self.users, equalizer_sizes, pd, equalizer.tracked, constellation)
         compact = self.link == "compact"
         on_link = LINK_SIGNALS[self.architecture] if compact else ()
         formats = resolve_formats(equalizer, on_link, system, self.word_length, self.formats)
@@ -142,14 +142,12 @@ class Design:
         if problem and not equalizer.loads_with_any_formats:
             raise LamafdError(problem)
         vectors = self.vectors_per_channel
-        front = resolve_parallelism(
-            self.users, sizes, stages, vectors, pooled, compact, self.hardware
-        )
+        front = resolve_parallelism(self.users, sizes, stages, vectors, pd, compact, self.hardware)
         return Core(
             self.users,
             sizes,
             vectors,
-            pooled,
+            pd,
             compact,
             equalizer.tracked,
             stages,

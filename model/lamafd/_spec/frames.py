@@ -18,7 +18,7 @@ FLAG = Format(False, 1, 0)
 
 
 @dataclass(frozen=True)
-class Field:
+class BitField:
     name: str
     format: Format
     port: str  # TDATA, TUSER or TLAST
@@ -39,7 +39,7 @@ class Member:
 class Frame:
     """The fields of one beat, in the order of a vector file's columns."""
 
-    fields: tuple[Field, ...]
+    fields: tuple[BitField, ...]
     record: str = ""  # that a port carries
     members: tuple[Member, ...] = ()
 
@@ -76,7 +76,7 @@ def frame_of(**ports: Iterable[tuple[str, Format]]) -> Frame:
     for port, members in ports.items():
         lsb = 0
         for name, fmt in members:
-            fields.append(Field(name, fmt, port, lsb))
+            fields.append(BitField(name, fmt, port, lsb))
             lsb += fmt.width
     return Frame(tuple(fields))
 
@@ -90,7 +90,7 @@ def _carrying(design: Design, record: Record, **ports: Mapping[str, str]) -> Fra
         for name, path in paths.items():
             field = record.field(path)
             count = field.length.count(design) if field.length else 1
-            numbered = field.length and (count > 1 or not field.length.seats)
+            numbered = field.length and (count > 1 or not field.length.user_lanes)
             parts = ["_re", "_im"] if field.complex else [""]
             for index, part in product(range(count) if numbered else [""], parts):
                 columns[port].append((f"{name}{index}{part}", field.format(design)))
@@ -109,7 +109,7 @@ def h_frame(design: Design) -> Frame:
     data = {"h": "h", "n0": "header.n0", **modulations, "sequence": "header.number"}
     frame = _carrying(design, ROW, TDATA=data)
     # Only the framer reads TLAST, so it is no field of a row.
-    return replace(frame, fields=(*frame.fields, Field("last", FLAG, "TLAST", 0)))
+    return replace(frame, fields=(*frame.fields, BitField("last", FLAG, "TLAST", 0)))
 
 
 def y_frame(design: Design) -> Frame:
@@ -133,8 +133,8 @@ def z_places(design: Design) -> list[tuple[int, str]]:
     core, places = core_of(design), []
     for field in z_frame(design).fields:
         name, number, part = re.split(r"(\d+|$)", field.name, maxsplit=1)
-        seat, bit = divmod(int(number or 0), core.constellation.bits if name == "llr" else 1)
-        places.append((seat, f"llr{bit}" if name == "llr" else name + part))
+        user_lane, bit = divmod(int(number or 0), core.constellation.bits if name == "llr" else 1)
+        places.append((user_lane, f"llr{bit}" if name == "llr" else name + part))
     return places
 
 
@@ -142,7 +142,7 @@ def link_frame(design: Design, sums: bool = False) -> Frame:
     """What a cluster sends, or with `sums` a node. On the exact link, both are alike."""
     if core_of(design).compact:
         return _compact_frame(design, sums)
-    n0 = {"n0": "n0"} if core_of(design).pooled else {}
+    n0 = {"n0": "n0"} if core_of(design).pd else {}
     return _carrying(
         design,
         LINK,

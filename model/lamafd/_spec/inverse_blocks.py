@@ -38,8 +38,8 @@ def _spread(core: Core, antennas: int) -> Work:
 
 def solve_lanes_used(core: Core) -> int:
     """By all the users of a beat. None has a lane that lies past its longest row."""
-    seats = core.parallelism.users_per_beat
-    longest = (max(range(seat, core.users, seats)) + 1 for seat in range(seats))
+    user_lanes = core.parallelism.users_per_beat
+    longest = (max(range(user_lane, core.users, user_lanes)) + 1 for user_lane in range(user_lanes))
     return sum(min(core.inverse.solve_lanes, row) for row in longest)
 
 

@@ -37,10 +37,10 @@ def resolve_inverse_parallelism(
     users: int, antennas: int, vectors: int, front: Parallelism, chosen: Mapping[str, int]
 ) -> InverseParallelism:
     """Knobs that `chosen` leaves open get the fewest multipliers that keep up with the ports."""
-    seats = front.users_per_beat
-    vector_cycles = max(antennas // front.antennas_per_beat, ceil_div(users, seats))
+    user_lanes = front.users_per_beat
+    vector_cycles = max(antennas // front.antennas_per_beat, ceil_div(users, user_lanes))
     channel_cycles = max(vector_cycles * vectors, antennas, users)
-    solve_cycles = partial(triangle_cycles, rows=seats)
+    solve_cycles = partial(triangle_cycles, rows=user_lanes)
 
     def fewest(choices: Iterable[int], cycles: Callable[[int, int], int], budget: int) -> int:
         return min(choices, key=lambda lanes: (max(cycles(users, lanes), budget), lanes))
@@ -53,7 +53,7 @@ def resolve_inverse_parallelism(
     spread = chosen.get("spread_lanes", fewest(powers, triangle_cycles, channel_cycles))
     step = max(spread, front.normalise_lanes)
     factor = chosen.get("factor_lanes", fewest(multiples(step), elimination_cycles, channel_cycles))
-    step = math.lcm(spread, seats)
+    step = math.lcm(spread, user_lanes)
     solve = chosen.get("solve_lanes", fewest(multiples(step), solve_cycles, vector_cycles))
     if factor % spread or solve % spread:
         raise LamafdError(

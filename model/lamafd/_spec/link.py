@@ -17,7 +17,7 @@ class Link:
     """Nodes add the lanes. Each is wide enough for all clusters, so any tree has the same links."""
 
     lanes: int
-    user_lanes: int  # that each user of a beat takes
+    lanes_per_user: int  # that each user of a beat takes
     lane_width: int
     gram_beats: int  # in each channel, before those of its vectors
 
@@ -27,7 +27,7 @@ class Link:
         widths = {name: fmt.width for name, fmt in core.formats.items()}
         users = core.parallelism.link_users
         growth = (len(design.cluster_sizes) - 1).bit_length()
-        if not core.pooled:
+        if not core.pd:
             width = max(widths["weighted"], widths["rho"] + 1) + growth
             own = [widths["z"], widths.get("link_z", 0)] if core.compact else []
             return cls(3 * users, 3, max(width, *own, _float_width(widths, "link_rho")), 0)
@@ -65,4 +65,4 @@ def positions_may_alias(design: Design) -> bool:
 def antennas_width(design: Design) -> int:
     """Algorithm 1 in PD counts the active clusters' antennas. No other design needs to."""
     core = core_of(design)
-    return design.antennas.bit_length() if core.pooled and not core.tracked else 1
+    return design.antennas.bit_length() if core.pd and not core.tracked else 1

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from lamafd._spec.blocks import Block, Port, Products, Work, for_each_user, gram_beats, link_beats
-from lamafd._spec.compact import Layout
+from lamafd._spec.compact import FrameLayout
 from lamafd._spec.core import Core
 from lamafd._spec.signals import LLR_CONSTANT
 
@@ -15,7 +15,7 @@ from lamafd._spec.signals import LLR_CONSTANT
 def _link(core: Core, antennas: int) -> Work:
     """At each end of a compact link, a short frame may wait behind a long one of the other kind."""
     waiting = core.compact * 2 * abs(core.link_beats - gram_beats(core) // core.users)
-    return Work(link_beats(core) + core.pooled * (gram_beats(core) + waiting))
+    return Work(link_beats(core) + core.pd * (gram_beats(core) + waiting))
 
 
 def _scales_each_user(core: Core, antennas: int) -> Work:
@@ -72,13 +72,13 @@ FUSION = Block(
 )
 
 
-def pack(frames: Layout) -> Block:
+def pack(frames: FrameLayout) -> Block:
     block = _on_link("pack", "", out=Port(bits=frames.beat, last=True))
     sizes = {"part": frames.part, "third": frames.third, "entry": frames.entry, "data": frames.beat}
     return replace(block, parameters={f"{name}_w": bits for name, bits in sizes.items()})
 
 
-def unpack(frames: Layout) -> Block:
+def unpack(frames: FrameLayout) -> Block:
     packing = pack(frames)
     return replace(
         packing, name="unpack", inputs={"in": packing.outputs["out"]}, outputs={"out": _LINK}
@@ -90,12 +90,12 @@ def node(links: int) -> Block:
     return replace(block, parameters={"links": links})
 
 
-def scatter(core: Core, user_bits: int) -> Block:
+def downsize(core: Core, user_bits: int) -> Block:
     """From a link's beats of m to the equalizer's, which have fewer users."""
     users = core.parallelism.users_per_beat
     count = core.parallelism.link_users // users
     return Block(
-        "scatter",
+        "downsize",
         lambda core, antennas: for_each_user(core, 0),
         {"in": _MRC},
         {"out": Port("mrc_beat")},

@@ -50,7 +50,7 @@ def resolve_parallelism(
     sizes: Sequence[int],
     iterations: int,
     vectors_per_channel: int,
-    pooled: bool,
+    pd: bool,
     compact: bool,
     chosen: Mapping[str, int],
 ) -> Parallelism:
@@ -58,19 +58,19 @@ def resolve_parallelism(
     _check_chosen(chosen, users, sizes)
     rows = max(sizes)
     per_beat = chosen.get("antennas_per_beat", 1)
-    seats = chosen.get("users_per_beat", 1)
-    user_beats = ceil_div(users, seats)
+    user_lanes = chosen.get("users_per_beat", 1)
+    user_beats = ceil_div(users, user_lanes)
     vector_cycles = max(rows // per_beat, user_beats)
     channel_cycles = max(vector_cycles * vectors_per_channel, rows, users)
     # In PD, G has the link only while no m is on it. Wider beats leave it half of the cycles.
-    link_users = 2 * seats if pooled and 1 < seats < users else seats
+    link_users = 2 * user_lanes if pd and 1 < user_lanes < users else user_lanes
 
     def fewest_lanes(sweeps: int, budget: int) -> int:
         return ceil_div(users, budget // sweeps)
 
     lanes = chosen.get("normalise_lanes")
     if lanes is None:
-        taken = pooled * ceil_div(users, link_users) * vectors_per_channel
+        taken = pd * ceil_div(users, link_users) * vectors_per_channel
         budget = max(channel_cycles - taken, users)
         lanes = _power_of_two(fewest_lanes(users, budget))
         lanes = min(lanes, chosen.get("gram_rows", lanes))
@@ -79,7 +79,7 @@ def resolve_parallelism(
     gram_rows = chosen.get(
         "gram_rows", max(lanes, _power_of_two(fewest_lanes(rows, channel_cycles)))
     )
-    step = math.lcm(lanes, seats)
+    step = math.lcm(lanes, user_lanes)
     lama_lanes = chosen.get(
         "lama_lanes", step * ceil_div(fewest_lanes(user_beats, vector_cycles), step)
     )
@@ -99,14 +99,14 @@ def resolve_parallelism(
     detour = compact * (2 * normalising + 3 * users + STAGE_LATENCY)
     return Parallelism(
         per_beat,
-        seats,
+        user_lanes,
         gram_rows,
         lanes,
         lama_lanes,
         chosen.get("lut_products", USUAL_LUT_PRODUCTS),
         link_users,
         channel_banks=1 + ceil_div(loading + normalising + STAGE_LATENCY, period),
-        matrix_banks=1 + pooled + ceil_div(normalising + to_last_iteration, period),
+        matrix_banks=1 + pd + ceil_div(normalising + to_last_iteration, period),
         waiting_vectors=1 + ceil_div(normalising + detour + STAGE_LATENCY, vector_cycles),
     )
 
@@ -116,17 +116,17 @@ def _power_of_two(at_least: int) -> int:
 
 
 def _check_chosen(chosen: Mapping[str, int], users: int, sizes: Sequence[int]) -> None:
-    seats = chosen.get("users_per_beat", 1)
+    user_lanes = chosen.get("users_per_beat", 1)
     ranges = {
         "antennas_per_beat": (1, min(sizes)),
         "users_per_beat": (1, users),
         "lut_products": (0, MOST_LUT_PRODUCTS),
     }
-    # The check of the seats comes first, since others depend on them.
+    # The check of the user lanes comes first, since others depend on them.
     for name, value in sorted(chosen.items(), key=lambda entry: entry[0] != "users_per_beat"):
         if name not in KNOBS:
             raise unknown("key in [hardware]:", name, KNOBS)
-        step = seats if name in ("lama_lanes", "solve_lanes") else 1
+        step = user_lanes if name in ("lama_lanes", "solve_lanes") else 1
         least, most = ranges.get(name, (1, step * _power_of_two(users)))
         if type(value) is not int or not least <= value <= most:
             raise LamafdError(
@@ -138,7 +138,7 @@ def _check_chosen(chosen: Mapping[str, int], users: int, sizes: Sequence[int]) -
             raise LamafdError(f"hardware.{name} is {value}. Choose a power of two.")
         if value % step:
             raise LamafdError(
-                f"hardware.{name} is {value}. Choose a multiple of users_per_beat ({seats}), or "
+                # `users_per_beat` is checked first, since other keys depend on it.
                 "leave it out."
             )
         if name == "antennas_per_beat" and any(size % value for size in sizes):

@@ -15,7 +15,7 @@ class System:
 
     users: int
     sizes: Sequence[int]  # the antennas of each equalizer: PD has one
-    pooled: bool
+    pd: bool
     tracked: bool
     constellation: Constellation
 
@@ -93,7 +93,7 @@ def lama_ranges(system: System) -> Ranges:
         "link_rho": Range(3, 1, 1),
         "link_gram": Range(8 + code, 1, 1),
         "link_mrc": Range(7 + code, 1, 1),
-        "link_exponent": Range(3 if system.pooled else 4, 1, 1),
+        "link_exponent": Range(3 if system.pd else 4, 1, 1),
     }
 
 

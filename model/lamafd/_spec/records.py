@@ -17,14 +17,15 @@ USERS = Length("users", lambda design: design.users)
 _SAMPLES = Length("antennas_per_beat", lambda design: core_of(design).parallelism.antennas_per_beat)
 _ENTRIES = Length("normalise_lanes", lambda design: core_of(design).parallelism.normalise_lanes)
 _LANES = Length("link_lanes", lambda design: Link.of(design).lanes)
-_SEATS = Length(
-    "users_per_beat", lambda design: core_of(design).parallelism.users_per_beat, seats=True
+_USERS_PER_BEAT = Length(
+    "users_per_beat", lambda design: core_of(design).parallelism.users_per_beat, user_lanes=True
 )
-_LINK_SEATS = Length(
-    "link_users", lambda design: core_of(design).parallelism.link_users, seats=True
+_LINK_USERS = Length(
+    "link_users", lambda design: core_of(design).parallelism.link_users, user_lanes=True
 )
 _LLRS = Length(
-    "llrs_per_beat", lambda design: core_of(design).constellation.bits * _SEATS.count(design)
+    "llrs_per_beat",
+    lambda design: core_of(design).constellation.bits * _USERS_PER_BEAT.count(design),
 )
 
 
@@ -133,9 +134,9 @@ _LINK_FLAGS = record(
     _TAG,
     _LAST,
     BAD_FRAME,
-    Field("modulations", _CODE, "each user's modulation", length=_LINK_SEATS),
+    Field("modulations", _CODE, "each user's modulation", length=_LINK_USERS),
     _NUMBER,
-    replace(SATURATED, length=_LINK_SEATS),
+    replace(SATURATED, length=_LINK_USERS),
 )
 
 LINK = record(
@@ -165,11 +166,11 @@ FRAME_HEAD = record(
 FUSED = record(
     "fused",
     "A beat of the core's output. The places past a vector's last user hold 0.",
-    replace(Z, length=_SEATS),
-    Field("variance", signal("variance"), "the error variance of z", length=_SEATS),
+    replace(Z, length=_USERS_PER_BEAT),
+    Field("variance", signal("variance"), "the error variance of z", length=_USERS_PER_BEAT),
     Field("llr", signal("llr"), "one for each bit of each user's symbol", length=_LLRS),
     _TAG,
-    replace(SATURATED, length=_SEATS),
+    replace(SATURATED, length=_USERS_PER_BEAT),
     BAD_FRAME,
     Field("last_user", FLAG, "the vector's last beat"),
 )

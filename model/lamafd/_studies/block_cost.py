@@ -19,7 +19,7 @@ class Blocks:
         self.formats = core.formats
         self.code = core.constellation.code
         self.varies = core.gain_varies
-        self.seats, self.user_beats = self.hardware.users_per_beat, core.user_beats
+        self.user_lanes, self.user_beats = self.hardware.users_per_beat, core.user_beats
 
     def bits(self, *signals: str) -> int:
         return sum(self.format(signal).width for signal in signals)
@@ -120,7 +120,7 @@ class Blocks:
         scales = memory(self.record("scales"), 2 * self.user_beats)
         estimate = self.scale(2, "mrc", "gain", "x") + 2 * rounding(self.bits("z"))
         passed_on = delay(self.record("estimate", "s", "rho", "history"))
-        return self.seats * (scales + estimate + self.precision() + passed_on)
+        return self.user_lanes * (scales + estimate + self.precision() + passed_on)
 
     def damping(self, *signals: str) -> float:
         damped = self.design.damping < 1
@@ -135,7 +135,7 @@ class Blocks:
     def denoise(self) -> float:
         residual = adder(2 * self.bits("belief.residual"))
         passed_on = delay(self.record("belief", "s", "variance"))
-        return self.seats * (self.posterior() + residual + passed_on + self.damping("s", "s"))
+        return self.user_lanes * (self.posterior() + residual + passed_on + self.damping("s", "s"))
 
     def sweep(self, banks: int) -> float:
         lanes = min(self.hardware.lama_lanes, self.users)
@@ -146,7 +146,7 @@ class Blocks:
             variances = self.dot(lanes, "w", "var", beats)
         sums = 2 * self.dot(2 * lanes, "a", "s", beats) + variances
         row = matrix + sums + rounding(self.bits("interference"))
-        return register(beliefs) + memory(beliefs, 3 * beats) + self.seats * row
+        return register(beliefs) + memory(beliefs, 3 * beats) + self.user_lanes * row
 
     def cancel(self) -> float:
         own = self.record("belief", "variance")
@@ -156,4 +156,6 @@ class Blocks:
         passed_on = memory(own, 2 * self.user_beats + 10) + delay(own)
         rest = self.precision() + self.damping("v", "v", "interference")
         estimate = onsager + 4 * rounding(self.bits("z"))
-        return self.sweep(self.hardware.matrix_banks) + self.seats * (estimate + passed_on + rest)
+        return self.sweep(self.hardware.matrix_banks) + self.user_lanes * (
+            estimate + passed_on + rest
+        )

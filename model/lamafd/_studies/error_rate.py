@@ -77,7 +77,7 @@ POINT_COLUMNS = [each.name for each in fields(Point) if each.name != "saturation
 
 
 @dataclass(frozen=True)
-class _Tally:
+class _Counts:
     symbol_errors: GroupedMean = field(default_factory=GroupedMean)
     bit_errors: GroupedMean = field(default_factory=GroupedMean)
     squared_error: GroupedMean = field(default_factory=GroupedMean)
@@ -85,8 +85,8 @@ class _Tally:
     missing_bits: float = 0
     clipping: Clipping = field(default_factory=Clipping)
 
-    def __add__(self, other: "_Tally") -> "_Tally":
-        return _Tally(*(value + getattr(other, name) for name, value in vars(self).items()))
+    def __add__(self, other: "_Counts") -> "_Counts":
+        return _Counts(*(value + getattr(other, name) for name, value in vars(self).items()))
 
 
 @dataclass(frozen=True)
@@ -135,22 +135,22 @@ def measure_error_rates(
 
 def _run(
     group: list[Experiment], snr_db: float, per_channel: int, effort: Effort, workers: Workers
-) -> Iterator[tuple[int, list[_Tally]]]:
-    """After each batch: the vectors so far, and each curve's tally.
+) -> Iterator[tuple[int, list[_Counts]]]:
+    """After each batch: the vectors so far, and each curve's counts.
 
     Workers run ahead, but batches are counted in order, and only for curves that still need them.
     """
-    tallies = [_Tally() for _ in group]
+    tallies = [_Counts() for _ in group]
     running = dict(enumerate(each.curve for each in group))
     batches = _batches(group[0].curve, per_channel, effort)
-    queue: deque[tuple[_Batch, Future[dict[int, _Tally]]]] = deque()
+    queue: deque[tuple[_Batch, Future[dict[int, _Counts]]]] = deque()
     while running:
         while len(queue) <= workers.count and (batch := next(batches, None)):
             queue.append(
                 (
                     batch,
                     workers.executor.submit(
-                        _tally, dict(running), group[0].channels, snr_db, batch
+                        _count, dict(running), group[0].channels, snr_db, batch
                     ),
                 )
             )
@@ -177,9 +177,9 @@ def _batches(curve: Curve, per_channel: int, effort: Effort) -> Iterator[_Batch]
         yield _Batch(effort.seed, whole, 1, left_over)
 
 
-def _tally(
+def _count(
     curves: dict[int, Curve], channels: ChannelModel, snr_db: float, batch: _Batch
-) -> dict[int, _Tally]:
+) -> dict[int, _Counts]:
     design = next(iter(curves.values())).design
     rng = np.random.default_rng([batch.seed, batch.first])
     numbers = range(batch.first, batch.first + batch.channels)
@@ -188,7 +188,7 @@ def _tally(
     return {index: _score(curve, sent) for index, curve in curves.items()}
 
 
-def _score(curve: Curve, sent: Stimulus) -> _Tally:
+def _score(curve: Curve, sent: Stimulus) -> _Counts:
     """An idle layer sends nothing, so it counts in no score."""
     uplink, live = sent.uplink(curve.design), sent.live
 
@@ -197,7 +197,7 @@ def _score(curve: Curve, sent: Stimulus) -> _Tally:
 
     out = run_model(curve.design, uplink, curve.arithmetic)
     wrong = core_of(curve.design).constellation.decide(out.z) != sent.bits
-    return _Tally(
+    return _Counts(
         by_channel(wrong.any(axis=-1)),
         by_channel(wrong.sum(axis=-1), each=wrong.shape[-1]),
         by_channel(np.abs(out.z - sent.symbols) ** 2),
@@ -207,9 +207,9 @@ def _score(curve: Curve, sent: Stimulus) -> _Tally:
     )
 
 
-def _point(curve: Curve, snr_db: float, tally: _Tally) -> Point:
-    symbols, bits, error = tally.symbol_errors, tally.bit_errors, tally.squared_error
-    predicted, clipping = predict(curve.design, snr_db), tally.clipping
+def _point(curve: Curve, snr_db: float, counts: _Counts) -> Point:
+    symbols, bits, error = counts.symbol_errors, counts.bit_errors, counts.squared_error
+    predicted, clipping = predict(curve.design, snr_db), counts.clipping
     return Point(
         curve.label,
         curve.arithmetic,
@@ -221,14 +221,14 @@ def _point(curve: Curve, snr_db: float, tally: _Tally) -> Point:
         error.mean,
         max(error.mean - error.half_width, 0),
         error.mean + error.half_width,
-        tally.variance.mean,
+        counts.variance.mean,
         predicted.ser,
         predicted.variance,
         clipping.vectors,
         symbols.groups,
         round(symbols.total),
         sum(clipping.counts[name] for name in INPUTS),
-        core_of(curve.design).constellation.bits - tally.missing_bits / symbols.samples,
+        core_of(curve.design).constellation.bits - counts.missing_bits / symbols.samples,
         clipping.flagged / clipping.outputs,
         summary(clipping, diagnose(curve.design, clipping, symbols.total)),
     )

@@ -36,7 +36,7 @@ class InverseBlocks(Blocks):
         """For one user of a beat."""
         lanes = self.inverse.solve_lanes
         word = 2 * lanes * self.bits("factor") + side
-        depth = triangle_cycles(self.users, lanes, self.seats) * self.inverse.factor_banks
+        depth = triangle_cycles(self.users, lanes, self.user_lanes) * self.inverse.factor_banks
         return register(word + self.record(item)) + memory(word, depth)
 
     def balance(self) -> float:
@@ -44,8 +44,8 @@ class InverseBlocks(Blocks):
         entry = 2 * (delay(self.bits("gram")) + self.shifted(self.bits("gram"), amount, "factor"))
         entry += 2 * rounding(self.bits("factor"))
         row = 2 * adder(self.bits("gram", "n0")) + self.shifted(self.bits("n0"), amount, "loading")
-        gathered = register(self.record("balanced_word"))
-        return lanes * entry + row + delay(self.record("note")) + gathered
+        collected = register(self.record("balanced_word"))
+        return lanes * entry + row + delay(self.record("note")) + collected
 
     def factorise(self) -> float:
         lanes, entry = self.inverse.factor_lanes, 2 * self.bits("factor")
@@ -73,7 +73,7 @@ class InverseBlocks(Blocks):
 
     def hold(self) -> float:
         return memory(
-            self.seats * self.record("mrc_beat"), self.inverse.held_vectors * self.user_beats
+            self.user_lanes * self.record("mrc_beat"), self.inverse.held_vectors * self.user_beats
         )
 
     def forward(self) -> float:
@@ -83,7 +83,7 @@ class InverseBlocks(Blocks):
         terms = 2 * solve_lanes_used(core_of(self.design))
         sums = 2 * self.dot(terms, "factor", "scaled", ceil_div(self.users, lanes))
         quotient = 2 * rounding(self.bits("forward")) + self.divide(2, "forward", "quotient")
-        return sums + self.seats * (self.rows(side, "mrc_beat") + scaled + waiting + quotient)
+        return sums + self.user_lanes * (self.rows(side, "mrc_beat") + scaled + waiting + quotient)
 
     def backward(self) -> float:
         lanes, width = self.inverse.solve_lanes, self.bits("factor", "quotient") + 4
@@ -94,24 +94,24 @@ class InverseBlocks(Blocks):
         terms = used * self.complex_product("factor", "quotient") + (used - lanes) * adder(
             2 * width
         )
-        return self.seats * (rows + biased) + terms + sums
+        return self.user_lanes * (rows + biased) + terms + sums
 
     def unbias(self) -> float:
         users = memory(self.record("reliability"), self.inverse.factor_banks * self.user_beats)
         estimate = self.scale(2, "biased", "unbias", "z") + delay(self.record("linear"))
-        return self.seats * (users + estimate)
+        return self.user_lanes * (users + estimate)
 
     def match(self) -> float:
         scales = memory(self.bits("gain", "noise"), self.inverse.coupling_banks * self.user_beats)
         estimate = self.scale(2, "mrc", "gain", "x") + delay(self.record("matched"))
-        return self.seats * (scales + estimate)
+        return self.user_lanes * (scales + estimate)
 
     def refine(self) -> float:
         waiting = memory(self.record("matched"), self.inverse.solving_vectors * self.user_beats)
         own = memory(self.record("refined", "excess"), 2 * self.user_beats + 16)
         estimate = 4 * rounding(self.bits("z")) + rounding(self.bits("excess"))
         user = waiting + own + self.posterior() + estimate + register(2 * self.record("refined"))
-        return self.seats * user + self.sweep(self.inverse.coupling_banks)
+        return self.user_lanes * user + self.sweep(self.inverse.coupling_banks)
 
     def mix(self) -> float:
         share = self.product("excess", "reciprocal") + self.reciprocal("excess", "share")
@@ -119,4 +119,4 @@ class InverseBlocks(Blocks):
         steps = self.scale(2, "z", "share", "z") + self.scale(1, "excess", "share", "tau")
         sums = adder(self.bits("z", "z", "tau") + 3 * self.bits("share"))
         passed_on = 2 * delay(self.record("refined"))
-        return self.seats * (share + steps + sums + self.precision() + passed_on)
+        return self.user_lanes * (share + steps + sums + self.precision() + passed_on)

@@ -15,7 +15,7 @@ _ALIGNMENT = 200  # a node's comparators, for each link
 class LinkBlocks(Blocks):
     def link_bits(self) -> int:
         """Only PD sends N0."""
-        return self.record("link", *() if core_of(self.design).pooled else ("n0",))
+        return self.record("link", *() if core_of(self.design).pd else ("n0",))
 
     def shifter(self, bits: int) -> float:
         """To or from the compact link's floats: a LUT level for each two bits of the exponent."""
@@ -24,10 +24,10 @@ class LinkBlocks(Blocks):
     def wires(self) -> float:
         return 0
 
-    send_vote = receive_vote = link_in = scatter = wires
+    send_vote = receive_vote = link_in = downsize = wires
 
     def weigh(self) -> float:
-        return self.scale(2 * self.seats, "z", "rho", "weighted")
+        return self.scale(2 * self.user_lanes, "z", "rho", "weighted")
 
     def send_terms(self) -> float:
         """The vectors m that wait while G has the link."""
@@ -41,10 +41,12 @@ class LinkBlocks(Blocks):
 
     def round_vote(self) -> float:
         user = rounding(self.bits("link_z", "link_z", "link_rho")) + self.shifter(self.bits("rho"))
-        return self.seats * user + register(self.link_bits())
+        return self.user_lanes * user + register(self.link_bits())
 
     def widen_vote(self) -> float:
-        return self.weigh() + self.seats * self.shifter(self.bits("rho", "weighted", "weighted"))
+        return self.weigh() + self.user_lanes * self.shifter(
+            self.bits("rho", "weighted", "weighted")
+        )
 
     def terms(self, mrc: str, gram: str) -> int:
         """The bits of a beat of m and of a beat of G."""
@@ -91,4 +93,4 @@ class LinkBlocks(Blocks):
             llrs += self.multiplier(self.bits("votes.rho") + 1, constant)
         user = estimate + shifts + llrs + self.reciprocal("rho", "variance")
         outputs = self.record("fused", "tag")
-        return self.seats * user + skid(outputs) + rounding(outputs)
+        return self.user_lanes * user + skid(outputs) + rounding(outputs)

@@ -43,7 +43,7 @@ class LogicPath:
 
 
 @dataclass
-class Block:
+class BlockArea:
     area: dict[str, float] = field(default_factory=lambda: dict.fromkeys(RESOURCES, 0))
     path: LogicPath = LogicPath()  # the deepest that ends in this block
     unpipelined_dsp: int = 0  # without an M or a P register
@@ -80,9 +80,9 @@ class Netlist:
             for port, bit in _pins(cell, "output")
         }  # fmt: skip
 
-    def blocks(self) -> dict[str, Block]:
+    def blocks(self) -> dict[str, BlockArea]:
         """Flattening hides where logic came from, so it counts with the register that it feeds."""
-        blocks: dict[str, Block] = defaultdict(Block)
+        blocks: dict[str, BlockArea] = defaultdict(BlockArea)
         paths, counted = self._paths(), set[str]()
         for end, owner, bits in self._ends():
             block_name, module = self._block_of(end)

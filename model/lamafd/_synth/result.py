@@ -10,7 +10,7 @@ from lamafd._studies.cost import cost
 from lamafd._studies.parts import lut_equivalents
 from lamafd._synth.delays import TimedPath
 from lamafd._synth.ecp5 import DEVICE, Placement
-from lamafd._synth.netlist import RESOURCES, Block, LogicPath
+from lamafd._synth.netlist import RESOURCES, BlockArea, LogicPath
 from lamafd._system.programs import Program
 
 
@@ -19,7 +19,7 @@ class Part:
     """A top that was synthesized on its own."""
 
     copies: int
-    blocks: dict[str, Block]
+    blocks: dict[str, BlockArea]
     path: TimedPath
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from lamafd._synth.delays import TimedPath, slowest_path
-from lamafd._synth.netlist import Block, Netlist
+from lamafd._synth.netlist import BlockArea, Netlist
 from lamafd._synth.yowasp import NAME_REGISTERS, ToolFailure, Workshop
 
 _SYNTHESIS = "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf"
@@ -20,7 +20,7 @@ def check(workshop: Workshop, top: str) -> None:
 
 def synthesize(
     workshop: Workshop, top: str, reported_as: Mapping[str, str], outer_block: str
-) -> tuple[dict[str, Block], TimedPath]:
+) -> tuple[dict[str, BlockArea], TimedPath]:
     check(workshop, top)
     module = workshop.netlist(
         f"{top}.xc7",

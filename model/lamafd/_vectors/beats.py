@@ -67,13 +67,13 @@ def z_beats(
 ) -> Ints:
     """`data` is the integers of z's two parts and of the variance, each (..., U)."""
     core = core_of(design)
-    seats = core.parallelism.users_per_beat
+    user_lanes = core.parallelism.users_per_beat
 
     def in_beats(*parts: Ints | Bools) -> list[Ints]:
         """Each user's parts in turn, as columns (..., beats)."""
         values = np.stack(np.broadcast_arrays(data[0], *parts)[1:], axis=-1).astype(np.int64)
-        padding = [(0, 0)] * (values.ndim - 2) + [(0, -design.users % seats), (0, 0)]
-        shape = (*values.shape[:-2], core.user_beats, seats * len(parts))
+        padding = [(0, 0)] * (values.ndim - 2) + [(0, -design.users % user_lanes), (0, 0)]
+        shape = (*values.shape[:-2], core.user_beats, user_lanes * len(parts))
         return list(np.moveaxis(np.pad(values, padding).reshape(shape), -1, 0))
 
     columns = [*in_beats(*data[:2]), *in_beats(data[2]), *in_beats(*np.moveaxis(llr, -1, 0))]
@@ -111,6 +111,6 @@ def vector_inputs(design: Design, tables: dict[str, Ints]) -> tuple[Complex, Int
 def estimates(design: Design, outputs: Ints) -> Complexes:
     """z (vectors, U), from the output stream's table."""
     core, frame = core_of(design), z_frame(design)
-    seats = core.parallelism.users_per_beat
-    z = _paired(column_of(frame, outputs, frame.fields[0].name, 2 * seats)).value
-    return z.reshape(-1, core.user_beats * seats)[:, : design.users]
+    user_lanes = core.parallelism.users_per_beat
+    z = _paired(column_of(frame, outputs, frame.fields[0].name, 2 * user_lanes)).value
+    return z.reshape(-1, core.user_beats * user_lanes)[:, : design.users]

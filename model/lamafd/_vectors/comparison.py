@@ -6,7 +6,7 @@ import numpy as np
 
 from lamafd._arrays import Ints
 from lamafd._spec.design import core_of
-from lamafd._spec.frames import Field, z_frame, z_places
+from lamafd._spec.frames import BitField, z_frame, z_places
 from lamafd._vectors.golden import Golden
 from lamafd._vectors.hexfile import UNKNOWN
 
@@ -67,11 +67,15 @@ def compare(
     first = None
     if differing.size:
         beat, column = (int(index) for index in differing[0])
-        field, (seat, own_name), core = fields[column], z_places(design)[column], core_of(design)
+        field, (user_lane, own_name), core = (
+            fields[column],
+            z_places(design)[column],
+            core_of(design),
+        )
         vector, place = divmod(first_beat + beat, core.user_beats)
         first = Mismatch(
             golden.first_vector + vector,
-            place * core.parallelism.users_per_beat + seat,
+            place * core.parallelism.users_per_beat + user_lane,
             own_name,
             _shown(field, int(expected[beat, column])),
             _shown(field, int(actual[beat, column])),
@@ -84,7 +88,7 @@ def compare(
     return Comparison(name, len(expected) * width, mismatches, first, tuple(faults))
 
 
-def _shown(field: Field, bits: int) -> str:
+def _shown(field: BitField, bits: int) -> str:
     fmt = field.format
     if bits == UNKNOWN:
         return "unknown bits (X or Z)"

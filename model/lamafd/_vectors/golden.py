@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from lamafd._arrays import Bools, Complexes, Ints
-from lamafd._bittrue.datapath import Datapath, Record
+from lamafd._bittrue.datapath import Datapath, RunLog
 from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.top import top
 from lamafd._errors import LamafdError
@@ -134,7 +134,7 @@ class Golden:
         saturations: Counter[str] = Counter()
         beats = []
         for batch in self.batches():
-            path = Datapath(self.design, Record(saturations=saturations))
+            path = Datapath(self.design, RunLog(saturations=saturations))
             out = top(path, batch.h, batch.y, batch.n0, batch.modulation, active)
             beats.append(output_beats(path, out, batch.tags, batch.bad_frame))
         return np.concatenate(beats), saturations

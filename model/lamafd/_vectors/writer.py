@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from lamafd._arrays import Ints
-from lamafd._bittrue.datapath import Datapath, Record
+from lamafd._bittrue.datapath import Datapath, RunLog
 from lamafd._bittrue.fixed import quantise
 from lamafd._bittrue.inputs import quantise_inputs
 from lamafd._bittrue.top import top
@@ -42,7 +42,7 @@ def write_vector_files(plan: Plan, empty: Path, progress: Progress) -> Counter[s
     frames, done = manifest.frames(), 0
     saturations: Counter[str] = Counter()
     for stimulus in _batches(plan):
-        path = Datapath(manifest.design, Record(saturations=saturations))
+        path = Datapath(manifest.design, RunLog(saturations=saturations))
         for name, table in _tables(path, stimulus, manifest.schedule, done).items():
             with (empty / f"{name}.hex").open("a", newline="\n") as file:
                 file.write(hex_lines(frames[name], table.tolist()))

@@ -23,7 +23,7 @@ _INCLUDE = re.compile(r'`include\s*"([^"\n]+)"')
 
 
 @dataclass(frozen=True)
-class Core:
+class CoreSources:
     sources: list[Path]  # in compilation order
     top: str = TOP
     includes: list[Path] = field(default_factory=list)
@@ -109,7 +109,7 @@ class _Library:
         return needed
 
 
-def gather_core(paths: Sequence[Path], top: str, scratch: Path) -> Core:
+def collect_sources(paths: Sequence[Path], top: str, scratch: Path) -> CoreSources:
     """Copies go into `scratch` under plain names, since make cannot take every name."""
     library = _Library(_files(paths))
     if not library.sources:
@@ -124,7 +124,7 @@ def gather_core(paths: Sequence[Path], top: str, scratch: Path) -> Core:
             copy.write_text(_with_copies_included(needed[path], library, copies), encoding="utf-8")
         else:
             shutil.copyfile(path, copy)
-    return Core(
+    return CoreSources(
         [copies[path] for path in _compilation_order(needed, library)],
         top,
         [scratch],

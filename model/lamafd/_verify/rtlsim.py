@@ -15,7 +15,7 @@ from lamafd._vectors.comparison import Comparison, compare
 from lamafd._vectors.golden import Golden
 from lamafd._vectors.hexfile import read_table
 from lamafd._verify.cocotb_job import Job
-from lamafd._verify.core_files import Core
+from lamafd._verify.core_files import CoreSources
 
 # The bench's tests of bit-exactness. Its test of accuracy is a separate verdict.
 _BIT_TESTS = {
@@ -58,7 +58,7 @@ def simulate_rtl(
     golden: Golden,
     corners: Golden | None,
     simulator: Simulator,
-    core: Core,
+    core: CoreSources,
     work: Path,
     logs: Path,
     processes: Processes,

@@ -28,7 +28,7 @@ from lamafd._vectors.writer import vectors_folder, write_vector_files
 from lamafd._verify import engine
 from lamafd._verify.accuracy import measure_accuracy
 from lamafd._verify.blame import causes
-from lamafd._verify.core_files import Core
+from lamafd._verify.core_files import CoreSources
 from lamafd._verify.csim import KernelRun, kernel_logs, simulate_kernel
 from lamafd._verify.rtlsim import Simulator, rtl_logs, simulate_rtl
 from lamafd._verify.user_core import user_core
@@ -44,7 +44,7 @@ class Verification:
     simulator: Simulator
     folder: OutputFolder
     work: Path
-    core: Core
+    core: CoreSources
     rtl: Sequence[Path]  # the user's own, if any
     render_report: Callable[[Verdict], str]
     programs: list[Program]
@@ -199,7 +199,7 @@ def prepared(
         if rtl:
             core = user_core(design, rtl, top, work / "core")
         else:
-            core = Core(write_rtl(design, work / "results" / "rtl"))
+            core = CoreSources(write_rtl(design, work / "results" / "rtl"))
             write_hls(design, work / "results" / "hls")
             hls_headers()
         programs = require_tools(simulator.name, kernel=core.ours)

@@ -7,16 +7,16 @@ from pathlib import Path
 from lamafd._errors import LamafdError, counted
 from lamafd._spec.design import Design
 from lamafd._spec.tops import TOP, tops
-from lamafd._verify.core_files import Core, gather_core
+from lamafd._verify.core_files import CoreSources, collect_sources
 
 _Port = tuple[str, int]  # its direction and its width
 _FAULTS_SHOWN = 8
 
 
-def user_core(design: Design, paths: Sequence[Path], top: str, scratch: Path) -> Core:
+def user_core(design: Design, paths: Sequence[Path], top: str, scratch: Path) -> CoreSources:
     if not re.fullmatch(r"[A-Za-z_]\w*", top, re.ASCII):
         raise LamafdError(f"--top {top!r} is not a module's name. Example: --top {TOP}")
-    core = gather_core(paths, top, scratch)
+    core = collect_sources(paths, top, scratch)
     declared, syntax_error = _declared_ports(core)
     if not (faults := _faults(_wanted_ports(design), declared)):
         return core  # whether the rest compiles is for the simulator to say
@@ -34,7 +34,7 @@ def _wanted_ports(design: Design) -> dict[str, _Port]:
     return {pin.name: (pin.direction, pin.width or 1) for pin in tops(design)[0].ports}
 
 
-def _declared_ports(core: Core) -> tuple[dict[str, _Port], str | None]:
+def _declared_ports(core: CoreSources) -> tuple[dict[str, _Port], str | None]:
     """With the first error in the sources' syntax, if they have one."""
     import pyslang
 

@@ -1,4 +1,4 @@
-"""A node's inlet: its verdicts must be true and prompt, and it may drop only what is late.
+"""A node's ingress: its verdicts must be true and prompt, and it may drop only what is late.
 
 The trial plays a link that loses and repeats beats, and a node that makes any move that it may.
 """
@@ -18,7 +18,7 @@ RUNS, CYCLES = 15, 250
 
 
 class Turn(NamedTuple):
-    """As the inlet's ports of these names."""
+    """As the ingress's ports of these names."""
 
     number: int = 0
     position: int = 0
@@ -45,7 +45,7 @@ class Shown(NamedTuple):
     verdict: Verdict
 
 
-InletTrial = Generator[tuple[Beat | None, Turn], Shown, None]
+IngressTrial = Generator[tuple[Beat | None, Turn], Shown, None]
 
 
 @dataclass
@@ -57,7 +57,7 @@ class _Held:
     late_cycles: int = 0  # as the first beat
 
 
-def inlet_trials(design: Design, _: dict[str, int]) -> list[InletTrial]:
+def ingress_trials(design: Design, _: dict[str, int]) -> list[IngressTrial]:
     return [_Run(design, seed).trial() for seed in range(RUNS)]
 
 
@@ -69,7 +69,7 @@ class _Run:
         self.vectors = self.rng.choices((1, 2), k=256)
         self.jump = 0  # channels, in the last turn that jumped
 
-    def trial(self) -> InletTrial:
+    def trial(self) -> IngressTrial:
         link, held, rng = self._judged(self._sent()), deque(), self.rng
         offered, turn, shown, in_step = None, Turn(), Shown(False, None, Verdict()), False
         for _ in range(CYCLES):
@@ -171,18 +171,18 @@ class _Run:
 
     def _judged(self, sent: Iterator[Beat]) -> Iterator[tuple[Beat, _Held]]:
         """By "Long channels on the exact link" in docs/links.md."""
-        number, position, doubted = 0, 0, False
+        number, position, suspect = 0, 0, False
         for beat in sent:
             in_channel = beat.number == number
             jump = self._ahead("position", beat.position, position * in_channel)
             far_back = jump < -LONGEST_REPEAT and not core_of(self.design).compact
-            doubted = doubted and in_channel
-            doubted |= jump != 0 if positions_may_alias(self.design) else far_back
-            judged = beat._replace(bad_frame=beat.bad_frame or doubted)
+            suspect = suspect and in_channel
+            suspect |= jump != 0 if positions_may_alias(self.design) else far_back
+            judged = beat._replace(bad_frame=beat.bad_frame or suspect)
             yield beat, _Held(judged, follows=in_channel and jump == 0)
             number, position = beat.number, beat.position + 1
             if _ends_channel(beat):
-                number, position, doubted = (number + 1) % 256, 0, False
+                number, position, suspect = (number + 1) % 256, 0, False
 
 
 def _ends_channel(beat: Beat) -> bool:

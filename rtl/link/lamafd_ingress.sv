@@ -2,7 +2,7 @@
 //
 // Comparing takes a cycle, so a link could give only every other cycle. Two notes that a beat gets
 // on arrival avoid that: one that follows the beat just used is due, and one that is late stays so.
-module lamafd_inlet
+module lamafd_ingress
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 (
@@ -72,11 +72,11 @@ module lamafd_inlet
 
   link_t judged;
   logic signed [POSITION_W-1:0] jump;
-  logic in_channel, doubtful, doubted_q, bad_frame;
+  logic in_channel, doubtful, suspect_q, bad_frame;
 
   assign in_channel = arrived_number == next_number_q;
   assign jump = arrived_q.position - (in_channel ? next_position_q : '0);
-  assign doubtful = (in_channel && doubted_q) ||
+  assign doubtful = (in_channel && suspect_q) ||
       (ALIASING ? jump != '0 : !COMPACT && 32'(jump) < -LONGEST_REPEAT);
   assign bad_frame = arrived_q.flags.bad_frame || doubtful;
 
@@ -86,8 +86,8 @@ module lamafd_inlet
   end
 
   always_ff @(posedge clk_i) begin
-    if (rst_i) doubted_q <= 1'b0;
-    else if (arrived && in_ready_o) doubted_q <= doubtful && !ends_channel;
+    if (rst_i) suspect_q <= 1'b0;
+    else if (arrived && in_ready_o) suspect_q <= doubtful && !ends_channel;
   end
 
   // A cluster's pipeline moves only while it sees ready, so ready must not wait for its valid.

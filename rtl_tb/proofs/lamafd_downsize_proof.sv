@@ -1,6 +1,6 @@
 // holds_o is 1 for ever, whatever the inputs do: each item of a frame is offered once and in turn,
 // and a word is taken with the last item that it holds.
-module lamafd_scatter_proof #(
+module lamafd_downsize_proof #(
     parameter int COUNT = 2,
     parameter int ITEMS = 3
 ) (
@@ -18,7 +18,7 @@ module lamafd_scatter_proof #(
   assign step = in_valid_i && out_ready_i;
   assign slot = item_q % 8'(COUNT);
 
-  lamafd_scatter #(
+  lamafd_downsize #(
       .WIDTH(2),
       .COUNT(COUNT),
       .ITEMS(ITEMS)

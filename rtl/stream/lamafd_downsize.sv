@@ -1,6 +1,6 @@
 // Cuts each word into COUNT items, the lowest first. A frame has ITEMS items, so its last word may
 // have some to spare. Latency 1.
-module lamafd_scatter
+module lamafd_downsize
   import lamafd_types_pkg::*;
 #(
     parameter int WIDTH = 8,

@@ -19,7 +19,7 @@ struct Turn {
   bool jumps;  // the number changes without a beat
 };
 
-class Inlet {
+class Ingress {
  public:
   bool valid() const { return first_.valid; }
   const Link& beat() const { return first_.beat; }
@@ -101,10 +101,10 @@ class Inlet {
 
     const jump_t jump = arrived_.position - (in_channel ? next_position_ : position_t(0));
     const bool doubtful =
-        (in_channel && doubted_) || (kAliasing ? jump != 0 : !kCompact && jump < -kLongestRepeat);
+        (in_channel && suspect_) || (kAliasing ? jump != 0 : !kCompact && jump < -kLongestRepeat);
     const bool ends = ends_channel(arrived_);
     next.beat.flags.bad_frame |= doubtful;
-    doubted_ = doubtful && !ends;
+    suspect_ = doubtful && !ends;
     next_number_ = arrived_.flags.number + ends;
     next_position_ = ends ? position_t(0) : position_t(arrived_.position + 1);
     return next;
@@ -114,7 +114,7 @@ class Inlet {
   Noted first_, spare_;
   sequence_t next_number_ = 0;  // with the position, the successor of the beat before
   position_t next_position_ = 0;
-  bool has_arrived_ = false, doubted_ = false, in_step_ = false;
+  bool has_arrived_ = false, suspect_ = false, in_step_ = false;
   bool due_ = false, newer_ = false, gone_ = false, older_ = false, late_ = false;
 };
 

@@ -1,5 +1,5 @@
 // Packs COUNT items into a word, the first one lowest. in_last_i ends a word early, filled with 0.
-module lamafd_gather #(
+module lamafd_upsize #(
     parameter int WIDTH = 8,
     parameter int COUNT = 3
 ) (

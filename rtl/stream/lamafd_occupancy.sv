@@ -1,5 +1,5 @@
 // Counts up to MOST things that come and go. Both outputs are registers.
-module lamafd_tally #(
+module lamafd_occupancy #(
     parameter int MOST = 2
 ) (
     input  logic clk_i,

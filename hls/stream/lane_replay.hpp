@@ -9,30 +9,32 @@
 namespace lamafd {
 
 template <class T, int kWords, int kBanks>
-class Seats {
+class LaneReplay {
  public:
   using Words = T[kUsersPerBeat][kWords * kBanks];
 
   bool has_room() const {
 #pragma HLS inline
     bool room = true;
-    for (int seat = 0; seat < kUsersPerBeat; ++seat)
-      room &= !chosen(seat) || places_[seat].has_room();
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane)
+      room &= !chosen(user_lane) || places_[user_lane].has_room();
     return room;
   }
 
   bool available() const {
 #pragma HLS inline
     bool all = true;
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) all &= places_[seat].available();
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane)
+      all &= places_[user_lane].available();
     return all;
   }
 
   void store(Words& words, const T& word, bool row_ends = true) {
 #pragma HLS inline
 #pragma HLS array_partition variable = places_ complete
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      if (chosen(seat)) words[seat][places_[seat].write()] = empty(seat) ? zero<T>() : word;
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+      if (chosen(user_lane))
+        words[user_lane][places_[user_lane].write()] = empty(user_lane) ? zero<T>() : word;
     }
     if (!row_ends) return;
     step<kUsersPerBeat>(filling_);
@@ -43,15 +45,17 @@ class Seats {
   Group<T> read(const Words& words, bool release) {
 #pragma HLS inline
     Group<T> rows;
-    for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-      rows.seat[seat] = words[seat][places_[seat].read(release)];
+    for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+      rows.user[user_lane] = words[user_lane][places_[user_lane].read(release)];
     }
     return rows;
   }
 
  private:
-  bool empty(int seat) const { return is_empty<kUsersPerBeat>(seat, user_ == kUsers - 1); }
-  bool chosen(int seat) const { return filling_ == seat || empty(seat); }
+  bool empty(int user_lane) const {
+    return is_empty<kUsersPerBeat>(user_lane, user_ == kUsers - 1);
+  }
+  bool chosen(int user_lane) const { return filling_ == user_lane || empty(user_lane); }
 
   Replay<kWords, kBanks> places_[kUsersPerBeat];
   Index<kUsers> user_ = 0;

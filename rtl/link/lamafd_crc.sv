@@ -1,17 +1,17 @@
 // A frame's CRC, one beat at a time. It has no register.
-module lamafd_check
+module lamafd_crc
   import lamafd_pkg::*;
 #(
     parameter int DATA_W = 16
 ) (
-    input logic [CHECK_BITS-1:0] check_i,  // of the beats before this one. It starts as all ones
-    input logic [DATA_W-1:0] data_i,
-    output logic [CHECK_BITS-1:0] next_o,  // with this beat
-    output logic [CHECK_BITS-1:0] final_o  // with this beat up to its check word, if it is the last
+    input  logic [CRC_BITS-1:0] crc_i,   // of the beats before this one. It starts as all ones
+    input  logic [  DATA_W-1:0] data_i,
+    output logic [CRC_BITS-1:0] next_o,  // with this beat
+    output logic [CRC_BITS-1:0] final_o  // with this beat up to its check word, if it is the last
 );
-  localparam int BEFORE_W = DATA_W - CHECK_BITS;
+  localparam int BEFORE_W = DATA_W - CRC_BITS;
 
-  if (DATA_W < CHECK_BITS) begin : g_bad_width
+  if (DATA_W < CRC_BITS) begin : g_bad_width
     initial $fatal(1, "DATA_W must hold the check word.");
   end
 
@@ -20,19 +20,19 @@ module lamafd_check
     logic [DATA_W-1:0] bits;
     bits = '0;
     for (int i = 0; i < count; i++) begin
-      bits = bits | DATA_W'(1'(CHECK_TABLE >> ((count - 1 - i) * CHECK_BITS + place))) << i;
+      bits = bits | DATA_W'(1'(CRC_TABLE >> ((count - 1 - i) * CRC_BITS + place))) << i;
     end
     reaching = bits;
   endfunction
 
   logic [DATA_W-1:0] mixed;
-  logic [CHECK_BITS-1:0] left_over, of_before;
+  logic [CRC_BITS-1:0] left_over, of_before;
 
-  assign mixed = data_i ^ DATA_W'(check_i);
-  assign left_over = check_i >> BEFORE_W;
+  assign mixed = data_i ^ DATA_W'(crc_i);
+  assign left_over = crc_i >> BEFORE_W;
   assign final_o = of_before ^ left_over;
 
-  for (genvar place = 0; place < CHECK_BITS; place++) begin : g_place
+  for (genvar place = 0; place < CRC_BITS; place++) begin : g_place
     localparam logic [DATA_W-1:0] OF_ALL = reaching(place, DATA_W);
     localparam logic [DATA_W-1:0] OF_BEFORE = reaching(place, BEFORE_W);
 

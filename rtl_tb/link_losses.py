@@ -32,10 +32,10 @@ class Phase:
 
 def gram_frames(design: Design) -> int:
     core = core_of(design)
-    return core.pooled * (design.users if core.compact else 1)
+    return core.pd * (design.users if core.compact else 1)
 
 
-def mishaps(design: Design) -> dict[str, Phase]:
+def link_losses(design: Design) -> dict[str, Phase]:
     """For three clusters. Cluster 0 goes straight to the root, and 1 and 2 through a node."""
     story = Story(design)
     every_vector = [(2, 1, vector) for vector in range(VECTORS)]
@@ -122,9 +122,7 @@ class Story:
         beats = []
         for vector, lacking in enumerate(missing):
             # FD does without the cluster's vote. PD has its G, but not its m.
-            counted = [
-                c for c in active if c not in (absent if core_of(design).pooled else lacking)
-            ]
+            counted = [c for c in active if c not in (absent if core_of(design).pd else lacking)]
             heard = np.isin(np.repeat(range(3), design.cluster_sizes), list(lacking), invert=True)
             samples = y[:, vector].rearranged(heard.__mul__)
             path = Datapath(design)

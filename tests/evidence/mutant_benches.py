@@ -36,16 +36,16 @@ MODULES = {
 }
 BENCHED = {*GENERIC, *(block for blocks in BLOCKS.values() for block in blocks)}
 COMPACT_ONLY = re.compile(
-    r"compact|check|(un)?pack|deframe|(un)?float|relay|round_|widen_|halve|mirror"
+    r"compact|crc|(un)?pack|deframe|(un)?float|relay|round_|widen_|halve|mirror"
 )
 ON_LINKS = ("framer", "h_framer", "y_framer")
 
 FIRST_CORES = ("mrc", "wide-pd", "wide-mix", "wide-lmmse")
 TRIED_IN = {
-    "inlet": ("inlet", "node"),
+    "ingress": ("ingress", "node"),
     **dict.fromkeys(("node", "align", "position"), ("node",)),
     "pack": ("pack",),
-    **dict.fromkeys(("check", "compact", "compact_pkg"), ("pack", "unpack")),
+    **dict.fromkeys(("crc", "compact", "compact_pkg"), ("pack", "unpack")),
     **dict.fromkeys(("unpack", "deframe"), ("unpack",)),
 }
 
@@ -62,8 +62,8 @@ def benched_around(module):
 def has_part(design, mutant):
     path = Path(mutant.file)
     if COMPACT_ONLY.match(path.stem.removeprefix("lamafd_")):
-        pooled = design.architecture == "pd"
-        others = re.search("vote" if pooled else "terms|halve|mirror", path.stem)
+        pd = design.architecture == "pd"
+        others = re.search("vote" if pd else "terms|halve|mirror", path.stem)
         return design.link == "compact" and not others
     return path.parent.name != "lmmse" or equalizer_of(design).inverts
 

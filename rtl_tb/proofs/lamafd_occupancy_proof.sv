@@ -1,5 +1,5 @@
 // holds_o is 1 for ever, whatever the inputs do: the outputs tell the count of what is inside.
-module lamafd_tally_proof #(
+module lamafd_occupancy_proof #(
     parameter int MOST = 2
 ) (
     input  logic clk_i,
@@ -14,7 +14,7 @@ module lamafd_tally_proof #(
   assign comes = offered_i && room;
   assign goes  = wanted_i && any;
 
-  lamafd_tally #(
+  lamafd_occupancy #(
       .MOST(MOST)
   ) u_buffer (
       .*,

@@ -1,7 +1,7 @@
 // A lamafd_replay for each user of a beat. It takes a channel one user's row after another, and
 // gives the rows of a beat's users side by side. The rows of one beat must have equally many words.
 // The places past the last user hold 0.
-module lamafd_seats
+module lamafd_lane_replay
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 #(
@@ -24,7 +24,7 @@ module lamafd_seats
   logic [index_width(USERS)-1:0] unused_user;
   logic [index_width(USERS_PER_BEAT)-1:0] filling;
   logic [USERS_PER_BEAT-1:0] chosen, ready, available, last, unused_first;
-  logic take, last_user, unused_last_seat;
+  logic take, last_user, unused_last_user_lane;
 
   assign in_ready_o = (chosen & ~ready) == '0;
   assign take = in_valid_i && in_ready_o;
@@ -47,14 +47,14 @@ module lamafd_seats
       .rst_i  (rst_i || (take && in_row_ends_i && last_user)),
       .step_i (take && in_row_ends_i),
       .count_o(filling),
-      .last_o (unused_last_seat)
+      .last_o (unused_last_user_lane)
   );
 
-  for (genvar seat = 0; seat < USERS_PER_BEAT; seat++) begin : g_seat
+  for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     logic empty;
 
-    assign empty = is_empty(seat, USERS_PER_BEAT, last_user);
-    assign chosen[seat] = USERS_PER_BEAT == 1 || empty || 32'(filling) == seat;
+    assign empty = is_empty(user_lane, USERS_PER_BEAT, last_user);
+    assign chosen[user_lane] = USERS_PER_BEAT == 1 || empty || 32'(filling) == user_lane;
 
     lamafd_replay #(
         .WIDTH(WIDTH),
@@ -63,15 +63,15 @@ module lamafd_seats
     ) u_rows (
         .clk_i,
         .rst_i,
-        .in_valid_i(take && chosen[seat]),
-        .in_ready_o(ready[seat]),
+        .in_valid_i(take && chosen[user_lane]),
+        .in_ready_o(ready[user_lane]),
         .in_i(empty ? WIDTH'(0) : in_i),
-        .available_o(available[seat]),
-        .first_o(unused_first[seat]),
-        .last_o(last[seat]),
+        .available_o(available[user_lane]),
+        .first_o(unused_first[user_lane]),
+        .last_o(last[user_lane]),
         .read_i,
         .release_i,
-        .data_o(data_o[seat*WIDTH+:WIDTH])
+        .data_o(data_o[user_lane*WIDTH+:WIDTH])
     );
   end
 endmodule

@@ -9,7 +9,7 @@ namespace lamafd {
 
 // A beat has kWidth bits. A beat of the link has kCount of them, and a vector has kItems.
 template <int kId, int kWidth, int kCount, int kItems, class T>
-void scatter(hls::stream<LinkGroup<T>>& in, hls::stream<Group<T>>& out) {
+void downsize(hls::stream<LinkGroup<T>>& in, hls::stream<Group<T>>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
   static_assert(kLinkUsers == kCount * kUsersPerBeat, "kUsersPerBeat must divide kLinkUsers");
@@ -22,8 +22,8 @@ void scatter(hls::stream<LinkGroup<T>>& in, hls::stream<Group<T>>& out) {
 
   if (slot == 0) word = in.read();
   Group<T> users;
-  for (int seat = 0; seat < kUsersPerBeat; ++seat) {
-    users.seat[seat] = word.seat[slot * kUsersPerBeat + seat];
+  for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
+    users.user[user_lane] = word.user[slot * kUsersPerBeat + user_lane];
   }
   write_to(out, users);
   step<kCount>(slot);

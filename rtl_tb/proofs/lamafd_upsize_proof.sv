@@ -1,6 +1,6 @@
 // holds_o is 1 for ever, whatever the inputs do: a word holds the items since the last word, in
 // turn, and then zeros.
-module lamafd_gather_proof #(
+module lamafd_upsize_proof #(
     parameter int COUNT = 3
 ) (
     input logic clk_i,
@@ -17,7 +17,7 @@ module lamafd_gather_proof #(
 
   assign take = in_valid_i && in_ready;
 
-  lamafd_gather #(
+  lamafd_upsize #(
       .WIDTH(2),
       .COUNT(COUNT)
   ) u_buffer (
