@@ -21,7 +21,7 @@ test test-slow: $(VENV)/.test
 # Too slow for CI. ARGS goes to the script.
 $(EVIDENCE): TOOLS += iverilog
 $(EVIDENCE): $(VENV)/.test
-	PYTHONPATH=tests:rtl_tb:scripts $(BIN)/python tests/evidence/$@.py $(ARGS)
+	PYTHONPATH=.:tests:scripts $(BIN)/python tests/evidence/$@.py $(ARGS)
 
 # PyTorch takes gigabytes, so CI leaves these out. The plots go into a new folder under out/.
 sionna: PLOTS := out/nr_link_$(shell date +%Y%m%d_%H%M%S)

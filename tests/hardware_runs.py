@@ -31,7 +31,7 @@ CHIPS = {
     "icarus": ["pd", "fd-compact", "pd-wide"],
     "verilator": ["fd", "pd-mix-compact"],
 }
-FAULTS = ["pd-compact", "pd", "fd-wide"]  # the trials of `unpack` spoil the other kinds of frame
+FAULTS = ["pd-compact", "pd", "fd-wide"]  # the scenarios of `unpack` spoil the other kinds of frame
 # On Verilator. The kernels take all of the long designs, since they are far quicker.
 LONG_FAULTS = ["48-users"]
 LONG_FAULTS_OUTSIDE_CI = ["1200-vectors", "1200-vectors-compact"]  # `make line_coverage` runs them
@@ -49,7 +49,7 @@ _FRAMED = {
     "sums in qpsk": _framed(ON_CHIPS["pd-compact"], sums=True),
     "one beat": _framed(CORES["compact-one-user"]),
 }
-# The designs and parameters with which a link's blocks run their trials, in both languages.
+# The designs and parameters with which a link's blocks run their scenarios, in both languages.
 LINK_BLOCKS = {
     "node": {
         "pd": (CORES["wide-pd"], {"LINKS": 4}),

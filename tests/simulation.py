@@ -8,8 +8,6 @@ import numpy as np
 from jinja2 import Template
 
 from block_cases import DATAPATH, INVERTING, LINKING, MIXING
-from faults import ordeal
-from hostile import hostile_run, ordinary_run
 from lamafd._codegen.constants import cluster_constants
 from lamafd._codegen.sources import source_root, write_hls, write_rtl
 from lamafd._codegen.target import USUAL_TARGET, Target
@@ -20,7 +18,9 @@ from lamafd._system.tools import Processes, require_tools
 from lamafd._vectors.hexfile import hex_lines
 from lamafd._verify.cocotb_job import Job
 from lamafd._verify.csim import build_kernel
-from link_losses import link_losses
+from rtl_tb.drivers.stimulus import ordinary_run, stress_run
+from rtl_tb.links.faults import random_faults
+from rtl_tb.links.losses import link_losses
 
 # AMD's headers extend a sign by shifting into it, which only C++20 defines.
 SANITIZERS = (
@@ -36,7 +36,7 @@ def run_bench(
     """Any SystemVerilog file in `work` is compiled too."""
     require_tools(simulator)
     sources = [str(path) for path in (*write_rtl(design, work / "rtl", target), *work.glob("*.sv"))]
-    module = source_root() / "rtl_tb" / f"{bench}.py"
+    (module,) = (source_root() / "rtl_tb").glob(f"*/{bench}.py")
     settings = {"design": dataclasses.asdict(design)}
     job = Job(
         simulator,
@@ -98,26 +98,26 @@ def run_block(simulator, design, block, work, coverage=False):
     )
 
 
-def run_trials(simulator, block, design, parameters, work):
-    run_bench(simulator, design, f"lamafd_{block}", "test_link", work, parameters)
+def run_scenarios(simulator, block, design, parameters, work):
+    run_bench(simulator, design, f"lamafd_{block}", "test_link_block", work, parameters)
 
 
-def run_hostile(simulator, design, work, coverage=False):
-    run_bench(simulator, design, "lamafd_top", "test_top_hostile", work, coverage=coverage)
+def run_stress(simulator, design, work, coverage=False):
+    run_bench(simulator, design, "lamafd_top", "test_top_stress", work, coverage=coverage)
 
 
 def run_chips(simulator, design, work, coverage=False, bench="test_chips"):
-    harness = Template((source_root() / "rtl_tb" / "lamafd_chips.sv.j2").read_text())
+    harness = Template((source_root() / "rtl_tb" / "links" / "lamafd_chips.sv.j2").read_text())
     ports = {"inputs": input_frames(design), "link": link_frame(design), "z": z_frame(design)}
     ports |= {"sum": link_frame(design, sums=True), "compact": core_of(design).compact}
     (work / "lamafd_chips.sv").write_text(harness.render(ports))
     run_bench(simulator, design, "lamafd_chips", bench, work, None, Target(links=2), coverage)
 
 
-def run_hostile_kernel(design, work, options=()):
+def run_kernel_stress(design, work, options=()):
     """Returns the testbench's program. It has passed at full rate and with stalls."""
     program = built_kernel(design, work, ("lamafd_top", "testbench"), options)
-    inputs, expected = hostile_run(design)
+    inputs, expected = stress_run(design)
     write_stimulus(design, work, inputs, expected, (1 << len(design.cluster_sizes)) - 1)
     for seed, latency in ("08", "70", "78"):
         command = [program, work, work / "dump.hex", seed, latency]
@@ -153,7 +153,7 @@ def run_chip_kernels(design, work, options=()):
 
 def run_faults_on_kernels(design, work, program=None):
     program = program or built_kernel(design, work, ("lamafd_chips", "chips_testbench"), ["-O1"])
-    folder, faulty = work / "faults", ordeal(design)
+    folder, faulty = work / "faults", random_faults(design)
     write_stimulus(design, folder, faulty.inputs, faulty.expected, 0b111)
     lines = (" ".join(f"{n:x}" for n in dataclasses.astuple(fault)) for fault in faulty.faults)
     (folder / "faults.hex").write_text("\n".join(lines) + "\n")

@@ -39,7 +39,7 @@ def test_a_wheel_passes_outside_the_checkout_on_channels_from_a_file(tmp_path):
     site, work = tmp_path / "site", tmp_path / "my résults"
     install = ["pip", "install", "-q", "--no-deps", "--no-build-isolation", "--target", site]
     subprocess.run([sys.executable, "-m", *install, sources.source_root()], check=True)
-    assert (site / "lamafd" / "_sources" / "rtl_tb" / "test_top.py").is_file()
+    assert (site / "lamafd" / "_sources" / "rtl_tb" / "core" / "test_top.py").is_file()
     work.mkdir()
     np.save(work / "<b>pool.npy", np.random.default_rng(0).normal(size=(8, 50, 2)) @ [1, 1j])
 

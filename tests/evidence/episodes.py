@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hostile import any_complex, any_values
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.inputs import quantise_inputs
 from lamafd._channels.sources import complex_normal
@@ -15,6 +14,7 @@ from lamafd._spec.design import core_of
 from lamafd._spec.uplink import Uplink
 from lamafd._vectors.beats import input_beats
 from lamafd._verify.engine import beats_of
+from rtl_tb.drivers.stimulus import any_complex, any_values
 
 KINDS = ("Rayleigh", "correlated", "line of sight", "holes", "twins", "any bits", "from a file")
 

@@ -11,7 +11,7 @@ from block_cases import GENERIC
 from designs import BARE, LONG_ON_CHIPS, ON_CHIPS, ONE_BANK
 from hardware_runs import CORES, LONG_FAULTS_OUTSIDE_CI
 from lamafd._codegen.sources import source_root
-from simulation import run_bench, run_block, run_chips, run_hostile
+from simulation import run_bench, run_block, run_chips, run_stress
 
 
 def on_its_own(block, parameters):
@@ -19,7 +19,7 @@ def on_its_own(block, parameters):
     return partial(run_bench, "verilator", BARE, top, bench, parameters=parameters)
 
 
-RUNS = {name: partial(run_hostile, "verilator", design) for name, design in CORES.items()}
+RUNS = {name: partial(run_stress, "verilator", design) for name, design in CORES.items()}
 for name in ("fd", "pd-wide", "fd-wide-compact", "pd-wide-compact"):
     for bench in ("test_chips", "test_chips_faults"):
         RUNS[f"{bench} on {name}"] = partial(run_chips, "verilator", ON_CHIPS[name], bench=bench)

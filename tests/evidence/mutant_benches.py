@@ -16,7 +16,7 @@ from hardware_runs import (
     LINK_BLOCKS,
     LONG_FAULTS,
 )
-from kernel_trials import run_kernel_trials
+from kernel_scenarios import run_kernel_scenarios
 from lamafd._codegen.sources import source_root
 from lamafd._spec.design import equalizer_of
 from simulation import (
@@ -25,9 +25,9 @@ from simulation import (
     run_chip_kernels,
     run_chips,
     run_faults_on_kernels,
-    run_hostile,
-    run_hostile_kernel,
-    run_trials,
+    run_kernel_stress,
+    run_scenarios,
+    run_stress,
 )
 
 MODULES = {
@@ -41,7 +41,7 @@ COMPACT_ONLY = re.compile(
 ON_LINKS = ("framer", "h_framer", "y_framer")
 
 FIRST_CORES = ("mrc", "wide-pd", "wide-mix", "wide-lmmse")
-TRIED_IN = {
+SCENARIOS_OF = {
     "ingress": ("ingress", "node"),
     **dict.fromkeys(("node", "align", "position"), ("node",)),
     "pack": ("pack",),
@@ -84,10 +84,10 @@ def block_benches(module):
     return found
 
 
-def trials(language, module, run):
+def scenarios(language, module, run):
     return {
         f"{language} {block} on {name}": partial(run, block, *case)
-        for block in TRIED_IN.get(module, ())
+        for block in SCENARIOS_OF.get(module, ())
         for name, case in LINK_BLOCKS[block].items()
     }
 
@@ -105,15 +105,15 @@ def benches(mutant):
         return {f"{title} on {name}": partial(bench, designs[name]) for name in chosen}
 
     if path.parts[0] == "hls":
-        own = trials("kernel's", module, run_kernel_trials)
-        whole = on("kernel", run_hostile_kernel, CORES, KERNELS)
+        own = scenarios("kernel's", module, run_kernel_scenarios)
+        whole = on("kernel", run_kernel_stress, CORES, KERNELS)
         chips = on("chips' kernels", chip_kernels, ON_CHIPS, CHIP_KERNELS)
         long = on("kernels' faults", run_faults_on_kernels, LONG_ON_CHIPS, LONG_ON_CHIPS)
     else:
-        own = trials("RTL's", module, partial(run_trials, "icarus"))
+        own = scenarios("RTL's", module, partial(run_scenarios, "icarus"))
         own |= {} if path.parent.name == "link" else block_benches(module)
         order = sorted(CORES, key=lambda name: name not in FIRST_CORES)
-        whole = on("top", partial(run_hostile, "icarus"), CORES, order)
+        whole = on("top", partial(run_stress, "icarus"), CORES, order)
         faults = partial(run_chips, bench="test_chips_faults")
         chips = on("faults", partial(faults, "icarus"), ON_CHIPS, FAULTS)
         for simulator, names in CHIPS.items():
@@ -122,6 +122,8 @@ def benches(mutant):
     if path.parent.name != "link" and module not in ON_LINKS:
         return own | whole
     first = (
-        dict(list(whole.items())[:2]) if module not in (*TRIED_IN, "link_in", "link_out") else {}
+        dict(list(whole.items())[:2])
+        if module not in (*SCENARIOS_OF, "link_in", "link_out")
+        else {}
     )
     return own | first | chips | whole | long

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from designs import ON_CHIPS
 from hardware_runs import CHIP_KERNELS, CORES, KERNELS
-from simulation import SANITIZERS, run_chip_kernels, run_hostile_kernel
+from simulation import SANITIZERS, run_chip_kernels, run_kernel_stress
 
-RUNS = {name: (run_hostile_kernel, CORES[name]) for name in KERNELS}
+RUNS = {name: (run_kernel_stress, CORES[name]) for name in KERNELS}
 RUNS |= {f"{name} chips": (run_chip_kernels, ON_CHIPS[name]) for name in CHIP_KERNELS}
 
 

@@ -5,28 +5,28 @@ import subprocess
 import pytest
 
 from hardware_runs import CORES, KERNELS
-from hostile import hostile_run
 from lamafd._spec.frames import z_frame
 from marks import slow_except
-from simulation import SANITIZERS, run_hostile, run_hostile_kernel
+from rtl_tb.drivers.stimulus import stress_run
+from simulation import SANITIZERS, run_kernel_stress, run_stress
 
 
 @pytest.mark.parametrize("name", slow_except(CORES, "wide-lama", "wide-zf"))
 def test_rtl_matches_on_extreme_values_and_broken_frames(name, tmp_path):
-    run_hostile("icarus", CORES[name], tmp_path)
+    run_stress("icarus", CORES[name], tmp_path)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["lmmse-odd", "zf-wide", "wide-mix"])
 def test_the_rtl_does_so_on_verilator_too(name, tmp_path):
-    run_hostile("verilator", CORES[name], tmp_path)
+    run_stress("verilator", CORES[name], tmp_path)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", KERNELS)
 def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
     design = CORES[name]
-    program = run_hostile_kernel(design, tmp_path, SANITIZERS if name == "mrc" else ())
+    program = run_kernel_stress(design, tmp_path, SANITIZERS if name == "mrc" else ())
 
     # The testbench checks for itself: with one channel's H only, it names the stream that waits.
     h = tmp_path / "h_0.hex"
@@ -36,7 +36,7 @@ def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
     assert "stream y_0 stalled after" in starved.stdout
 
 
-def test_hostile_input_sets_and_clears_both_flags():
-    _, expected = hostile_run(CORES["odd"])
+def test_the_stress_stimulus_sets_and_clears_both_flags():
+    _, expected = stress_run(CORES["odd"])
     for name in ("saturated", "bad_frame"):
         assert 0.2 < expected[:, z_frame(CORES["odd"]).columns[name]].mean() < 0.8

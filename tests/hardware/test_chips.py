@@ -7,7 +7,7 @@ import pytest
 from designs import LONG_ON_CHIPS, ON_CHIPS
 from hardware_runs import CHIP_KERNELS, CHIPS, FAULTS, LONG_FAULTS
 from marks import slow, slow_except
-from numberings import NUMBERINGS, numbered
+from rtl_tb.links.numberings import NUMBERINGS, numbered
 from simulation import run_chip_kernels, run_chips, run_faults_on_kernels, write_stimulus
 
 

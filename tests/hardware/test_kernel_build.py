@@ -38,7 +38,7 @@ template <int kId>
 void other(hls::stream<GramBeat>& grams, hls::stream<Group<MrcBeat>>& in,
            hls::stream<Group<Equalized>>& out) {
   Equalized user;
-  user.flags = in.read().user lane[0].flags;
+  user.flags = in.read().user[0].flags;
   user.rho = 1;
   user.z = {1, 1};
   user.z.re = posterior(user.z, user.rho, grams.read().label.modulation).s.re;

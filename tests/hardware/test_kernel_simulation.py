@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from hardware_runs import CORES
-from hostile import hostile_run
 from lamafd._codegen.sources import write_hls
 from lamafd._spec.inverse_parallelism import STEP_LATENCY
+from rtl_tb.drivers.stimulus import stress_run
 from simulation import built_program, rewrite, write_stimulus
 
 # Only AMD's compiler can build the synthesis branch of their headers, so those come first.
@@ -95,7 +95,7 @@ def test_the_synthesis_branch_is_right_with_writes_as_late_as_it_declares(tmp_pa
     options = ("-I.", "-include", "as_in_synthesis.hpp")
     program = built_program(tmp_path, ("lamafd_top", "testbench"), options)
 
-    write_stimulus(design, tmp_path, *hostile_run(design), (1 << len(design.cluster_sizes)) - 1)
+    write_stimulus(design, tmp_path, *stress_run(design), (1 << len(design.cluster_sizes)) - 1)
     for distance, verdict in ((STEP_LATENCY, "PASS"), (STEP_LATENCY + 3, "FAIL")):
         run = subprocess.run(
             [program, tmp_path], capture_output=True, text=True, env={"DISTANCE": str(distance)}

@@ -3,9 +3,9 @@
 import pytest
 
 from hardware_runs import LINK_BLOCKS
-from kernel_trials import run_kernel_trials
+from kernel_scenarios import run_kernel_scenarios
 from marks import slow_except
-from simulation import run_trials
+from simulation import run_scenarios
 
 CASES = [(block, name) for block, cases in LINK_BLOCKS.items() for name in cases]
 every_case = pytest.mark.parametrize(
@@ -14,16 +14,16 @@ every_case = pytest.mark.parametrize(
 
 
 @every_case
-def test_the_rtl_passes_its_trials(block, name, tmp_path):
-    run_trials("icarus", block, *LINK_BLOCKS[block][name], tmp_path)
+def test_the_rtl_passes_its_scenarios(block, name, tmp_path):
+    run_scenarios("icarus", block, *LINK_BLOCKS[block][name], tmp_path)
 
 
 @pytest.mark.slow
 def test_the_node_does_so_on_verilator_too(tmp_path):
-    run_trials("verilator", "node", *LINK_BLOCKS["node"]["pd"], tmp_path)
+    run_scenarios("verilator", "node", *LINK_BLOCKS["node"]["pd"], tmp_path)
 
 
 @pytest.mark.slow
 @every_case
-def test_the_kernel_passes_the_same_trials(block, name, tmp_path):
-    run_kernel_trials(block, *LINK_BLOCKS[block][name], tmp_path)
+def test_the_kernel_passes_the_same_scenarios(block, name, tmp_path):
+    run_kernel_scenarios(block, *LINK_BLOCKS[block][name], tmp_path)

@@ -16,7 +16,7 @@ from lamafd._spec.default_formats import FRACTIONS
 from lamafd._spec.design import LINKS, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
-from simulation import run_hostile, run_hostile_kernel
+from simulation import run_kernel_stress, run_stress
 
 FIRST = int(os.environ.get("LAMAFD_RANDOM_SEED", "0"))
 ASKED = int(os.environ.get("LAMAFD_RANDOM_DESIGNS", "0"))
@@ -101,11 +101,11 @@ def test_engine_matches_the_model(seed):
     [("icarus", seed) for seed in SEEDS] + [("verilator", seed) for seed in SEEDS[:4:3]],
 )
 def test_rtl_matches_the_model(simulator, seed, tmp_path):
-    run_hostile(simulator, random_design(seed), tmp_path)
+    run_stress(simulator, random_design(seed), tmp_path)
 
 
 # So are the kernel's. It takes all designs only if a number of them is asked for.
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS if ASKED else SEEDS[-1:])
 def test_kernel_matches_the_model(seed, tmp_path):
-    run_hostile_kernel(random_design(seed), tmp_path)
+    run_kernel_stress(random_design(seed), tmp_path)

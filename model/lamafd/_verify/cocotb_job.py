@@ -20,7 +20,7 @@ class Job:
     simulator: str
     sources: list[str]
     top: str
-    bench: str  # the path of a module of cocotb tests
+    bench: str  # the path of a module of cocotb tests, in a folder of rtl_tb
     work: str
     settings: dict[str, Any]  # for the bench
     parameters: dict[str, int] = field(default_factory=dict)
@@ -106,7 +106,8 @@ def _run(job: Job) -> None:
     os.environ["MAKEFLAGS"] = _make_flags(job)
     cocotb_tools.runner.MAX_PARALLEL_BUILD_JOBS = job.jobs
     os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
-    sys.path.insert(0, str(Path(job.bench).parent))
+    bench = Path(job.bench).with_suffix("")
+    sys.path.insert(0, str(bench.parents[2]))
     runner = cocotb_tools.runner.get_runner(job.simulator)
     runner.build(
         sources=job.sources,
@@ -121,7 +122,7 @@ def _run(job: Job) -> None:
     )
     job.compiled_path.touch()
     runner.test(
-        test_module=Path(job.bench).stem,
+        test_module=".".join(bench.parts[-3:]),
         hdl_toplevel=job.top,
         results_xml=str(job.results_path),
         plusargs=["+verilator+rand+reset+2", "+verilator+seed+1"] if verilator else [],
@@ -130,7 +131,9 @@ def _run(job: Job) -> None:
             SETTINGS_VARIABLE: json.dumps({**job.settings, "parameters": job.parameters}),
             "COCOTB_ANSI_OUTPUT": "0",
             # By default cocotb recompiles all that a bench imports, NumPy and SciPy included.
-            "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py blocks.py",
+            "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py streams.py",
+            # It starts pytest for that, which would import every plugin that is installed.
+            "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
             # cocotbext-axi still uses calls that cocotb 2 deprecates.
             "PYTHONWARNINGS": "ignore::DeprecationWarning",
         },

@@ -78,7 +78,7 @@ def simulate_rtl(
         simulator.name,
         [str(path) for path in core.sources],
         core.top,
-        str(source_root() / "rtl_tb" / "test_top.py"),
+        str(source_root() / "rtl_tb" / "core" / "test_top.py"),
         str(work),
         {
             "golden": str(work / "golden"),

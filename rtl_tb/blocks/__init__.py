@@ -1,0 +1,1 @@
+"""A bench for each block, which compares its module with the model."""

@@ -1,0 +1,1 @@
+"""The drivers, monitors and stimulus that the benches share."""

@@ -1,0 +1,1 @@
+"""The benches of a link's blocks, and of the tops for separate chips."""
