@@ -104,7 +104,7 @@ def test_a_manifest_with_any_value_for_a_key(folder, data, value):
 
 
 def values_in(dump):
-    """By the spellings of docs/compare.md that a few edits can make of a plain dump."""
+    """By the spellings of docs/verification.md that a few edits can make of a plain dump."""
     text = re.sub('="|["\ufeff\x1a_]', "", dump.decode(errors="replace").lower())
     words = re.sub(r"(?m)[,;|]|^\s*(@\w+:?|\w+\s*:)", " ", text).split()
     del words[len(words) - len(words) % GOLDEN.expected.shape[1] :]  # a last line may be cut off

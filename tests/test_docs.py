@@ -6,12 +6,12 @@ import pytest
 
 from lamafd import Design
 from lamafd._codegen.sources import write_hls, write_rtl
-from lamafd._spec.record_table import RECORDS
 from lamafd._spec.signals import SIGNALS
-from manual import DOCS, README, RECORDS_PAGE, ROOT, records_page, table
+from manual import DOCS, README, ROOT, table
 
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
 FOLDERS = (".ci", "docs", "hls", "model", "rtl", "rtl_tb", "scripts", "tests")
+SOURCE_SUFFIXES = (".py", ".sv", ".hpp", ".cpp", ".j2")
 FENCED = re.compile(r"^ *```.*?^ *```", re.MULTILINE | re.DOTALL)
 
 
@@ -86,16 +86,17 @@ def test_the_readme_lists_every_page():
     assert sorted(ROOT / name for name in listed) == PAGES[1:]
 
 
-def test_the_page_of_records_gives_each_field_with_its_shape():
-    assert RECORDS_PAGE.read_text() == records_page(), "run `make format`"
-    fields = {name: listed for name, _, listed in table(RECORDS_PAGE, "record")}
-    assert len(fields) == len(RECORDS)
-    assert fields["`row`"] == "`h[users]` (complex), `header`, `bad_frame`"
+def test_pages_that_the_sources_name_exist():
+    sources = (path for name in FOLDERS for path in (ROOT / name).rglob("*"))
+    texts = (path.read_text() for path in sources if path.suffix in SOURCE_SUFFIXES)
+    named = {name for text in texts for name in re.findall(r"\bdocs/([\w-]+\.md)", text)}
+    assert "links.md" in named
+    assert named <= {page.name for page in PAGES}
 
 
 def test_every_signal_has_its_row_with_the_default_format_and_its_flag():
     rows = {
-        name: (fmt, flag == "yes") for name, fmt, _, flag, _ in table(DOCS / "formats.md", "signal")
+        name: (fmt, flag == "yes") for name, fmt, flag, _ in table(DOCS / "formats.md", "signal")
     }
     compact = [Design(link="compact", architecture=name) for name in ("pd", "fd")]
     formats = {}

@@ -1,4 +1,4 @@
-"""The page of blocks says what the tables declare, and gives the latencies that the RTL has."""
+"""The table of blocks says what the tables declare, and gives the latencies that the RTL has."""
 
 import re
 import subprocess
@@ -9,9 +9,9 @@ from lamafd import Design
 from lamafd._codegen.constants import cluster_constants
 from lamafd._codegen.sources import write_rtl
 from lamafd._spec.chain import instances
-from manual import DOCS, table
+from manual import DOCS, ROOT, table
 
-PAGE = DOCS / "blocks.md"
+PAGE = DOCS / "development.md"
 ROWS = {name.strip("`"): cells for name, *cells in table(PAGE, "block")}
 EXAMPLE = Design(antennas=64, users=8, clusters=2)
 EQUALIZERS = ["lama-tracked", "lama-lmmse"]
@@ -49,12 +49,13 @@ def probe(design, block, antennas):
       end"""
 
 
-def test_each_block_has_a_row_with_its_ports_and_its_bench():
+def test_each_block_has_a_row_with_its_ports_and_a_bench_of_its_name():
     blocks = {block for equalizer in EQUALIZERS for block in streaming_blocks(equalizer)}
-    assert {name: (takes, gives, bench) for name, (_, takes, gives, _, bench) in ROWS.items()} == {
-        block.name: (listed(block.inputs), listed(block.outputs), f"`test_{block.name}.py`")
-        for block in blocks
+    assert {name: (takes, gives) for name, (_, takes, gives, _) in ROWS.items()} == {
+        block.name: (listed(block.inputs), listed(block.outputs)) for block in blocks
     }
+    benches = {path.name for path in (ROOT / "rtl_tb").rglob("test_*.py")}
+    assert {f"test_{name}.py" for name in ROWS} <= benches
 
 
 @pytest.mark.parametrize("equalizer", EQUALIZERS)

@@ -25,7 +25,7 @@ def test_the_tutorial_leads_to_an_exported_core_that_passes(tmp_path):
         text=True,
     )
     assert run.returncode == 0, run.stdout + run.stderr
-    assert all("clip in" in line for line in run.stderr.splitlines() if "warning" in line)
+    assert "warning" not in run.stderr
     assert all((tmp_path / name).exists() for name in re.findall(r"`(out/\S+)`", text))
     assert len(re.findall(r"^PASS  (C\+\+|HLS|RTL|Accuracy)", run.stdout, re.MULTILINE)) == 9
     assert "PASS" in run.stdout.splitlines()[-1]

@@ -1,4 +1,4 @@
-"""The compact link's frames, written from docs/compact-link.md and not from the hardware."""
+"""The compact link's frames, written from docs/links.md and not from the hardware."""
 
 import binascii
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""A link's blocks keep the rules of docs/links.md and docs/compact-link.md, in both languages."""
+"""A link's blocks keep the rules of docs/links.md, in both languages."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""The frames of the compact link. docs/compact-link.md describes them for users."""
+"""The frames of the compact link. docs/links.md describes them for users."""
 
 from dataclasses import dataclass
 
