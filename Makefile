@@ -5,17 +5,18 @@ BIN := $(VENV)/bin
 
 EVIDENCE := mutate line_coverage sanitize soak growth
 
-.PHONY: demo test test-slow lint format tools sionna $(EVIDENCE)
+.PHONY: demo test test-slow test-sweep lint format tools sionna $(EVIDENCE)
 
 demo: $(VENV)/.lamafd
 	$(BIN)/lamafd verify default --set link=compact --out out/demo
 
 # Hundreds of benches import the package, and none of them writes bytecode.
-test: MARKED = not slow
-test-slow: MARKED = slow
-test test-slow: TOOLS += iverilog tclsh
-test test-slow: $(VENV)/.test
-	$(BIN)/python -m compileall -q model rtl_tb
+test: MARKED = not slow and not sweep
+test-slow: MARKED = slow and not sweep
+test-sweep: MARKED = sweep
+test test-slow test-sweep: TOOLS += iverilog tclsh
+test test-slow test-sweep: $(VENV)/.test
+	$(BIN)/python -m compileall -q model rtl_tb $(VENV)/lib/*/site-packages/cocotb*/
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m '$(MARKED)' $(PYTEST_FLAGS)
 
 # Too slow for CI. ARGS goes to the script.

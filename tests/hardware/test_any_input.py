@@ -6,24 +6,29 @@ import pytest
 
 from hardware_runs import CORES, KERNELS
 from lamafd._spec.frames import z_frame
-from marks import slow_except
+from marks import sweep_except
 from rtl_tb.drivers.stimulus import stress_run
 from simulation import SANITIZERS, run_kernel_stress, run_stress
 
 
-@pytest.mark.parametrize("name", slow_except(CORES, "wide-lama", "wide-zf"))
+# With the two on Verilator, CI has every equalizer, and both links in FD and in PD.
+@pytest.mark.parametrize(
+    "name",
+    sweep_except(CORES, quick=["wide-lama"], in_ci=["wide-zf", "mrc", "compact-fd", "one-by-one"]),
+)
 def test_rtl_matches_on_extreme_values_and_broken_frames(name, tmp_path):
     run_stress("icarus", CORES[name], tmp_path)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["lmmse-odd", "zf-wide", "wide-mix"])
+@pytest.mark.parametrize(
+    "name", sweep_except(["lmmse-odd", "zf-wide", "wide-mix"], in_ci=["lmmse-odd", "wide-mix"])
+)
 def test_the_rtl_does_so_on_verilator_too(name, tmp_path):
     run_stress("verilator", CORES[name], tmp_path)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", KERNELS)
+# CI builds the other equalizers in test_chips.py and test_kernel_simulation.py, and for `verify`.
+@pytest.mark.parametrize("name", sweep_except(KERNELS, in_ci=["mrc", "wide-lmmse"]))
 def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
     design = CORES[name]
     program = run_kernel_stress(design, tmp_path, SANITIZERS if name == "mrc" else ())

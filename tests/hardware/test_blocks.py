@@ -1,26 +1,35 @@
-"""Runs each block's cocotb bench."""
+"""Runs each block's cocotb bench. CI runs each on Icarus, and leaves Verilator to the sweep."""
 
 import pytest
 
 from block_cases import GENERIC
 from designs import BARE, REVEALING
 from hardware_runs import BLOCKS, CORES, FIRST_BLOCKS
-from marks import slow
+from marks import sweep_except
 from simulation import run_bench, run_block
 
-FIRST = [(name, block) for name, blocks in FIRST_BLOCKS.items() for block in blocks]
-EVERY = [(name, block) for name, blocks in BLOCKS.items() for block in blocks]
+
+def block_cases(simulator, blocks_by_design):
+    return [(simulator, name, block) for name, own in blocks_by_design.items() for block in own]
+
+
+def generic_cases(simulator, chosen):
+    return [(simulator, block, case) for block, own in GENERIC.items() for case in own[chosen]]
 
 
 @pytest.mark.parametrize(
     ("simulator", "name", "block"),
-    [("icarus", *case) if case in FIRST else slow("icarus", *case) for case in EVERY]
-    + [slow("verilator", *case) for case in FIRST],
+    sweep_except(
+        block_cases("icarus", BLOCKS) + block_cases("verilator", FIRST_BLOCKS),
+        quick=block_cases("icarus", FIRST_BLOCKS),
+        in_ci=[("icarus", "compact-pd", "mirror")],
+    ),
 )
 def test_block_matches_the_model_function_of_its_name(block, simulator, name, tmp_path):
     run_block(simulator, CORES[name], block, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("block", "design"), REVEALING)
 def test_block_matches_in_formats_that_hide_nothing(block, design, tmp_path):
     run_block("icarus", design, block, tmp_path)
@@ -28,9 +37,15 @@ def test_block_matches_in_formats_that_hide_nothing(block, design, tmp_path):
 
 @pytest.mark.parametrize(
     ("simulator", "block", "parameters"),
-    [("icarus", block, cases[0]) for block, cases in GENERIC.items()]
-    + [slow("icarus", block, case) for block, cases in GENERIC.items() for case in cases[1:]]
-    + [slow("verilator", block, cases[0]) for block, cases in GENERIC.items()],
+    sweep_except(
+        generic_cases("icarus", slice(None)) + generic_cases("verilator", slice(1)),
+        quick=generic_cases("icarus", slice(1)),
+        in_ci=[
+            ("icarus", "multiply", {"LEFT_W": 25, "RIGHT_W": 18}),  # one DSP block
+            ("icarus", "multiply", {"LEFT_W": 21, "RIGHT_W": 19}),  # two
+            ("verilator", "skid", {"WIDTH": 2500}),
+        ],
+    ),
     ids=str,
 )
 def test_building_block_does_its_job(simulator, block, parameters, tmp_path):

@@ -16,11 +16,13 @@ from lamafd._spec.default_formats import FRACTIONS
 from lamafd._spec.design import LINKS, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
+from marks import sweep, sweep_except
 from simulation import run_kernel_stress, run_stress
 
 FIRST = int(os.environ.get("LAMAFD_RANDOM_SEED", "0"))
 ASKED = int(os.environ.get("LAMAFD_RANDOM_DESIGNS", "0"))
 SEEDS = range(FIRST, FIRST + (ASKED or 6))
+IN_CI = [] if ASKED else SEEDS[:4:3]  # one that inverts G, and one that does not
 
 
 def random_system(rng, seed):
@@ -78,8 +80,7 @@ def random_design(seed):
     return design
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sweep_except(SEEDS, in_ci=IN_CI))
 def test_engine_matches_the_model(seed):
     design = random_design(seed)
     sent = draw(design, 15, channels=40, vectors=3, seed=seed)
@@ -94,18 +95,18 @@ def test_engine_matches_the_model(seed):
         np.testing.assert_array_equal(getattr(engine, name), getattr(model, name), err_msg=name)
 
 
-# Verilator's builds are slow, so it takes only two: one that inverts G, and one that does not.
-@pytest.mark.slow
+# Verilator's builds are slow, so it takes only two.
 @pytest.mark.parametrize(
     ("simulator", "seed"),
-    [("icarus", seed) for seed in SEEDS] + [("verilator", seed) for seed in SEEDS[:4:3]],
+    sweep_except([("icarus", seed) for seed in SEEDS], in_ci=[("icarus", s) for s in IN_CI[:1]])
+    + [sweep("verilator", seed) for seed in SEEDS[:4:3]],
 )
 def test_rtl_matches_the_model(simulator, seed, tmp_path):
     run_stress(simulator, random_design(seed), tmp_path)
 
 
 # So are the kernel's. It takes all designs only if a number of them is asked for.
-@pytest.mark.slow
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", SEEDS if ASKED else SEEDS[-1:])
 def test_kernel_matches_the_model(seed, tmp_path):
     run_kernel_stress(random_design(seed), tmp_path)

@@ -91,7 +91,8 @@ def test_the_oracle_rounds_ties_up_and_saturates():
     "pairs",
     [
         pytest.param(PAIRS[::41], id="a few"),
-        pytest.param(PAIRS + LONG_PAIRS, id="all", marks=pytest.mark.slow),
+        pytest.param(PAIRS[::7] + LONG_PAIRS, id="many", marks=pytest.mark.slow),
+        pytest.param(PAIRS + LONG_PAIRS, id="all", marks=pytest.mark.sweep),
     ],
 )
 def test_the_kernel_narrows_every_value_between_small_formats(pairs, tmp_path):
