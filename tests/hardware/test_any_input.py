@@ -27,7 +27,7 @@ def test_the_rtl_does_so_on_verilator_too(name, tmp_path):
     run_stress("verilator", CORES[name], tmp_path)
 
 
-# CI builds the other equalizers in test_chips.py and test_kernel_simulation.py, and for `verify`.
+# zf has the stages of lmmse. CI builds the other equalizers in the tests of chips and of `verify`.
 @pytest.mark.parametrize("name", sweep_except(KERNELS, in_ci=["mrc", "wide-lmmse"]))
 def test_kernel_matches_on_extreme_values_and_broken_frames(name, tmp_path):
     design = CORES[name]

@@ -10,7 +10,7 @@ import pytest
 
 from draws import draw
 from lamafd import Design, LamafdError
-from lamafd._bittrue.datapath import Record
+from lamafd._bittrue.datapath import RunLog
 from lamafd._models import run_compiled, run_fastest, run_readable
 from lamafd._spec.default_formats import FRACTIONS
 from lamafd._spec.design import LINKS, core_of
@@ -88,7 +88,7 @@ def test_engine_matches_the_model(seed):
     sent.h[:] *= gains[..., None]
     sent.y[:] *= gains
     uplink = sent.uplink(design)
-    engine, model = run_compiled(design, uplink), run_readable(design, uplink, Record())
+    engine, model = run_compiled(design, uplink), run_readable(design, uplink, RunLog())
     if engine is None:
         pytest.skip("its sums are too wide for the engine, so the model takes its place")
     for name in ("z", "variance", "llr", "saturated"):
