@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 
 EVIDENCE := mutate line_coverage sanitize soak growth
 
-.PHONY: demo test test-slow test-sweep lint format tools sionna $(EVIDENCE)
+.PHONY: demo test test-slow test-sweep lint lint-sweep format tools sionna $(EVIDENCE)
 
 demo: $(VENV)/.lamafd
 	$(BIN)/lamafd verify default --set link=compact --out out/demo
@@ -14,6 +14,7 @@ demo: $(VENV)/.lamafd
 test: MARKED = not slow and not sweep
 test-slow: MARKED = slow and not sweep
 test-sweep: MARKED = sweep
+test-sweep: lint-sweep
 test test-slow test-sweep: TOOLS += iverilog tclsh
 test test-slow test-sweep: $(VENV)/.test
 	$(BIN)/python -m compileall -q model rtl_tb $(VENV)/lib/*/site-packages/cocotb*/
@@ -32,9 +33,12 @@ sionna: $(VENV)/.test $(VENV)/.sionna
 	$(BIN)/python scripts/nr_link.py --modulation 256qam --code-rate 0.89 --snr 14:32:3 \
 	  --cases known estimated --out $(PLOTS)/256qam.png
 
-lint: TOOLS += iverilog
+lint lint-sweep: TOOLS += iverilog
 lint: $(VENV)/.lint
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/lint
+
+lint-sweep: $(VENV)/.lint
+	PATH="$(CURDIR)/$(BIN):$$PATH" python .ci/lint_designs.py --sweep
 
 format: $(VENV)/.lint
 	$(BIN)/ruff check --select I --fix --quiet
@@ -61,3 +65,9 @@ $(VENV)/.lamafd: pyproject.toml | tools
 $(VENV)/.test $(VENV)/.lint $(VENV)/.sionna: $(VENV)/.%: $(VENV)/.lamafd
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@
+
+# In one call of pip, and without bytecode for the thousands of modules that are never imported.
+$(VENV)/.ci: pyproject.toml | tools
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable ".[lint,test]"
+	@touch $(VENV)/.lamafd $(VENV)/.lint $(VENV)/.test $@

@@ -1,4 +1,7 @@
-"""Lints the RTL and the kernel as they are generated, for designs that take every branch."""
+"""Lints the RTL and the kernel as they are generated, for designs that take every branch.
+
+With --sweep it takes the designs that CI leaves out.
+"""
 
 import os
 import runpy
@@ -34,13 +37,27 @@ SLOW_CHECKS_ON = {  # both architectures, each with one of the kernel's two prog
     "wide-lama": ("lamafd_top", "testbench"),
     "far-apart-formats": ("lamafd_chips", "chips_testbench"),
 }
+# Every equalizer, both links in FD and in PD, and the smallest and the largest sizes.
+IN_CI = (
+    *("nr100", "wide-mix", "compact-fd", "wide-lama"),
+    *("odd", "mrc", "one-by-one", "lmmse-odd", "wide-zf", "mix-one-user"),
+)
+STYLE_CHECKED: set[str] = set()
 
 
-def commands(name: str, rtl: list[str]) -> list[list[str]]:
+def new_files(paths: list[Path]) -> list[str]:
+    """verible reads each file on its own, and most are the same in every design."""
+    texts = {path.read_text(): str(path) for path in paths}
+    new = [path for text, path in texts.items() if text not in STYLE_CHECKED]
+    STYLE_CHECKED.update(texts)
+    return new
+
+
+def commands(name: str, sources: Path) -> list[list[str]]:
+    rtl = (sources / "files.f").read_text().split()
     rules = f"--rules_config={source_root() / '.ci' / 'verible.rules'}"
-    checks = [
-        ["verible-verilog-lint", rules, *rtl, "../tb/lamafd_tb.sv"],
-    ]
+    new = new_files([sources / file for file in (*rtl, "../tb/lamafd_tb.sv")])
+    checks = [["verible-verilog-lint", rules, *new]] if new else []
     parts = ("lamafd_cluster_0_top", "lamafd_node_top", "lamafd_fusion_top")
     for top in (TOP, *parts) if name in SLOW_CHECKS_ON else (TOP,):
         # A part uses only some of the package. The whole core shows that none is unused.
@@ -69,9 +86,8 @@ def complaints(name: str) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
         design, sources = DESIGNS[name], Path(folder) / "rtl"
         export(plan_corners(design, Schedule.of(design), 2, 1), USUAL_TARGET, Path(folder), SILENT)
-        rtl = (sources / "files.f").read_text().split()
         found = []
-        for command in commands(name, rtl):
+        for command in commands(name, sources):
             run = subprocess.run(
                 command, cwd=sources, env=tool_environment(), capture_output=True, text=True
             )
@@ -83,6 +99,7 @@ def complaints(name: str) -> list[str]:
 
 if __name__ == "__main__":
     subprocess.run([YOSYS_PROGRAM.path, "-V"], check=True)  # PyPI's compiles at its first start
+    names = [name for name in DESIGNS if name not in IN_CI] if "--sweep" in sys.argv else IN_CI
     with ThreadPoolExecutor(os.cpu_count()) as threads:
-        problems = [problem for found in threads.map(complaints, DESIGNS) for problem in found]
+        problems = [problem for found in threads.map(complaints, names) for problem in found]
     sys.exit("\n".join(problems) or 0)

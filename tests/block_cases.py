@@ -1,26 +1,13 @@
-"""The blocks that have a bench of their own, and their parameters."""
+"""The blocks that have a bench of their own."""
 
-# The constants that each block of the datapath takes as parameters.
-DATAPATH = {
-    "gram": ["antennas"],
-    "mrc": ["antennas"],
-    "normalise": ["nominal_gain", "nominal_w"],
-    "start": [],
-    "denoise": [],
-    "cancel": ["nominal_w"],
-    "weigh": [],
-    "fusion": [],
-    "precision": [],
-    "llr": [],
-    "equalizer": ["antennas"],
-}
-INVERTING = {
-    "balance": ["least_n0"],
-    **{name: [] for name in ("factorise", "spread", "hold", "forward", "backward", "unbias")},
-}
-MIXING = {"match": [], "refine": [], "mix": []}
-LINKING = {"mirror": []}
-# Verilator's builds are slow, so it takes the first of each block's cases and Icarus takes all.
+# A design gives the parameters of these.
+DATAPATH = [
+    *("gram", "mrc", "normalise", "start", "denoise", "cancel"),
+    *("weigh", "fusion", "precision", "llr", "equalizer"),
+]
+INVERTING = ["balance", "factorise", "spread", "hold", "forward", "backward", "unbias"]
+MIXING = ["match", "refine", "mix"]
+# These take any sizes. Verilator's builds are slow, so it runs only the first case of each.
 GENERIC = {
     "narrow": [
         {"SIGNED": signed, "IN_W": 8, "IN_F": 4, "OUT_W": width, "OUT_F": fraction}

@@ -10,14 +10,21 @@ import pytest
 from hypothesis import settings
 
 from lamafd._cli.app import main
+from lamafd._system.programs import YOSYS, find
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Yosys compiles itself for minutes at its first start. By the end, CI's lint has done that."""
-    items.sort(key=lambda item: item.path.name in ("test_synth.py", "test_proofs.py"))
+    """A long test that starts last would leave the other cores idle.
+
+    PyPI's Yosys compiles itself for minutes at its first start. CI's lint does that meanwhile.
+    """
+    yosys = find(YOSYS)
+    first = ("test_tutorial.py", "test_export.py", "test_synth.py")
+    last = ("test_synth.py", "test_proofs.py") if yosys and yosys.from_pypi else ()
+    items.sort(key=lambda item: (item.path.name in last, item.path.name not in first))
 
 
 @dataclass

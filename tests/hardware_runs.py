@@ -6,10 +6,10 @@ from lamafd._spec.compact import layout
 
 CORES = SMALL | INVERSE | COMPACT | WIDE
 
-FIRST_BLOCKS = {"odd": [*DATAPATH], "mix-odd": [*INVERTING, *MIXING]}  # each block is in one
+FIRST_BLOCKS = {"odd": DATAPATH, "mix-odd": [*INVERTING, *MIXING]}  # each block is in one
 BLOCKS = {
     **FIRST_BLOCKS,
-    **{name: [*DATAPATH] for name in ("wide-lama", "wide-pd")},
+    **dict.fromkeys(("wide-lama", "wide-pd"), DATAPATH),
     "wide-mix": [*FIRST_BLOCKS["mix-odd"], "mirror"],
     "compact-pd": ["mirror"],
     # The other two pairings of FD or PD with a measured or a nominal gain.
@@ -31,7 +31,8 @@ CHIPS = {
     "icarus": ["pd", "fd-compact", "pd-wide"],
     "verilator": ["fd", "pd-mix-compact"],
 }
-FAULTS = ["pd-compact", "pd", "fd-wide"]  # the scenarios of `unpack` spoil the other kinds of frame
+# The scenarios of `unpack` corrupt the other kinds of frame.
+FAULTS = ["pd-compact", "pd", "fd-wide"]
 # On Verilator. The kernels take all of the long designs, since they are far quicker.
 LONG_FAULTS = ["48-users"]
 LONG_FAULTS_OUTSIDE_CI = ["1200-vectors", "1200-vectors-compact"]  # `make line_coverage` runs them

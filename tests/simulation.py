@@ -7,10 +7,10 @@ import subprocess
 import numpy as np
 from jinja2 import Template
 
-from block_cases import DATAPATH, INVERTING, LINKING, MIXING
 from lamafd._codegen.constants import cluster_constants
 from lamafd._codegen.sources import source_root, write_hls, write_rtl
 from lamafd._codegen.target import USUAL_TARGET, Target
+from lamafd._spec.chain import blocks_of
 from lamafd._spec.design import core_of
 from lamafd._spec.frames import input_frames, link_frame, z_frame
 from lamafd._spec.workload import cycles_per_vector
@@ -91,7 +91,9 @@ def run_block(simulator, design, block, work, coverage=False):
     whole = block in ("equalizer", "balance")  # in PD they have all the clusters' antennas
     antennas = (core_of(design).equalizer_sizes if whole else design.cluster_sizes)[0]
     constants = cluster_constants(design, antennas)
-    names = (DATAPATH | INVERTING | MIXING | LINKING)[block]
+    # The equalizer is a chain of blocks. A part of a block, such as `llr`, has no parameters.
+    declared = {each.name: each.constants for each in blocks_of(design)}
+    names = ["antennas"] if block == "equalizer" else declared.get(block, ())
     parameters = {name.upper(): constants[name] for name in names}
     run_bench(
         simulator, design, f"lamafd_{block}", f"test_{block}", work, parameters, coverage=coverage

@@ -9,7 +9,7 @@ import numpy as np
 from cocotb.triggers import RisingEdge
 
 from lamafd._spec.design import core_of
-from lamafd._spec.frames import link_beat_bits, y_frame, z_frame
+from lamafd._spec.frames import link_beat_bits, port_kind, y_frame, z_frame
 from lamafd._spec.workload import cycles_per_vector
 from lamafd._vectors.comparison import compare
 from lamafd._vectors.golden import read_golden
@@ -24,7 +24,7 @@ DESIGN = GOLDEN.design
 DUMP = Path(SETTINGS["dump"])
 # Enough to fill every bank, so that the second half of the run is in its steady state.
 TIMED_VECTORS, LEAST_TIMED_CHANNELS = 96, 4
-# The rate is steady only once the buffers have filled, which short channels take many turns to do.
+# The rate is steady only once the buffers have filled, which short channels take a long time to do.
 SETTLING_CYCLES, MOST_SETTLING_CHANNELS = 1500, 32
 
 
@@ -94,7 +94,7 @@ async def every_bit_matches_at_full_rate(dut):
     }
     vectors, samples = len(channels) * per_channel, y_frame(DESIGN).used_bits("TDATA")
     timing["raw_bits"] = (
-        samples * sum(n for name, n in core.taken.items() if name[0] == "y") / vectors
+        samples * sum(n for name, n in core.taken.items() if port_kind(name) == "y") / vectors
     )
     if link_beats:
         timing["link_bits"] = link_beat_bits(DESIGN) * sum(link_beats) / vectors

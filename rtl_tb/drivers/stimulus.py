@@ -1,4 +1,4 @@
-"""Stimulus that no radio would send: any bits at all, in frames of any length."""
+"""Stimulus for the whole core: ordinary, or for a stress test any bits in frames of any length."""
 
 import numpy as np
 

@@ -20,7 +20,7 @@ BEATS = core_of(DESIGN).user_beats  # of a vector, on z
 
 
 class Padded(int):
-    """A beat whose places past the last user mean nothing."""
+    """A beat whose lanes past the last user are not compared."""
 
     mask: int
 

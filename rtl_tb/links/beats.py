@@ -48,7 +48,7 @@ def refilled(like: Beat | Octets, numbers: list[int]) -> Beat | Octets:
 
 @dataclass(frozen=True)
 class ChannelLayout:
-    """Of a design's channels on a link."""
+    """Which beat of a channel comes at which position of a link, and the fields' widths."""
 
     link: Link
     user_lanes: int

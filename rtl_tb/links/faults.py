@@ -8,12 +8,12 @@ import numpy as np
 
 from lamafd._arrays import Ints
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.frames import input_frames, y_frame, z_frame
+from lamafd._spec.frames import input_frames, z_frame
 from rtl_tb.drivers.stimulus import ordinary_run
 from rtl_tb.links.losses import gram_frames
 
 WIRES = 4  # from three clusters, and from the node
-LONG = 100  # vectors in a channel, from which a few channels must do
+LONG = 100  # vectors in a channel, above which a run has only a few channels
 
 
 class Kind(IntEnum):
@@ -53,7 +53,7 @@ class FaultyRun:
 
 
 def random_faults(design: Design) -> FaultyRun:
-    """All tags are equal, so that they cannot give a fault away."""
+    """All tags are equal, so that they cannot reveal a fault in place of the link's own checks."""
     rng, vectors = random.Random(1), design.vectors_per_channel
     kinds = list(Kind)[: None if core_of(design).compact else Kind.FLIP]
     frames = gram_frames(design) + vectors
@@ -83,9 +83,9 @@ def random_faults(design: Design) -> FaultyRun:
         for frame, kind in plan
     ]
     inputs, expected = ordinary_run(design, len(channels))
-    for name in (name for name in input_frames(design) if name.startswith("y")):
-        for table in inputs[name]:
-            table[:, y_frame(design).columns["tag"]] = 0
+    for name, port in input_frames(design).items():
+        for table in inputs[name] if "tag" in port.columns else ():
+            table[:, port.columns["tag"]] = 0
     expected[:, z_frame(design).columns["tag"]] = 0
     without_gram = [
         channel

@@ -1,4 +1,4 @@
-"""A node's ingress: its verdicts must be true and prompt, and it may drop only what is late.
+"""A node's ingress must classify each beat correctly and in time, and drop only late beats.
 
 The scenario plays a link that loses and repeats beats, and a node that makes any move that it may.
 """
@@ -18,7 +18,7 @@ RUNS, CYCLES = 15, 250
 
 
 class NodeControl(NamedTuple):
-    """As the ingress's ports of these names."""
+    """What the node tells the ingress in one cycle, on the ports of these names."""
 
     number: int = 0
     position: int = 0
@@ -31,6 +31,8 @@ class NodeControl(NamedTuple):
 
 
 class Verdict(NamedTuple):
+    """How the first beat compares with the node's channel and position."""
+
     due: bool = False
     newer: bool = False
     gone: bool = False
@@ -38,7 +40,7 @@ class Verdict(NamedTuple):
 
 
 class IngressOutputs(NamedTuple):
-    """After a cycle."""
+    """As sampled after a clock edge."""
 
     taken: bool
     first: Beat | None
@@ -50,7 +52,7 @@ IngressScenario = Generator[tuple[Beat | None, NodeControl], IngressOutputs, Non
 
 @dataclass
 class _Held:
-    beat: Beat  # as it must be shown
+    beat: Beat  # as the ingress must give it
     follows: bool  # it is the successor of the beat before it
     always_late: bool = True
     ever_late: bool = False

@@ -1,4 +1,4 @@
-"""What befalls clusters on separate chips, and the outputs that the model then gives."""
+"""Lost frames and changing masks on separate chips, and the outputs that the model then gives."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -28,6 +28,10 @@ class Phase:
     inputs: dict[str, list[Ints]]  # each stream's frames
     lost: list[tuple[int, int]]  # a cluster, and the number of a frame on its link in this phase
     expected: Ints
+
+
+def _cluster_of(port: str) -> int:
+    return int(port.rpartition("_")[2])
 
 
 def gram_frames(design: Design) -> int:
@@ -77,7 +81,7 @@ class PhaseBuilder:
             absent = {c for c in active if headers[c] is None}
             tables, beats = self._channel(active, [absent] * 2, absent, [n or 0 for n in headers])
             for name, table in tables.items():
-                inputs[name] += [table] * (headers[int(name[2:])] is not None)
+                inputs[name] += [table] * (headers[_cluster_of(name)] is not None)
             expected += beats
         return Phase(sum(1 << c for c in active), inputs, [], np.concatenate(expected))
 
@@ -101,7 +105,7 @@ class PhaseBuilder:
             tables, beats = self._channel(active, missing, absent, [self.number % 256] * 3)
             self.number += 1
             for name, table in tables.items():
-                inputs[name] += [table] * (int(name[2:]) not in stopped)
+                inputs[name] += [table] * (_cluster_of(name) not in stopped)
             expected += beats
         frames += [(c, k * per_channel + gram_frames(design) + n) for c, k, n in lost]
         return Phase(sum(1 << c for c in active), inputs, frames, np.concatenate(expected))

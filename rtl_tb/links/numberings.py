@@ -53,6 +53,6 @@ NUMBERINGS: dict[str, list[tuple[tuple[int, ...], Channels]]] = {
 
 
 def numbered(design: Design, name: str) -> list[Phase]:
-    """All tags are equal, so that they cannot give a wrong number away."""
+    """All tags are equal, so that they cannot reveal a wrong number."""
     builder = PhaseBuilder(design, tags=1)
     return [builder.numbered(active, channels) for active, channels in NUMBERINGS[name]]

@@ -1,4 +1,4 @@
-"""A scenario drives one of a link's blocks from its reset on, in the RTL or in the kernel alike.
+"""A scenario drives one of a link's blocks from its reset on, in the RTL or in the kernel.
 
 It is a generator: it yields what the block gets in a cycle, and is sent what the block did.
 """

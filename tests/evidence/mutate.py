@@ -31,7 +31,7 @@ def hang(*_):
     raise TimeoutError
 
 
-def fate(patience, mutant):
+def catcher(patience, mutant):
     """The bench that catches it. None if it survives, and False if it does not compile."""
     signal.signal(signal.SIGALRM, hang)
     os.environ["COCOTB_MAX_FAILURES"] = "1"  # one failure settles it
@@ -69,30 +69,33 @@ def passes_clean(bench):
 
 def main(count, seed, only, patience, jobs):
     counts = {"hls": round(KERNEL_SHARE * count)}
-    counts["rtl"], fates = count - counts["hls"], {}
+    counts["rtl"], outcomes = count - counts["hls"], {}
     with ProcessPoolExecutor(jobs) as pool:
         for language in ("rtl", "hls"):
-            waiting, wanted = list(every_mutant(language)), len(fates) + counts[language]
+            waiting, wanted = list(every_mutant(language)), len(outcomes) + counts[language]
             random.Random(seed).shuffle(waiting)
             if only:
                 waiting = [each for each in waiting if str(each).startswith(tuple(only))]
-            while waiting and len(fates) < wanted:
-                batch, waiting = waiting[: wanted - len(fates)], waiting[wanted - len(fates) :]
+            while waiting and len(outcomes) < wanted:
+                batch, waiting = (
+                    waiting[: wanted - len(outcomes)],
+                    waiting[wanted - len(outcomes) :],
+                )
                 for mutant, bench in zip(
-                    batch, pool.map(partial(fate, patience), batch), strict=True
+                    batch, pool.map(partial(catcher, patience), batch), strict=True
                 ):
                     if bench is not False:
-                        fates[mutant] = bench
+                        outcomes[mutant] = bench
                         print(
                             f"{mutant}: {f'caught by {bench}' if bench else 'SURVIVED'}", flush=True
                         )
-        catchers = {name: benches(mutant)[name] for mutant, name in fates.items() if name}
+        catchers = {name: benches(mutant)[name] for mutant, name in outcomes.items() if name}
         clean = dict(zip(catchers, pool.map(passes_clean, catchers.values()), strict=True))
     for name in (name for name, passed in clean.items() if not passed):
         print(f"{name} FAILS WITHOUT A FAULT, so its catches do not count")
-    caught = sum(clean.get(name, False) for name in fates.values())
-    print(f"{caught} of {len(fates)} mutants caught, by {sum(clean.values())} benches")
-    return fates and caught >= LEAST_CAUGHT * len(fates)
+    caught = sum(clean.get(name, False) for name in outcomes.values())
+    print(f"{caught} of {len(outcomes)} mutants caught, by {sum(clean.values())} benches")
+    return outcomes and caught >= LEAST_CAUGHT * len(outcomes)
 
 
 if __name__ == "__main__":

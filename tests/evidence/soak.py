@@ -31,8 +31,11 @@ EPISODE_VECTORS, PORTS = 2000, ("TDATA", "TUSER", "TLAST")
 
 def build(design, folder, optimisation="-O1"):
     sources = write_rtl(design, folder)
-    streams = " ".join(f"{name[0].upper()}({name})" for name in input_frames(design))
-    (folder / "soak_ports.hpp").write_text(f"#define INPUTS(H, Y) {streams}\n")
+    streams = ", ".join(
+        f"{'WITH' if frame.used_bits('TUSER') else 'WITHOUT'}_TUSER({name})"
+        for name, frame in input_frames(design).items()
+    )
+    (folder / "soak_ports.hpp").write_text(f"#define INPUTS {streams}\n")
     flags = f"CFG_CXXFLAGS_PCH_I=-include OPT_FAST={optimisation} VM_PARALLEL_BUILDS=0"
     command = ["verilator", "--cc", "--exe", "--build", "--top-module", "lamafd_top", *sources]
     command += ["--x-initial", "unique", "-CFLAGS", f"-I{folder} -Wall -Wextra"]

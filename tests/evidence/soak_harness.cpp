@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "Vlamafd_top.h"
-#include "soak_ports.hpp"  // INPUTS(H, Y) lists the input streams
+#include "soak_ports.hpp"  // INPUTS lists the input streams
 
 using Words = std::vector<int64_t>;
 constexpr int kSilentCycles = 100000;  // after which the core is taken to hang
@@ -85,8 +85,8 @@ struct Stream {
   Port { &top.signal, sizeof(top.signal) }
 #define STREAM(name, user) \
   Stream { {PORT(name##_TDATA), user, PORT(name##_TLAST)}, top.name##_TVALID, top.name##_TREADY }
-#define H_STREAM(name) STREAM(name, (Port{&no_user, 0})),
-#define Y_STREAM(name) STREAM(name, PORT(name##_TUSER)),
+#define WITHOUT_TUSER(name) STREAM(name, (Port{&no_user, 0}))
+#define WITH_TUSER(name) STREAM(name, PORT(name##_TUSER))
 
 class Bench {
  public:
@@ -119,8 +119,8 @@ class Bench {
  private:
   Vlamafd_top top;
   uint8_t no_user = 0;
-  std::vector<Stream> inputs = {INPUTS(H_STREAM, Y_STREAM)};
-  Stream z = STREAM(z, PORT(z_TUSER));
+  std::vector<Stream> inputs = {INPUTS};
+  Stream z = WITH_TUSER(z);
   std::minstd_rand random;
   size_t channels = 0;  // in this episode
   Words waiting;        // a beat of z that was offered and not taken

@@ -9,7 +9,7 @@ from marks import sweep_except
 from simulation import run_bench, run_block
 
 
-def block_cases(simulator, blocks_by_design):
+def design_cases(simulator, blocks_by_design):
     return [(simulator, name, block) for name, own in blocks_by_design.items() for block in own]
 
 
@@ -20,8 +20,8 @@ def generic_cases(simulator, chosen):
 @pytest.mark.parametrize(
     ("simulator", "name", "block"),
     sweep_except(
-        block_cases("icarus", BLOCKS) + block_cases("verilator", FIRST_BLOCKS),
-        quick=block_cases("icarus", FIRST_BLOCKS),
+        design_cases("icarus", BLOCKS) + design_cases("verilator", FIRST_BLOCKS),
+        quick=design_cases("icarus", FIRST_BLOCKS),
         in_ci=[("icarus", "compact-pd", "mirror")],
     ),
 )
