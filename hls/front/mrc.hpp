@@ -63,7 +63,7 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
   static Complex<sum_t> sums[kUsers], waiting_sums[kLinkBeats * kLinkUsers];
 #pragma HLS array_partition variable = sums complete
 #pragma HLS array_partition variable = waiting_sums complete
-  static Index<kAntennasPerBeat> slot = 0;
+  static Index<kAntennasPerBeat> piece = 0;
   static Index<kAntennas> new_antenna = 0;
   static Index<kLinkBeats + 1> waiting = 0;
   static Flags waiting_flags;
@@ -118,12 +118,12 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
 
   if (stores) {
     const Row row = rows.read();
-    collected[slot] = row;
+    collected[piece] = row;
     for (int u = 0; u < kUsers; ++u) {
       new_p[u] = (new_antenna == 0 ? sum_t(0) : new_p[u]) + correction<sum_t>(row.h[u]);
     }
     step<kAntennas>(new_antenna);
-    if (step<kAntennasPerBeat>(slot)) {
+    if (step<kAntennasPerBeat>(piece)) {
       const typename Channels::Address address = channels.write();
       for (int antenna = 0; antenna < kAntennasPerBeat; ++antenna) {
         for (int u = 0; u < kUsers; ++u) h[address][antenna][u] = collected[antenna].h[u];

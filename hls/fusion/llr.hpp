@@ -3,7 +3,8 @@
 // With levels at odd multiples of d, let u = 4 d sum(rho z) and r = 4 d^2 sum(rho). A dimension's
 // first LLR is u, plus u's excess over each threshold 2r, 4r ... between two levels. Gray mapping
 // mirrors the levels, so the next bit is the same with half of them, for u folded about their
-// middle. Slot i serves the bit with 2^i levels on each side; a smaller modulation skips the first.
+// middle. Plane i serves the bit with 2^i levels on each side; a smaller modulation skips the
+// first.
 #pragma once
 
 #include "types.hpp"
@@ -27,17 +28,17 @@ inline void llr(const weighted_sum_t& weighted, const rho_sum_t& rho,
   const exact_t r = rho * from_bits<llr_constant_t>(kSpacingScaleTable[code]);
   exact_t u = weighted * from_bits<llr_constant_t>(kEvidenceScaleTable[code]);
   for (int bit = 0; bit <= kModulation; ++bit) llrs[bit] = 0;
-  for (int slot = kModulation; slot >= 0; --slot) {
-    if (slot > code) continue;
+  for (int plane = kModulation; plane >= 0; --plane) {
+    if (plane > code) continue;
     const bool negative = is_negative(u);
     const exact_t size = negative ? exact_t(-u) : u;
     exact_t total = size;
-    for (int j = 1; j < 1 << slot; ++j) {
+    for (int j = 1; j < 1 << plane; ++j) {
       const exact_t excess = size - r * ap_ufixed<4, 4>(2 * j);
       if (!is_negative(excess)) total += excess;
     }
-    llrs[code - slot] = symmetric_llr(negative ? exact_t(-total) : total);
-    u = exact_t(r << slot) - size;
+    llrs[code - plane] = symmetric_llr(negative ? exact_t(-total) : total);
+    u = exact_t(r << plane) - size;
   }
 }
 

@@ -23,10 +23,10 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
   static_assert(fits<gain_t>(kNominalGain) && fits<w_t>(kNominalW),
                 "kNominalGain and kNominalW must be the bits of a gain_t and a w_t");
   constexpr int kBeats = ceil_div(kUsers, kNormaliseLanes);
-  constexpr int kSlots = kLamaLanes / kNormaliseLanes;
+  constexpr int kPieces = kLamaLanes / kNormaliseLanes;
   using row_sum_t = Sum<w_t, kUsers>;
   static Index<kBeats> position = 0;
-  static Index<kSlots> slot = 0;
+  static Index<kPieces> piece = 0;
   static Index<kUsers> row = 0;
   static MatrixWord word;
 #pragma HLS aggregate variable = word
@@ -43,7 +43,7 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
                           ? narrow<gain_t>(Reciprocal<gram_t>(beat.diagonal).exact(), saturated)
                           : from_bits<gain_t>(kPd ? nominal : kNominalGain);
 
-  if (slot == 0) {
+  if (piece == 0) {
     for (int lane = 0; lane < kLamaLanes; ++lane) {
       word.a[lane] = {0, 0};
       word.w[lane] = 0;
@@ -58,17 +58,17 @@ void normalise(hls::stream<GramBeat>& in, hls::stream<Scales>& scales,
     const Complex<a_t> a = {narrow<a_t>(identity - beat.gram[lane].re * gain, saturated),
                             narrow<a_t>(-(beat.gram[lane].im * gain), saturated)};
     const w_t w = kTracked ? narrow<w_t>(a.re * a.re + a.im * a.im, saturated) : nominal_w;
-    word.a[slot * kNormaliseLanes + lane] = a;
-    word.w[slot * kNormaliseLanes + lane] = w;
+    word.a[piece * kNormaliseLanes + lane] = a;
+    word.w[piece * kNormaliseLanes + lane] = w;
     beat_sum += w;
   }
   row_sum = (position == 0 ? row_sum_t(0) : row_sum) + beat_sum;
   row_saturated = (position != 0 && row_saturated) || saturated;
 
   const bool row_ends = step<kBeats>(position);
-  if (step<kSlots>(slot) || row_ends) {
+  if (step<kPieces>(piece) || row_ends) {
     write_to_all<kReaders>(matrices, word);
-    slot = 0;
+    piece = 0;
   }
   if (row_ends) {
     Scales user;

@@ -21,7 +21,7 @@ class Sweep {
   static_assert(fits<w_t>(kNominalW), "kNominalW must be the bits of a w_t");
 
   static constexpr int kBeats = ceil_div(kUsers, kLamaLanes);
-  static constexpr int kSlots = larger(kLamaLanes / kUsersPerBeat, 1);
+  static constexpr int kPieces = larger(kLamaLanes / kUsersPerBeat, 1);
   using Channels = LaneReplay<MatrixWord, kUserBeats * kBeats, kBanks>;
 
  public:
@@ -55,8 +55,8 @@ class Sweep {
       own[user_lane][write_bank_ * kUserBeats + in_beat_] = users.user[user_lane].own;
     }
     for (int lane = 0; lane < kLamaLanes; ++lane) {
-      if (in_beat_ % kSlots != lane / kUsersPerBeat) continue;
-      moments[lane][write_bank_ * kBeats + in_beat_ / kSlots] =
+      if (in_beat_ % kPieces != lane / kUsersPerBeat) continue;
+      moments[lane][write_bank_ * kBeats + in_beat_ / kPieces] =
           users.user[lane % kUsersPerBeat].moments;
     }
     ends_channel_[write_bank_] = users.user[0].own.flags.last;

@@ -12,7 +12,7 @@ namespace lamafd {
 struct Decision {
   unsigned awaited, members;
   bool incomplete, last, in_gram, frame_starts, frame_ends;
-  Turn turn;
+  Control control;
 };
 
 template <int kLinks>
@@ -54,19 +54,20 @@ class Align {
     next.frame_ends = position_.frame_ends();
     // A channel goes on while any link has more of it.
     next.last = next.frame_starts ? !next.in_gram && !(awaited & ~(gone | (due & last))) : last_;
-    const unsigned misshapen = next.members & (next.frame_ends ? ~ending : ending);
+    const unsigned wrong_length = next.members & (next.frame_ends ? ~ending : ending);
     next.incomplete =
-        next.members != mask || misshapen || (next.members & (next.last ? ~last : last));
+        next.members != mask || wrong_length || (next.members & (next.last ? ~last : last));
     const bool channel_ends = next.frame_ends && !next.in_gram && next.last;
-    next.turn = {number_, position_.count(), locked_, idle, issues, channel_ends, skips || rewinds};
+    next.control = {number_, position_.count(), locked_,         idle,
+                    issues,  channel_ends,      skips || rewinds};
 
     // The mask is read between channels. But a link that died in a channel never ends it, so one
     // that is masked and stays silent is given up. So is one whose frame goes on past its end: it
-    // is whole laps of the position out of step.
+    // is whole wraps of the position out of step.
     if (issues ? channel_ends : between) {
       mask_ = awaited_ = active;
     } else if (issues && next.frame_ends) {
-      awaited_ = awaited & ~misshapen;
+      awaited_ = awaited & ~wrong_length;
     } else if (gives_up_) {
       awaited_ = awaited & (active | valid);
     }

@@ -10,7 +10,7 @@ namespace lamafd {
 
 constexpr int kCodeBits = kModulation > 0 ? modulation_t::width : 0;
 constexpr int kRowBeats = ceil_div(kUsers, kNormaliseLanes);
-constexpr int kMostPlaces = larger(kLinkBeats, kPd ? kRowBeats : 1);  // link beats in a frame
+constexpr int kMostLinkBeats = larger(kLinkBeats, kPd ? kRowBeats : 1);  // link beats in a frame
 constexpr int kHeadBits = index_t::width + sequence_t::width + 4;
 constexpr int kRowStartBits = kCodeBits + n0_t::width + antennas_t::width;
 
@@ -27,7 +27,7 @@ struct Bytes {
 // The bits of a user's lanes 0 and 1, of its lane 2, of a lane of G, and of a beat.
 template <int kPartBits, int kThirdBits, int kEntryBits, int kDataBits>
 struct FrameLayout {
-  static_assert(kDataBits >= kCrcBits, "a beat must hold the check word");
+  static_assert(kDataBits >= kCrcBits, "a beat must hold the CRC");
   static constexpr int kPart = kPartBits, kThird = kThirdBits, kEntry = kEntryBits;
   static constexpr int kData = kDataBits;
   static constexpr int kItem = 2 * kPart + kThird + (kPd ? 0 : kCodeBits);

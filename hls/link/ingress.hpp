@@ -10,7 +10,7 @@
 namespace lamafd {
 
 // The beat that is due, and what becomes of it in this trip.
-struct Turn {
+struct Control {
   sequence_t number;
   position_t position;
   bool locked;  // the number will not go back
@@ -29,24 +29,24 @@ class Ingress {
   bool gone() const { return gone_; }    // newer, and in a later channel
   bool older() const { return older_; }  // in an earlier channel, before the node has locked
 
-  void trip(hls::stream<Link>& in, const Turn& turn, bool awaited) {
+  void trip(hls::stream<Link>& in, const Control& control, bool awaited) {
 #pragma HLS inline
 #pragma HLS aggregate variable = arrived_
 #pragma HLS aggregate variable = first_
 #pragma HLS aggregate variable = spare_
-    const bool used = due() && awaited && turn.issues;
-    const bool drops = turn.idle || late_ || (first_.valid && first_.came_late);
-    judge(turn, drops);
-    if (turn.jumps || drops) {
+    const bool used = due() && awaited && control.issues;
+    const bool drops = control.idle || late_ || (first_.valid && first_.came_late);
+    judge(control, drops);
+    if (control.jumps || drops) {
       in_step_ = false;
-    } else if (turn.issues) {
-      in_step_ = used && turn.channel_ends == ends_channel(beat());
+    } else if (control.issues) {
+      in_step_ = used && control.channel_ends == ends_channel(beat());
     }
 
     // The spare place keeps the read of the stream out of the decision's loop too.
-    Noted next = spare_;
+    Marked next = spare_;
     if (!spare_.valid) {
-      next = noted(turn);
+      next = marked(control);
       has_arrived_ = !in.empty();
       if (has_arrived_) arrived_ = in.read();
     }
@@ -58,7 +58,7 @@ class Ingress {
   }
 
  private:
-  struct Noted {
+  struct Marked {
     bool valid, follows, came_late;
     Link beat;
   };
@@ -67,24 +67,24 @@ class Ingress {
   static bool ends_channel(const Link& link) { return link.frame_ends && link.flags.last; }
 
   // Both count round, so the sign of the difference tells.
-  static bool is_older(const Link& link, const Turn& turn) {
-    return ap_int<sequence_t::width>(link.flags.number - turn.number) < 0;
+  static bool is_older(const Link& link, const Control& control) {
+    return ap_int<sequence_t::width>(link.flags.number - control.number) < 0;
   }
-  static bool is_late(const Link& link, const Turn& turn) {
-    return (turn.locked && is_older(link, turn)) ||
-           (link.flags.number == turn.number && jump_t(link.position - turn.position) < 0);
+  static bool is_late(const Link& link, const Control& control) {
+    return (control.locked && is_older(link, control)) ||
+           (link.flags.number == control.number && jump_t(link.position - control.position) < 0);
   }
 
   // A verdict counts in the next trip if neither side has moved in a way that could change it.
-  void judge(const Turn& turn, bool drops) {
+  void judge(const Control& control, bool drops) {
 #pragma HLS inline
-    const bool same_channel = beat().flags.number == turn.number;
-    const bool same_position = beat().position == turn.position;
-    const bool older = is_older(beat(), turn), late = is_late(beat(), turn);
-    const bool stays = first_.valid && !drops, holds = stays && !turn.jumps && !turn.issues;
-    const bool channel_holds = stays && !turn.jumps && !(turn.issues && turn.channel_ends);
+    const bool same_channel = beat().flags.number == control.number;
+    const bool same_position = beat().position == control.position;
+    const bool older = is_older(beat(), control), late = is_late(beat(), control);
+    const bool stays = first_.valid && !drops, holds = stays && !control.jumps && !control.issues;
+    const bool channel_holds = stays && !control.jumps && !(control.issues && control.channel_ends);
     late_ = stays && late;
-    older_ = stays && older && !turn.locked && !turn.jumps;
+    older_ = stays && older && !control.locked && !control.jumps;
     due_ = holds && same_channel && same_position;
     gone_ = channel_holds && !same_channel && !older;
     newer_ = same_channel ? holds && !same_position && !late : channel_holds && !older;
@@ -92,26 +92,26 @@ class Ingress {
 
   // The position wraps, so a jump may be longer than it looks. Where that can go unnoticed, the
   // rest of the link's channel is flagged.
-  Noted noted(const Turn& turn) {
+  Marked marked(const Control& control) {
 #pragma HLS inline
     const bool in_channel = arrived_.flags.number == next_number_;
-    Noted next = {has_arrived_, in_channel && arrived_.position == next_position_,
-                  is_late(arrived_, turn), arrived_};
+    Marked next = {has_arrived_, in_channel && arrived_.position == next_position_,
+                   is_late(arrived_, control), arrived_};
     if (!has_arrived_) return next;
 
     const jump_t jump = arrived_.position - (in_channel ? next_position_ : position_t(0));
-    const bool doubtful =
+    const bool ambiguous =
         (in_channel && suspect_) || (kAliasing ? jump != 0 : !kCompact && jump < -kLongestRepeat);
     const bool ends = ends_channel(arrived_);
-    next.beat.flags.bad_frame |= doubtful;
-    suspect_ = doubtful && !ends;
+    next.beat.flags.bad_frame |= ambiguous;
+    suspect_ = ambiguous && !ends;
     next_number_ = arrived_.flags.number + ends;
     next_position_ = ends ? position_t(0) : position_t(arrived_.position + 1);
     return next;
   }
 
   Link arrived_;
-  Noted first_, spare_;
+  Marked first_, spare_;
   sequence_t next_number_ = 0;  // with the position, the successor of the beat before
   position_t next_position_ = 0;
   bool has_arrived_ = false, suspect_ = false, in_step_ = false;

@@ -17,7 +17,7 @@ Link sum_of(const Ingress (&ingresses)[kLinks], const Decision& next) {
 #pragma HLS inline
   const unsigned members = next.members;
   Link total = zero<Link>();
-  total.position = next.turn.position;
+  total.position = next.control.position;
   total.of_gram = next.in_gram;
   total.frame_ends = next.frame_ends;
   LinkFlags& flags = total.flags;
@@ -49,8 +49,8 @@ void node(hls::stream<Link> (&in)[kLinks], Mask<kLinks> active, hls::stream<Link
   static bool bad_frame = false, bad_gram = false;
 
   const Decision next = align.decide(ingresses, LAMAFD_READ_MASK(active).to_uint());
-  LAMAFD_COUNT_TRIP("node", kId, next.turn.issues);
-  if (next.turn.issues) {
+  LAMAFD_COUNT_TRIP("node", kId, next.control.issues);
+  if (next.control.issues) {
     Link total = sum_of(ingresses, next);
     LinkFlags& flags = total.flags;
     bad_frame = flags.bad_frame || next.incomplete || (!next.frame_starts && bad_frame) ||
@@ -60,11 +60,11 @@ void node(hls::stream<Link> (&in)[kLinks], Mask<kLinks> active, hls::stream<Link
     flags.tag = tag;
     flags.last = next.last;
     flags.bad_frame = bad_frame;
-    flags.number = next.turn.number;
+    flags.number = next.control.number;
     write_to(out, total);
   }
   for (int link = 0; link < kLinks; ++link) {
-    ingresses[link].trip(in[link], next.turn, next.awaited >> link & 1);
+    ingresses[link].trip(in[link], next.control, next.awaited >> link & 1);
   }
 }
 

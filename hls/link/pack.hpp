@@ -11,7 +11,7 @@ namespace lamafd {
 
 // Adds a link's beat to a frame's body. `place` counts the frame's beats before it.
 template <class L>
-void put_beat(typename L::Frame& frame, const Link& link, int place) {
+void put_beat(typename L::Frame& frame, const Link& link, int link_beat) {
 #pragma HLS inline
   using Body = Fields<typename L::Frame>;
   Body start(frame, kHeadBits);
@@ -19,13 +19,13 @@ void put_beat(typename L::Frame& frame, const Link& link, int place) {
     start.put(kCodeBits, link.flags.modulations[0]);
     start.put(n0_t::width, to_bits(link.n0));
     start.put(antennas_t::width, link.lanes[kLinkLanes - 1]);
-    Body entries(frame, kHeadBits + kRowStartBits + place * kNormaliseLanes * L::kEntry);
+    Body entries(frame, kHeadBits + kRowStartBits + link_beat * kNormaliseLanes * L::kEntry);
     for (int lane = 0; lane < kNormaliseLanes; ++lane) {
-      if (place * kNormaliseLanes + lane < kUsers) entries.put(L::kEntry, link.lanes[lane]);
+      if (link_beat * kNormaliseLanes + lane < kUsers) entries.put(L::kEntry, link.lanes[lane]);
     }
   } else {
     start.put(tag_t::width, link.flags.tag);
-    Body item(frame, kHeadBits + tag_t::width + place * kLinkUsers * L::kItem);
+    Body item(frame, kHeadBits + tag_t::width + link_beat * kLinkUsers * L::kItem);
     for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
       if (is_empty<kLinkUsers>(user_lane, link.frame_ends)) continue;
       item.put(L::kPart, link.lanes[user_lane * kLanesPerUser]);
@@ -44,9 +44,9 @@ void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
   static typename L::Frame collected = 0, sent = 0;
   static FrameHead head;
   static ap_uint<index_t::width + kCrcBits> index = 0;
-  static Index<kMostPlaces> place = 0;
+  static Index<kMostLinkBeats> link_beat = 0;
   static Index<L::kMostBeats + 1> left = 0;
-  static crc_t crc = 0, laps = 0, sent_laps = 0;
+  static crc_t crc = 0, wraps = 0, sent_wraps = 0;
   static bool full = false;
 
   // The index's higher bits go into the check word, so that a frame fails it in any other lap.
@@ -59,7 +59,7 @@ void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
     beat.keep = -1;
     beat.strb = -1;
     beat.last = --left == 0;
-    const crc_t word = next_crc<kData - kCrcBits>(crc, data) ^ sent_laps;
+    const crc_t word = next_crc<kData - kCrcBits>(crc, data) ^ sent_wraps;
     if (beat.last) beat.data.range(kData - 1, kData - kCrcBits) = word;
     write_to(out, beat);
     crc = next_crc<kData>(crc, data);
@@ -72,7 +72,7 @@ void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
     put_head(sent, head);
     left = head.of_gram ? int{L::kGramBeats} : int{L::kVectorBeats};
     crc = -1;
-    sent_laps = laps;
+    sent_wraps = wraps;
     collected = 0;
     full = false;
   }
@@ -80,14 +80,14 @@ void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
   if (!full && !in.empty()) {
     const Link link = in.read();
     const LinkFlags& flags = link.flags;
-    bool saturated = place != 0 && head.saturated;
+    bool saturated = link_beat != 0 && head.saturated;
     for (bool own : flags.saturated) saturated |= own;
-    put_beat<L>(collected, link, place);
+    put_beat<L>(collected, link, link_beat);
     head = {index,      flags.number, link.of_gram,
-            flags.last, saturated,    flags.bad_frame || (place != 0 && head.bad_frame)};
-    laps = index >> index_t::width;
-    full = link.frame_ends || (link.of_gram && place == kRowBeats - 1);
-    place = full ? 0 : place.to_int() + 1;
+            flags.last, saturated,    flags.bad_frame || (link_beat != 0 && head.bad_frame)};
+    wraps = index >> index_t::width;
+    full = link.frame_ends || (link.of_gram && link_beat == kRowBeats - 1);
+    link_beat = full ? 0 : link_beat.to_int() + 1;
     index = link.frame_ends && flags.last ? 0 : index.to_int() + full;
   }
 }

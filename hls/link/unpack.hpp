@@ -10,11 +10,11 @@
 namespace lamafd {
 
 template <class L>
-Link beat_in(typename L::Frame& frame, const crc_t& laps, int place) {
+Link beat_in(typename L::Frame& frame, const crc_t& wraps, int link_beat) {
 #pragma HLS inline
   using Body = Fields<typename L::Frame>;
   const FrameHead head = head_of(frame);
-  const int index = laps.to_int() << index_t::width | head.index.to_int();
+  const int index = wraps.to_int() << index_t::width | head.index.to_int();
   Link link = zero<Link>();
   link.of_gram = head.of_gram;
   link.flags.last = head.last;
@@ -26,16 +26,16 @@ Link beat_in(typename L::Frame& frame, const crc_t& laps, int place) {
     link.flags.modulations[0] = start.get(kCodeBits);
     link.n0 = from_bits<n0_t>(start.get(n0_t::width));
     link.lanes[kLinkLanes - 1] = start.get(antennas_t::width);
-    Body entries(frame, kHeadBits + kRowStartBits + place * kNormaliseLanes * L::kEntry);
+    Body entries(frame, kHeadBits + kRowStartBits + link_beat * kNormaliseLanes * L::kEntry);
     for (int lane = 0; lane < kNormaliseLanes; ++lane) {
-      if (place * kNormaliseLanes + lane < kUsers) link.lanes[lane] = entries.get(L::kEntry);
+      if (link_beat * kNormaliseLanes + lane < kUsers) link.lanes[lane] = entries.get(L::kEntry);
     }
-    link.position = index * kRowBeats + place;
-    link.frame_ends = place == kRowBeats - 1 && index == kUsers - 1;
+    link.position = index * kRowBeats + link_beat;
+    link.frame_ends = link_beat == kRowBeats - 1 && index == kUsers - 1;
   } else {
     link.flags.tag = start.get(tag_t::width);
-    Body item(frame, kHeadBits + tag_t::width + place * kLinkUsers * L::kItem);
-    link.frame_ends = place == kLinkBeats - 1;
+    Body item(frame, kHeadBits + tag_t::width + link_beat * kLinkUsers * L::kItem);
+    link.frame_ends = link_beat == kLinkBeats - 1;
     for (int user_lane = 0; user_lane < kLinkUsers; ++user_lane) {
       if (is_empty<kLinkUsers>(user_lane, link.frame_ends)) continue;
       link.lanes[user_lane * kLanesPerUser] = item.get(L::kPart);
@@ -44,7 +44,7 @@ Link beat_in(typename L::Frame& frame, const crc_t& laps, int place) {
       link.flags.modulations[user_lane] = item.get(kPd ? 0 : kCodeBits);
     }
     // A vector's index counts the rows of G too, which have another number of beats.
-    link.position = index * kLinkBeats + (kPd ? kUsers * (kRowBeats - kLinkBeats) : 0) + place;
+    link.position = index * kLinkBeats + (kPd ? kUsers * (kRowBeats - kLinkBeats) : 0) + link_beat;
   }
   return link;
 }
@@ -56,33 +56,33 @@ void unpack(hls::stream<Beat>& in, hls::stream<Link>& out) {
   using L = FrameLayout<kPart, kThird, kEntry, kData>;
   static typename L::Frame collected = 0, held = 0;
   static Index<L::kMostBeats + 2> beats = 0;  // it stops at one too many
-  static Index<kMostPlaces> place = 0;
-  static crc_t crc = -1, difference = 0, laps = 0;
+  static Index<kMostLinkBeats> link_beat = 0;
+  static crc_t crc = -1, difference = 0, wraps = 0;
   static FrameHead previous;
   static bool full = false, holding = false, in_channel = false;
 
   const bool gives = holding;
   LAMAFD_COUNT_TRIP("unpack", kId, gives);
   if (gives) {
-    write_to(out, beat_in<L>(held, laps, place));
-    holding = place != (previous.of_gram ? kRowBeats : kLinkBeats) - 1;
-    place = holding ? place.to_int() + 1 : 0;
+    write_to(out, beat_in<L>(held, wraps, link_beat));
+    holding = link_beat != (previous.of_gram ? kRowBeats : kLinkBeats) - 1;
+    link_beat = holding ? link_beat.to_int() + 1 : 0;
   }
 
-  // A right frame's check word differs from its CRC by its laps. Within a channel the index only
+  // A right frame's check word differs from its CRC by its wraps. Within a channel the index only
   // rises, so a repeated frame is taken for one of the next lap, and fails. A frame is read from
   // the next trip on, so that these comparisons end in a register.
   if (full && !holding) {
     const FrameHead head = head_of(collected);
     const bool same_channel = in_channel && head.number == previous.number;
-    const bool right_laps = !same_channel                 ? difference == 0
-                            : head.index > previous.index ? difference == laps
-                                                          : difference == crc_t(laps + 1);
-    holding = beats == (head.of_gram ? int{L::kGramBeats} : int{L::kVectorBeats}) && right_laps;
+    const bool right_wraps = !same_channel                 ? difference == 0
+                             : head.index > previous.index ? difference == wraps
+                                                           : difference == crc_t(wraps + 1);
+    holding = beats == (head.of_gram ? int{L::kGramBeats} : int{L::kVectorBeats}) && right_wraps;
     if (holding) {
       held = collected;
       previous = head;
-      laps = difference;
+      wraps = difference;
       in_channel = !head.last;
     }
     beats = 0;

@@ -31,10 +31,10 @@ void balance(hls::stream<GramBeat>& in, hls::stream<BalancedWord>& out,
   static_assert(kLeastN0 > 0 && fits<n0_t>(kLeastN0),
                 "kLeastN0 must be the bits of an n0_t above 0");
   constexpr int kBeats = ceil_div(kUsers, kNormaliseLanes);
-  constexpr int kSlots = kFactorLanes / kNormaliseLanes;
+  constexpr int kPieces = kFactorLanes / kNormaliseLanes;
   using power_t = ap_ufixed<gram_t::width, gram_t::iwidth>;
   static Index<kBeats> position = 0;
-  static Index<kSlots> slot = 0;
+  static Index<kPieces> piece = 0;
   static Index<kUsers> row = 0;
   static shift_t shifts[kNormaliseLanes][kBeats];
 #pragma HLS array_partition variable = shifts complete dim = 0
@@ -59,7 +59,7 @@ void balance(hls::stream<GramBeat>& in, hls::stream<BalancedWord>& out,
   word.note.bad_frame = beat.bad_frame;
   word.note.label = beat.label;
 
-  if (slot == 0) {
+  if (piece == 0) {
     for (int lane = 0; lane < kFactorLanes; ++lane) word.entries[lane] = {0, 0};
   }
   for (int lane = 0; lane < kNormaliseLanes; ++lane) {
@@ -71,14 +71,14 @@ void balance(hls::stream<GramBeat>& in, hls::stream<BalancedWord>& out,
     if (column == row && (kRegularised || word.note.silent)) {
       entry.re = narrow<factor_t>(entry.re + word.note.loading, saturated);
     }
-    word.entries[slot * kNormaliseLanes + lane] = entry;
+    word.entries[piece * kNormaliseLanes + lane] = entry;
   }
   word.saturated = saturated;
 
   const int beats_to_diagonal = row / kNormaliseLanes - position;
-  if (step<kSlots>(slot) ? beats_to_diagonal >= 0 : beats_to_diagonal == 0) write_to(out, word);
+  if (step<kPieces>(piece) ? beats_to_diagonal >= 0 : beats_to_diagonal == 0) write_to(out, word);
   if (step<kBeats>(position)) {
-    slot = 0;
+    piece = 0;
     step<kUsers>(row);
   }
 }

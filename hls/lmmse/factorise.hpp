@@ -2,11 +2,11 @@
 //
 // A channel goes round a ring once for each pivot: the reciprocal, a wait, and the update of the
 // rows below it, which gives the next pivot. So more than kStepLatency trips pass between the write
-// of a row or a pivot and its next read, and the pipeline may be that long. Up to kFactorSlots
+// of a row or a pivot and its next read, and the pipeline may be that long. Up to kFactorContexts
 // channels share the ring, and fill that wait.
 //
-// Holds: kFactorSlots channels' rows as loaded and as updated, their notes, pivots and flags, the
-// steps that wait, and the pivot's column of the step in work.
+// Holds: kFactorContexts channels' rows as loaded and as updated, their notes, pivots and flags,
+// the steps that wait, and the pivot's column of the step in work.
 #pragma once
 
 #include "eliminate.hpp"
@@ -21,15 +21,15 @@ static_assert(kFactorLanes % kSpreadLanes == 0,
 
 struct Step {
   bool valid;
-  Index<kFactorSlots> slot;
+  Index<kFactorContexts> context_id;
   Index<kUsers> pivot;  // its row and column
   bool saturated, broken;
 };
 
 constexpr int kFactorBeats = Triangle<kFactorLanes>::kBeats;
-using FactorRows = Entries<kFactorLanes>[kFactorSlots][kUsers][kFactorBeats];
-using Notes = Note[kFactorSlots][kUsers];
-using Divisors = Divisor[kFactorSlots][kUsers];
+using FactorRows = Entries<kFactorLanes>[kFactorContexts][kUsers][kFactorBeats];
+using Notes = Note[kFactorContexts][kUsers];
+using Divisors = Divisor[kFactorContexts][kUsers];
 
 // The step in work. Left of the pivot's column, a row holds its part of L^-1. From there to the
 // diagonal it holds what is left of the matrix, so that column stands in for the pivot's row.
@@ -48,11 +48,12 @@ class Elimination {
   Step trip(const FactorRows& loaded, FactorRows& updated, const Divisors& divisors) {
 #pragma HLS inline
 #pragma HLS array_partition variable = column_ complete dim = 0
-    const int slot = step_.slot, k = step_.pivot, row = place_.row(), beat = place_.beat();
+    const int context_id = step_.context_id, k = step_.pivot, row = place_.row(),
+              beat = place_.beat();
     if (place_.row_starts())
       entry_ = word_at(loaded, updated, row, k / kFactorLanes).lane[k % kFactorLanes];
-    const Ratio ratio = ratio_of(entry_, divisors[slot][k], step_.broken);
-    const Entries<kFactorLanes> finished = updated[slot][k][beat];
+    const Ratio ratio = ratio_of(entry_, divisors[context_id][k], step_.broken);
+    const Entries<kFactorLanes> finished = updated[context_id][k][beat];
     Entries<kFactorLanes> word = word_at(loaded, updated, row, beat);
     for (int lane = 0; lane < kFactorLanes; ++lane) {
       const int column = place_.column(lane);
@@ -67,7 +68,7 @@ class Elimination {
       word.lane[lane] = update(word.lane[lane], ratio, above, step_.broken);
       if (row == k + 1 && column == row) next_pivot_ = word.lane[lane].re;
     }
-    updated[slot][row][beat] = word;
+    updated[context_id][row][beat] = word;
 
     Step next = step_;
     next.pivot = k + 1;
@@ -80,7 +81,8 @@ class Elimination {
   Entries<kFactorLanes> word_at(const FactorRows& loaded, const FactorRows& updated, int row,
                                 int beat) const {
 #pragma HLS inline
-    return step_.pivot == 0 ? loaded[step_.slot][row][beat] : updated[step_.slot][row][beat];
+    return step_.pivot == 0 ? loaded[step_.context_id][row][beat]
+                            : updated[step_.context_id][row][beat];
   }
 
   Step step_ = {};
@@ -95,14 +97,14 @@ inline FactorWord finished_word(const FactorRows& updated, const Divisors& divis
                                 const Triangle<kSpreadLanes>& place) {
 #pragma HLS inline
   const int first = place.column(0);
-  const Entries<kFactorLanes> stored = updated[last.slot][place.row()][first / kFactorLanes];
+  const Entries<kFactorLanes> stored = updated[last.context_id][place.row()][first / kFactorLanes];
   FactorWord word;
   for (int lane = 0; lane < kSpreadLanes; ++lane) {
     word.entries[lane] = {from_bits<factor_t>(lane == place.reach() ? kFactorOne : 0), 0};
     if (lane < place.reach()) word.entries[lane] = stored.lane[first % kFactorLanes + lane];
   }
-  word.pivot = divisors[last.slot][place.row()];
-  word.note = notes[last.slot][place.row()];
+  word.pivot = divisors[last.context_id][place.row()];
+  word.note = notes[last.context_id][place.row()];
   word.saturated = last.saturated;
   word.broken = last.broken;
   return word;
@@ -131,19 +133,19 @@ void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs
 #pragma HLS aggregate variable = notes
 #pragma HLS dependence variable = notes intra false
 #pragma HLS reset variable = notes off
-  static factor_t first_pivots[kFactorSlots];
+  static factor_t first_pivots[kFactorContexts];
 #pragma HLS array_partition variable = first_pivots complete
-  static Queue<Step, kFactorSlots> first_steps, steps, finished;
+  static Queue<Step, kFactorContexts> first_steps, steps, finished;
   static Step waiting[kStepLatency];
 #pragma HLS array_partition variable = waiting complete
   static Step upcoming = {};  // read from its queue ahead of time, since it steers the elimination
   static Elimination elimination;
   static Triangle<kFactorLanes> load_place;
   static Triangle<kSpreadLanes> unload_place;
-  static Index<kFactorSlots> load_slot = 0;
-  static Index<kFactorSlots + 1> taken_slots = 0;
+  static Index<kFactorContexts> load_context = 0;
+  static Index<kFactorContexts + 1> taken_contexts = 0;
 
-  const bool loads = !in.empty() && taken_slots != kFactorSlots;
+  const bool loads = !in.empty() && taken_contexts != kFactorContexts;
   const bool unloads = finished.available();
   if (!elimination.busy() && upcoming.valid) {
     elimination.begin(upcoming);
@@ -158,7 +160,7 @@ void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs
   if (unloads) {
     write_to_all<kReaders>(outs, finished_word(updated, divisors, notes,
                                                finished.pop(unload_place.last()), unload_place));
-    if (unload_place.step()) --taken_slots;
+    if (unload_place.step()) --taken_contexts;
   }
 
   // The last pivot has no row below it.
@@ -172,12 +174,12 @@ void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs
   factor_t pivot = elimination.next_pivot();
   if (!next.valid && first_steps.available()) {
     next = first_steps.pop();
-    pivot = first_pivots[next.slot];
+    pivot = first_pivots[next.context_id];
   }
   if (next.valid) {
     const factor_t raised = at_least(pivot, kLeastPivot);
     next.saturated |= !kRegularised && raised != pivot;
-    divisors[next.slot][next.pivot] = divisor(raised);
+    divisors[next.context_id][next.pivot] = divisor(raised);
   }
   waiting[0] = next;
 
@@ -185,13 +187,13 @@ void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs
     const BalancedWord word = in.read();
     Entries<kFactorLanes> entries;
     for (int lane = 0; lane < kFactorLanes; ++lane) entries.lane[lane] = word.entries[lane];
-    loaded[load_slot][load_place.row()][load_place.beat()] = entries;
-    notes[load_slot][load_place.row()] = word.note;
-    if (load_place.row() == 0) first_pivots[load_slot] = word.entries[0].re;
+    loaded[load_context][load_place.row()][load_place.beat()] = entries;
+    notes[load_context][load_place.row()] = word.note;
+    if (load_place.row() == 0) first_pivots[load_context] = word.entries[0].re;
     if (load_place.step()) {
-      first_steps.push({true, load_slot, 0, word.saturated, false});
-      step<kFactorSlots>(load_slot);
-      ++taken_slots;
+      first_steps.push({true, load_context, 0, word.saturated, false});
+      step<kFactorContexts>(load_context);
+      ++taken_contexts;
     }
   }
 }

@@ -25,8 +25,8 @@ void match(hls::stream<Scales>& new_scales, hls::stream<Group<MrcBeat>>& in,
   if (matches) {
     for_each_user(in, channels, words, out, [](const MrcBeat& user, const Scales& scales) {
       Matched matched;
-      matched.spoilt = scales.saturated;
-      matched.x = scale<x_t>(user.mrc, scales.gain, matched.spoilt);
+      matched.unusable = scales.saturated;
+      matched.x = scale<x_t>(user.mrc, scales.gain, matched.unusable);
       matched.noise = scales.noise;
       return matched;
     });

@@ -28,7 +28,7 @@ void mix(hls::stream<Group<Refined>>& in, hls::stream<Group<Equalized>>& out) {
 
   for_each_user(in, out, [](const Refined& user) {
     const excess_t excess = narrow<excess_t>(user.tau - user.noise);
-    const share_t theta = user.spoilt ? share_t(0) : theta_of(excess, user.excess);
+    const share_t theta = user.unusable ? share_t(0) : theta_of(excess, user.excess);
     Equalized mixed;
     mixed.flags = user.flags;
     bool& saturated = mixed.flags.saturated;

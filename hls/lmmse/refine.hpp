@@ -26,11 +26,12 @@ inline Refined refined_row(const Estimates& own, const Complex<a_s_t>& a_s, cons
   user.tau = own.tau;
   user.flags = own.flags;
   user.noise = own.matched.noise;
-  user.spoilt = own.matched.spoilt;
-  user.cancelled = {narrow<z_t>(own.matched.x.re + a_s.re, user.spoilt),
-                    narrow<z_t>(own.matched.x.im + a_s.im, user.spoilt)};
-  user.excess = shifted<excess_t, 1, 0>(narrow<interference_t>(w_var, user.spoilt), 0, user.spoilt);
-  user.spoilt |= is_largest(user.excess);
+  user.unusable = own.matched.unusable;
+  user.cancelled = {narrow<z_t>(own.matched.x.re + a_s.re, user.unusable),
+                    narrow<z_t>(own.matched.x.im + a_s.im, user.unusable)};
+  user.excess =
+      shifted<excess_t, 1, 0>(narrow<interference_t>(w_var, user.unusable), 0, user.unusable);
+  user.unusable |= is_largest(user.excess);
   return user;
 }
 

@@ -47,14 +47,14 @@ class Rows {
 #pragma HLS inline
 #pragma HLS aggregate variable = filling_
     for (int lane = 0; lane < kSolveLanes; ++lane) {
-      if (slot_ == 0) filling_.entries[lane] = {0, 0};
-      if (slot_ == lane / kSpreadLanes) filling_.entries[lane] = beat.entries[lane % kSpreadLanes];
+      if (piece_ == 0) filling_.entries[lane] = {0, 0};
+      if (piece_ == lane / kSpreadLanes) filling_.entries[lane] = beat.entries[lane % kSpreadLanes];
     }
     filling_.pivot = beat.pivot;
     filling_.shift = beat.note.shift;
-    if (step<kSolveLanes / kSpreadLanes>(slot_) || new_place_.row_ends()) {
+    if (step<kSolveLanes / kSpreadLanes>(piece_) || new_place_.row_ends()) {
       channels_.store(words, filling_, new_place_.row_ends());
-      slot_ = 0;
+      piece_ = 0;
     }
     new_place_.step();
   }
@@ -70,7 +70,7 @@ class Rows {
 
  private:
   Triangle<kSpreadLanes> new_place_;
-  Index<kSolveLanes / kSpreadLanes> slot_ = 0;
+  Index<kSolveLanes / kSpreadLanes> piece_ = 0;
   SolveWord filling_;
   Channels channels_;
   SolvePlace place_;

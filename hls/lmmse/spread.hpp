@@ -32,8 +32,8 @@ inline Reliability reliability_of(const spread_t& diagonal, const SpreadSide& si
   Reliability user;
   user.label = note.label;
   user.bad_frame = note.bad_frame;
-  const bool doubtful = to_bits(diagonal) >= kIllConditionedSpread && !note.silent;
-  user.saturated = saturated || side.broken || doubtful;
+  const bool ill_conditioned = to_bits(diagonal) >= kIllConditionedSpread && !note.silent;
+  user.saturated = saturated || side.broken || ill_conditioned;
   user.unbias = heard ? gain : unbias_t(0);
   const tau_t tau = narrow<tau_t>(shortfall * user.unbias, user.saturated);
   user.tau = is_zero(user.unbias) ? tau : at_least_one_lsb(tau);
@@ -59,7 +59,7 @@ void spread(hls::stream<FactorWord>& in, hls::stream<Reliability>& out) {
   if (adds) {
     const FactorWord word = in.read();
     sum_t terms[kSpreadLanes];
-    bool ignored = false;  // diag(K) is then so large that the user is flagged as doubtful
+    bool ignored = false;  // diag(K) is then so large that the user is flagged as ill-conditioned
     for (int lane = 0; lane < kSpreadLanes; ++lane) {
       const rough_t re = narrow<rough_t>(word.entries[lane].re);
       const rough_t im = narrow<rough_t>(word.entries[lane].im);

@@ -15,19 +15,19 @@ void downsize(hls::stream<LinkGroup<T>>& in, hls::stream<Group<T>>& out) {
   static_assert(kLinkUsers == kCount * kUsersPerBeat, "kUsersPerBeat must divide kLinkUsers");
   static LinkGroup<T> word;
 #pragma HLS aggregate variable = word
-  static Index<kCount> slot = 0;
+  static Index<kCount> piece = 0;
   static Index<kItems> beat = 0;
-  if (slot == 0 && in.empty()) return;
+  if (piece == 0 && in.empty()) return;
   LAMAFD_COUNT_TRIP("scatter", kId, true);
 
-  if (slot == 0) word = in.read();
+  if (piece == 0) word = in.read();
   Group<T> users;
   for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
-    users.user[user_lane] = word.user[slot * kUsersPerBeat + user_lane];
+    users.user[user_lane] = word.user[piece * kUsersPerBeat + user_lane];
   }
   write_to(out, users);
-  step<kCount>(slot);
-  if (step<kItems>(beat)) slot = 0;
+  step<kCount>(piece);
+  if (step<kItems>(beat)) piece = 0;
 }
 
 }  // namespace lamafd

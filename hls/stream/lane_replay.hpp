@@ -17,7 +17,7 @@ class LaneReplay {
 #pragma HLS inline
     bool room = true;
     for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane)
-      room &= !chosen(user_lane) || places_[user_lane].has_room();
+      room &= !chosen(user_lane) || addresses_[user_lane].has_room();
     return room;
   }
 
@@ -25,16 +25,16 @@ class LaneReplay {
 #pragma HLS inline
     bool all = true;
     for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane)
-      all &= places_[user_lane].available();
+      all &= addresses_[user_lane].available();
     return all;
   }
 
   void store(Words& words, const T& word, bool row_ends = true) {
 #pragma HLS inline
-#pragma HLS array_partition variable = places_ complete
+#pragma HLS array_partition variable = addresses_ complete
     for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
       if (chosen(user_lane))
-        words[user_lane][places_[user_lane].write()] = empty(user_lane) ? zero<T>() : word;
+        words[user_lane][addresses_[user_lane].write()] = empty(user_lane) ? zero<T>() : word;
     }
     if (!row_ends) return;
     step<kUsersPerBeat>(filling_);
@@ -46,7 +46,7 @@ class LaneReplay {
 #pragma HLS inline
     Group<T> rows;
     for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
-      rows.user[user_lane] = words[user_lane][places_[user_lane].read(release)];
+      rows.user[user_lane] = words[user_lane][addresses_[user_lane].read(release)];
     }
     return rows;
   }
@@ -57,7 +57,7 @@ class LaneReplay {
   }
   bool chosen(int user_lane) const { return filling_ == user_lane || empty(user_lane); }
 
-  Replay<kWords, kBanks> places_[kUsersPerBeat];
+  Replay<kWords, kBanks> addresses_[kUsersPerBeat];
   Index<kUsers> user_ = 0;
   Index<kUsersPerBeat> filling_ = 0;
 };

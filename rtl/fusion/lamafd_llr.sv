@@ -3,13 +3,13 @@
 // With levels at odd multiples of d, let u = 4 d sum(rho z) and r = 4 d^2 sum(rho). A dimension's
 // first LLR is u, plus u's excess over each threshold 2r, 4r ... between two levels. Gray mapping
 // mirrors the levels, so the next bit is the same with half of them, for u folded about their
-// middle. Slot i serves the bit with 2^i levels on each side; a smaller modulation skips the first.
+// middle. Plane i serves the bit with 2^i levels on each side; a smaller modulation skips the first.
 //
 //   step                   what is ready
 //   1                      the modulation's constants
 //   1 + MULTIPLY_LATENCY   u and r
 //   + THIRDS               3 r, 5 r and 7 r, where there are such thresholds; then each fold's step
-//   LLR_LATENCY - 1        every slot's sum
+//   LLR_LATENCY - 1        every plane's sum
 //   LLR_LATENCY            the same, rounded
 module lamafd_llr
   import lamafd_pkg::*;
@@ -117,12 +117,12 @@ module lamafd_llr
     add = SUM_W'(({left, 1'b1} + {right ^ {SUM_W{subtract}}, subtract}) >> 1);
   endfunction
 
-  // Each fold takes a cycle, and a slot with half the terms has one level of adders less.
-  logic [LLRS*SUM_W-1:0] by_slot;
+  // Each fold takes a cycle, and a plane with half the terms has one level of adders less.
+  logic [LLRS*SUM_W-1:0] by_plane;
 
-  for (genvar fold = 0; fold <= MODULATION; fold++) begin : g_slot
-    localparam int SLOT = MODULATION - fold;
-    localparam int LEVELS = 1 << SLOT;
+  for (genvar fold = 0; fold <= MODULATION; fold++) begin : g_plane
+    localparam int PLANE = MODULATION - fold;
+    localparam int LEVELS = 1 << PLANE;
     logic [2*SUM_W-1:0] u;
     logic [4*SUM_W-1:0] odd;  // r, 3 r, 5 r and 7 r
     logic [1:0] own_code;
@@ -137,8 +137,8 @@ module lamafd_llr
     end else begin : g_folded
       logic [SUM_W-1:0] middle, re, im;
 
-      assign middle   = g_slot[fold-1].odd[0+:SUM_W] << (SLOT + 1);
-      assign {im, re} = g_slot[fold-1].u;
+      assign middle   = g_plane[fold-1].odd[0+:SUM_W] << (PLANE + 1);
+      assign {im, re} = g_plane[fold-1].u;
 
       lamafd_delay #(
           .WIDTH(2 + 6 * SUM_W)
@@ -146,9 +146,9 @@ module lamafd_llr
           .clk_i,
           .advance_i,
           .data_i({
-            g_slot[fold-1].own_code,
-            g_slot[fold-1].odd,
-            g_slot[fold-1].own_code <= 2'(SLOT) ? {im, re} : {add(
+            g_plane[fold-1].own_code,
+            g_plane[fold-1].odd,
+            g_plane[fold-1].own_code <= 2'(PLANE) ? {im, re} : {add(
                 middle, im, !im[SUM_W-1]
             ), add(
                 middle, re, !re[SUM_W-1]
@@ -161,7 +161,7 @@ module lamafd_llr
     for (genvar part = 0; part < 2; part++) begin : g_part
       logic [SUM_W-1:0] value;
       logic [LEVELS*SUM_W-1:0] terms;
-      logic [SUM_W+SLOT-1:0] sum;
+      logic [SUM_W+PLANE-1:0] sum;
       logic unused_growth;
 
       assign value = u[part*SUM_W+:SUM_W];
@@ -187,7 +187,7 @@ module lamafd_llr
           .terms_i(terms),
           .sum_o  (sum)
       );
-      assign by_slot[(2*fold+part)*SUM_W+:SUM_W] = sum[SUM_W-1:0];
+      assign by_plane[(2*fold+part)*SUM_W+:SUM_W] = sum[SUM_W-1:0];
       assign unused_growth = ^sum;
     end
   end
@@ -204,7 +204,7 @@ module lamafd_llr
   ) u_llr (
       .clk_i,
       .advance_i,
-      .exact_i(by_slot),
+      .exact_i(by_plane),
       .value_o(narrowed),
       .saturated_o(unused_saturated)
   );
@@ -214,11 +214,11 @@ module lamafd_llr
   ) u_await_sums (
       .clk_i,
       .advance_i,
-      .data_i(g_slot[MODULATION].own_code),
+      .data_i(g_plane[MODULATION].own_code),
       .data_o(code_at_sums)
   );
 
-  // The slots that were skipped are shifted out, which leaves 0 for the bits that a user lacks.
+  // The planes that were skipped are shifted out, which leaves 0 for the bits that a user lacks.
   always_comb begin
     in_order = narrowed;
     for (int each = 0; each < MODULATION; each++) begin

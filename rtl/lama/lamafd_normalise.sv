@@ -265,9 +265,9 @@ module lamafd_normalise
       .out_o(word)
   );
 
-  for (genvar slot = 0; slot < LAMA_LANES / LANES; slot++) begin : g_slot
-    assign {word_w[slot*LANES*W_W+:LANES*W_W], word_a[slot*LANES*2*A_W+:LANES*2*A_W]} =
-        word[slot*BEAT_W+:BEAT_W];
+  for (genvar piece = 0; piece < LAMA_LANES / LANES; piece++) begin : g_piece
+    assign {word_w[piece*LANES*W_W+:LANES*W_W], word_a[piece*LANES*2*A_W+:LANES*2*A_W]} =
+        word[piece*BEAT_W+:BEAT_W];
   end
 
   assign matrix_o.a = word_a;

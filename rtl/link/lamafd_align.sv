@@ -28,7 +28,7 @@ module lamafd_align
 );
   localparam int WAITED_W = $clog2(GIVE_UP_CYCLES) + 1;
 
-  logic [LINKS-1:0] mask_q, awaited_q, valid, last, ending, misshapen, due, newer, gone, older;
+  logic [LINKS-1:0] mask_q, awaited_q, valid, last, ending, wrong_length, due, newer, gone, older;
   logic [LINKS*SEQUENCE_W-1:0] numbers;
   logic [WAITED_W-1:0] waited_q;
   logic locked_q, last_q, channel_starts, channel_ends, idle, settled, all_gone, skips, rewinds;
@@ -73,8 +73,8 @@ module lamafd_align
 
   // A channel goes on while any link has more of it.
   assign last_o = frame_starts_o ? !in_gram_o && (awaited_q & ~(gone | due & last)) == '0 : last_q;
-  assign misshapen = members_o & (frame_ends_o ? ~ending : ending);
-  assign incomplete_o = members_o != mask_q || misshapen != '0 ||
+  assign wrong_length = members_o & (frame_ends_o ? ~ending : ending);
+  assign incomplete_o = members_o != mask_q || wrong_length != '0 ||
       (members_o & (last_o ? ~last : last)) != '0;
 
   // After a reset or a pause, the links may be at any number, and the node goes back to the
@@ -115,9 +115,9 @@ module lamafd_align
 
     // The mask is read between channels. But a link that died in a channel never ends it, so one
     // that is masked and stays silent is given up. So is one whose frame goes on past its end: it
-    // is whole laps of the position out of step.
+    // is whole wraps of the position out of step.
     if (rst_i || (issue_o ? channel_ends : channel_starts)) {mask_q, awaited_q} <= {2{active_i}};
-    else if (issue_o && frame_ends_o) awaited_q <= awaited_q & ~misshapen;
+    else if (issue_o && frame_ends_o) awaited_q <= awaited_q & ~wrong_length;
     else if (waited_q[WAITED_W-1]) awaited_q <= awaited_q & (active_i | valid);
     if (rst_i || settled || channel_starts) waited_q <= '0;
     else if (!waited_q[WAITED_W-1]) waited_q <= waited_q + 1'b1;

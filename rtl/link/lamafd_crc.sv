@@ -12,15 +12,15 @@ module lamafd_crc
   localparam int BEFORE_W = DATA_W - CRC_BITS;
 
   if (DATA_W < CRC_BITS) begin : g_bad_width
-    initial $fatal(1, "DATA_W must hold the check word.");
+    initial $fatal(1, "DATA_W must hold the CRC.");
   end
 
   // Of the lowest `count` bits, those that reach this bit of the CRC.
-  function automatic logic [DATA_W-1:0] reaching(input int place, input int count);
+  function automatic logic [DATA_W-1:0] reaching(input int crc_bit, input int count);
     logic [DATA_W-1:0] bits;
     bits = '0;
     for (int i = 0; i < count; i++) begin
-      bits = bits | DATA_W'(1'(CRC_TABLE >> ((count - 1 - i) * CRC_BITS + place))) << i;
+      bits = bits | DATA_W'(1'(CRC_TABLE >> ((count - 1 - i) * CRC_BITS + crc_bit))) << i;
     end
     reaching = bits;
   endfunction
@@ -32,11 +32,11 @@ module lamafd_crc
   assign left_over = crc_i >> BEFORE_W;
   assign final_o = of_before ^ left_over;
 
-  for (genvar place = 0; place < CRC_BITS; place++) begin : g_place
-    localparam logic [DATA_W-1:0] OF_ALL = reaching(place, DATA_W);
-    localparam logic [DATA_W-1:0] OF_BEFORE = reaching(place, BEFORE_W);
+  for (genvar crc_bit = 0; crc_bit < CRC_BITS; crc_bit++) begin : g_bit
+    localparam logic [DATA_W-1:0] OF_ALL = reaching(crc_bit, DATA_W);
+    localparam logic [DATA_W-1:0] OF_BEFORE = reaching(crc_bit, BEFORE_W);
 
-    assign next_o[place] = ^(mixed & OF_ALL);
-    assign of_before[place] = ^(mixed & OF_BEFORE);
+    assign next_o[crc_bit] = ^(mixed & OF_ALL);
+    assign of_before[crc_bit] = ^(mixed & OF_BEFORE);
   end
 endmodule

@@ -17,7 +17,7 @@ module lamafd_deframe
     input logic [DATA_W-1:0] in_i,
     output logic out_valid_o,
     input logic out_ready_i,
-    output logic [CRC_BITS-1:0] laps_o,  // the bits of its index above those in its head
+    output logic [CRC_BITS-1:0] wraps_o,  // the bits of its index above those in its head
     output logic [FRAME_W-1:0] out_o
 );
   localparam int MOST_BEATS = FRAME_W / DATA_W;
@@ -42,23 +42,24 @@ module lamafd_deframe
       .out_o({last, beat})
   );
 
-  // Collect. A frame that is too long runs off the end of place_q.
+  // Collect. A frame that is too long runs off the end of write_select_q.
 
   logic [FRAME_W-1:0] frame_q;
-  logic [MOST_BEATS-1:0] place_q;  // one-hot
+  logic [MOST_BEATS-1:0] write_select_q;  // one-hot
   logic [CRC_BITS-1:0] crc_q, next_crc, final_crc, difference_q;
   logic vector_long_q, gram_long_q;
 
   always_ff @(posedge clk_i) begin
-    for (int i = 0; i < MOST_BEATS; i++) if (take && place_q[i]) frame_q[i*DATA_W+:DATA_W] <= beat;
+    for (int i = 0; i < MOST_BEATS; i++)
+    if (take && write_select_q[i]) frame_q[i*DATA_W+:DATA_W] <= beat;
     if (take) begin
       difference_q  <= final_crc ^ beat[DATA_W-1-:CRC_BITS];
-      vector_long_q <= place_q[VECTOR_BEATS-1];
-      gram_long_q   <= GRAM_BEATS > 0 && place_q[max(GRAM_BEATS-1, 0)];
+      vector_long_q <= write_select_q[VECTOR_BEATS-1];
+      gram_long_q   <= GRAM_BEATS > 0 && write_select_q[max(GRAM_BEATS-1, 0)];
     end
 
-    if (rst_i || (take && last)) {place_q, crc_q} <= {MOST_BEATS'(1), {CRC_BITS{1'b1}}};
-    else if (take) {place_q, crc_q} <= {place_q << 1, next_crc};
+    if (rst_i || (take && last)) {write_select_q, crc_q} <= {MOST_BEATS'(1), {CRC_BITS{1'b1}}};
+    else if (take) {write_select_q, crc_q} <= {write_select_q << 1, next_crc};
 
     if (rst_i) full_q <= 1'b0;
     else if (ready) full_q <= valid && last;
@@ -73,29 +74,29 @@ module lamafd_deframe
       .final_o(final_crc)
   );
 
-  // Judge. A right frame's check word differs from its CRC by its laps. Within a channel the index
+  // Judge. A right frame's check word differs from its CRC by its wraps. Within a channel the index
   // only rises, so a repeated frame is taken for one of the next lap, and fails.
 
   frame_head_t head;
   logic [SEQUENCE_W-1:0] number_q;
   logic [INDEX_W-1:0] index_q;
-  logic [CRC_BITS-1:0] laps_q;
-  logic in_channel_q, same_channel, right_laps, accepted, unused_flags;
+  logic [CRC_BITS-1:0] wraps_q;
+  logic in_channel_q, same_channel, right_wraps, accepted, unused_flags;
 
   assign head = frame_q[0+:FRAME_HEAD_W];
   assign unused_flags = ^head;
   assign same_channel = in_channel_q && head.number == number_q;
-  assign right_laps = !same_channel ? difference_q == '0 :
-      head.index > index_q ? difference_q == laps_q : difference_q == laps_q + 1'b1;
+  assign right_wraps = !same_channel ? difference_q == '0 :
+      head.index > index_q ? difference_q == wraps_q : difference_q == wraps_q + 1'b1;
   // The length comes first, since a short frame's head is left over from the frame before.
   assign accepted = full_q && (vector_long_q || gram_long_q) &&
-      (head.of_gram ? gram_long_q : vector_long_q) && right_laps;
-  assign laps_o = laps_q;
+      (head.of_gram ? gram_long_q : vector_long_q) && right_wraps;
+  assign wraps_o = wraps_q;
 
   always_ff @(posedge clk_i) begin
     if (can_hand_on) out_o <= frame_q;
     if (can_hand_on && accepted)
-      {number_q, index_q, laps_q} <= {head.number, head.index, difference_q};
+      {number_q, index_q, wraps_q} <= {head.number, head.index, difference_q};
 
     if (rst_i) {out_valid_o, in_channel_q} <= '0;
     else if (can_hand_on)

@@ -72,13 +72,13 @@ module lamafd_ingress
 
   link_t judged;
   logic signed [POSITION_W-1:0] jump;
-  logic in_channel, doubtful, suspect_q, bad_frame;
+  logic in_channel, ambiguous, suspect_q, bad_frame;
 
   assign in_channel = arrived_number == next_number_q;
   assign jump = arrived_q.position - (in_channel ? next_position_q : '0);
-  assign doubtful = (in_channel && suspect_q) ||
+  assign ambiguous = (in_channel && suspect_q) ||
       (ALIASING ? jump != '0 : !COMPACT && 32'(jump) < -LONGEST_REPEAT);
-  assign bad_frame = arrived_q.flags.bad_frame || doubtful;
+  assign bad_frame = arrived_q.flags.bad_frame || ambiguous;
 
   always_comb begin
     judged = arrived_q;
@@ -87,7 +87,7 @@ module lamafd_ingress
 
   always_ff @(posedge clk_i) begin
     if (rst_i) suspect_q <= 1'b0;
-    else if (arrived && in_ready_o) suspect_q <= doubtful && !ends_channel;
+    else if (arrived && in_ready_o) suspect_q <= ambiguous && !ends_channel;
   end
 
   // A cluster's pipeline moves only while it sees ready, so ready must not wait for its valid.

@@ -40,7 +40,7 @@ module lamafd_pack
   logic [TAG_W-1:0] tag_q;
   logic [LINK_USERS*MODULATION_W-1:0] codes;
   logic [CRC_BITS+INDEX_W-1:0] index_q;
-  logic [CRC_BITS-1:0] laps_q;
+  logic [CRC_BITS-1:0] wraps_q;
   logic take, row_ends, frame_ends, frame_starts_q, full_q, can_load, unused_fields;
 
   assign {flags, lanes} = {in_i.flags, in_i.lanes};
@@ -71,7 +71,7 @@ module lamafd_pack
   always_ff @(posedge clk_i) begin
     if (take) begin
       items_q <= (LINK_BEATS * ITEMS_W)'({items, items_q} >> ITEMS_W);
-      {head_q, tag_q, laps_q} <= {head, flags.tag, index_q[INDEX_W+:CRC_BITS]};
+      {head_q, tag_q, wraps_q} <= {head, flags.tag, index_q[INDEX_W+:CRC_BITS]};
     end
 
     if (rst_i || (take && in_i.frame_ends && flags.last)) index_q <= '0;
@@ -123,20 +123,20 @@ module lamafd_pack
 
   logic [FRAME_W-1:0] frame_q;
   logic [ LEFT_W-1:0] left_q;
-  logic [CRC_BITS-1:0] crc_q, next_crc, final_crc, sent_laps_q;
-  logic [DATA_W-1:0] beat, check_word;
+  logic [CRC_BITS-1:0] crc_q, next_crc, final_crc, sent_wraps_q;
+  logic [DATA_W-1:0] beat, crc_field;
   logic sending_q, last_q, ready;
 
   assign can_load = !sending_q || (last_q && ready);
   assign beat = frame_q[0+:DATA_W];
-  assign check_word = DATA_W'({final_crc ^ sent_laps_q, DATA_W'(0)} >> CRC_BITS);
+  assign crc_field = DATA_W'({final_crc ^ sent_wraps_q, DATA_W'(0)} >> CRC_BITS);
 
   always_ff @(posedge clk_i) begin
     if (can_load) begin
       frame_q <= {head_q.of_gram ? row_body : BODY_W'({items_q[0+:USERS*ITEM_W], tag_q}), head_q};
       left_q <= head_q.of_gram ? LEFT_W'(GRAM_BEATS - 1) : LEFT_W'(VECTOR_BEATS - 1);
       last_q <= head_q.of_gram ? GRAM_BEATS == 1 : VECTOR_BEATS == 1;
-      {crc_q, sent_laps_q} <= {{CRC_BITS{1'b1}}, laps_q};
+      {crc_q, sent_wraps_q} <= {{CRC_BITS{1'b1}}, wraps_q};
     end else if (ready) begin
       frame_q <= frame_q >> DATA_W;
       {left_q, last_q, crc_q} <= {left_q - 1'b1, left_q == LEFT_W'(1), next_crc};
@@ -161,7 +161,7 @@ module lamafd_pack
       .rst_i,
       .in_valid_i(sending_q),
       .in_ready_o(ready),
-      .in_i({last_q, last_q ? beat | check_word : beat}),
+      .in_i({last_q, last_q ? beat | crc_field : beat}),
       .out_valid_o,
       .out_ready_i,
       .out_o({out_last_o, out_o})

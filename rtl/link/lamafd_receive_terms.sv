@@ -23,10 +23,10 @@ module lamafd_receive_terms
   logic [ANTENNAS_W-1:0] antennas_q;
   logic [N0_W-1:0] n0_q;
   logic [POSITION_W+3:0] unused_position;
-  logic in_gram, in_gram_q, valid, gram_saturated, waiting_ready, unused_flags, unused_place;
+  logic in_gram, in_gram_q, valid, gram_saturated, waiting_ready, unused_flags, unused_framing;
 
   assign lanes = in_i.lanes;
-  assign unused_place = ^{in_i.frame_ends, in_i.of_gram, in_i.position, lanes};
+  assign unused_framing = ^{in_i.frame_ends, in_i.of_gram, in_i.position, lanes};
   assign in_ready_o = !valid || (in_gram_q ? gram_ready_i : waiting_ready);
 
   lamafd_position u_position (

@@ -77,9 +77,9 @@ module lamafd_round_terms
     end
   end
 
-  lamafd_relay #(
+  lamafd_sideband #(
       .DEPTH(FLOAT_LATENCY)
-  ) u_relay (
+  ) u_sideband (
       .clk_i,
       .rst_i,
       .advance_i(advance),

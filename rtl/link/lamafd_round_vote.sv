@@ -26,9 +26,9 @@ module lamafd_round_vote
   assign in_ready_o = advance;
   assign lanes = in_i.lanes;
 
-  lamafd_relay #(
+  lamafd_sideband #(
       .DEPTH(OUT_AT)
-  ) u_relay (
+  ) u_sideband (
       .clk_i,
       .rst_i,
       .advance_i(advance),

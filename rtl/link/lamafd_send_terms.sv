@@ -59,7 +59,7 @@ module lamafd_send_terms
 
     assign entries = ((LINK_LANES - 1) * GRAM_W)'(half);
 
-    lamafd_halve u_halve (
+    lamafd_half_gram u_half_gram (
         .clk_i,
         .rst_i,
         .step_i(gram_valid_i && gram_ready_o),

@@ -33,14 +33,14 @@ module lamafd_unpack
 
   frame_head_t head;
   logic [FRAME_W-FRAME_HEAD_W-1:0] body;
-  logic [CRC_BITS-1:0] laps;
+  logic [CRC_BITS-1:0] wraps;
   logic [BEAT_W-1:0] beat;
   logic advance, valid, of_gram, unused_last, last_beat, unused_padding;
 
   assign advance = out_ready_i;
   assign of_gram = PD && head.of_gram;
   assign last_beat = beat == (of_gram ? BEAT_W'(ROW_BEATS - 1) : BEAT_W'(LINK_BEATS - 1));
-  assign unused_padding = ^{body, laps};
+  assign unused_padding = ^{body, wraps};
 
   lamafd_deframe #(
       .DATA_W(DATA_W),
@@ -55,7 +55,7 @@ module lamafd_unpack
       .in_i,
       .out_valid_o(valid),
       .out_ready_i(advance && last_beat),
-      .laps_o(laps),
+      .wraps_o(wraps),
       .out_o({body, head})
   );
   lamafd_counter #(
@@ -135,7 +135,7 @@ module lamafd_unpack
   link_flags_t flags;
   logic [POSITION_W-1:0] index, first;
 
-  assign index = POSITION_W'({laps, head.index});
+  assign index = POSITION_W'({wraps, head.index});
   assign first = of_gram ? index * POSITION_W'(ROW_BEATS) :
       index * POSITION_W'(LINK_BEATS) + POSITION_W'(VECTOR_OFFSET);
 

@@ -60,9 +60,9 @@ module lamafd_widen_terms
     end
   end
 
-  lamafd_relay #(
+  lamafd_sideband #(
       .DEPTH(1)
-  ) u_relay (
+  ) u_sideband (
       .clk_i,
       .rst_i,
       .advance_i(advance),

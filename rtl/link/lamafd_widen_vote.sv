@@ -20,9 +20,9 @@ module lamafd_widen_vote
   assign in_ready_o = advance;
   assign lanes = in_i.lanes;
 
-  lamafd_relay #(
+  lamafd_sideband #(
       .DEPTH(DIVIDE_LATENCY)
-  ) u_relay (
+  ) u_sideband (
       .clk_i,
       .rst_i,
       .advance_i(advance),

@@ -17,7 +17,7 @@ module lamafd_eliminate
     input logic rst_i,
     // A new channel's words.
     input logic load_i,
-    input logic [SLOT_W-1:0] load_slot_i,
+    input logic [CONTEXT_W-1:0] load_context_i,
     input logic [USER_W-1:0] load_row_i,
     input logic [FACTOR_BEAT_W-1:0] load_beat_i,
     input logic [FACTOR_LANES*ENTRY_W-1:0] load_word_i,
@@ -100,7 +100,7 @@ module lamafd_eliminate
       .clk_i,
       .rst_i,
       .load_i(load_i && load_beat_i == '0),
-      .load_address_i(row_address(load_slot_i, load_row_i)),
+      .load_address_i(row_address(load_context_i, load_row_i)),
       .load_entry_i(load_word_i[0+:ENTRY_W]),
       .write_i(valid_o),
       .written_i(place_o),
@@ -137,7 +137,7 @@ module lamafd_eliminate
   logic [FACTOR_W-1:0] re, im;
   logic [ENTRY_W-1:0] conjugate_q;
 
-  assign write_address = word_address(place_o.slot, place_o.row, place_o.beat);
+  assign write_address = word_address(place_o.context_id, place_o.row, place_o.beat);
   always_ff @(posedge clk_i) conjugate_q <= {im == ~LARGEST ? LARGEST : -im, re};
 
   lamafd_delay #(
@@ -171,7 +171,7 @@ module lamafd_eliminate
       .write_address_i(write_address),
       .data_i(word_o),
       .read_i(1'b1),
-      .read_address_i(word_address(at_pivot_row.slot, at_pivot_row.step, at_pivot_row.beat)),
+      .read_address_i(word_address(at_pivot_row.context_id, at_pivot_row.step, at_pivot_row.beat)),
       .data_o(finished)
   );
 
@@ -181,7 +181,7 @@ module lamafd_eliminate
   logic [WORD_ADDRESS_W-1:0] read_address;
   logic first_step_q;
 
-  assign read_address = word_address(at_row.slot, at_row.row, at_row.beat);
+  assign read_address = word_address(at_row.context_id, at_row.row, at_row.beat);
   always_ff @(posedge clk_i) first_step_q <= at_row.step == '0;
 
   lamafd_memory #(
@@ -190,7 +190,7 @@ module lamafd_eliminate
   ) u_loaded (
       .clk_i,
       .write_i(load_i),
-      .write_address_i(word_address(load_slot_i, load_row_i, load_beat_i)),
+      .write_address_i(word_address(load_context_i, load_row_i, load_beat_i)),
       .data_i(load_word_i),
       .read_i(1'b1),
       .read_address_i(read_address),

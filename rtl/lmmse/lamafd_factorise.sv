@@ -2,8 +2,9 @@
 //
 // A channel goes round a ring once for each pivot: its reciprocal (lamafd_pivot), a wait in the
 // queue (lamafd_steps), and the update of the rows below it (lamafd_eliminate), which gives the
-// next pivot. Up to FACTOR_SLOTS channels share the ring, and so hide its latency. The ring never
-// stalls: a channel enters only when it has a slot, and stays there until it has been sent out.
+// next pivot. Up to FACTOR_CONTEXTS channels are interleaved in the ring, which hides its latency.
+// Each has a context: its own part of every memory. The ring never stalls: a channel enters only
+// when a context is free, and keeps it until its factor has been sent out.
 module lamafd_factorise
   import lamafd_pkg::*;
   import lamafd_lmmse_pkg::*;
@@ -29,10 +30,10 @@ module lamafd_factorise
   // Load.
 
   logic [WORD_W-1:0] new_word;
-  logic [SLOT_W-1:0] load_slot;
+  logic [CONTEXT_W-1:0] load_context;
   logic [USER_W-1:0] load_row, unused_reach;
   logic [FACTOR_BEAT_W-1:0] load_beat;
-  logic take, load_ends, loaded, freed, unused_row_ends, unused_any, unused_last_load_slot;
+  logic take, load_ends, loaded, freed, unused_row_ends, unused_any, unused_last_load_context;
 
   assign new_word = in_i.entries;
   assign take = in_valid_i && in_ready_o;
@@ -52,17 +53,17 @@ module lamafd_factorise
       .last_o(load_ends)
   );
   lamafd_counter #(
-      .COUNT(FACTOR_SLOTS)
-  ) u_load_slot (
+      .COUNT(FACTOR_CONTEXTS)
+  ) u_load_context (
       .clk_i,
       .rst_i,
       .step_i (loaded),
-      .count_o(load_slot),
-      .last_o (unused_last_load_slot)
+      .count_o(load_context),
+      .last_o (unused_last_load_context)
   );
   lamafd_occupancy #(
-      .MOST(FACTOR_SLOTS)
-  ) u_slots (
+      .MOST(FACTOR_CONTEXTS)
+  ) u_contexts (
       .clk_i,
       .rst_i,
       .comes_i(loaded),
@@ -74,7 +75,7 @@ module lamafd_factorise
   // A new channel's first pivot enters the ring in a cycle that has no other.
 
   logic [FACTOR_W-1:0] corner, corner_q, first_pivot, next_pivot;
-  logic [SLOT_W-1:0] first_slot, next_slot;
+  logic [CONTEXT_W-1:0] first_context, next_context;
   logic [USER_W-1:0] next_step;
   logic first_valid, next_valid, unused_room;
 
@@ -82,29 +83,29 @@ module lamafd_factorise
   always_ff @(posedge clk_i) if (load_row == '0) corner_q <= new_word[0+:FACTOR_W];
 
   lamafd_fifo #(
-      .WIDTH(SLOT_W + FACTOR_W),
-      .DEPTH(FACTOR_SLOTS)
+      .WIDTH(CONTEXT_W + FACTOR_W),
+      .DEPTH(FACTOR_CONTEXTS)
   ) u_first_pivots (
       .clk_i,
       .rst_i,
       .in_valid_i(loaded),
       .in_ready_o(unused_room),
-      .in_i({load_slot, corner}),
+      .in_i({load_context, corner}),
       .out_valid_o(first_valid),
       .out_ready_i(!next_valid),
-      .out_o({first_slot, first_pivot})
+      .out_o({first_context, first_pivot})
   );
 
   // The reciprocal.
 
   divisor_t divisor;
-  logic [SLOT_W-1:0] slot_s1, queued_slot, divisor_slot;
+  logic [CONTEXT_W-1:0] context_s1, queued_context, divisor_context;
   logic [USER_W-1:0] step_s1, queued_step, divisor_step;
   logic valid_s1, raised_s1, queued_valid, divisor_valid;
 
   always_ff @(posedge clk_i) begin
     valid_s1 <= !rst_i && (next_valid || first_valid);
-    {slot_s1, step_s1} <= next_valid ? {next_slot, next_step} : {first_slot, USER_W'(0)};
+    {context_s1, step_s1} <= next_valid ? {next_context, next_step} : {first_context, USER_W'(0)};
   end
 
   lamafd_pivot u_pivot (
@@ -114,13 +115,13 @@ module lamafd_factorise
       .divisor_o(divisor)
   );
   lamafd_delay #(
-      .WIDTH(SLOT_W + USER_W),
+      .WIDTH(CONTEXT_W + USER_W),
       .DEPTH(QUEUE_AT - 1)
   ) u_await_queue (
       .clk_i,
       .advance_i(1'b1),
-      .data_i({slot_s1, step_s1}),
-      .data_o({queued_slot, queued_step})
+      .data_i({context_s1, step_s1}),
+      .data_o({queued_context, queued_step})
   );
   lamafd_valid #(
       .DEPTH(QUEUE_AT - 1)
@@ -132,13 +133,13 @@ module lamafd_factorise
       .valid_o  (queued_valid)
   );
   lamafd_delay #(
-      .WIDTH(SLOT_W + USER_W),
+      .WIDTH(CONTEXT_W + USER_W),
       .DEPTH(PIVOT_LATENCY - QUEUE_AT)
   ) u_await_divisor (
       .clk_i,
       .advance_i(1'b1),
-      .data_i({queued_slot, queued_step}),
-      .data_o({divisor_slot, divisor_step})
+      .data_i({queued_context, queued_step}),
+      .data_o({divisor_context, divisor_step})
   );
   lamafd_valid #(
       .DEPTH(PIVOT_LATENCY - QUEUE_AT)
@@ -161,14 +162,17 @@ module lamafd_factorise
     divisor_t step_divisor;
     logic valid;
 
-    always_ff @(posedge clk_i) {next_slot, next_step} <= {written.slot, written.step + 1'b1};
+    always_ff @(posedge clk_i)
+      {next_context, next_step} <= {
+        written.context_id, written.step + 1'b1
+      };
 
     lamafd_steps u_steps (
         .clk_i,
         .rst_i,
-        .push_i (queued_valid && queued_step != LAST_STEP),
-        .slot_i (queued_slot),
-        .step_i (queued_step),
+        .push_i(queued_valid && queued_step != LAST_STEP),
+        .context_i(queued_context),
+        .step_i(queued_step),
         .valid_o(valid),
         .place_o(place)
     );
@@ -178,17 +182,17 @@ module lamafd_factorise
     ) u_divisors (
         .clk_i,
         .write_i(divisor_valid),
-        .write_address_i(row_address(divisor_slot, divisor_step)),
+        .write_address_i(row_address(divisor_context, divisor_step)),
         .data_i(divisor),
         .read_i(1'b1),
-        .read_address_i(row_address(place.slot, place.step)),
+        .read_address_i(row_address(place.context_id, place.step)),
         .data_o(step_divisor)
     );
     lamafd_eliminate u_eliminate (
         .clk_i,
         .rst_i,
         .load_i(take),
-        .load_slot_i(load_slot),
+        .load_context_i(load_context),
         .load_row_i(load_row),
         .load_beat_i(load_beat),
         .load_word_i(new_word),
@@ -207,33 +211,33 @@ module lamafd_factorise
 
     assign unused_entries = ^{new_word, load_beat};
     assign {word_valid, written, word, word_saturated} = '0;
-    assign {next_valid, next_slot, next_step, next_pivot} = '0;
+    assign {next_valid, next_context, next_step, next_pivot} = '0;
   end
 
-  // Each slot's flags, and the way out.
+  // Each context's flags, and the way out.
 
-  logic [FACTOR_SLOTS-1:0] saturated_q, broken_q;
+  logic [FACTOR_CONTEXTS-1:0] saturated_q, broken_q;
   logic unused_fields;
 
   assign unused_fields = ^written;
 
   always_ff @(posedge clk_i) begin
-    if (take) {saturated_q[load_slot], broken_q[load_slot]} <= {in_i.saturated, 1'b0};
-    if (!REGULARISED && valid_s1 && raised_s1) saturated_q[slot_s1] <= 1'b1;
-    if (word_valid && word_saturated) broken_q[written.slot] <= 1'b1;
+    if (take) {saturated_q[load_context], broken_q[load_context]} <= {in_i.saturated, 1'b0};
+    if (!REGULARISED && valid_s1 && raised_s1) saturated_q[context_s1] <= 1'b1;
+    if (word_valid && word_saturated) broken_q[written.context_id] <= 1'b1;
   end
 
   lamafd_unload u_unload (
       .clk_i,
       .rst_i,
       .note_valid_i(take),
-      .note_address_i(row_address(load_slot, load_row)),
+      .note_address_i(row_address(load_context, load_row)),
       .note_i(in_i.note),
       .word_valid_i(word_valid),
-      .word_address_i(word_address(written.slot, written.row, written.beat)),
+      .word_address_i(word_address(written.context_id, written.row, written.beat)),
       .word_i(word),
       .divisor_valid_i(divisor_valid),
-      .divisor_address_i(row_address(divisor_slot, divisor_step)),
+      .divisor_address_i(row_address(divisor_context, divisor_step)),
       .divisor_i(divisor),
       .saturated_i(saturated_q),
       .broken_i(broken_q),

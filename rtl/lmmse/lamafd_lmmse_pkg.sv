@@ -26,24 +26,24 @@ package lamafd_lmmse_pkg;
   localparam int MOST_ZEROS = FACTOR_W - 2;
   localparam int DIVISOR_F = PIVOT_RECIPROCAL_F + MOST_ZEROS - FACTOR_F;
 
-  // The factorisation's memories. A slot holds one channel.
-  localparam int SLOT_W = index_width(FACTOR_SLOTS);
+  // The factorisation's memories. A context holds one channel.
+  localparam int CONTEXT_W = index_width(FACTOR_CONTEXTS);
   localparam int FACTOR_BEATS = (USERS + FACTOR_LANES - 1) / FACTOR_LANES;
   localparam int FACTOR_BEAT_W = index_width(FACTOR_BEATS);
-  localparam int STORED_ROWS = FACTOR_SLOTS << $clog2(USERS);
+  localparam int STORED_ROWS = FACTOR_CONTEXTS << $clog2(USERS);
   localparam int STORED_WORDS = STORED_ROWS << $clog2(FACTOR_BEATS);
   localparam int ROW_ADDRESS_W = index_width(STORED_ROWS);
   localparam int WORD_ADDRESS_W = index_width(STORED_WORDS);
 
-  function automatic logic [ROW_ADDRESS_W-1:0] row_address(input logic [SLOT_W-1:0] slot,
+  function automatic logic [ROW_ADDRESS_W-1:0] row_address(input logic [CONTEXT_W-1:0] context_id,
                                                            input logic [USER_W-1:0] row);
-    row_address = ROW_ADDRESS_W'(slot) << $clog2(USERS) | ROW_ADDRESS_W'(row);
+    row_address = ROW_ADDRESS_W'(context_id) << $clog2(USERS) | ROW_ADDRESS_W'(row);
   endfunction
 
-  function automatic logic [WORD_ADDRESS_W-1:0] word_address(input logic [SLOT_W-1:0] slot,
+  function automatic logic [WORD_ADDRESS_W-1:0] word_address(input logic [CONTEXT_W-1:0] context_id,
                                                              input logic [USER_W-1:0] row,
                                                              input logic [FACTOR_BEAT_W-1:0] beat);
-    word_address = WORD_ADDRESS_W'(row_address(slot, row)) << $clog2(FACTOR_BEATS) |
+    word_address = WORD_ADDRESS_W'(row_address(context_id, row)) << $clog2(FACTOR_BEATS) |
         WORD_ADDRESS_W'(beat);
   endfunction
 
@@ -53,7 +53,7 @@ package lamafd_lmmse_pkg;
 
   // One word's place in a step of the elimination.
   typedef struct packed {
-    logic [SLOT_W-1:0] slot;
+    logic [CONTEXT_W-1:0] context_id;
     logic [USER_W-1:0] step;  // the pivot's row and column
     logic [USER_W-1:0] row;
     logic [FACTOR_BEAT_W-1:0] beat;
@@ -61,5 +61,5 @@ package lamafd_lmmse_pkg;
     logic row_ends;
     logic step_ends;
   } place_t;
-  localparam int PLACE_W = SLOT_W + 3 * USER_W + FACTOR_BEAT_W + 2;
+  localparam int PLACE_W = CONTEXT_W + 3 * USER_W + FACTOR_BEAT_W + 2;
 endpackage

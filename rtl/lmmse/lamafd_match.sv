@@ -95,6 +95,6 @@ module lamafd_match
         .data_o({channel_saturated_out, out.noise})
     );
 
-    assign out.spoilt = channel_saturated_out || x_saturated;
+    assign out.unusable = channel_saturated_out || x_saturated;
   end
 endmodule

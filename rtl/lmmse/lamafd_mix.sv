@@ -48,7 +48,7 @@ module lamafd_mix
     equalized_t out;
     logic [EXCESS_W-1:0] first_excess, second_excess, excess_at_theta;
     logic [SHARE_W-1:0] theta;
-    logic spoilt, unused_excess_saturated;
+    logic unusable, unused_excess_saturated;
 
     assign in = in_i[user_lane*REFINED_W+:REFINED_W];
     assign out_o[user_lane*EQUALIZED_W+:EQUALIZED_W] = out;
@@ -77,16 +77,16 @@ module lamafd_mix
     ) u_second_excess (
         .clk_i,
         .advance_i(advance),
-        .data_i({in.spoilt, in.excess}),
-        .data_o({spoilt, second_excess})
+        .data_i({in.unusable, in.excess}),
+        .data_o({unusable, second_excess})
     );
     lamafd_theta u_theta (
         .clk_i,
         .advance_i(advance),
-        .first_i  (first_excess),
-        .second_i (second_excess),
-        .spoilt_i (spoilt),
-        .theta_o  (theta)
+        .first_i(first_excess),
+        .second_i(second_excess),
+        .unusable_i(unusable),
+        .theta_o(theta)
     );
 
     // z.

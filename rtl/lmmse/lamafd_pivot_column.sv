@@ -42,13 +42,13 @@ module lamafd_pivot_column
   assign picked = pick(word_i, in_column);
   assign is_pivot = write_i && written_i.row_ends && written_i.row == written_i.step + 1'b1;
   assign row_starts = place_i.beat == '0;
-  assign read_address = row_address(place_i.slot, place_i.row);
+  assign read_address = row_address(place_i.context_id, place_i.row);
   assign unused_fields = ^{place_i, written_i};
 
   always_ff @(posedge clk_i) begin
     picked_q <= picked;
     write_q <= write_i && in_column != '0;
-    write_address_q <= row_address(written_i.slot, written_i.row);
+    write_address_q <= row_address(written_i.context_id, written_i.row);
     if (is_pivot) pivot_o <= picked[0+:FACTOR_W];
     pivot_valid_o <= !rst_i && (EARLY ? is_pivot : write_i && written_i.step_ends);
     first_step_q  <= place_i.step == '0;

@@ -159,7 +159,7 @@ module lamafd_refine
     // The second estimate.
 
     logic [EXCESS_W-1:0] excess_s1;
-    logic z_saturated, spoilt, boundless, unused_excess_saturated;
+    logic z_saturated, unusable, excess_at_limit, unused_excess_saturated;
 
     lamafd_add #(
         .LANES  (2),
@@ -197,7 +197,7 @@ module lamafd_refine
         .clk_i,
         .advance_i(advance),
         .data_i({excess_s1 == '1, excess_s1}),
-        .data_o({boundless, out.excess})
+        .data_o({excess_at_limit, out.excess})
     );
     lamafd_delay #(
         .WIDTH(1 + FLAGS_W + NOISE_W + TAU_W + 2 * Z_W),
@@ -205,10 +205,10 @@ module lamafd_refine
     ) u_passed_on (
         .clk_i,
         .advance_i(advance),
-        .data_i({own.spoilt || interference_saturated[user_lane], flags, own.noise, tau, z}),
-        .data_o({spoilt, out.flags, out.noise, out.tau, out.z})
+        .data_i({own.unusable || interference_saturated[user_lane], flags, own.noise, tau, z}),
+        .data_o({unusable, out.flags, out.noise, out.tau, out.z})
     );
 
-    assign out.spoilt = spoilt || boundless || z_saturated;
+    assign out.unusable = unusable || excess_at_limit || z_saturated;
   end
 endmodule

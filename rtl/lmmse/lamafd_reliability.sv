@@ -34,13 +34,13 @@ module lamafd_reliability
   logic [SPREAD_W-1:0] spread_s1;
   logic [SHORTFALL_W-1:0] shortfall, shortfall_at_unbias;
   logic [1:0] unused_saturated;
-  logic saturated_s1, broken_s1, doubtful, heard, saturated, unused_shift;
+  logic saturated_s1, broken_s1, ill_conditioned, heard, saturated, unused_shift;
 
   always_ff @(posedge clk_i) begin
     if (advance_i) {note_s1, saturated_s1, broken_s1} <= {note_i, saturated_i, broken_i};
   end
 
-  assign doubtful = spread_s1 > ILL_CONDITIONED_SPREAD - 1'b1 && !note_s1.silent;
+  assign ill_conditioned = spread_s1 > ILL_CONDITIONED_SPREAD - 1'b1 && !note_s1.silent;
   assign unused_shift = ^note_s1.shift;
 
   lamafd_narrow #(
@@ -196,7 +196,7 @@ module lamafd_reliability
   ) u_passed_on (
       .clk_i,
       .advance_i,
-      .data_i({saturated_s1 || broken_s1 || doubtful, note_s1.bad_frame, note_s1.label}),
+      .data_i({saturated_s1 || broken_s1 || ill_conditioned, note_s1.bad_frame, note_s1.label}),
       .data_o({saturated, out_o.bad_frame, out_o.label})
   );
   lamafd_valid #(

@@ -29,7 +29,7 @@ module lamafd_spread
   logic [LANES*SQUARE_W-1:0] squares;
   logic [LANES*ENERGY_W-1:0] energies;
   logic [LANES*SPREAD_W-1:0] terms;
-  logic [2:0] unused_saturated;  // diag(K) is then so large that the user is flagged as doubtful
+  logic [2:0] unused_saturated;  // diag(K) is then so large that the user is flagged as ill-conditioned
   logic advance;
 
   assign in_ready_o = advance;

@@ -7,12 +7,12 @@ module lamafd_steps
     input logic clk_i,
     input logic rst_i,
     input logic push_i,
-    input logic [SLOT_W-1:0] slot_i,
+    input logic [CONTEXT_W-1:0] context_i,
     input logic [USER_W-1:0] step_i,
     output logic valid_o,
     output place_t place_o
 );
-  logic [SLOT_W-1:0] next_slot, slot_q;
+  logic [CONTEXT_W-1:0] next_context, context_q;
   logic [USER_W-1:0] next_step, step_q;
   logic waiting, last, takes, unused_room;
 
@@ -20,17 +20,17 @@ module lamafd_steps
 
   // A channel has at most one step here, so there is always room.
   lamafd_fifo #(
-      .WIDTH(SLOT_W + USER_W),
-      .DEPTH(FACTOR_SLOTS)
+      .WIDTH(CONTEXT_W + USER_W),
+      .DEPTH(FACTOR_CONTEXTS)
   ) u_queue (
       .clk_i,
       .rst_i,
       .in_valid_i(push_i),
       .in_ready_o(unused_room),
-      .in_i({slot_i, step_i}),
+      .in_i({context_i, step_i}),
       .out_valid_o(waiting),
       .out_ready_i(takes),
-      .out_o({next_slot, next_step})
+      .out_o({next_context, next_step})
   );
   lamafd_triangle #(
       .LANES(FACTOR_LANES)
@@ -47,12 +47,12 @@ module lamafd_steps
   );
 
   always_ff @(posedge clk_i) begin
-    if (takes) {slot_q, step_q} <= {next_slot, next_step};
+    if (takes) {context_q, step_q} <= {next_context, next_step};
     if (rst_i) valid_o <= 1'b0;
     else if (takes) valid_o <= waiting;
   end
 
-  assign place_o.slot = slot_q;
+  assign place_o.context_id = context_q;
   assign place_o.step = step_q;
   assign place_o.step_ends = last;
 endmodule

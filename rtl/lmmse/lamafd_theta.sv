@@ -5,7 +5,7 @@
 //   1               e0 + e1
 //   DIVISOR_AT      its reciprocal
 //   SHARE_AT        e1 / (e0 + e1)
-//   THETA_LATENCY   theta, or 0 if both are 0 or the second estimate is spoilt
+//   THETA_LATENCY   theta, or 0 if both are 0 or the second estimate is unusable
 module lamafd_theta
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -15,7 +15,7 @@ module lamafd_theta
     input logic advance_i,
     input logic [EXCESS_W-1:0] first_i,
     input logic [EXCESS_W-1:0] second_i,
-    input logic spoilt_i,
+    input logic unusable_i,
     output logic [SHARE_W-1:0] theta_o
 );
   localparam int TOTAL_W = EXCESS_W + 1;
@@ -28,11 +28,11 @@ module lamafd_theta
   logic [EXCESS_W-1:0] second;
   logic [SHARE_W-1:0] share;
   logic [1:0] unused_value, unused_saturated;
-  logic spoilt_s1, mixes;
+  logic unusable_s1, mixes;
 
   always_ff @(posedge clk_i) begin
     if (advance_i) begin
-      {total_s1, spoilt_s1} <= {TOTAL_W'(first_i) + TOTAL_W'(second_i), spoilt_i};
+      {total_s1, unusable_s1} <= {TOTAL_W'(first_i) + TOTAL_W'(second_i), unusable_i};
       theta_o <= mixes && share < SHARE_ONE ? SHARE_ONE - share : '0;
     end
   end
@@ -84,7 +84,7 @@ module lamafd_theta
   ) u_mixes (
       .clk_i,
       .advance_i,
-      .data_i(total_s1 != '0 && !spoilt_s1),
+      .data_i(total_s1 != '0 && !unusable_s1),
       .data_o(mixes)
   );
 endmodule

@@ -21,10 +21,10 @@ module lamafd_unload
     input logic divisor_valid_i,
     input logic [ROW_ADDRESS_W-1:0] divisor_address_i,
     input divisor_t divisor_i,
-    input logic [FACTOR_SLOTS-1:0] saturated_i,
-    input logic [FACTOR_SLOTS-1:0] broken_i,
+    input logic [FACTOR_CONTEXTS-1:0] saturated_i,
+    input logic [FACTOR_CONTEXTS-1:0] broken_i,
     input logic finished_i,  // the oldest unfinished channel
-    output logic freed_o,  // the oldest slot
+    output logic freed_o,  // the oldest context
     output logic out_valid_o,
     input logic out_ready_i,
     output factor_word_t out_o
@@ -32,19 +32,19 @@ module lamafd_unload
   localparam int PIECES = FACTOR_LANES / SPREAD_LANES;
   localparam int PIECE_W = SPREAD_LANES * ENTRY_W;
 
-  logic [SLOT_W-1:0] slot;
+  logic [CONTEXT_W-1:0] context_id;
   logic [USER_W-1:0] row, reach;
   logic [FACTOR_BEAT_W-1:0] beat_q;
   logic [index_width(PIECES)-1:0] piece, piece_s1, piece_s2;
   logic [index_width(ceil_div(USERS, SPREAD_LANES))-1:0] unused_beat;
-  logic advance, available, issue, row_ends, last, last_piece, unused_room, unused_last_slot;
+  logic advance, available, issue, row_ends, last, last_piece, unused_room, unused_last_context;
 
   assign advance = out_ready_i;
   assign issue   = available && advance;
   assign freed_o = issue && last;
 
   lamafd_occupancy #(
-      .MOST(FACTOR_SLOTS)
+      .MOST(FACTOR_CONTEXTS)
   ) u_finished (
       .clk_i,
       .rst_i,
@@ -54,13 +54,13 @@ module lamafd_unload
       .any_o  (available)
   );
   lamafd_counter #(
-      .COUNT(FACTOR_SLOTS)
-  ) u_slot (
+      .COUNT(FACTOR_CONTEXTS)
+  ) u_context (
       .clk_i,
       .rst_i,
       .step_i (freed_o),
-      .count_o(slot),
-      .last_o (unused_last_slot)
+      .count_o(context_id),
+      .last_o (unused_last_context)
   );
   lamafd_triangle #(
       .LANES(SPREAD_LANES)
@@ -105,7 +105,7 @@ module lamafd_unload
       .write_address_i(word_address_i),
       .data_i(word_i),
       .read_i(advance),
-      .read_address_i(word_address(slot, row, beat_q)),
+      .read_address_i(word_address(context_id, row, beat_q)),
       .data_o(word_s1)
   );
   lamafd_memory #(
@@ -117,7 +117,7 @@ module lamafd_unload
       .write_address_i(note_address_i),
       .data_i(note_i),
       .read_i(advance),
-      .read_address_i(row_address(slot, row)),
+      .read_address_i(row_address(context_id, row)),
       .data_o(note_s1)
   );
   lamafd_memory #(
@@ -129,7 +129,7 @@ module lamafd_unload
       .write_address_i(divisor_address_i),
       .data_i(divisor_i),
       .read_i(advance),
-      .read_address_i(row_address(slot, row)),
+      .read_address_i(row_address(context_id, row)),
       .data_o(divisor_s1)
   );
   lamafd_pick #(
@@ -142,7 +142,8 @@ module lamafd_unload
   );
 
   always_ff @(posedge clk_i) begin
-    if (advance) {piece_s1, saturated_s1, broken_s1} <= {piece, saturated_i[slot], broken_i[slot]};
+    if (advance)
+      {piece_s1, saturated_s1, broken_s1} <= {piece, saturated_i[context_id], broken_i[context_id]};
     if (advance) {piece_s2, word_s2} <= {piece_s1, word_s1};
   end
 

@@ -87,28 +87,28 @@ module lamafd_multiply
     assign thrice  = once + (once << 1);
     assign negated = -once;
 
-    for (genvar place = 0; place < DIGITS; place++) begin : g_term
-      localparam int KEPT_W = 2 * place + TERM_W > PRODUCT_W ? TERM_W - 1 : TERM_W;
+    for (genvar index = 0; index < DIGITS; index++) begin : g_term
+      localparam int KEPT_W = 2 * index + TERM_W > PRODUCT_W ? TERM_W - 1 : TERM_W;
       logic signed [KEPT_W-1:0] term_q;
       (* use_dsp = "no" *) logic [PRODUCT_W-1:0] total;
       logic [1:0] digit;
 
-      assign digit = digits[2*place+:2];
+      assign digit = digits[2*index+:2];
       always_ff @(posedge clk_i) begin
         if (advance_i) begin
           if (!digit[1]) term_q <= KEPT_W'(digit[0] ? once : '0);
-          else if (place < DIGITS - 1) term_q <= KEPT_W'(digit[0] ? thrice : once << 1);
+          else if (index < DIGITS - 1) term_q <= KEPT_W'(digit[0] ? thrice : once << 1);
           else term_q <= KEPT_W'(digit[0] ? negated : negated << 1);  // the top digit has the sign
         end
       end
 
-      if (place == 0) begin : g_lowest
+      if (index == 0) begin : g_lowest
         assign total = PRODUCT_W'(term_q);
       end else begin : g_higher
         logic [PRODUCT_W-1:0] below;
-        assign below = g_term[place-1].total;
+        assign below = g_term[index-1].total;
         assign total = {
-          below[PRODUCT_W-1:2*place] + (PRODUCT_W - 2 * place)'(term_q), below[2*place-1:0]
+          below[PRODUCT_W-1:2*index] + (PRODUCT_W - 2 * index)'(term_q), below[2*index-1:0]
         };
       end
     end

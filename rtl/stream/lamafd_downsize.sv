@@ -17,7 +17,7 @@ module lamafd_downsize
     output logic [WIDTH-1:0] out_o
 );
   logic [index_width(ITEMS)-1:0] unused_item;
-  logic [index_width(COUNT)-1:0] slot;
+  logic [index_width(COUNT)-1:0] piece;
   logic [WIDTH-1:0] item;
   logic step, frame_ends, word_ends;
 
@@ -37,11 +37,11 @@ module lamafd_downsize
   );
   lamafd_counter #(
       .COUNT(COUNT)
-  ) u_slot (
+  ) u_piece (
       .clk_i,
       .rst_i  (rst_i || (step && frame_ends)),
       .step_i (step),
-      .count_o(slot),
+      .count_o(piece),
       .last_o (word_ends)
   );
   lamafd_pick #(
@@ -49,7 +49,7 @@ module lamafd_downsize
       .COUNT(COUNT)
   ) u_pick (
       .items_i(in_i),
-      .index_i(slot),
+      .index_i(piece),
       .item_o (item)
   );
   lamafd_valid u_valid (

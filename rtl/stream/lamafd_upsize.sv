@@ -13,31 +13,31 @@ module lamafd_upsize #(
     input logic out_ready_i,
     output logic [COUNT*WIDTH-1:0] out_o
 );
-  localparam logic [COUNT-1:0] FIRST_SLOT = 1;
+  localparam logic [COUNT-1:0] FIRST_PIECE = 1;
 
   if (COUNT < 1) begin : g_bad_count
     initial $fatal(1, "COUNT must be at least 1.");
   end
 
-  logic [COUNT-1:0] slot_q, next_slot;  // one-hot
+  logic [COUNT-1:0] piece_q, next_piece;  // one-hot
   logic take, word_ends, full;
 
   assign in_ready_o = out_ready_i;  // not when empty too: that would lengthen the ready paths
   assign take = in_valid_i && in_ready_o;
-  assign {full, next_slot} = {slot_q, 1'b0};
+  assign {full, next_piece} = {piece_q, 1'b0};
   assign word_ends = in_last_i || full;
 
   always_ff @(posedge clk_i) begin
-    for (int slot = 0; slot < COUNT; slot++) begin
-      if (take && slot_q[slot]) out_o[slot*WIDTH+:WIDTH] <= in_i;
-      else if (take && slot_q[0]) out_o[slot*WIDTH+:WIDTH] <= '0;
+    for (int piece = 0; piece < COUNT; piece++) begin
+      if (take && piece_q[piece]) out_o[piece*WIDTH+:WIDTH] <= in_i;
+      else if (take && piece_q[0]) out_o[piece*WIDTH+:WIDTH] <= '0;
     end
 
     if (rst_i) begin
-      slot_q <= FIRST_SLOT;
+      piece_q <= FIRST_PIECE;
       out_valid_o <= 1'b0;
     end else begin
-      if (take) slot_q <= word_ends ? FIRST_SLOT : next_slot;
+      if (take) piece_q <= word_ends ? FIRST_PIECE : next_piece;
       if (in_ready_o) out_valid_o <= take && word_ends;
     end
   end

@@ -17,7 +17,7 @@ async def scales_each_vector_by_its_own_channel(dut):
     path, own = Datapath(DESIGN), picked(scales, channel)
     x = match(path, own["gain"], m["mrc"])
     users = pack(
-        "matched", x=x, noise=own["noise"], spoilt=own["saturated"] | path.record.saturated
+        "matched", x=x, noise=own["noise"], unusable=own["saturated"] | path.record.saturated
     )
     await check_streams(
         dut, {"scales": pack("scales", **scales), "in": pack("mrc_beat", **m)}, {"out": users}

@@ -10,7 +10,7 @@ from rtl_tb.drivers.streams import DESIGN, check_streams
 @cocotb.test()
 async def mixes_both_estimates(dut):
     users, path = any_record("refined", 600, 1), Datapath(DESIGN)
-    second = Refined(users["cancelled"], users["excess"], users["noise"], users["spoilt"])
+    second = Refined(users["cancelled"], users["excess"], users["noise"], users["unusable"])
     z, rho = mix(path, Linear(users["z"], users["tau"], None), second)
     flags = or_saturated(users["flags"], path.record.saturated)
     await check_streams(

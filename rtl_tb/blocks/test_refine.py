@@ -38,7 +38,7 @@ async def cancels_with_each_vectors_own_matrices(dut):
         cancelled=second.z,
         excess=second.excess,
         noise=second.noise,
-        spoilt=second.spoilt | matched["spoilt"],
+        unusable=second.unusable | matched["unusable"],
         flags=first["flags"],
     )
     lanes = PARALLELISM.lama_lanes

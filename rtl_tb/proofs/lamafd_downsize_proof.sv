@@ -11,12 +11,12 @@ module lamafd_downsize_proof #(
     input logic out_ready_i,
     output logic holds_o
 );
-  logic [7:0] count, item_q, slot;
+  logic [7:0] count, item_q, piece;
   logic [1:0] out, owed;
   logic started, in_ready, out_valid, step, promise, invariant;
 
-  assign step = in_valid_i && out_ready_i;
-  assign slot = item_q % 8'(COUNT);
+  assign step  = in_valid_i && out_ready_i;
+  assign piece = item_q % 8'(COUNT);
 
   lamafd_downsize #(
       .WIDTH(2),
@@ -33,7 +33,7 @@ module lamafd_downsize_proof #(
   ) u_queue (
       .*,
       .push_i(step),
-      .in_i(in_i[slot]),
+      .in_i(in_i[piece]),
       .pops_i(8'(out_valid && out_ready_i)),
       .started_o(started),
       .count_o(count),
@@ -43,8 +43,8 @@ module lamafd_downsize_proof #(
   always_ff @(posedge clk_i) item_q <= rst_i ? '0 : (item_q + 8'(step)) % 8'(ITEMS);
 
   assign promise = count == 8'(out_valid) && (!out_valid || out == owed) &&
-      in_ready == (out_ready_i && (slot == COUNT - 1 || item_q == ITEMS - 1));
-  assign invariant = item_q < ITEMS && u_buffer.unused_item == item_q && u_buffer.slot == slot &&
-      u_buffer.frame_ends == (item_q == ITEMS - 1) && u_buffer.word_ends == (slot == COUNT - 1);
+      in_ready == (out_ready_i && (piece == COUNT - 1 || item_q == ITEMS - 1));
+  assign invariant = item_q < ITEMS && u_buffer.unused_item == item_q && u_buffer.piece == piece &&
+      u_buffer.frame_ends == (item_q == ITEMS - 1) && u_buffer.word_ends == (piece == COUNT - 1);
   assign holds_o = !started || (promise && invariant);
 endmodule

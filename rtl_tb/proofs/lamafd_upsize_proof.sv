@@ -44,6 +44,6 @@ module lamafd_upsize_proof #(
     for (int i = 0; i < COUNT; i++) promise &= count == 0 || out[i] == (i < count ? beats[i] : '0);
   end
 
-  assign invariant = u_buffer.slot_q == COUNT'(1) << (out_valid ? '0 : count);
+  assign invariant = u_buffer.piece_q == COUNT'(1) << (out_valid ? '0 : count);
   assign holds_o   = !started || (promise && invariant);
 endmodule

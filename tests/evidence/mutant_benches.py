@@ -36,7 +36,7 @@ MODULES = {
 }
 BENCHED = {*GENERIC, *(block for blocks in BLOCKS.values() for block in blocks)}
 COMPACT_ONLY = re.compile(
-    r"compact|crc|(un)?pack|deframe|(un)?float|relay|round_|widen_|halve|mirror"
+    r"compact|crc|(un)?pack|deframe|(un)?float|sideband|round_|widen_|half_gram|mirror"
 )
 ON_LINKS = ("framer", "h_framer", "y_framer")
 
@@ -63,7 +63,7 @@ def has_part(design, mutant):
     path = Path(mutant.file)
     if COMPACT_ONLY.match(path.stem.removeprefix("lamafd_")):
         pd = design.architecture == "pd"
-        others = re.search("vote" if pd else "terms|halve|mirror", path.stem)
+        others = re.search("vote" if pd else "terms|half_gram|mirror", path.stem)
         return design.link == "compact" and not others
     return path.parent.name != "lmmse" or equalizer_of(design).inverts
 

@@ -56,7 +56,7 @@ def test_the_buffer_keeps_its_promise_for_ever(tmp_path, buffer, parameters):
         ("replay", ("after(write_address_q) != frame", "write_address_q != frame")),
         ("lane_replay", ("(chosen & ~ready) == '0", "(chosen & ready) != '0")),
         ("downsize", ("rst_i || (step && frame_ends)", "rst_i")),
-        ("upsize", ("take && slot_q[0]", "slot_q[0]")),
+        ("upsize", ("take && piece_q[0]", "piece_q[0]")),
         ("occupancy", ("goes_i || count_q", "count_q")),
     ],
 )

@@ -21,7 +21,7 @@ class Refined:
     z: Complex
     excess: Fixed  # what cancelling leaves
     noise: Fixed
-    spoilt: Bools  # a value on the way saturated
+    unusable: Bools  # a value on the way saturated
 
 
 def match(path: Datapath, gain: Fixed, mrc: Complex) -> Complex:
@@ -30,7 +30,7 @@ def match(path: Datapath, gain: Fixed, mrc: Complex) -> Complex:
 
 
 def refine(path: Datapath, channel: Normalised, x: Complex, belief: Belief) -> Refined:
-    """z = x + A s, with the excess 2 W var. It is spoilt where `path` has been flagged."""
+    """z = x + A s, with the excess 2 W var. It is unusable where `path` has been flagged."""
     z = path.narrow("z", x + (channel.a @ belief.s[..., None])[..., 0])
     interference = path.narrow("interference", (channel.w @ belief.var[..., None])[..., 0])
     excess = path.narrow("excess", interference, 1)
@@ -46,7 +46,7 @@ def mix(path: Datapath, first: Linear, second: Refined) -> tuple[Complex, Fixed]
     total, one = excess + second.excess, one_as(path.design, "share")
     inverse = reciprocal(path.design, total)
     share = path.narrow("share", second.excess * inverse.mantissa, inverse.exponent)
-    mixes = (total.raw != 0) & ~second.spoilt
+    mixes = (total.raw != 0) & ~second.unusable
     theta = where(mixes, Fixed(np.maximum(one.raw - share.raw, 0), share.format))
 
     z = path.narrow("z", first.z + (second.z - first.z) * theta)

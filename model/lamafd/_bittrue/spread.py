@@ -32,8 +32,8 @@ def spread(path: Datapath, channel: Balanced, factor: Factor) -> Reliability:
     diagonal = path.narrow("spread", terms.sum(axis=-2))
     shortfall = path.narrow("shortfall", channel.loading * diagonal)
 
-    doubtful = (diagonal.raw >= ill_conditioned_spread(design).raw) & ~channel.silent
-    path.flag(doubtful | factor.broken[..., None])
+    ill_conditioned = (diagonal.raw >= ill_conditioned_spread(design).raw) & ~channel.silent
+    path.flag(ill_conditioned | factor.broken[..., None])
     heard = ~(diagonal.is_largest | factor.broken[..., None] | channel.silent)
     if equalizer_of(design).needs_full_rank:
         path.flag(factor.singular[..., None])

@@ -61,38 +61,38 @@ class Cancelling {
 
   const Scales* scales(int equalizer) const { return channels_[equalizer].scales.data(); }
 
-  // Takes one slot's posterior mean, and the exact sum of its variances.
-  void believe(Datapath& path, Slot at, Complexes s, Reals variance) {
+  // Takes one tile's posterior mean, and the exact sum of its variances.
+  void believe(Datapath& path, Tile at, Complexes s, Reals variance) {
     const double per_lsb = path.format(Signal::s).per_lsb;
     const size_t entry = at.vector * chunk_.width + at.group * kLanes;
     s_.put(entry, s.re * per_lsb, s.im * per_lsb);
     var_.put_paired(entry / 2, path.raw<Signal::var, false>(variance, at.users));
   }
 
-  // Calls step(slot, the exact W var, elements...) for each slot.
+  // Calls step(tile, the exact W var, elements...) for each tile.
   template <class Step, class... Elements>
-  void pass_w_var(const Datapath& path, int equalizer, Step step, Elements*... by_slot) {
+  void pass_w_var(const Datapath& path, int equalizer, Step step, Elements*... by_tile) {
     const int width = chunk_.width;
     Product<Pairs, 1>{channels_[equalizer].w, (chunk_.users + 1) / 2, width, var_, width / 2ul, 1}
         .into(sums_.data(), chunk_.count);
     const double lsb = path.format(Signal::w).lsb * path.format(Signal::var).lsb;
     chunk_.pass(
-        [&](Slot at, Elements&... own) { step(at, sums_.real(at.vector, at.group, lsb), own...); },
-        by_slot...);
+        [&](Tile at, Elements&... own) { step(at, sums_.real(at.vector, at.group, lsb), own...); },
+        by_tile...);
   }
 
   // The same with A s.
   template <class Step, class... Elements>
-  void pass_a_s(const Datapath& path, int equalizer, Step step, Elements*... by_slot) {
+  void pass_a_s(const Datapath& path, int equalizer, Step step, Elements*... by_tile) {
     const int width = chunk_.width;
     Product<Pairs>{channels_[equalizer].a, chunk_.users, 2 * width, s_, size_t(width), 1}.into(
         sums_.data(), chunk_.count);
     const double lsb = path.format(Signal::a).lsb * path.format(Signal::s).lsb;
     chunk_.pass(
-        [&](Slot at, Elements&... own) {
+        [&](Tile at, Elements&... own) {
           step(at, sums_.complex(at.vector, at.group, lsb), own...);
         },
-        by_slot...);
+        by_tile...);
   }
 
  private:

@@ -1,6 +1,6 @@
 // The vectors that pass each block together, and the boundary that every equalizer has.
 //
-// A group is as many users as a register has lanes. An array "by slot" has an element for each
+// A group is as many users as a register has lanes. An array "by tile" has an element for each
 // group of each vector of the chunk.
 #pragma once
 
@@ -36,7 +36,7 @@ class Prefetcher {
   uintptr_t address_ = 0;
 };
 
-// What an equalizer is given once for each channel. m follows for each chunk, by slot.
+// What an equalizer is given once for each channel. m follows for each chunk, by tile.
 struct Channel {
   const Complexes* gram;  // column j of a group's rows is at j * groups + group
   const Users* users;     // by group, with the saturations of G
@@ -44,13 +44,13 @@ struct Channel {
   const Address* modulations;  // the users' codes, by group
 };
 
-// What it gives back, by slot.
+// What it gives back, by tile.
 struct Equalized {
   Complexes z;
   Reals rho;
 };
 
-struct Slot {
+struct Tile {
   int vector, group;
   Users& users;  // collects the saturations of all blocks
 };
@@ -60,9 +60,9 @@ struct Chunk {
       : users(job.integer("users")),
         width(padded(users)),
         groups((users + kLanes - 1) / kLanes),
-        flags(slots()) {}
+        flags(tiles()) {}
 
-  int slots() const { return kChunk * groups; }
+  int tiles() const { return kChunk * groups; }
 
   int end_of(int group) const { return std::min(users, (group + 1) * kLanes); }
 
@@ -75,20 +75,20 @@ struct Chunk {
     return found;
   }
 
-  // Calls `step` with each slot and its element of each array. A block is several short passes,
+  // Calls `step` with each tile and its element of each array. A block is several short passes,
   // since the processor overlaps more trips of a short one.
   template <class Step, class... Elements>
-  void pass(Step step, Elements*... by_slot) {
+  void pass(Step step, Elements*... by_tile) {
     const int vectors = count, each = groups;
     Users* own = flags.data();
     for (int vector = 0; vector < vectors; ++vector) {
-      for (int group = 0; group < each; ++group) step(Slot{vector, group, *own++}, *by_slot++...);
+      for (int group = 0; group < each; ++group) step(Tile{vector, group, *own++}, *by_tile++...);
     }
   }
 
   const int users, width, groups;  // width: the users, padded to a row of a matrix
   int count = 0;                   // of the vectors
-  std::vector<Users> flags;        // by slot
+  std::vector<Users> flags;        // by tile
   Prefetcher next_h, next_y;       // an equalizer steps them in its longer loops
 };
 

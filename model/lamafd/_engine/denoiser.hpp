@@ -13,8 +13,8 @@ class Denoiser {
         log_rho_offset_(job.integer("log_rho_offset")),
         table_(job.array<int64_t>("denoiser_table")),
         parts_(chunk.groups),
-        addresses_(chunk.slots()),
-        entries_(chunk.slots()) {}
+        addresses_(chunk.tiles()),
+        entries_(chunk.tiles()) {}
 
   // A smaller modulation's entries follow the larger one's, and are half as many.
   void choose(const Address* modulations) {
@@ -25,21 +25,21 @@ class Denoiser {
     }
   }
 
-  // Calls step(slot, estimate, mean, variance, elements...) for each slot. The variance is the
+  // Calls step(tile, estimate, mean, variance, elements...) for each tile. The variance is the
   // exact sum over both dimensions.
   template <class Step, class... Elements>
-  void pass(const Datapath& path, const Equalized* estimates, Step step, Elements*... by_slot) {
+  void pass(const Datapath& path, const Equalized* estimates, Step step, Elements*... by_tile) {
     find_addresses(path, estimates);
     look_up();
     const double s_lsb = path.format(Signal::s).lsb, var_lsb = path.format(Signal::var).lsb;
     chunk_.pass(
-        [&](Slot at, const Equalized& estimate, const Entries& found, Elements&... elements) {
+        [&](Tile at, const Equalized& estimate, const Entries& found, Elements&... elements) {
           const Complexes mean = {
               with_sign_of(estimate.z.re, reals_of(found.re & UINT32_MAX) * s_lsb),
               with_sign_of(estimate.z.im, reals_of(found.im & UINT32_MAX) * s_lsb)};
           step(at, estimate, mean, reals_of((found.re + found.im) >> 32) * var_lsb, elements...);
         },
-        estimates, entries_.data(), by_slot...);
+        estimates, entries_.data(), by_tile...);
   }
 
  private:
@@ -61,7 +61,7 @@ class Denoiser {
     const int fraction = log_rho_fraction_, offset = log_rho_offset_;
     const Reals least_rho = all(1.0 / (1 << offset));
     chunk_.pass(
-        [&](Slot at, const Equalized& estimate, Addresses& addresses) {
+        [&](Tile at, const Equalized& estimate, Addresses& addresses) {
           // A double's top bits are its logarithm.
           const Bits bits = Bits(at_least(estimate.rho, least_rho)) >> (52 - fraction);
           const Address log_rho =

@@ -24,7 +24,7 @@ void run(const Job& job, int64_t vector, int64_t end, int64_t* counts) {
   Front<std::is_same_v<Pairs, ShortPairs>> front(job, chunk, inputs);
   Equalizer equalizer(job, chunk, front.equalizers());
   Fusion fusion(job, chunk);
-  std::vector<Equalized> estimates(chunk.slots());
+  std::vector<Equalized> estimates(chunk.tiles());
 
   while (vector < end) {
     const int64_t channel = vector / per_channel, stop = std::min(end, (channel + 1) * per_channel);

@@ -22,7 +22,7 @@ class Front {
         long_{LongPairs(kChunk * y_stride_), ProductSums<LongPairs>(chunk)},
         gram_(chunk.users * chunk.groups),
         gram_users_(chunk.groups),
-        mrc_(chunk.slots()) {
+        mrc_(chunk.tiles()) {
     const int64_t *firsts = job.array<int64_t>("first_antennas"),
                   *sizes = job.array<int64_t>("cluster_sizes");
     for (int c = 0, count = job.integer("clusters"); c < count; ++c) {
@@ -123,7 +123,7 @@ class Front {
                                                                          chunk_.count);
     const double lsb = path.format(Signal::h).lsb * path.format(Signal::y).lsb;
     chunk_.pass(
-        [&](Slot at, Complexes& mrc) {
+        [&](Tile at, Complexes& mrc) {
           at.users.live = gram_users_[at.group].live;
           const Complexes exact = work.sums.complex(at.vector, at.group, lsb);
           Complexes own = path.narrow<Signal::mrc>(exact, at.users);
@@ -137,7 +137,7 @@ class Front {
   }
 
   LAMAFD_BLOCK void narrow_mrc(Datapath& path) {
-    chunk_.pass([&](Slot at, Complexes& sum) { sum = path.narrow<Signal::mrc>(sum, at.users); },
+    chunk_.pass([&](Tile at, Complexes& sum) { sum = path.narrow<Signal::mrc>(sum, at.users); },
                 mrc_.data());
   }
 

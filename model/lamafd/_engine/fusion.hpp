@@ -17,7 +17,7 @@ class Fusion {
         llr_(job.array<double>("llr")),
         saturated_(job.array<bool>("saturated")),
         constellations_(chunk.groups),
-        votes_(chunk.slots()) {}
+        votes_(chunk.tiles()) {}
 
   void choose(const Address* modulations) {
     for (int u = 0; u < chunk_.users; ++u) {
@@ -34,7 +34,7 @@ class Fusion {
   LAMAFD_BLOCK void weigh(Datapath& path, const Equalized* estimates) {
     if (rounds_votes_) return weigh_rounded(path, estimates);
     chunk_.pass(
-        [&](Slot at, const Equalized& own, Vote& vote) {
+        [&](Tile at, const Equalized& own, Vote& vote) {
           vote.weighted = vote.weighted + path.narrow<Signal::weighted>(own.z * own.rho, at.users);
           vote.rho += own.rho;
         },
@@ -46,7 +46,7 @@ class Fusion {
     const int users = chunk_.users;
     share_joint_flags();
     chunk_.pass(
-        [&](Slot at, const Vote& vote) {
+        [&](Tile at, const Vote& vote) {
           const Reciprocal inverse = path.reciprocal(vote.rho);
           const Complexes numerator =
               path.narrow<Signal::numerator>(vote.weighted * inverse.power, at.users);
@@ -79,7 +79,7 @@ class Fusion {
 
   void weigh_rounded(Datapath& path, const Equalized* estimates) {
     chunk_.pass(
-        [&](Slot at, const Equalized& own, Vote& vote) {
+        [&](Tile at, const Equalized& own, Vote& vote) {
           link_.share_flag(at.users);
           const Equalized sent = link_.vote(path, own, at.users);
           vote.weighted =
@@ -134,5 +134,5 @@ class Fusion {
   double *const z_, *const variance_, *const llr_;
   bool* const saturated_;
   std::vector<Constellations> constellations_;  // by group
-  std::vector<Vote> votes_;                     // by slot
+  std::vector<Vote> votes_;                     // by tile
 };

@@ -15,7 +15,7 @@ class Lama {
         b_cap_(job.real("b_cap")),
         damping_(job.real("damping")),
         firsts_(equalizers * chunk.groups),
-        states_(chunk.slots()) {}
+        states_(chunk.tiles()) {}
 
   void prepare(Datapath& path, int equalizer, const Channel& channel) {
     if (equalizer == 0) denoiser_.choose(channel.modulations);
@@ -71,7 +71,7 @@ class Lama {
     const Scales* all_scales = cancelling_.scales(equalizer);
     const First* firsts = &firsts_[equalizer * chunk_.groups];
     chunk_.pass(
-        [&](Slot at, const Complexes& mrc, State& state, Equalized& estimate) {
+        [&](Tile at, const Complexes& mrc, State& state, Equalized& estimate) {
           const Scales& scales = all_scales[at.group];
           at.users.saturated |= firsts[at.group].saturated;
           state.x = path.narrow<Signal::x>(mrc * scales.gain, at.users);
@@ -90,7 +90,7 @@ class Lama {
   LAMAFD_BLOCK void denoise(Datapath& path, const Equalized* estimates) {
     denoiser_.pass(
         path, estimates,
-        [&](Slot at, const Equalized& estimate, Complexes mean, Reals variance, State& state) {
+        [&](Tile at, const Equalized& estimate, Complexes mean, Reals variance, State& state) {
           state.spare = estimate.z - state.s;
           state.s = damped() ? damp<Signal::s>(path, mean, state.s) : mean;
           cancelling_.believe(path, at, state.s, variance);
@@ -103,14 +103,14 @@ class Lama {
     State* states = states_.data();
     cancelling_.pass_w_var(
         path, equalizer,
-        [&](Slot at, Reals w_var, State& state) {
+        [&](Tile at, Reals w_var, State& state) {
           state.interference = path.narrow<Signal::interference>(w_var, at.users);
           chunk_.next_y.step();
         },
         states);
     // Between this pass and the next, `rho` holds tau.
     chunk_.pass(
-        [&](Slot at, State& state, Equalized& estimate) {
+        [&](Tile at, State& state, Equalized& estimate) {
           const Reals b =
               path.narrow<Signal::b, false>(state.interference * estimate.rho, at.users);
           state.spare = state.spare * at_most(b, all(b_cap_));
@@ -123,13 +123,13 @@ class Lama {
         },
         states, estimates);
     chunk_.pass(
-        [&](Slot at, Equalized& estimate) {
+        [&](Tile at, Equalized& estimate) {
           estimate.rho = path.inverse<Signal::rho, false>(estimate.rho, at.users);
         },
         estimates);
     cancelling_.pass_a_s(
         path, equalizer,
-        [&](Slot at, Complexes a_s, State& state, Equalized& estimate) {
+        [&](Tile at, Complexes a_s, State& state, Equalized& estimate) {
           Complexes v = path.narrow<Signal::v>(state.spare, at.users);
           if (damped()) v = state.damped_v = damp<Signal::v>(path, v, state.damped_v);
           estimate.z = path.narrow<Signal::z>(state.x + a_s + v, at.users);
@@ -143,5 +143,5 @@ class Lama {
   const int iterations_;
   const double b_cap_, damping_;
   std::vector<First> firsts_;  // by equalizer and group
-  std::vector<State> states_;  // by slot
+  std::vector<State> states_;  // by tile
 };

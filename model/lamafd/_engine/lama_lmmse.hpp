@@ -13,7 +13,7 @@ class LamaLmmse {
         denoiser_(job, chunk),
         cancelling_(job, chunk, equalizers),
         share_one_(job.real("share_one")),
-        refined_(chunk.slots()) {}
+        refined_(chunk.tiles()) {}
 
   void prepare(Datapath& path, int equalizer, const Channel& channel) {
     if (equalizer == 0) denoiser_.choose(channel.modulations);
@@ -37,12 +37,12 @@ class LamaLmmse {
   LAMAFD_BLOCK void refine(Datapath& path, int equalizer, const Complexes* mrcs,
                            const Equalized* estimates) {
     const Scales* scales = cancelling_.scales(equalizer);
-    denoiser_.pass(path, estimates, [&](Slot at, const Equalized&, Complexes s, Reals variance) {
+    denoiser_.pass(path, estimates, [&](Tile at, const Equalized&, Complexes s, Reals variance) {
       cancelling_.believe(path, at, s, variance);
     });
     cancelling_.pass_a_s(
         path, equalizer,
-        [&](Slot at, Complexes a_s, const Complexes& mrc, Refined& out) {
+        [&](Tile at, Complexes a_s, const Complexes& mrc, Refined& out) {
           out.users = scales[at.group].users;
           const Complexes x = path.narrow<Signal::x>(mrc * scales[at.group].gain, out.users);
           out.z = path.narrow<Signal::z>(x + a_s, out.users);
@@ -50,7 +50,7 @@ class LamaLmmse {
         mrcs, refined_.data());
     cancelling_.pass_w_var(
         path, equalizer,
-        [&](Slot, Reals w_var, Refined& out) {
+        [&](Tile, Reals w_var, Refined& out) {
           const Reals interference = path.narrow<Signal::interference>(w_var, out.users);
           out.excess = path.narrow<Signal::excess, false>(2 * interference, out.users);
         },
@@ -62,7 +62,7 @@ class LamaLmmse {
     const double most_excess = path.format(Signal::excess).most;
     // Between this pass and the next, `rho` holds tau.
     chunk_.pass(
-        [&](Slot at, const Refined& second, Equalized& estimate) {
+        [&](Tile at, const Refined& second, Equalized& estimate) {
           const Reals first_tau = linear_.tau(equalizer, at.group);
           const Reals excess = path.narrow<Signal::excess, false>(
               at_least(first_tau - scales[at.group].noise, Reals{}), at.users);
@@ -80,7 +80,7 @@ class LamaLmmse {
         },
         refined_.data(), estimates);
     chunk_.pass(
-        [&](Slot at, Equalized& estimate) {
+        [&](Tile at, Equalized& estimate) {
           estimate.rho = path.inverse<Signal::rho, false>(estimate.rho, at.users);
         },
         estimates);
@@ -91,5 +91,5 @@ class LamaLmmse {
   Denoiser denoiser_;
   Cancelling<LongPairs> cancelling_;
   const double share_one_;
-  std::vector<Refined> refined_;  // by slot
+  std::vector<Refined> refined_;  // by tile
 };

@@ -14,7 +14,7 @@ class Lmmse {
         channels_(equalizers, {Factor(chunk), std::vector<Reliability>(chunk.groups),
                                std::vector<Users>(chunk.groups)}),
         vectors_(chunk, kChunk),
-        sums_(chunk.slots()) {}
+        sums_(chunk.tiles()) {}
 
   void prepare(Datapath& path, int equalizer, const Channel& channel) {
     Inverted& own = channels_[equalizer];
@@ -29,7 +29,7 @@ class Lmmse {
     const Inverted& own = channels_[equalizer];
     const Factor::Group* groups = own.factor.groups.data();
     chunk_.pass(
-        [&](Slot at, const Complexes& mrc) {
+        [&](Tile at, const Complexes& mrc) {
           at.users.saturated |= own.users[at.group].saturated;
           const Complexes exact = mrc * groups[at.group].scale;
           vectors_.set(at.vector, at.group, path.narrow<Signal::scaled>(exact, at.users));
@@ -38,7 +38,7 @@ class Lmmse {
         mrcs);
     TriangularProduct<Triangle::lower>{chunk_, own.factor.inverse, vectors_}.into(sums_.data());
     chunk_.pass(
-        [&](Slot at, const Complexes& sum) {
+        [&](Tile at, const Complexes& sum) {
           const Complexes exact =
               path.narrow<Signal::forward>(sum, at.users) * groups[at.group].per_pivot;
           vectors_.set(at.vector, at.group, path.narrow<Signal::quotient>(exact, at.users));
@@ -47,7 +47,7 @@ class Lmmse {
         sums_.data());
     TriangularProduct<Triangle::upper>{chunk_, own.factor.hermitian, vectors_}.into(sums_.data());
     chunk_.pass(
-        [&](Slot at, const Complexes& sum, Equalized& estimate) {
+        [&](Tile at, const Complexes& sum, Equalized& estimate) {
           const Reliability& user = own.reliabilities[at.group];
           const Complexes biased =
               path.narrow<Signal::biased>(sum * groups[at.group].scale, at.users);
@@ -116,5 +116,5 @@ class Lmmse {
   const double unbias_one_, ill_conditioned_spread_;
   std::vector<Inverted> channels_;  // by equalizer
   Lines vectors_;
-  std::vector<Complexes> sums_;  // by slot
+  std::vector<Complexes> sums_;  // by tile
 };

@@ -40,15 +40,15 @@ struct TriangularProduct {
   const Chunk& chunk;
   const Lines &columns, &vectors;
 
-  void into(Complexes* by_slot) const {
+  void into(Complexes* by_tile) const {
     int first = 0;
-    for (; first + 4 <= chunk.count; first += 4) block<4>(by_slot, first);
-    for (; first + 2 <= chunk.count; first += 2) block<2>(by_slot, first);
-    if (first < chunk.count) block<1>(by_slot, first);
+    for (; first + 4 <= chunk.count; first += 4) block<4>(by_tile, first);
+    for (; first + 2 <= chunk.count; first += 2) block<2>(by_tile, first);
+    if (first < chunk.count) block<1>(by_tile, first);
   }
 
   template <int kVectors>
-  void block(Complexes* by_slot, int first) const {
+  void block(Complexes* by_tile, int first) const {
     constexpr bool kLower = kShape == Triangle::lower;
     for (int group = 0; group < chunk.groups; ++group) {
       Complexes sums[kVectors] = {};
@@ -60,7 +60,7 @@ struct TriangularProduct {
               plus_product(sums[n], column, vectors.re(first + n, j), vectors.im(first + n, j));
         }
       }
-      for (int n = 0; n < kVectors; ++n) by_slot[(first + n) * chunk.groups + group] = sums[n];
+      for (int n = 0; n < kVectors; ++n) by_tile[(first + n) * chunk.groups + group] = sums[n];
     }
   }
 };

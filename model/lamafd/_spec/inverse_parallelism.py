@@ -16,7 +16,7 @@ class InverseParallelism:
     factor_lanes: int
     spread_lanes: int
     solve_lanes: int
-    factor_slots: int  # channels that are being factorised at once
+    factor_contexts: int  # channels that are being factorised at once
     factor_banks: int  # finished factors that each triangular product holds
     held_vectors: int  # vectors m that wait for their channel's factor
     solving_vectors: int  # vectors on their way from m to L-MMSE's z
@@ -72,16 +72,16 @@ def resolve_inverse_parallelism(
     vector_period = max(vector_cycles, sweep)
     period = max(channel_cycles, loading, eliminating, unloading, vector_period * vectors)
 
-    # A slot is held from its first write to its last read. Its steps also wait for the other
-    # slots' steps, which takes about as long again as they do themselves.
+    # A context is held from its first write to its last read. Its steps also wait for the other
+    # contexts' steps, which takes about as long again as they do themselves.
     factorising = loading + 2 * eliminating + users * STEP_LATENCY + unloading
-    slots = 1 + ceil_div(factorising, period)
+    contexts = 1 + ceil_div(factorising, period)
     solving = 2 * (sweep + users + STAGE_LATENCY)
     return InverseParallelism(
         factor,
         spread,
         solve,
-        factor_slots=slots,
+        factor_contexts=contexts,
         factor_banks=1 + ceil_div(unloading + STAGE_LATENCY, period),
         held_vectors=1 + ceil_div(factorising + STAGE_LATENCY, vector_period),
         solving_vectors=2 + ceil_div(solving + 2 * STAGE_LATENCY, vector_period),

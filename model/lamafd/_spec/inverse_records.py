@@ -15,7 +15,9 @@ _FACTOR_LANES = Length("factor_lanes", lambda design: core_of(design).inverse.fa
 _SPREAD_LANES = Length("spread_lanes", lambda design: core_of(design).inverse.spread_lanes)
 _TAU = Field("tau", signal("tau"), "the error variance of L-MMSE's z, or 0 if the user is unheard")
 _NOISE = Field("noise", signal("noise"), "N0/d")
-_SPOILT = Field("spoilt", FLAG, "a value of the cancelling pass saturated, so the mix ignores it")
+_UNUSABLE = Field(
+    "unusable", FLAG, "a value of the cancelling pass saturated, so the mix ignores it"
+)
 
 _NOTE_RECORD = record(
     "note",
@@ -85,7 +87,7 @@ MATCHED = user_record(
     "One user after the matched filter.",
     Field("x", signal("x"), "m/d", complex=True),
     _NOISE,
-    _SPOILT,
+    _UNUSABLE,
 )
 
 REFINED = user_record(
@@ -96,7 +98,7 @@ REFINED = user_record(
     Field("cancelled", signal("z"), "the estimate after cancelling", complex=True),
     Field("excess", signal("excess"), "its variance above the noise, 2 W var"),
     _NOISE,
-    _SPOILT,
+    _UNUSABLE,
     FLAGS,
 )
 

@@ -49,7 +49,7 @@ class InverseBlocks(Blocks):
 
     def factorise(self) -> float:
         lanes, entry = self.inverse.factor_lanes, 2 * self.bits("factor")
-        rows = self.inverse.factor_slots * self.users
+        rows = self.inverse.factor_contexts * self.users
         words = memory(lanes * entry, rows * ceil_div(self.users, lanes))
         pivot = table(2 * self.bits("pivot_reciprocal"), 2 ** self.bits("pivot_index"), 1)
         pivot += self.multiplier(18, 18) + 3 * rounding(self.bits("factor"))

@@ -1,6 +1,6 @@
 // G is Hermitian, so one real value for each entry holds it: the real part up to the diagonal, and
 // the imaginary part right of it. It has no register but its counters.
-module lamafd_halve
+module lamafd_half_gram
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 (

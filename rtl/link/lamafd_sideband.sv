@@ -1,5 +1,5 @@
 // Carries a link's beats down a pipeline that changes only their lanes, and takes DEPTH steps.
-module lamafd_relay
+module lamafd_sideband
   import lamafd_pkg::*;
 #(
     parameter int DEPTH = 1
