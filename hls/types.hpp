@@ -19,7 +19,7 @@ static_assert(link_lane_t::width >=
                                           : larger(weighted_t::width, rho_t::width + 1)),
               "a link's lanes must be wide enough for the sum over all clusters");
 
-// A beat of users. A user lane is a user's place in it.
+// A beat of users, one in each user lane.
 template <class T, int kUserLanes = kUsersPerBeat>
 struct Group {
   T user[kUserLanes];
@@ -28,7 +28,7 @@ struct Group {
 template <class T>
 using LinkGroup = Group<T, kLinkUsers>;
 
-// A vector's last beat may have user lanes without a user.
+// In a vector's last beat, the user lanes past the last user are empty.
 template <int kUserLanes>
 bool is_empty(int user_lane, bool last_beat) {
 #pragma HLS inline
@@ -108,7 +108,7 @@ inline Flags clear_flags() {
   return flags;
 }
 
-// One user's flags.
+// One user's flags, from those of a link's beat.
 inline Flags flags_at(int user_lane, const LinkFlags& shared) {
 #pragma HLS inline
   Flags flags;
@@ -120,7 +120,7 @@ inline Flags flags_at(int user_lane, const LinkFlags& shared) {
   return flags;
 }
 
-// A vector's flags, with its channel's: the label comes with the channel, and a fault with either.
+// Merges a channel's flags into a vector's: the label is the channel's, and the faults are ORed.
 template <class Channel>
 Flags of_channel(Flags flags, const Channel& channel) {
 #pragma HLS inline

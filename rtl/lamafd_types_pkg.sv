@@ -40,13 +40,15 @@ package lamafd_types_pkg;
     dot_latency = MULTIPLY_LATENCY + $clog2(terms) + 1;
   endfunction
 
-  // A user lane is a user's place in a beat. A vector's last beat may have some without a user.
+  // A beat carries several users side by side, one in each user lane. In a vector's last beat, the
+  // lanes past the last user are empty.
   function automatic logic is_empty(input int user_lane, input int user_lanes,
                                     input logic last_beat);
     is_empty = user_lane > (USERS - 1) % user_lanes && last_beat;
   endfunction
 
-  // One user's flags. Nothing after the last node needs the channel's number, so PD stores none.
+  // One user's flags, from those of a link's beat. Nothing after the last node needs the channel's
+  // number, so PD stores none.
   function automatic flags_t flags_at(input int user_lane, input link_flags_t shared);
     flags_t own;
     label_t label;
@@ -67,7 +69,7 @@ package lamafd_types_pkg;
     or_saturated = raised;
   endfunction
 
-  // A vector's flags, with its channel's: the label comes with the channel, a fault with either.
+  // Merges a channel's flags into a vector's: the label is the channel's, and the faults are ORed.
   function automatic flags_t of_channel(input flags_t flags, input label_t label,
                                         input logic bad_frame, input logic saturated);
     flags_t joined;

@@ -1,4 +1,5 @@
-// G = H^H H: takes a channel's rows of H, and gives the rows of G, kNormaliseLanes entries a beat.
+// The Gram matrix G = H^H H: takes a channel's rows of H, and gives the rows of G, kNormaliseLanes
+// entries a beat.
 //
 // G is Hermitian, so U x U real sums M hold all of it. Winograd's identity makes each with one
 // multiplier, not two. For columns a = h_i and b = h_j, with q_i = sum(a.re a.im):
@@ -109,7 +110,7 @@ void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
     }
     GramBeat beat;
     gram_entries(by_row, by_column, out_row, first_column, beat);
-    // A row takes its own user's modulation along. A code above the design's means the design's.
+    // Each row of G carries its user's modulation, clamped to the highest that the design supports.
     const Header& header = headers[read_bank];
     beat.label.modulation = smaller(header.modulations[out_row].to_int(), kModulation);
     beat.label.number = header.number;
@@ -130,7 +131,7 @@ void gram(hls::stream<Row>& in, hls::stream<GramBeat>& out) {
       const int i = phase * kGramRows + r;
       const Complex<h_t> a = row.h[smaller(i, kUsers - 1)];  // rows past U are never read
       for (int j = 0; j <= kQ; ++j) {
-        // A phase's sum comes round again just as that phase's next product does.
+        // The phases' sums circulate in a delay line, in step with their products.
         const sum_t sum = (antenna == 0 ? sum_t(0) : ring[r][j][0]) + gram_term(row, a, i, j);
         for (int tap = 1; tap < kPhases; ++tap) ring[r][j][tap - 1] = ring[r][j][tap];
         ring[r][j][kPhases - 1] = sum;

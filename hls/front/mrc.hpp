@@ -1,5 +1,6 @@
-// m = H^H y: keeps each channel's H for all its vectors, and gives m, kLinkUsers users a beat. In
-// one trip it stores a row of H, accumulates a beat of y, and drains a beat of the vector before.
+// Maximum-ratio combining, m = H^H y: keeps each channel's H for all its vectors, and gives m,
+// kLinkUsers users a beat. In one trip it stores a row of H, accumulates a beat of y, and drains a
+// beat of the vector before.
 //
 // With kWinograd, a complex product takes two multipliers:
 //   sum((h.re + y.im)(h.im + y.re)) = Re m + p + q,   with p = sum(h.re h.im)
@@ -52,7 +53,7 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
 #pragma HLS array_partition variable = h complete dim = 3
 #pragma HLS dependence variable = h intra false
 #pragma HLS reset variable = h off
-  static sum_t p[Channels::kDepth][kUsers], new_p[kUsers], q;  // p is that up to the word's rows
+  static sum_t p[Channels::kDepth][kUsers], new_p[kUsers], q;  // p: up to the word's last row
 #pragma HLS array_partition variable = p complete dim = 2
 #pragma HLS array_partition variable = new_p complete
 #pragma HLS dependence variable = p intra false

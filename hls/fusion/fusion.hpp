@@ -1,5 +1,5 @@
-// From the sum of the votes to the outputs: z = sum(rho z)/sum(rho),
-// variance = 1/sum(rho), and the LLRs.
+// Fusion: the precision-weighted mean of the equalizers' estimates. It takes the sums of their
+// votes (rho z, rho), and gives z = sum(rho z)/sum(rho), variance = 1/sum(rho), and the LLRs.
 //
 // Holds: the count of the vector's beats, for TLAST.
 #pragma once
@@ -25,7 +25,7 @@ inline void fuse(const Votes& total, int user_lane, Fused& fused) {
   saturated = total.flags.saturated;
   fused.z[user_lane].re = fused_part(total.weighted.re, inverse, saturated);
   fused.z[user_lane].im = fused_part(total.weighted.im, inverse, saturated);
-  // The variance is never 0, and it is the largest for a user whom no cluster hears.
+  // The variance is never 0, and it is the largest value where sum(rho) = 0.
   fused.variance[user_lane] = is_zero(total.rho)
                                   ? from_bits<variance_t>(-1)
                                   : at_least_one_lsb(narrow<variance_t>(inverse.exact()));

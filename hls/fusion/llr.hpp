@@ -3,8 +3,7 @@
 // With levels at odd multiples of d, let u = 4 d sum(rho z) and r = 4 d^2 sum(rho). A dimension's
 // first LLR is u, plus u's excess over each threshold 2r, 4r ... between two levels. Gray mapping
 // mirrors the levels, so the next bit is the same with half of them, for u folded about their
-// middle. Plane i serves the bit with 2^i levels on each side; a smaller modulation skips the
-// first.
+// middle. Bit plane i has 2^i levels on each side of 0. Smaller modulations skip the top ones.
 #pragma once
 
 #include "types.hpp"
@@ -19,7 +18,7 @@ llr_t symmetric_llr(const T& exact) {
   return llr < lowest ? lowest : llr;
 }
 
-// One dimension's. Bits that the user's modulation lacks get 0.
+// The LLRs of one real dimension. Bits that the user's modulation lacks get 0.
 inline void llr(const weighted_sum_t& weighted, const rho_sum_t& rho,
                 const modulation_t& modulation, llr_t (&llrs)[kModulation + 1]) {
 #pragma HLS inline

@@ -1,5 +1,5 @@
-// G, from the U x U real values that the compact link carries in place of its real parts: those
-// parts up to the diagonal, and the imaginary parts right of it.
+// Rebuilds the Hermitian G from the U x U real values that the compact link carries: the real parts
+// up to the diagonal, and the imaginary parts right of it. They arrive in the entries' real parts.
 //
 // Holds: two banks of those values, and of what comes with each beat.
 #pragma once

@@ -1,4 +1,5 @@
-// An equalizer's vote for each user: (rho z, rho).
+// Weights each user's estimate by its precision. The pair (rho z, rho) is the equalizer's vote,
+// which fusion only has to add.
 //
 // Holds: nothing.
 #pragma once

@@ -1,5 +1,6 @@
-// One of LAMA's later iterations: z = x + A s + v and tau = noise + W var, where
-// v = b (z - s) of the last iteration and b = rho W var.
+// Soft interference cancellation, in each LAMA iteration after the first:
+// z = x + A s + v and tau = noise + W var.
+// The Onsager term is v = b (z - s), with z and s of the iteration before, and b = rho W var.
 //
 // Holds: kMatrixBanks channels' A and W, two vectors' beliefs, and the running sums of a beat's
 // rows.

@@ -1,4 +1,4 @@
-// theta new + (1 - theta) old, rounded to the same format.
+// Damping: theta new + (1 - theta) old, rounded to the same format.
 #pragma once
 
 #include "types.hpp"

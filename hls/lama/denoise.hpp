@@ -1,5 +1,5 @@
-// Turns each estimate into a belief: the symbol's posterior mean, damped, and its variance. Also
-// forms the residual z - s for the next iteration's Onsager term.
+// LAMA's denoiser. It turns each estimate into a belief: the QAM symbol's posterior mean, damped,
+// and its variance. Also forms the residual z - s for the next iteration's Onsager term.
 //
 // Holds: nothing.
 #pragma once

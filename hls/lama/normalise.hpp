@@ -1,5 +1,6 @@
-// What LAMA needs of a channel: the rows of A = I - G/d and of W for each later iteration, and for
-// each user gain = 1/d, noise = N0/d and interference = the sum of its row of W.
+// Normalises G by each user's gain, once for each channel. It gives the rows of A = I - G/d and of
+// W for each later iteration, and for each user gain = 1/d, noise = N0/d and interference = the sum
+// of its row of W.
 //
 // Holds: the word of A and W that is being filled, and the present row's sum of W and its flag.
 #pragma once

@@ -1,5 +1,5 @@
-// A s and W var for each vector: the rows of a beat's users at once, kLamaLanes columns a trip. It
-// collects a vector's s and var while it sweeps the matrices for the vector before.
+// The matrix-vector products A s and W var: the rows of a beat's users at once, kLamaLanes columns
+// a trip. It collects a vector's s and var while it sweeps the matrices for the vector before.
 #pragma once
 
 #include "lane_replay.hpp"
@@ -14,7 +14,7 @@ static_assert(kLamaLanes % kUsersPerBeat == 0,
 using a_s_t = Sum<Product<a_t, s_t>, 2 * kUsers>;
 using w_var_t = Sum<Product<w_t, var_t>, kUsers>;
 
-// `Own` is what else a user brings, and gets back with its row. It has the user's `flags`.
+// `Own` is a user's sideband data, which is handed back with its row. It must have `flags`.
 // kNominalW is the bits of Algorithm 1's entry of W, in FD.
 template <class Own, int kBanks, int kNominalW = 0>
 class Sweep {

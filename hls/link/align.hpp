@@ -1,6 +1,10 @@
-// Decides which links' beats belong together. Each beat carries its channel's number and its
-// position in that channel, and is held against the beat that is due: an older one is dropped, and
-// a newer one waits. What comes out is always whole frames, in order.
+// Aligns a node's input links, so that only matching beats are added. Each beat carries its
+// channel's sequence number and its position in that channel. The aligner tracks the pair that it
+// expects next, and the beat with that pair is "due". An earlier beat is dropped, and a later one
+// waits. Whatever the links lose, the output is whole frames, in order.
+//
+// In each output beat, the "members" are the links that supplied the due beat. The "awaited" links
+// are the active ones, less those that have been given up for the rest of the channel.
 #pragma once
 
 #include "ingress.hpp"
@@ -8,7 +12,7 @@
 
 namespace lamafd {
 
-// A set of links has a bit for each.
+// What the node does in this trip. A set of links is a bit mask.
 struct Decision {
   unsigned awaited, members;
   bool incomplete, last, in_gram, frame_starts, frame_ends;
@@ -20,7 +24,7 @@ class Align {
   static_assert(kLinks >= 1 && kLinks <= 32, "a node must have 1 to 32 links");
 
  public:
-  // It reads only the verdicts that the ingresses hold in registers.
+  // Reads only registered comparisons, so that no comparator lies in this loop.
   Decision decide(const Ingress (&ingresses)[kLinks], unsigned active) {
 #pragma HLS inline
     unsigned valid = 0, due = 0, newer = 0, gone = 0, older = 0, last = 0, ending = 0;
@@ -42,8 +46,9 @@ class Align {
     const bool between = position_.channel_starts(), idle = between && mask == 0;
     const bool settled = !(awaited & ~(due | newer)), all_gone = between && !(awaited & ~gone);
     const bool skips = all_gone && !idle, issues = settled && !all_gone;
-    // After a reset or a pause, the links may be at any number, and the node goes back to the
-    // oldest. Links that are too far apart have no oldest, so it stops when one is older again.
+    // After a reset, or a time with no active link, the links may be at any sequence number. The
+    // node then rewinds to the oldest, and locks with its first output beat. Numbers wrap, so links
+    // that are far apart have no oldest: the node also locks if it rewinds to the same link twice.
     const unsigned behind = mask & older, rewound = rewound_.to_uint();
     const bool rewinds = !locked_ && behind;
     Decision next;
@@ -52,7 +57,7 @@ class Align {
     next.in_gram = position_.in_gram();
     next.frame_starts = position_.frame_starts();
     next.frame_ends = position_.frame_ends();
-    // A channel goes on while any link has more of it.
+    // A vector is the channel's last only if no awaited link has a further one.
     next.last = next.frame_starts ? !next.in_gram && !(awaited & ~(gone | (due & last))) : last_;
     const unsigned wrong_length = next.members & (next.frame_ends ? ~ending : ending);
     next.incomplete =
@@ -61,9 +66,9 @@ class Align {
     next.control = {number_, position_.count(), locked_,         idle,
                     issues,  channel_ends,      skips || rewinds};
 
-    // The mask is read between channels. But a link that died in a channel never ends it, so one
-    // that is masked and stays silent is given up. So is one whose frame goes on past its end: it
-    // is whole wraps of the position out of step.
+    // The mask is sampled between channels. Within a channel, a link is given up in two cases. It
+    // has been masked and stays silent until the timeout, so it would never end the channel. Or its
+    // frame does not end where it should, so its position has wrapped unnoticed.
     if (issues ? channel_ends : between) {
       mask_ = awaited_ = active;
     } else if (issues && next.frame_ends) {
@@ -89,7 +94,7 @@ class Align {
   Position position_;
   sequence_t number_ = 0;
   ap_uint<kLinks> mask_ = 0, awaited_ = 0;
-  ap_uint<kLinks> rewound_ = 0;  // the links whose number the node has gone back to
+  ap_uint<kLinks> rewound_ = 0;  // the links to which the node has rewound
   Index<kGiveUpCycles> waited_ = 0;
   bool locked_ = false, last_ = false, gives_up_ = false;
 };

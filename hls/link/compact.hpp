@@ -1,5 +1,5 @@
-// What both ends of a compact link share. From bit 0 up, a frame is its head, its body, zeros, and
-// a check word that ends the last beat.
+// The frame layout of the compact link, shared by both ends. From bit 0 up, a frame has a header, a
+// body, zero padding, and a CRC in the top bits of its last beat.
 #pragma once
 
 #include <initializer_list>
@@ -10,7 +10,7 @@ namespace lamafd {
 
 constexpr int kCodeBits = kModulation > 0 ? modulation_t::width : 0;
 constexpr int kRowBeats = ceil_div(kUsers, kNormaliseLanes);
-constexpr int kMostLinkBeats = larger(kLinkBeats, kPd ? kRowBeats : 1);  // link beats in a frame
+constexpr int kMostLinkBeats = larger(kLinkBeats, kPd ? kRowBeats : 1);  // in one frame
 constexpr int kHeadBits = index_t::width + sequence_t::width + 4;
 constexpr int kRowStartBits = kCodeBits + n0_t::width + antennas_t::width;
 
@@ -24,7 +24,8 @@ struct Bytes {
   ap_uint<1> last;
 };
 
-// The bits of a user's lanes 0 and 1, of its lane 2, of a lane of G, and of a beat.
+// The widths in a frame of a user's real or imaginary part, of its third field (rho or an
+// exponent), and of an entry of G; and the width of a beat.
 template <int kPartBits, int kThirdBits, int kEntryBits, int kDataBits>
 struct FrameLayout {
   static_assert(kDataBits >= kCrcBits, "a beat must hold the CRC");

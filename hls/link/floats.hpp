@@ -1,4 +1,4 @@
-// The compact link's small floats: a mantissa, and the octaves by which its value was shifted up.
+// The compact link's floating point: a mantissa, and as exponent the left shift that normalised it.
 #pragma once
 
 #include "stage.hpp"
@@ -7,7 +7,7 @@ namespace lamafd {
 
 constexpr int kMostOctaves = (1 << link_exponent_t::width) - 1;
 
-// The bits that a value leaves unused, as far as an exponent counts.
+// A value's redundant leading bits, up to the largest exponent.
 template <class T, bool kSigned>
 int unused_bits(const T& value) {
 #pragma HLS inline
@@ -22,7 +22,7 @@ int unused_bits(const T& value) {
 template <class Mantissa, class T>
 link_lane_t mantissa_of(const T& value, int octaves) {
 #pragma HLS inline
-  bool ignored = false;  // it only stops a mantissa from rounding up to 1
+  bool ignored = false;  // a mantissa that rounds up to 1 clips, which is no fault
   return to_bits(
       shifted<Mantissa, Mantissa::iwidth - T::iwidth, kMostOctaves>(value, octaves, ignored));
 }

@@ -1,29 +1,31 @@
-// One link's way into a node, and the verdict on its first beat: is it the beat that is due?
+// A node's input stage for one link. It buffers the link, and compares the first waiting beat with
+// the sequence number and position that the node expects. A late beat is dropped here.
 //
-// A verdict counts from the next trip on, so no comparison lies in the loop of the node's decision.
-// A link could then give only every other trip. Two notes that a beat gets on arrival avoid that:
-// one that follows the beat just used is due, and one that is late stays so.
+// The result is registered, to keep the comparison out of the node's feedback loop. To pass a beat
+// in every trip all the same, each beat is also marked on arrival. If it is consecutive to the beat
+// just used, it is due at once. If it arrives late, it is dropped at once, since it can never
+// become due.
 #pragma once
 
 #include "types.hpp"
 
 namespace lamafd {
 
-// The beat that is due, and what becomes of it in this trip.
+// From the aligner: the beat that it expects, and what it does in this trip.
 struct Control {
   sequence_t number;
   position_t position;
-  bool locked;  // the number will not go back
-  bool idle;    // drop everything
+  bool locked;  // the number can no longer rewind
+  bool idle;    // no link is active, so drop every beat
   bool issues, channel_ends;
-  bool jumps;  // the number changes without a beat
+  bool jumps;  // the number skips or rewinds, with no output beat
 };
 
 class Ingress {
  public:
   bool valid() const { return first_.valid; }
   const Link& beat() const { return first_.beat; }
-  // At most one of due, newer and older holds. With none, the verdict is still open.
+  // At most one of due, newer and older holds. With none, the result is not yet known.
   bool due() const { return due_ || (first_.valid && in_step_ && first_.follows); }
   bool newer() const { return newer_; }
   bool gone() const { return gone_; }    // newer, and in a later channel
@@ -43,7 +45,7 @@ class Ingress {
       in_step_ = used && control.channel_ends == ends_channel(beat());
     }
 
-    // The spare place keeps the read of the stream out of the decision's loop too.
+    // A skid buffer, so that reading the stream does not depend on this trip's decision.
     Marked next = spare_;
     if (!spare_.valid) {
       next = marked(control);
@@ -66,7 +68,7 @@ class Ingress {
 
   static bool ends_channel(const Link& link) { return link.frame_ends && link.flags.last; }
 
-  // Both count round, so the sign of the difference tells.
+  // Sequence numbers and positions wrap, so they are compared by the sign of their difference.
   static bool is_older(const Link& link, const Control& control) {
     return ap_int<sequence_t::width>(link.flags.number - control.number) < 0;
   }
@@ -75,7 +77,8 @@ class Ingress {
            (link.flags.number == control.number && jump_t(link.position - control.position) < 0);
   }
 
-  // A verdict counts in the next trip if neither side has moved in a way that could change it.
+  // A result stays valid only if neither the waiting beat nor the expected one changes now in a way
+  // that could alter it.
   void judge(const Control& control, bool drops) {
 #pragma HLS inline
     const bool same_channel = beat().flags.number == control.number;
@@ -90,8 +93,8 @@ class Ingress {
     newer_ = same_channel ? holds && !same_position && !late : channel_holds && !older;
   }
 
-  // The position wraps, so a jump may be longer than it looks. Where that can go unnoticed, the
-  // rest of the link's channel is flagged.
+  // The position wraps, so a gap may be longer than it looks. Where the frames' ends would not
+  // reveal that, bad_frame is set for the rest of this link's channel.
   Marked marked(const Control& control) {
 #pragma HLS inline
     const bool in_channel = arrived_.flags.number == next_number_;
@@ -112,7 +115,7 @@ class Ingress {
 
   Link arrived_;
   Marked first_, spare_;
-  sequence_t next_number_ = 0;  // with the position, the successor of the beat before
+  sequence_t next_number_ = 0;  // with next_position_, of a consecutive beat
   position_t next_position_ = 0;
   bool has_arrived_ = false, suspect_ = false, in_step_ = false;
   bool due_ = false, newer_ = false, gone_ = false, older_ = false, late_ = false;

@@ -1,9 +1,10 @@
-// A node of the fusion tree: adds the lanes of its active links' beats, and gives a link again.
-// A beat that lacks an active link, or whose links disagree, raises bad_frame for the rest of its
-// frame; in a frame of G, for the rest of its channel.
+// A node of the fusion tree: aligns its active links, and adds their beats lane by lane. Its output
+// is a link too, so nodes can be cascaded. If an active link's beat is missing, or the links differ
+// in tag or modulation, bad_frame is set for the rest of the frame. In a frame of G, it is set for
+// the rest of the channel.
 //
-// Holds: the first beats of each link (in Ingress), the beat that is due (in Align), and the
-// frame's tag and faults so far.
+// Holds: each link's waiting beats (in Ingress), the expected number and position (in Align), and
+// the frame's tag and faults so far.
 #pragma once
 
 #include "align.hpp"
@@ -11,7 +12,7 @@
 
 namespace lamafd {
 
-// What is not added comes from the first member.
+// Adds the lanes of the links that have the beat (the members). The first gives the other fields.
 template <int kLinks>
 Link sum_of(const Ingress (&ingresses)[kLinks], const Decision& next) {
 #pragma HLS inline

@@ -1,5 +1,5 @@
-// Makes a frame of each vector and of each row of G, and sends it a beat a trip. Only the low bits
-// of a lane are sent.
+// The compact link's framer. It packs each vector, and each row of G, into a frame with a header
+// and a CRC, and sends one beat a trip. Each lane is truncated to the width of its field.
 //
 // Holds: the frame that is being collected, and the one that is being sent.
 #pragma once
@@ -9,7 +9,7 @@
 
 namespace lamafd {
 
-// Adds a link's beat to a frame's body. `place` counts the frame's beats before it.
+// Adds a link's beat to a frame's body. `link_beat` is its index in the frame.
 template <class L>
 void put_beat(typename L::Frame& frame, const Link& link, int link_beat) {
 #pragma HLS inline
@@ -49,7 +49,8 @@ void pack(hls::stream<Link>& in, hls::stream<Beat>& out) {
   static crc_t crc = 0, wraps = 0, sent_wraps = 0;
   static bool full = false;
 
-  // The index's higher bits go into the check word, so that a frame fails it in any other lap.
+  // The header has only the index's low bits. The high bits are XORed into the CRC, so that frames
+  // with equal low bits cannot be mistaken for each other.
   const bool sends = left != 0;
   LAMAFD_COUNT_TRIP("pack", kId, sends);
   if (sends) {

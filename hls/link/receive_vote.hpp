@@ -1,4 +1,4 @@
-// FD: takes each user's sum of the votes off the last node's link.
+// FD: takes each user's sum(rho z) and sum(rho) off the last node's link.
 //
 // Holds: nothing.
 #pragma once

@@ -1,4 +1,4 @@
-// PD: makes small floats of a cluster's terms of G and m.
+// PD: rounds a cluster's G and m to the compact link's floating point.
 //
 // Holds: nothing.
 #pragma once

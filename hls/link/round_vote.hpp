@@ -1,4 +1,4 @@
-// FD: rounds a cluster's z, and makes a small float of its rho.
+// FD: rounds a cluster's z for the compact link, and converts its rho to floating point.
 //
 // Holds: nothing.
 #pragma once

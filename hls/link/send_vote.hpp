@@ -1,4 +1,4 @@
-// FD: puts a cluster's votes on its link, or for the compact link its z and rho.
+// FD: puts a cluster's votes (rho z, rho) on its link, or for the compact link its z and rho.
 //
 // Holds: the position in the channel, and the channel's sequence number.
 #pragma once

@@ -1,4 +1,5 @@
-// What both of a cluster's senders share: the beats of a vector, and the numbering of all beats.
+// Shared by send_terms and send_vote: builds a vector's link beats, and gives every beat its
+// sequence number and position.
 #pragma once
 
 #include "position.hpp"
@@ -6,9 +7,10 @@
 
 namespace lamafd {
 
-// Numbers the beats. A header of 0 means one more than the last number, unless it follows a number
-// from a counter. Two numbers in a row, the second in the upper half, show that there is a counter,
-// and two zeros in a row that there is none.
+// A channel's sequence number comes from its header. There, 0 means the previous number plus 1, so
+// that the field may be left at 0. But a source that counts also wraps to 0. So 0 is taken
+// literally after a nonzero number, once a counter has been detected: by two nonzero numbers in a
+// row, the second with its top bit set. Two zeros in a row cancel the detection.
 class Sender {
  public:
   bool in_gram() const { return position_.in_gram(); }
@@ -63,7 +65,7 @@ void put_lanes(const Estimate& estimate, link_lane_t* lanes) {
   lanes[2] = to_bits(estimate.rho);
 }
 
-// The places past a vector's last user hold 0.
+// User lanes past a vector's last user are 0.
 template <class User>
 Link link_of(const LinkGroup<User>& users, bool last_beat) {
 #pragma HLS inline

@@ -1,7 +1,7 @@
-// The reverse of `pack`, for each frame that is whole, right and new. It drops all others, so that
-// to a node they are lost.
+// The reverse of `pack`: turns each frame back into link beats, if it has the right length and CRC
+// and is no repeat. The others are dropped, so a node sees them as lost.
 //
-// Holds: the frame that is being collected, the one that is being read, and that one's place.
+// Holds: the frame that is being collected, the one that is being unpacked, and its beat count.
 #pragma once
 
 #include "compact.hpp"
@@ -43,7 +43,7 @@ Link beat_in(typename L::Frame& frame, const crc_t& wraps, int link_beat) {
       link.lanes[user_lane * kLanesPerUser + 2] = item.get(L::kThird);
       link.flags.modulations[user_lane] = item.get(kPd ? 0 : kCodeBits);
     }
-    // A vector's index counts the rows of G too, which have another number of beats.
+    // In PD the frame index counts the rows of G first, and a row's beats differ from a vector's.
     link.position = index * kLinkBeats + (kPd ? kUsers * (kRowBeats - kLinkBeats) : 0) + link_beat;
   }
   return link;
@@ -55,7 +55,7 @@ void unpack(hls::stream<Beat>& in, hls::stream<Link>& out) {
   LAMAFD_STAGE();
   using L = FrameLayout<kPart, kThird, kEntry, kData>;
   static typename L::Frame collected = 0, held = 0;
-  static Index<L::kMostBeats + 2> beats = 0;  // it stops at one too many
+  static Index<L::kMostBeats + 2> beats = 0;  // saturates one above the longest frame
   static Index<kMostLinkBeats> link_beat = 0;
   static crc_t crc = -1, difference = 0, wraps = 0;
   static FrameHead previous;
@@ -69,9 +69,10 @@ void unpack(hls::stream<Beat>& in, hls::stream<Link>& out) {
     link_beat = holding ? link_beat.to_int() + 1 : 0;
   }
 
-  // A right frame's check word differs from its CRC by its wraps. Within a channel the index only
-  // rises, so a repeated frame is taken for one of the next lap, and fails. A frame is read from
-  // the next trip on, so that these comparisons end in a register.
+  // The sender XORs the CRC with the number of times that the frame index has wrapped. The index
+  // only rises within a channel, so one that does not rise must have wrapped. A repeated frame thus
+  // fails the CRC. A frame is unpacked from the next trip on, so that these comparisons end in a
+  // register.
   if (full && !holding) {
     const FrameHead head = head_of(collected);
     const bool same_channel = in_channel && head.number == previous.number;

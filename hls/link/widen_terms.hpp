@@ -1,4 +1,4 @@
-// PD: a cluster's terms of G and m in their own formats again.
+// PD: converts a cluster's G and m from the compact link's floating point to fixed point.
 //
 // Holds: nothing.
 #pragma once

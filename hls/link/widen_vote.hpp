@@ -1,4 +1,4 @@
-// FD: a cluster's vote (rho z, rho), from its rounded z and rho.
+// FD: computes a cluster's vote (rho z, rho) from the z and rho on its compact link.
 //
 // Holds: nothing.
 #pragma once

@@ -1,5 +1,5 @@
-// The second triangular product, L^-H times the quotients, back on the symbols' scale. Each row of
-// L^-1 adds its part to the sums of all users up to its own.
+// Back substitution, as a product with the explicit inverse: L^-H times the output of `forward`,
+// with the equilibration undone. Each row of L^-1 contributes to all users up to its own.
 //
 // Holds: kFactorBanks channels' L^-1, and the users' sums.
 #pragma once

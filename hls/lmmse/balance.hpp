@@ -1,5 +1,6 @@
-// The lower triangle of G + N0 I, with each user's row and column scaled by a power of two, so that
-// the diagonal lies in [1/4, 1). G itself is passed on to the readers of `copies`.
+// Diagonal loading and equilibration: the lower triangle of G + N0 I, with each user's row and
+// column scaled by a power of two, so that the diagonal lies in [1/4, 1). G itself is passed on to
+// the readers of `copies`.
 //
 // Holds: the shifts of the rows so far, and the word that is being filled.
 #pragma once
@@ -45,7 +46,7 @@ void balance(hls::stream<GramBeat>& in, hls::stream<BalancedWord>& out,
 
   GramBeat beat = in.read();
   bool saturated = beat.saturated || (word.saturated && (row != 0 || position != 0));
-  beat.saturated = false;  // it counts here, and must not spoil the cancelling pass
+  beat.saturated = false;  // flagged through `out`. It must not disable `refine`
   write_to_all<kReaders>(copies, beat);
 
   const power_t power = from_bits<power_t>(to_bits(beat.diagonal));
@@ -67,7 +68,7 @@ void balance(hls::stream<GramBeat>& in, hls::stream<BalancedWord>& out,
     if (column > row) continue;
     Complex<factor_t> entry = shifted<factor_t, 2 * kLeastScale, 2 * kMostShift>(
         beat.gram[lane], shift + shifts[lane][position].to_int(), saturated);
-    // ZF loads only a silent user, who would otherwise make every channel singular.
+    // ZF loads only a user whose diagonal entry is 0, which would make G singular.
     if (column == row && (kRegularised || word.note.silent)) {
       entry.re = narrow<factor_t>(entry.re + word.note.loading, saturated);
     }

@@ -1,5 +1,5 @@
-// The sums down the columns of a triangle that comes kRows rows at a time, already added up. They
-// leave kRows users a trip, with the side data of their rows.
+// Sums each column of a lower triangular matrix. An input word is already the sum of kRows rows.
+// The totals leave kRows users a trip, each with the sideband data of its own row.
 #pragma once
 
 #include "queue.hpp"

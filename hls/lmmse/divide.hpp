@@ -1,4 +1,4 @@
-// Division by a pivot. Its reciprocal comes from a table, and a straight line between two entries.
+// Division by a pivot. Its reciprocal comes from a table and linear interpolation.
 #pragma once
 
 #include "types.hpp"
@@ -20,7 +20,7 @@ inline Divisor divisor(const factor_t& positive) {
   for (int i = 1; i <= kMostZeros; ++i) {
     if (bits[i]) zeros = kMostZeros - i;
   }
-  // The bits after the leading one address the table. The next ones place the pivot in its step.
+  // The bits after the leading one address the table. The next ones interpolate.
   const ap_uint<kKept> kept =
       (ap_uint<factor_t::width + kKept>(bits) << kKept << zeros) >> kMostZeros;
   const ap_uint<kStepFractionBits> along = kept;

@@ -1,4 +1,4 @@
-// The arithmetic of an elimination step: a row loses a multiple of the pivot's row.
+// The arithmetic of an elimination step: row -= ratio * pivot row.
 #pragma once
 
 #include "divide.hpp"

@@ -1,12 +1,13 @@
-// L D L^H of each channel's scaled matrix, as L^-1 and the reciprocals of the pivots.
+// The L D L^H factorisation of each channel's scaled matrix. It gives L^-1 and the reciprocals of
+// the pivots, which are the entries of D.
 //
 // A channel goes round a ring once for each pivot: the reciprocal, a wait, and the update of the
 // rows below it, which gives the next pivot. So more than kStepLatency trips pass between the write
 // of a row or a pivot and its next read, and the pipeline may be that long. Up to kFactorContexts
-// channels share the ring, and fill that wait.
+// channels are interleaved to fill that wait. Each has a context: its own part of every memory.
 //
 // Holds: kFactorContexts channels' rows as loaded and as updated, their notes, pivots and flags,
-// the steps that wait, and the pivot's column of the step in work.
+// the steps that wait, and the pivot's column of the current step.
 #pragma once
 
 #include "eliminate.hpp"
@@ -31,7 +32,7 @@ using FactorRows = Entries<kFactorLanes>[kFactorContexts][kUsers][kFactorBeats];
 using Notes = Note[kFactorContexts][kUsers];
 using Divisors = Divisor[kFactorContexts][kUsers];
 
-// The step in work. Left of the pivot's column, a row holds its part of L^-1. From there to the
+// The current step. Left of the pivot's column, a row holds its part of L^-1. From there to the
 // diagonal it holds what is left of the matrix, so that column stands in for the pivot's row.
 class Elimination {
  public:
@@ -169,7 +170,7 @@ void factorise(hls::stream<BalancedWord>& in, Shared<FactorWord, kReaders>& outs
   if (waited.valid && waited.pivot != kUsers - 1) steps.push(waited);
   for (int i = kStepLatency - 1; i > 0; --i) waiting[i] = waiting[i - 1];
 
-  // A new channel's first pivot enters the ring in a trip that has no other.
+  // A new channel's first pivot enters the ring in a trip in which no other pivot does.
   Step next = elimination.busy() ? elimination.trip(loaded, updated, divisors) : Step{};
   factor_t pivot = elimination.next_pivot();
   if (!next.valid && first_steps.available()) {

@@ -1,4 +1,4 @@
-// Keeps vectors m while their channel is factorised, and gives each to all its readers.
+// A FIFO in which vectors m wait while their channel is factorised. Each goes to all readers.
 //
 // Holds: nothing itself. The vectors wait in its input stream, which fills while it stalls.
 #pragma once

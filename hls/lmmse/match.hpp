@@ -1,4 +1,5 @@
-// The matched filter's x = m/d. The flags reach the output by way of L-MMSE.
+// The normalised matched filter, x = m/d, for lama-lmmse's cancelling pass. The flags reach the
+// output by way of L-MMSE.
 //
 // Holds: each user's scales, for kCouplingBanks channels.
 #pragma once

@@ -1,5 +1,6 @@
-// Each user's best mix of its two estimates: z = z0 + theta (z1 - z0) and tau = tau0 - theta e0,
-// with theta = e0 / (e0 + e1).
+// Combines each user's L-MMSE estimate z0 with its estimate z1 after cancellation. With e0 and e1
+// their error variances above the noise, z = z0 + theta (z1 - z0) and tau = tau0 - theta e0, with
+// theta = e0 / (e0 + e1).
 //
 // Holds: nothing.
 #pragma once
@@ -9,7 +10,7 @@
 
 namespace lamafd {
 
-// It comes from its complement, whose error is then small where theta e0 is nearly all of tau0.
+// Computed as 1 - e1 / (e0 + e1), which keeps tau0 - theta e0 accurate when theta is near 1.
 inline share_t theta_of(const excess_t& first, const excess_t& second) {
 #pragma HLS inline
   using total_t = ap_ufixed<excess_t::width + 1, excess_t::iwidth + 1>;

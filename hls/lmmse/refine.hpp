@@ -1,4 +1,5 @@
-// One cancelling pass after L-MMSE: z = x + A s, and the variance that it leaves, 2 W var.
+// One pass of soft parallel interference cancellation after L-MMSE: z = x + A s, and the variance
+// of the residual interference, 2 W var.
 //
 // Holds: kCouplingBanks channels' A and W, and two vectors' estimates.
 #pragma once

@@ -1,5 +1,6 @@
 // Stores kFactorBanks channels' L^-1, and goes through it once for each vector, kSolveLanes entries
-// a trip, for the rows of a beat's users at once. They take one beat of the vector.
+// a trip, for the rows of a beat's users at once. Each such group of rows consumes one beat of the
+// vector.
 #pragma once
 
 #include "lane_replay.hpp"
@@ -14,7 +15,7 @@ static_assert(kSolveLanes % kUsersPerBeat == 0,
 
 using SolvePlace = Triangle<kSolveLanes, kUsersPerBeat>;
 
-// A lane past a user lane's longest row is always 0, and needs no multipliers.
+// Entries beyond the longest row that a user lane serves are always 0, and need no multipliers.
 constexpr int lanes_of(int user_lane) {
   return smaller(kSolveLanes, kUsers - (kUsers - 1 - user_lane) % kUsersPerBeat);
 }

@@ -1,5 +1,6 @@
-// diag(K), which is the sum of |L^-1|^2 / pivot down each column, and what follows from it. L-MMSE
-// has mu = 1 - N0 diag(K), unbias = 1/mu and tau = (1 - mu)/mu. ZF has tau = N0 diag(K).
+// The diagonal of the inverse K = (G + N0 I)^-1: the sum of |L^-1|^2 / pivot down each column. From
+// it come each user's bias correction and error variance.
+// L-MMSE has mu = 1 - N0 diag(K), unbias = 1/mu and tau = (1 - mu)/mu. ZF has tau = N0 diag(K).
 //
 // Holds: the columns' sums, and their rows' notes.
 #pragma once
@@ -59,7 +60,7 @@ void spread(hls::stream<FactorWord>& in, hls::stream<Reliability>& out) {
   if (adds) {
     const FactorWord word = in.read();
     sum_t terms[kSpreadLanes];
-    bool ignored = false;  // diag(K) is then so large that the user is flagged as ill-conditioned
+    bool ignored = false;  // the user is then flagged anyway, by its large diag(K)
     for (int lane = 0; lane < kSpreadLanes; ++lane) {
       const rough_t re = narrow<rough_t>(word.entries[lane].re);
       const rough_t im = narrow<rough_t>(word.entries[lane].im);

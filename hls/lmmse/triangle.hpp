@@ -1,5 +1,6 @@
-// Walks a lower triangle kRows rows at a time, in words of kLanes entries. A row ends with its
-// diagonal. It tells of the first row, which holds for all as long as kRows divides kLanes.
+// An address generator that walks a lower triangle kRows rows at a time, in words of kLanes
+// entries. A row ends with its diagonal. Its outputs are those of the first row, and hold for all
+// as long as kRows divides kLanes.
 #pragma once
 
 #include "types.hpp"
@@ -8,7 +9,7 @@ namespace lamafd {
 
 constexpr int kMostShift = (1 << shift_t::width) - 1;
 
-// For one user lane.
+// The words of a lower triangle, for one user lane.
 constexpr int triangle_words(int lanes) {
   int words = 0;
   for (int row = 0; row < kUsers; row += kUsersPerBeat) words += row / lanes + 1;

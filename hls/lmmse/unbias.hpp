@@ -1,4 +1,4 @@
-// z = K m / mu, with each user's tau and rho.
+// Removes L-MMSE's bias, z = K m / mu, and attaches each user's tau and rho.
 //
 // Holds: each user's reliability, for kFactorBanks channels.
 #pragma once

@@ -1,5 +1,5 @@
-// The posterior mean and variance of a symbol that is seen as z, in noise of precision rho. They
-// come from two tables on {log2 rho, |z|}, for each real dimension. Any equalizer may call
+// The posterior mean and variance of a QAM symbol that is seen as z, in noise of precision rho.
+// They come from two tables on {log2 rho, |z|}, for each real dimension. Any equalizer may call
 // `posterior`.
 #pragma once
 
@@ -7,7 +7,7 @@
 
 namespace lamafd {
 
-// A smaller modulation's entries follow the larger one's, and are half as many.
+// The modulations' tables lie in a row, largest first, each half as long as the one before.
 constexpr int kTwiceCells = 2 << (log_rho_t::width + magnitude_t::width);
 static_assert(entries_of(kMeanTable) == kTwiceCells - (kTwiceCells >> (kModulation + 1)) &&
                   entries_of(kVarTable) == entries_of(kMeanTable),

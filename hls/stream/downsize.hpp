@@ -1,6 +1,6 @@
-// Cuts the beats of a link, which in PD may have more users, into those of the equalizer.
+// A width converter: splits each beat of a link into the equalizer's beats, which have fewer users.
 //
-// Holds: the link's beat, and the place in it and in the vector.
+// Holds: the link's beat, and the position in it and in the vector.
 #pragma once
 
 #include "stage.hpp"

@@ -1,6 +1,6 @@
 // A Replay for each user of a beat, in the stage's `Words`. It takes a channel one user's row after
 // another, and gives the rows of a beat's users side by side. The rows of one beat must have
-// equally many words. The places past the last user hold 0.
+// equally many words. User lanes past the last user are 0.
 #pragma once
 
 #include "replay.hpp"
@@ -41,7 +41,7 @@ class LaneReplay {
     if (step<kUsers>(user_)) filling_ = 0;
   }
 
-  // `release` counts on a channel's last word.
+  // `release` is read only with a channel's last word.
   Group<T> read(const Words& words, bool release) {
 #pragma HLS inline
     Group<T> rows;

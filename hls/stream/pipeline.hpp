@@ -4,7 +4,7 @@
 //
 // A beat reaches its stream some cycles after the trip that wrote it. If the stream is full then,
 // the whole stage stalls, with every later trip inside it. A beat that enters a stream can be read
-// in the next cycle, and its place is free again one cycle after that read.
+// in the next cycle, and its FIFO entry is free again one cycle after that read.
 #pragma once
 
 #include <hls_stream.h>

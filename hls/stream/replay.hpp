@@ -29,7 +29,7 @@ class Replay {
     return address;
   }
 
-  // `release` counts on a frame's last word.
+  // `release` is read only with a frame's last word.
   Address read(bool release) {
 #pragma HLS inline
     const Address address = read_address_;
@@ -47,7 +47,7 @@ class Replay {
  private:
   Address write_address_ = 0, read_address_ = 0, frame_address_ = 0;
   Index<kWords> word_ = 0;
-  bool has_room_ = true, available_ = false;  // registers, so that a stage starts from two bits
+  bool has_room_ = true, available_ = false;  // registered, to keep comparators out of the loop
 };
 
 }  // namespace lamafd

@@ -18,7 +18,7 @@
 
 namespace lamafd {
 
-// The streams' depths. Between two stages that run at one pace, a stream needs one place to be
+// The streams' depths. Between two stages that run at one pace, a stream needs one entry to be
 // written while another is read.
 constexpr int kStreamDepth = 2;
 // For a stage that writes two streams at different cycles of its pipeline. Each must absorb that

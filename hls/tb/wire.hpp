@@ -1,4 +1,4 @@
-// A link between two chips, which delays frames at random and spoils those that it is told to.
+// A link between two chips, which delays frames at random and injects the faults that it is given.
 #pragma once
 
 #include <algorithm>

@@ -1,5 +1,6 @@
 // Keeps CHANNEL_BANKS channels' H for lamafd_mrc, ANTENNAS_PER_BEAT rows a word. The reader's ports
-// are those of lamafd_replay. For lamafd_winograd, a word also has each user's p up to its rows.
+// are those of lamafd_replay. For lamafd_winograd, a word also has each user's correction p, summed
+// up to and including its rows.
 module lamafd_channels
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

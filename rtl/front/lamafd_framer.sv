@@ -1,5 +1,5 @@
 // Cuts an input port into blocks of exactly BEATS beats, so that a bad frame cannot put the core
-// out of step. A block that TLAST cuts short is filled with 0. With ONE_BLOCK, a frame is a single
+// out of step. A block that TLAST cuts short is padded with 0. With ONE_BLOCK, a frame is a single
 // block, and beats past its end are dropped. Either way, bad_frame is set on the block's last beat.
 module lamafd_framer #(
     parameter int WIDTH = 8,

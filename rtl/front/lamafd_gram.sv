@@ -1,5 +1,6 @@
-// G = H^H H: takes a channel's rows of H, and gives the rows of G, NORMALISE_LANES entries a beat.
-// The array keeps finished sums in banks, so it takes the next channel while one is read out.
+// The Gram matrix G = H^H H: takes a channel's rows of H, and gives the rows of G, NORMALISE_LANES
+// entries a beat. The array keeps finished sums in banks, so it takes the next channel while one is
+// read out.
 module lamafd_gram
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -17,7 +18,7 @@ module lamafd_gram
 );
   localparam int BEATS = ceil_div(USERS, NORMALISE_LANES);
   localparam int USER_W = index_width(USERS);
-  localparam int SUM_W = 2 * H_W + 1 + index_width(ANTENNAS);  // holds G, and M modulo its range
+  localparam int SUM_W = 2 * H_W + 1 + index_width(ANTENNAS);  // G fits. M may wrap
   localparam int READ_LATENCY = 5;
   localparam int BANKS = ANTENNAS >= ONE_BANK_ANTENNAS ? 1 : 2;
 
@@ -25,7 +26,7 @@ module lamafd_gram
     initial $fatal(1, "ANTENNAS must be at least 1.");
   end
 
-  // The banks, and the order in which one is read.
+  // Bank control, and the read-out's counters.
 
   logic [USER_W-1:0] row, first_column;
   logic [index_width(BEATS)-1:0] beat;
@@ -116,7 +117,7 @@ module lamafd_gram
       .saturated_o(out.saturated)
   );
 
-  // A row takes its own user's modulation along. A code above the design's means the design's.
+  // Each row of G carries its user's modulation, clamped to the highest that the design supports.
 
   header_t header;
   label_t label;

@@ -31,7 +31,7 @@ module lamafd_gram_array
     input logic write_bank_i,
     output logic reserves_o,  // a channel's last row is taken
     output logic finishes_o,  // its last sums are stored
-    // The outputs below follow these by two steps. Lane l has the column column_i + l.
+    // The read port, with a latency of two steps. Lane l has the column column_i + l.
     input logic advance_i,
     input logic read_bank_i,
     input logic [USER_W-1:0] row_i,

@@ -23,7 +23,7 @@ module lamafd_gram_cell #(
   (* use_dsp = "yes" *) logic signed [2*OPERAND_W-1:0] product_s2;
   logic [SUM_W-1:0] sum_s3, earlier_sum;
 
-  // A phase's sum comes round again just as that phase's next product does.
+  // The phases' sums circulate in a delay line, in step with their products.
   lamafd_delay #(
       .WIDTH(SUM_W),
       .DEPTH(PHASES - 1),

@@ -71,7 +71,7 @@ module lamafd_gram_readout
     assign exact_s4[lane*2*SUM_W+:2*SUM_W] = {im_s4, re_s4};
   end
 
-  logic unused_diagonal_saturated;  // the diagonal also passes through a lane
+  logic unused_diagonal_saturated;  // the same entry is flagged in its own lane
 
   lamafd_narrow #(
       .LANES(2 * NORMALISE_LANES),

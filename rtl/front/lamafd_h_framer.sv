@@ -1,4 +1,4 @@
-// Makes every channel on the port h exactly ANTENNAS rows long, and gives each row the header.
+// Makes every channel on the port h exactly ANTENNAS rows long, and copies the header to each row.
 module lamafd_h_framer
   import lamafd_pkg::*;
 #(

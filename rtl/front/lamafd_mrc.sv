@@ -1,5 +1,6 @@
-// m = H^H y: keeps each channel's H for all its vectors, and gives m, LINK_USERS users a beat.
-// A vector can start on the rows that have arrived, so y runs just behind H.
+// Maximum-ratio combining, m = H^H y: keeps each channel's H for all its vectors, and gives m,
+// LINK_USERS users a beat. A vector can start on the rows that have arrived, so y can follow H
+// closely.
 //
 //   step      what is ready
 //   1         a beat of y, and its rows of H from the memory

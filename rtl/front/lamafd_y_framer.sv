@@ -1,4 +1,4 @@
-// Makes every vector on the port y exactly ANTENNAS samples long, and gives each beat the tag.
+// Makes every vector on the port y exactly ANTENNAS samples long, and copies the tag to each beat.
 module lamafd_y_framer
   import lamafd_pkg::*;
 #(

@@ -1,5 +1,5 @@
-// From the sum of the votes to the outputs: z = sum(rho z)/sum(rho),
-// variance = 1/sum(rho), and the LLRs.
+// Fusion: the precision-weighted mean of the equalizers' estimates. It takes the sums of their
+// votes (rho z, rho), and gives z = sum(rho z)/sum(rho), variance = 1/sum(rho), and the LLRs.
 //
 //   step                 what is ready
 //   MANTISSA_LATENCY     the mantissa of 1/sum(rho), and its shift
@@ -181,7 +181,7 @@ module lamafd_fusion
         .llr_o(llr)
     );
 
-    // The variance is never 0, and it is the largest for a user whom no cluster hears.
+    // The variance is never 0, and it is the largest value where sum(rho) = 0.
     lamafd_delay #(
         .DEPTH(RECIPROCAL_LATENCY)
     ) u_unheard (

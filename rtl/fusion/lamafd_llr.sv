@@ -3,7 +3,7 @@
 // With levels at odd multiples of d, let u = 4 d sum(rho z) and r = 4 d^2 sum(rho). A dimension's
 // first LLR is u, plus u's excess over each threshold 2r, 4r ... between two levels. Gray mapping
 // mirrors the levels, so the next bit is the same with half of them, for u folded about their
-// middle. Plane i serves the bit with 2^i levels on each side; a smaller modulation skips the first.
+// middle. Bit plane i has 2^i levels on each side of 0. Smaller modulations skip the top ones.
 //
 //   step                   what is ready
 //   1                      the modulation's constants
@@ -37,7 +37,7 @@ module lamafd_llr
   always_ff @(posedge clk_i) begin
     if (advance_i) begin
       {weighted_s1, rho_s1} <= {weighted_i, rho_i};
-      // A choice among constants: a variable shift would take a DSP block for its distance.
+      // A multiplexer of constants, since a variable shift's amount would take a DSP block.
       for (int each = 0; each <= MODULATION; each++) begin
         if (each == 0 || code == 2'(each)) begin
           evidence_scale_s1 <= LLR_CONSTANT_W'(EVIDENCE_SCALE_TABLE >> each * LLR_CONSTANT_W);

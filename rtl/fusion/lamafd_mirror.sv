@@ -1,5 +1,6 @@
-// G, from the U x U real values that the compact link carries in place of its real parts: those
-// parts up to the diagonal, and the imaginary parts right of it. It has two banks.
+// Rebuilds the Hermitian G from the U x U real values that the compact link carries: the real parts
+// up to the diagonal, and the imaginary parts right of it. They arrive in the entries' real parts.
+// It has two banks.
 //
 //   step   what is ready
 //   1      a beat as it came, its mirror image and its row's diagonal entry
@@ -25,7 +26,7 @@ module lamafd_mirror
   localparam int SIDE_W = ANTENNAS_W + N0_W + LABEL_W + 2;
   localparam logic [GRAM_W-1:0] LARGEST = {GRAM_W{1'b1}} >> 1;
 
-  // The places of the writer, 0, and of the reader, 1.
+  // The address counters: side 0 is the writer, and side 1 the reader.
 
   logic [1:0] steps, ends;
   logic advance, available;
@@ -119,8 +120,9 @@ module lamafd_mirror
       .data_o(diagonal_s1)
   );
 
-  // Each lane keeps the rows that are its own columns, so that all can read across at once.
-  // Beside each value lies whether it can be negated, so that no comparator follows the memory.
+  // The transposed copy. Row r is in the memory of lane r % LANES, so all lanes can read a column
+  // at once. Each value is stored with a bit that says if it can be negated without overflow, so
+  // that no comparator follows the memory.
   logic [LANES*(GRAM_W+1)-1:0] new_marked;
 
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane

@@ -1,4 +1,5 @@
-// An equalizer's vote for each user: (rho z, rho). Latency SCALE_LATENCY.
+// Weights each user's estimate by its precision. The pair (rho z, rho) is the equalizer's vote,
+// which fusion only has to add. Latency SCALE_LATENCY.
 module lamafd_weigh
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

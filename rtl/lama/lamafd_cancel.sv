@@ -1,5 +1,5 @@
-// One of LAMA's later iterations: z = x + A s + v and tau = noise + W var, where v is the Onsager
-// term of the iteration before.
+// Soft interference cancellation, in each LAMA iteration after the first:
+// z = x + A s + v and tau = noise + W var, where v is the Onsager term of the iteration before.
 //
 //   step         what is ready
 //   0            a user's rows of A s and W var, and its own belief
@@ -65,8 +65,8 @@ module lamafd_cancel
       .saturated_o(interference_saturated)
   );
 
-  // Each user's own belief waits here for its row: two vectors, and the rows in the pipeline.
-  // A row needs every user's belief, so its own has always arrived.
+  // Each user's belief (the denoiser's output) waits here until its row of A s is done. The depth
+  // covers two vectors and the pipeline. A row needs every user's belief, so this is never empty.
 
   logic unused_available, unused_first, unused_last;
 

@@ -1,4 +1,4 @@
-// theta new + (1 - theta) old, rounded to the same format. Latency DAMP_LATENCY.
+// Damping: theta new + (1 - theta) old, rounded to the same format. Latency DAMP_LATENCY.
 //
 //   step   what is ready
 //   1      new - old

@@ -1,5 +1,5 @@
-// The posterior mean and variance of each user's symbol. Also forms the residual z - s for the next
-// iteration's Onsager term.
+// LAMA's denoiser: the posterior mean and variance of each user's QAM symbol. Also forms the
+// residual z - s for the next iteration's Onsager term.
 //
 //   step                what is ready
 //   1                   the residual

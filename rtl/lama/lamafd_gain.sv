@@ -42,7 +42,7 @@ module lamafd_gain
         .value_o(gain_o),
         .saturated_o
     );
-  end else if (PD) begin : g_looked_up  // it follows the clusters that are active
+  end else if (PD) begin : g_looked_up  // the antennas depend on the active clusters
     logic [W_W-1:0] w;
     logic unused_diagonal;
 

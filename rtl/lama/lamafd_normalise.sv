@@ -1,5 +1,6 @@
-// What LAMA needs of a channel: the rows of A = I - G/d and of W, LAMA_LANES entries a word, and
-// for each user gain = 1/d, noise = N0/d and interference = the sum of its row of W.
+// Normalises G by each user's gain, once for each channel. It gives the rows of A = I - G/d and of
+// W, LAMA_LANES entries a word, and for each user gain = 1/d, noise = N0/d and interference = the
+// sum of its row of W.
 //
 //   step       what is ready
 //   0          a beat of G
@@ -35,7 +36,7 @@ module lamafd_normalise
   localparam int GAIN_AT = GAIN_LATENCY;
   localparam int NOISE_AT = GAIN_AT + SCALE_LATENCY;
   localparam int ENTRY_AT = GAIN_AT + ENTRY_LATENCY;
-  // Both outputs leave from one register, so that neither can wait for ever behind the other.
+  // Both outputs leave from the same pipeline step, so that they cannot deadlock each other.
   localparam int OUT_AT = ENTRY_AT + ROW_SUM_LATENCY;
 
   if (LAMA_LANES % LANES != 0) begin : g_bad_lanes
@@ -205,7 +206,7 @@ module lamafd_normalise
       .saturated_o(scales_o.saturated)
   );
 
-  // Gather the beats into words.
+  // Pack the beats into words.
 
   localparam int BEAT_W = LANES * (2 * A_W + W_W);
 

@@ -1,5 +1,5 @@
-// The posterior mean and variance of a symbol that is seen as z with precision rho, from two tables
-// on {log2 rho, |z|} for each real dimension. Latency POSTERIOR_LATENCY.
+// The posterior mean and variance of a QAM symbol that is seen as z with precision rho, from two
+// tables on {log2 rho, |z|} for each real dimension. Latency POSTERIOR_LATENCY.
 //
 //   step   what is ready
 //   1      |z| and log2 rho
@@ -71,7 +71,7 @@ module lamafd_posterior
     always_ff @(posedge clk_i) begin
       if (advance_i) begin
         size_s1 <= z[Z_W-1] ? -z : z;
-        // A smaller modulation's entries follow the larger one's, and are half as many.
+        // The modulations' tables lie in a row, largest first, each half as long as the one before.
         address_s2 <= ADDRESS_W'({4'b1110, log_rho_s1, magnitude} >> shift_s1);
         s_s5 <= negative ? -mean : mean;
       end

@@ -1,5 +1,5 @@
-// A s and W var for each vector: the rows of a beat's users at once, LAMA_LANES columns a cycle. It
-// collects a vector's s and var while it sweeps the matrices for the vector before.
+// The matrix-vector products A s and W var: the rows of a beat's users at once, LAMA_LANES columns
+// a cycle. It collects a vector's s and var while it sweeps the matrices for the vector before.
 //
 //   step after a row's last read   what is ready
 //   1                              the last columns of the row, and their s and var
@@ -18,13 +18,13 @@ module lamafd_sweep
     input logic matrix_valid_i,
     output logic matrix_ready_o,
     input matrix_word_t matrix_i,
-    // A beat of users.
+    // The input: one beat of users.
     input logic in_valid_i,
     output logic in_ready_o,
     input logic [USERS_PER_BEAT*2*S_W-1:0] s_i,
     input logic [USERS_PER_BEAT*VAR_W-1:0] variance_i,
     input logic last_i,  // the vector is its channel's last
-    // Their rows.
+    // The output: those users' rows of the products.
     input logic advance_i,
     output logic row_next_o,  // the outputs below hold rows after the next step
     output logic [USERS_PER_BEAT*2*AS_W-1:0] a_s_o,

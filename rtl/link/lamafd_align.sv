@@ -1,6 +1,10 @@
-// Decides which links' beats belong together. Each beat carries its channel's number and its
-// position in that channel, and is held against the beat that is due: an older one is dropped, and
-// a newer one waits. What comes out is always whole frames, in order.
+// Aligns a node's input links, so that only matching beats are added. Each beat carries its
+// channel's sequence number and its position in that channel. The aligner tracks the pair that it
+// expects next, and the beat with that pair is "due". An earlier beat is dropped, and a later one
+// waits. Whatever the links lose, the output is whole frames, in order.
+//
+// In each output beat, the "members" are the links that supplied the due beat. The "awaited" links
+// are the active ones, less those that have been given up for the rest of the channel.
 module lamafd_align
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -14,7 +18,7 @@ module lamafd_align
     output logic [LINKS-1:0] in_ready_o,
     input logic [LINKS*LINK_W-1:0] in_i,
     input logic advance_i,
-    // The beat that leaves in this cycle.
+    // The output beat, which leaves in this cycle if issue_o is set.
     output logic issue_o,
     output logic [LINKS-1:0] members_o,
     output logic [LINKS*LINK_W-1:0] beats_o,
@@ -71,16 +75,17 @@ module lamafd_align
   assign issue_o = advance_i && settled && !all_gone;
   assign members_o = awaited_q & due;
 
-  // A channel goes on while any link has more of it.
+  // A vector is the channel's last only if no awaited link has a further one.
   assign last_o = frame_starts_o ? !in_gram_o && (awaited_q & ~(gone | due & last)) == '0 : last_q;
   assign wrong_length = members_o & (frame_ends_o ? ~ending : ending);
   assign incomplete_o = members_o != mask_q || wrong_length != '0 ||
       (members_o & (last_o ? ~last : last)) != '0;
 
-  // After a reset or a pause, the links may be at any number, and the node goes back to the
-  // oldest. Links that are too far apart have no oldest, so it stops when one is older again.
+  // After a reset, or a time with no active link, the links may be at any sequence number. The node
+  // then rewinds to the oldest, and locks with its first output beat. Numbers wrap, so links that
+  // are far apart have no oldest: the node also locks if it rewinds to the same link twice.
   logic [LINKS-1:0] behind;
-  logic [LINKS-1:0] rewound_q;  // the links whose number the node has gone back to
+  logic [LINKS-1:0] rewound_q;  // the links to which the node has rewound
 
   function automatic logic [SEQUENCE_W-1:0] first_number(input logic [LINKS-1:0] among,
                                                          input logic [LINKS*SEQUENCE_W-1:0] all);
@@ -93,7 +98,7 @@ module lamafd_align
   assign behind  = mask_q & older;
   assign rewinds = !locked_q && behind != '0;
 
-  // A frame's end needs no look at the links, unless it is its start too.
+  // At a frame's end the flag is already in a register, unless the frame has only one beat.
   logic last_at_frame_end;
   assign last_at_frame_end = LINK_BEATS > 1 ? last_q : last_o;
 
@@ -113,9 +118,9 @@ module lamafd_align
   always_ff @(posedge clk_i) begin
     if (issue_o) last_q <= last_o;
 
-    // The mask is read between channels. But a link that died in a channel never ends it, so one
-    // that is masked and stays silent is given up. So is one whose frame goes on past its end: it
-    // is whole wraps of the position out of step.
+    // The mask is sampled between channels. Within a channel, a link is given up in two cases. It
+    // has been masked and stays silent until the timeout, so it would never end the channel. Or its
+    // frame does not end where it should, so its position has wrapped unnoticed.
     if (rst_i || (issue_o ? channel_ends : channel_starts)) {mask_q, awaited_q} <= {2{active_i}};
     else if (issue_o && frame_ends_o) awaited_q <= awaited_q & ~wrong_length;
     else if (waited_q[WAITED_W-1]) awaited_q <= awaited_q & (active_i | valid);

@@ -1,5 +1,5 @@
-// What both ends of a compact link share. From bit 0 up, a frame is its head, its body, zeros, and
-// a check word that ends the last beat.
+// The frame layout of the compact link, shared by both ends. From bit 0 up, a frame has a header, a
+// body, zero padding, and a CRC in the top bits of its last beat.
 package lamafd_compact_pkg;
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -11,7 +11,8 @@ package lamafd_compact_pkg;
   localparam int MOST_OCTAVES = (1 << LINK_EXPONENT_W) - 1;
   localparam int FLOAT_LATENCY = 1 + SHIFT_LATENCY;
 
-  // A vector's body is its tag, and an item for each user. Only FD needs the modulation there.
+  // A vector's body is its tag, and an item for each user. An item has two parts (real and
+  // imaginary), a third field (rho or an exponent) and, in FD, the modulation.
   function automatic int item_width(input int part_w, input int third_w);
     item_width = 2 * part_w + third_w + (PD ? 0 : CODE_W);
   endfunction

@@ -1,4 +1,4 @@
-// A frame's CRC, one beat at a time. It has no register.
+// Updates a frame's CRC with one beat. Combinational.
 module lamafd_crc
   import lamafd_pkg::*;
 #(
@@ -7,7 +7,7 @@ module lamafd_crc
     input  logic [CRC_BITS-1:0] crc_i,   // of the beats before this one. It starts as all ones
     input  logic [  DATA_W-1:0] data_i,
     output logic [CRC_BITS-1:0] next_o,  // with this beat
-    output logic [CRC_BITS-1:0] final_o  // with this beat up to its check word, if it is the last
+    output logic [CRC_BITS-1:0] final_o  // with all but its top CRC_BITS, for a frame's last beat
 );
   localparam int BEFORE_W = DATA_W - CRC_BITS;
 
@@ -15,7 +15,7 @@ module lamafd_crc
     initial $fatal(1, "DATA_W must hold the CRC.");
   end
 
-  // Of the lowest `count` bits, those that reach this bit of the CRC.
+  // Of the lowest `count` bits, those that are XORed into this bit of the CRC.
   function automatic logic [DATA_W-1:0] reaching(input int crc_bit, input int count);
     logic [DATA_W-1:0] bits;
     bits = '0;

@@ -1,5 +1,6 @@
-// Takes a compact link's beats, and gives each frame that is whole, right and new. It drops all
-// others, so that to a node they are lost. It collects the next frame while it holds one.
+// Reassembles a compact link's frames, and passes on each that has the right length and CRC and is
+// no repeat. The others are dropped, so a node sees them as lost. It collects the next frame while
+// it holds one.
 module lamafd_deframe
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -17,7 +18,7 @@ module lamafd_deframe
     input logic [DATA_W-1:0] in_i,
     output logic out_valid_o,
     input logic out_ready_i,
-    output logic [CRC_BITS-1:0] wraps_o,  // the bits of its index above those in its head
+    output logic [CRC_BITS-1:0] wraps_o,  // how often the index in its header has wrapped
     output logic [FRAME_W-1:0] out_o
 );
   localparam int MOST_BEATS = FRAME_W / DATA_W;
@@ -74,8 +75,9 @@ module lamafd_deframe
       .final_o(final_crc)
   );
 
-  // Judge. A right frame's check word differs from its CRC by its wraps. Within a channel the index
-  // only rises, so a repeated frame is taken for one of the next lap, and fails.
+  // Check. The sender XORs the CRC with the number of times that the frame index has wrapped. The
+  // index only rises within a channel, so one that does not rise must have wrapped. A repeated
+  // frame thus fails the CRC.
 
   frame_head_t head;
   logic [SEQUENCE_W-1:0] number_q;
@@ -88,7 +90,7 @@ module lamafd_deframe
   assign same_channel = in_channel_q && head.number == number_q;
   assign right_wraps = !same_channel ? difference_q == '0 :
       head.index > index_q ? difference_q == wraps_q : difference_q == wraps_q + 1'b1;
-  // The length comes first, since a short frame's head is left over from the frame before.
+  // The length is checked first, since a short frame may leave the previous header in frame_q.
   assign accepted = full_q && (vector_long_q || gram_long_q) &&
       (head.of_gram ? gram_long_q : vector_long_q) && right_wraps;
   assign wraps_o = wraps_q;

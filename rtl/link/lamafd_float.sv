@@ -1,5 +1,6 @@
-// LANES values as mantissas with one exponent, which is the number of octaves by which they were
-// shifted up. Latency FLOAT_LATENCY: a step for the exponent, and then that of lamafd_shift.
+// Converts LANES values to block floating point: mantissas with a shared exponent, which is the
+// left shift that normalised them. Latency FLOAT_LATENCY: a step for the exponent, and then that of
+// lamafd_shift.
 module lamafd_float
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -31,7 +32,7 @@ module lamafd_float
 
   logic [LANES*IN_W-1:0] value_s1;
   logic [LINK_EXPONENT_W-1:0] exponent_s1;
-  logic unused_saturated;  // it only stops a mantissa from rounding up to 1
+  logic unused_saturated;  // a mantissa that rounds up to 1 clips, which is no fault
 
   always_ff @(posedge clk_i)
     if (advance_i)
@@ -42,7 +43,7 @@ module lamafd_float
       .SIGNED(SIGNED),
       .IN_W(IN_W),
       .IN_F(SIZE_W),
-      .MOST(0),  // the shift fills the value's own bits, and never leaves them
+      .MOST(0),  // only redundant leading bits are shifted out
       .AMOUNT_W(LINK_EXPONENT_W),
       .OUT_W(OUT_W),
       .OUT_F(OUT_W - SIGNED)

@@ -1,5 +1,5 @@
-// G is Hermitian, so one real value for each entry holds it: the real part up to the diagonal, and
-// the imaginary part right of it. It has no register but its counters.
+// Packs the Hermitian G into one real value for each entry: the real part up to the diagonal, and
+// the imaginary part right of it. lamafd_mirror undoes this. The data path is combinational.
 module lamafd_half_gram
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

@@ -1,7 +1,9 @@
-// One link's way into a node, and the verdict on its first beat: is it the beat that is due?
+// A node's input stage for one link. It buffers the link, and compares the first waiting beat with
+// the sequence number and position that the node expects. A late beat is dropped here.
 //
-// Comparing takes a cycle, so a link could give only every other cycle. Two notes that a beat gets
-// on arrival avoid that: one that follows the beat just used is due, and one that is late stays so.
+// The comparison takes a cycle. To pass a beat in every cycle, each beat is also marked on arrival.
+// If it is consecutive to the beat just used, it is due at once. If it arrives late, it is dropped
+// at once, since it can never become due.
 module lamafd_ingress
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -11,16 +13,16 @@ module lamafd_ingress
     input logic in_valid_i,
     output logic in_ready_o,
     input link_t in_i,
-    // The beat that is due, and what becomes of it in this cycle.
+    // From the aligner: the beat that it expects, and what it does in this cycle.
     input logic [SEQUENCE_W-1:0] number_i,
     input logic [POSITION_W-1:0] position_i,
-    input logic locked_i,  // number_i will not go back
-    input logic idle_i,  // drop everything
+    input logic locked_i,  // number_i can no longer rewind
+    input logic idle_i,  // no link is active, so drop every beat
     input logic awaited_i,
     input logic issue_i,
     input logic channel_ends_i,
-    input logic jumps_i,  // number_i changes without a beat
-    // At most one of due_o, newer_o and older_o is set. With none, the verdict is still open.
+    input logic jumps_i,  // number_i skips or rewinds, with no output beat
+    // At most one of due_o, newer_o and older_o is set. With none, the result is not yet known.
     output logic valid_o,
     output link_t beat_o,
     output logic due_o,
@@ -28,7 +30,7 @@ module lamafd_ingress
     output logic gone_o,  // newer, and in a later channel
     output logic older_o  // in an earlier channel, before the node has locked
 );
-  // Both count round, so the sign of the difference tells.
+  // Sequence numbers and positions wrap, so they are compared by the sign of their difference.
   function automatic logic is_older(input logic [SEQUENCE_W-1:0] ahead);
     is_older = $signed(ahead) < 0;
   endfunction
@@ -43,7 +45,7 @@ module lamafd_ingress
 
   link_t arrived_q;
   logic [SEQUENCE_W-1:0] arrived_number, next_number_q;
-  logic [POSITION_W-1:0] next_position_q;  // with that number: the successor of the beat before
+  logic [POSITION_W-1:0] next_position_q;  // with next_number_q, of a consecutive beat
   logic arrived, follows, came_late, late_q, in_step_q, due_q, drop, used;
   logic ends_channel;
 
@@ -67,8 +69,8 @@ module lamafd_ingress
     end
   end
 
-  // The position wraps, so a jump may be longer than it looks. Where that can go unnoticed, the
-  // rest of the link's channel is flagged.
+  // The position wraps, so a gap may be longer than it looks. Where the frames' ends would not
+  // reveal that, bad_frame is set for the rest of this link's channel.
 
   link_t judged;
   logic signed [POSITION_W-1:0] jump;
@@ -121,7 +123,8 @@ module lamafd_ingress
   assign older = is_older(first_number - number_i);
   assign late = is_late(first_number, number_i, beat_o.position, position_i, locked_i);
 
-  // A verdict counts in the next cycle if neither side has moved in a way that could change it.
+  // A result stays valid only if neither the waiting beat nor the expected one changes now in a way
+  // that could alter it.
   assign stays = valid_o && !drop && !rst_i;
   assign holds = stays && !jumps_i && !issue_i;
   assign channel_holds = stays && !jumps_i && !(issue_i && channel_ends_i);

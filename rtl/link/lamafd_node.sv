@@ -1,10 +1,11 @@
-// A node of the fusion tree: adds the lanes of its active links' beats, and gives a link again.
-// A beat that lacks an active link, or whose links disagree, raises bad_frame for the rest of its
-// frame; in a frame of G, for the rest of its channel.
+// A node of the fusion tree: aligns its active links, and adds their beats lane by lane. Its output
+// is a link too, so nodes can be cascaded. If an active link's beat is missing, or the links differ
+// in tag or modulation, bad_frame is set for the rest of the frame. In a frame of G, it is set for
+// the rest of the channel.
 //
 //   step     what is ready
-//   1        each member's lanes, and the first member's beat, which gives all that is not added
-//   2        that beat, with the flags of all members
+//   1        the lanes of each link that has the beat, and the first such link's other fields
+//   2        those fields, with the flags of all these links ORed
 //   OUT_AT   the sums of the lanes
 module lamafd_node
   import lamafd_pkg::*;

@@ -1,13 +1,14 @@
-// Makes a frame of each vector and of each row of G, and sends it DATA_W bits a beat. It collects
-// the next frame while it sends one. Only the low bits of a lane are sent.
+// The compact link's framer. It packs each vector, and each row of G, into a frame with a header
+// and a CRC, and sends DATA_W bits a beat. It collects the next frame while it sends one. Each lane
+// is truncated to the width of its field.
 module lamafd_pack
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
   import lamafd_compact_pkg::*;
 #(
-    parameter int PART_W  = 4,  // of a user's lanes 0 and 1
-    parameter int THIRD_W = 2,  // of its lane 2
-    parameter int ENTRY_W = 4,  // of a lane of G
+    parameter int PART_W  = 4,  // of a user's real or imaginary part
+    parameter int THIRD_W = 2,  // of its third field: rho or an exponent
+    parameter int ENTRY_W = 4,  // of an entry of G
     parameter int DATA_W  = 16
 ) (
     input logic clk_i,
@@ -119,7 +120,8 @@ module lamafd_pack
     assign {row_ends, row_body} = '0;
   end
 
-  // Send. The index's higher bits go into the check word, so a frame fails it in any other lap.
+  // Send. The header has only the index's low bits. The high bits are XORed into the CRC, so that
+  // frames with equal low bits cannot be mistaken for each other.
 
   logic [FRAME_W-1:0] frame_q;
   logic [ LEFT_W-1:0] left_q;

@@ -1,4 +1,5 @@
-// Where the next beat of a link lies. A channel is a frame for G (in PD), then one for each vector.
+// Counts a link's beats: the next beat's position in its channel, and the boundaries of frames and
+// channels. A channel has one frame for G (in PD only), then one for each vector.
 module lamafd_position
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

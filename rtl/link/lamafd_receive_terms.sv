@@ -1,5 +1,5 @@
 // PD: takes the sums of G and of m off the last node's link, and saturates them to their formats.
-// It takes one step, in which the lanes are saturated both ways, as a beat of G and as one of m.
+// Every beat is saturated both as G and as m in one step, and its position selects the result.
 module lamafd_receive_terms
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -49,7 +49,7 @@ module lamafd_receive_terms
     end
   end
 
-  logic unused_diagonal_saturated;  // the diagonal also passes through a lane
+  logic unused_diagonal_saturated;  // the same entry is flagged in its own lane
   logic [2*NORMALISE_LANES*LINK_LANE_W-1:0] entries;
 
   if (COMPACT) begin : g_half  // lamafd_mirror makes G of these
@@ -126,7 +126,7 @@ module lamafd_receive_terms
     );
   end
 
-  // The equalizer goes on while G has the link.
+  // Buffers m, so that the equalizer has work while G is on the link.
   lamafd_fifo #(
       .WIDTH(LINK_USERS * MRC_BEAT_W),
       .DEPTH(WAITING_VECTORS * LINK_BEATS)

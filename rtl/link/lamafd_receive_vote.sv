@@ -1,4 +1,4 @@
-// FD: takes each user's sum of the votes off the last node's link. It is only wires.
+// FD: takes each user's sum(rho z) and sum(rho) off the last node's link. It is only wires.
 module lamafd_receive_vote
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

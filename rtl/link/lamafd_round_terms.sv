@@ -1,4 +1,4 @@
-// PD: makes small floats of a cluster's terms of G and m. Latency FLOAT_LATENCY.
+// PD: rounds a cluster's G and m to the compact link's floating point. Latency FLOAT_LATENCY.
 module lamafd_round_terms
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

@@ -1,7 +1,7 @@
-// FD: rounds a cluster's z, and makes a small float of its rho.
+// FD: rounds a cluster's z for the compact link, and converts its rho to floating point.
 //
 //   step     what is ready
-//   1        z, and rho held at or below MOST_RHO
+//   1        z, and rho clamped to at most MOST_RHO
 //   OUT_AT   rho's mantissa and exponent
 module lamafd_round_vote
   import lamafd_pkg::*;

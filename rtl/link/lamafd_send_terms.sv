@@ -24,7 +24,7 @@ module lamafd_send_terms
   logic [(LINK_LANES-1)*GRAM_W-1:0] entries;
   logic [LINK_USERS*MRC_BEAT_W-1:0] waiting;
 
-  // MRC goes on while G has the link.
+  // Buffers m, so that MRC need not stall while G is on the link.
   lamafd_fifo #(
       .WIDTH(LINK_USERS * MRC_BEAT_W),
       .DEPTH(WAITING_VECTORS * LINK_BEATS)
@@ -77,7 +77,7 @@ module lamafd_send_terms
     assign gram_lanes[lane*LINK_LANE_W+:LINK_LANE_W] = LINK_LANE_W'(entry);
   end
 
-  // The last lane has what d is made from.
+  // The last lane has the row's diagonal entry or the number of antennas, from which d follows.
   assign gram_lanes[LANES_W-1-:LINK_LANE_W] =
       TRACKED && !COMPACT ? LINK_LANE_W'(gram_i.diagonal) : LINK_LANE_W'(gram_i.antennas);
 

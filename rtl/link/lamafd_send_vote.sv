@@ -1,4 +1,5 @@
-// FD: puts a cluster's votes on its link, or for the compact link its z and rho. Latency 0.
+// FD: puts a cluster's votes (rho z, rho) on its link, or for the compact link its z and rho.
+// Latency 0.
 module lamafd_send_vote
   import lamafd_pkg::*;
 (

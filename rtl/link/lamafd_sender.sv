@@ -1,5 +1,5 @@
-// Forms the next beat of a cluster's link, of G or of a vector, and numbers it. The places past a
-// vector's last user hold 0. It has no register but its counters.
+// Builds the next beat of a cluster's link, from G or from a vector, and adds its sequence number
+// and position. User lanes past a vector's last user are 0. The data path is combinational.
 module lamafd_sender
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -7,11 +7,11 @@ module lamafd_sender
     input logic clk_i,
     input logic rst_i,
     input logic step_i,  // the beat is taken
-    input gram_beat_t gram_i,  // for all but the lanes
+    input gram_beat_t gram_i,  // for its label, N0 and flags
     input logic [LINK_LANES*LINK_LANE_W-1:0] gram_lanes_i,
     input logic [LINK_USERS*LANES_PER_USER*LINK_LANE_W-1:0] vector_lanes_i,
     input logic [LINK_USERS*FLAGS_W-1:0] user_flags_i,
-    output logic in_gram_o,  // the beat is one of G
+    output logic in_gram_o,  // the beat is part of G
     output link_t out_o
 );
   localparam int LANES_W = LINK_LANES * LINK_LANE_W;
@@ -35,9 +35,10 @@ module lamafd_sender
     assign unused_fields = ^own;
   end
 
-  // Number the beats. A header of 0 means one more than the last number, unless it follows a number
-  // from a counter. Two numbers in a row, the second in the upper half, show that there is a
-  // counter, and two zeros in a row that there is none.
+  // A channel's sequence number comes from its header. There, 0 means the previous number plus 1,
+  // so that the field may be left at 0. But a source that counts also wraps to 0. So 0 is taken
+  // literally after a nonzero number, once a counter has been detected: by two nonzero numbers in a
+  // row, the second with its top bit set. Two zeros in a row cancel the detection.
 
   flags_t first;
   link_flags_t flags;

@@ -1,4 +1,5 @@
-// Carries a link's beats down a pipeline that changes only their lanes, and takes DEPTH steps.
+// Delays a link beat's valid and sideband fields by DEPTH steps, beside a pipeline that computes
+// its new lanes, and joins the two at the output.
 module lamafd_sideband
   import lamafd_pkg::*;
 #(

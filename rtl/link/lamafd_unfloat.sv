@@ -1,4 +1,4 @@
-// The reverse of lamafd_float for one value of OUT_W bits, extended to a lane. It has no register.
+// The reverse of lamafd_float for one value of OUT_W bits, extended to a lane. Combinational.
 module lamafd_unfloat
   import lamafd_pkg::*;
 #(

@@ -1,4 +1,5 @@
-// The reverse of lamafd_pack: the beats of each frame that passes its check, with their positions.
+// The reverse of lamafd_pack: turns each frame that lamafd_deframe accepts back into link beats,
+// and restores their positions from the frame's index.
 (* use_dsp = "no" *)
 // its products are positions, times a constant
 module lamafd_unpack
@@ -28,7 +29,7 @@ module lamafd_unpack
   localparam int ITEMS_W = LINK_USERS * ITEM_W;
   localparam int MOST_BEATS = max(LINK_BEATS, PD ? ROW_BEATS : 1);
   localparam int BEAT_W = index_width(MOST_BEATS);
-  // A vector's index counts the rows of G too, which have another number of beats.
+  // In PD the frame index counts the rows of G first, and a row's beats differ from a vector's.
   localparam int VECTOR_OFFSET = PD ? USERS * (ROW_BEATS - LINK_BEATS) : 0;
 
   frame_head_t head;
@@ -68,7 +69,7 @@ module lamafd_unpack
       .last_o (unused_last)
   );
 
-  // The lanes, as a user's and as those of G.
+  // The lanes are decoded both as a vector's and as a row of G, and the header selects one.
 
   logic [ITEMS_W-1:0] items;
   logic [LINK_USERS*USER_LANES_W-1:0] used_lanes;

@@ -1,4 +1,5 @@
-// PD: a cluster's terms of G and m in their own formats again. Latency 1.
+// PD: converts a cluster's G and m from the compact link's floating point to fixed point.
+// Latency 1.
 module lamafd_widen_terms
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

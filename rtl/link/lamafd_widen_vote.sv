@@ -1,4 +1,5 @@
-// FD: a cluster's vote (rho z, rho), from its rounded z and rho. Latency DIVIDE_LATENCY.
+// FD: computes a cluster's vote (rho z, rho) from the z and rho on its compact link.
+// Latency DIVIDE_LATENCY.
 module lamafd_widen_vote
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

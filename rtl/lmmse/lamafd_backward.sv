@@ -1,11 +1,11 @@
-// The second triangular product, L^-H times the quotients, back on the symbols' scale. Each row of
-// L^-1 adds its part to the sums of all users up to its own.
+// Back substitution, as a product with the explicit inverse: L^-H times the output of `forward`,
+// with the equilibration undone. Each row of L^-1 contributes to all users up to its own.
 //
 //   step              what is ready
 //   0                 a word of L^-1, and its row's quotient
 //   COMPLEX_LATENCY   their products
 //   TERMS_AT          those of a beat's rows added up, for the sums down the columns
-//   then, for a user  its sum, and SHIFT_LATENCY later the same on the symbols' scale
+//   then, for a user  its sum, and SHIFT_LATENCY later the same, unscaled
 module lamafd_backward
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -42,7 +42,7 @@ module lamafd_backward
   assign first = waiting[0+:DIVIDED_W];
   assign unused_fields = ^{factor_i, first};
 
-  // The next vector's short rows arrive while this one's longest is still in work.
+  // Buffers the next vector's short rows, which arrive during this vector's longest row.
   lamafd_fifo #(
       .WIDTH(USERS_PER_BEAT * DIVIDED_W),
       .DEPTH(BEATS + 2)

@@ -1,14 +1,15 @@
-// The lower triangle of G + N0 I, with each user's row and column scaled by a power of two, so that
-// the diagonal lies in [1/4, 1). G itself is passed on as `copy`.
+// Diagonal loading and equilibration: the lower triangle of G + N0 I, with each user's row and
+// column scaled by a power of two, so that the diagonal lies in [1/4, 1). G itself is passed on as
+// `copy`.
 //
 //   step        what is ready
-//   1           N0, held at or above LEAST_N0
+//   1           N0, clamped to at least LEAST_N0
 //   2           the row's diagonal entry of G + N0 I
 //   3           the row's shift
 //   4           the same, beside those of the rows above
 //   AMOUNT_AT   each entry's shift: that of its row and that of its column
 //   SCALED_AT   the scaled entries, and N0 on the row's scale
-//   + 1         that loading, held at or above LEAST_LOADING
+//   + 1         that loading, clamped to at least LEAST_LOADING
 //   OUT_AT      the entries, with the loading on the diagonal
 module lamafd_balance
   import lamafd_pkg::*;
@@ -64,7 +65,7 @@ module lamafd_balance
 
   always_comb begin
     copy_o = in_i;
-    copy_o.saturated = 1'b0;  // it counts here, and must not spoil the cancelling pass
+    copy_o.saturated = 1'b0;  // flagged through `out`. It must not disable `refine`
   end
 
   // The row's shift.
@@ -88,7 +89,7 @@ module lamafd_balance
     end
   end
 
-  // The beat's place. Beats right of the diagonal go no further, but their flags count.
+  // The beat's row and column. Beats right of the diagonal are dropped, but their flags are kept.
 
   logic [BEAT_W-1:0] beat_s3, beat_s4;
   logic [USER_W-1:0] row_s3, row_s4;
@@ -125,7 +126,7 @@ module lamafd_balance
       .last_o (unused_last_row)
   );
 
-  // The loading. ZF gives it only to a silent user, who would make every channel singular.
+  // The diagonal loading. ZF loads only a user whose diagonal entry is 0, which makes G singular.
 
   logic [LOADING_W-1:0] scaled_n0, loading_q;
   logic silent, loading_saturated, loading_saturated_q;
@@ -225,7 +226,7 @@ module lamafd_balance
     );
   end
 
-  // Gather the beats into words, and the flags into one for the channel.
+  // Pack the beats into words, and OR the saturation flags over the channel.
 
   note_t note, note_q;
   logic valid, kept, row_ends, starts, gram_saturated, late_loading_saturated, saturated_q;

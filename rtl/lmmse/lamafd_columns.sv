@@ -1,6 +1,6 @@
-// The sums down the columns of a triangle that comes ROWS rows at a time, already added up. They
-// leave ROWS users a beat, with the side data of their rows. An element has PARTS parts, each of
-// which is summed on its own.
+// Sums each column of a lower triangular matrix. An input word is already the sum of ROWS rows. The
+// totals leave ROWS users a beat, each with the sideband data of its own row. An element has PARTS
+// parts, each of which is summed on its own.
 module lamafd_columns
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

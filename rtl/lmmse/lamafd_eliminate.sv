@@ -1,8 +1,9 @@
-// The elimination's pipeline. It updates one word a cycle and never stalls. Step 0 reads the rows
-// as they were loaded, and each later step reads what the one before it wrote.
+// The pipeline of the Gaussian elimination: row -= ratio * pivot row. It updates one word a cycle
+// and never stalls. Step 0 reads the rows as they were loaded, and each later step reads what the
+// one before it wrote.
 //
 //   step       what is ready
-//   0          the word's place
+//   0          the word's position (place_t)
 //   1          the row's entry in the pivot's column, and the pivot's reciprocal
 //   RATIO_AT   their ratio, and the same columns of the pivot's row
 //   ROW_AT     the products, and the word itself
@@ -39,7 +40,7 @@ module lamafd_eliminate
   localparam int ROW_AT = RATIO_AT + COMPLEX_LATENCY;
   localparam int OUT_AT = ROW_AT + ADD_LATENCY;
 
-  // The places at which the memories are addressed.
+  // The word's position, delayed to the steps that address the memories.
 
   place_t at_pivot_row, at_row;
   logic valid_at_pivot_row;

@@ -1,4 +1,5 @@
-// L D L^H of each channel's scaled matrix, as L^-1 and the reciprocals of the pivots.
+// The L D L^H factorisation of each channel's scaled matrix. It gives L^-1 and the reciprocals of
+// the pivots, which are the entries of D.
 //
 // A channel goes round a ring once for each pivot: its reciprocal (lamafd_pivot), a wait in the
 // queue (lamafd_steps), and the update of the rows below it (lamafd_eliminate), which gives the
@@ -72,7 +73,7 @@ module lamafd_factorise
       .any_o  (unused_any)
   );
 
-  // A new channel's first pivot enters the ring in a cycle that has no other.
+  // A new channel's first pivot enters the ring in a cycle in which no other pivot does.
 
   logic [FACTOR_W-1:0] corner, corner_q, first_pivot, next_pivot;
   logic [CONTEXT_W-1:0] first_context, next_context;
@@ -214,7 +215,7 @@ module lamafd_factorise
     assign {next_valid, next_context, next_step, next_pivot} = '0;
   end
 
-  // Each context's flags, and the way out.
+  // Each context's flags, and the output.
 
   logic [FACTOR_CONTEXTS-1:0] saturated_q, broken_q;
   logic unused_fields;

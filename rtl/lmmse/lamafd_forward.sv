@@ -1,4 +1,5 @@
-// The first triangular product, D^-1 L^-1 m, with m on the matrix's scale.
+// Forward substitution, as a product with the explicit inverse: D^-1 L^-1 m. Each entry of m is
+// first scaled as `balance` scaled its row.
 //
 //   step        what is ready
 //   0           a word of L^-1, and its row's entry of m

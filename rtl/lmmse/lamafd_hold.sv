@@ -1,4 +1,4 @@
-// Keeps HELD_VECTORS vectors m while their channel is factorised.
+// A FIFO in which up to HELD_VECTORS vectors m wait while their channel is factorised.
 module lamafd_hold
   import lamafd_pkg::*;
 (

@@ -3,8 +3,8 @@ package lamafd_lmmse_pkg;
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 
-  // The words of a lower triangle whose rows are cut into words of `lanes` entries, for one
-  // place in a beat of users.
+  // The words of a lower triangle whose rows are cut into words of `lanes` entries, for one user
+  // lane.
   function automatic int triangle_words(input int lanes);
     triangle_words = 0;
     for (int row = 0; row < USERS; row = row + USERS_PER_BEAT) begin
@@ -26,7 +26,7 @@ package lamafd_lmmse_pkg;
   localparam int MOST_ZEROS = FACTOR_W - 2;
   localparam int DIVISOR_F = PIVOT_RECIPROCAL_F + MOST_ZEROS - FACTOR_F;
 
-  // The factorisation's memories. A context holds one channel.
+  // The factorisation's memories. Each channel in the factorisation has a context in them.
   localparam int CONTEXT_W = index_width(FACTOR_CONTEXTS);
   localparam int FACTOR_BEATS = (USERS + FACTOR_LANES - 1) / FACTOR_LANES;
   localparam int FACTOR_BEAT_W = index_width(FACTOR_BEATS);
@@ -51,7 +51,7 @@ package lamafd_lmmse_pkg;
     column_of = (FACTOR_BEATS > 1 ? 32'(beat) * FACTOR_LANES : 0) + lane;
   endfunction
 
-  // One word's place in a step of the elimination.
+  // One word's position in a step of the elimination.
   typedef struct packed {
     logic [CONTEXT_W-1:0] context_id;
     logic [USER_W-1:0] step;  // the pivot's row and column

@@ -1,4 +1,4 @@
-// The matched filter's x = m/d.
+// The normalised matched filter, x = m/d, for lama-lmmse's cancelling pass.
 //
 //   step            what is ready
 //   0               a user's m, and its scales from the memory

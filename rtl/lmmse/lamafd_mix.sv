@@ -1,4 +1,5 @@
-// Each user's best mix of its two estimates: z = z0 + theta (z1 - z0) and tau = tau0 - theta e0.
+// Combines each user's L-MMSE estimate z0 with its estimate z1 after cancellation. With e0 and e1
+// their error variances above the noise, z = z0 + theta (z1 - z0) and tau = tau0 - theta e0.
 //
 //   step          what is ready
 //   ADD_LATENCY   e0, which is what L-MMSE's variance has above the noise

@@ -1,11 +1,11 @@
-// The reciprocal of a pivot, from a table and a straight line between two of its entries.
+// The reciprocal of a pivot, from a table and linear interpolation.
 //
 //   step            what is ready
-//   1               the pivot, held at or above LEAST_PIVOT, and raised_o
+//   1               the pivot, clamped to at least LEAST_PIVOT, and raised_o
 //   2               its leading zeros
-//   3               the table's address, and how far along that entry the pivot lies
+//   3               the table's address, and the fraction for the interpolation
 //   4               the entry
-//   + 3             the drop from the entry's start
+//   + 3             the slope times that fraction
 //   PIVOT_LATENCY   divisor_o
 module lamafd_pivot
   import lamafd_pkg::*;

@@ -20,8 +20,9 @@ module lamafd_pivot_column
     output logic pivot_valid_o,
     output logic [FACTOR_W-1:0] pivot_o
 );
-  // A step reads its rows in the order of their writes, so it can follow at the heels of the step
-  // before. But a long row's entry in this column would come too late: those wait for its end.
+  // A step reads its rows in the order in which the previous step wrote them, so it can start
+  // before that step ends. With long rows it would overtake those writes, so it then waits for the
+  // end.
   localparam logic EARLY = FACTOR_BEATS <= PIVOT_LATENCY;
 
   logic [FACTOR_LANES-1:0] in_column;

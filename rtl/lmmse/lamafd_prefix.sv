@@ -1,5 +1,5 @@
-// A vector that gains an entry with each row of a triangle. For each word of a row, it gives the
-// entries of the same columns, and 0 past the last row's diagonal.
+// Stores the vector operand of a triangular product, which gains an entry with each row. For each
+// word of a row, it gives the entries of the same columns, and 0 past the last row's diagonal.
 // Latency 1.
 module lamafd_prefix
   import lamafd_pkg::*;

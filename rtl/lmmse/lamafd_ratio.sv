@@ -1,5 +1,6 @@
-// A row's entry in the pivot's column, over the pivot. For a small pivot the ratio is coarse: it
-// stands for 2^COARSE_OCTAVES times its value. Latency DIVIDE_LATENCY.
+// The multiplier of an elimination step: a row's entry in the pivot's column, over the pivot. For a
+// small pivot the ratio is coarse: it stands for 2^COARSE_OCTAVES times its value.
+// Latency DIVIDE_LATENCY.
 module lamafd_ratio
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

@@ -1,4 +1,5 @@
-// One cancelling pass after L-MMSE: z = x + A s, and the variance that it leaves, 2 W var.
+// One pass of soft parallel interference cancellation after L-MMSE: z = x + A s, and the variance
+// of the residual interference, 2 W var.
 //
 //   step                      what is ready
 //   POSTERIOR_LATENCY         a user's s and var, for the sweep
@@ -95,7 +96,7 @@ module lamafd_refine
       .saturated_o(interference_saturated)
   );
 
-  // Each user's own values wait here for its row: two vectors, and those in the pipelines.
+  // Each user's own values wait here for its row. The depth covers two vectors and the pipelines.
 
   localparam int OWN_W = MATCHED_W + FLAGS_W + TAU_W + 2 * Z_W;
 

@@ -1,11 +1,12 @@
-// From a user's entry of diag(K): L-MMSE has mu = 1 - N0 diag(K), unbias = 1/mu and
-// tau = (1 - mu)/mu. ZF has unbias = 1 and tau = N0 diag(K).
+// A user's bias correction and error variance, from its entry of diag(K), where K = (G + N0 I)^-1.
+// L-MMSE has mu = 1 - N0 diag(K), unbias = 1/mu and tau = (1 - mu)/mu.
+// ZF has unbias = 1 and tau = N0 diag(K).
 //
 //   step           what is ready
 //   1              diag(K), rounded
 //   SHORTFALL_AT   N0 diag(K)
 //   GAIN_AT        1/mu
-//   UNBIAS_AT      the same, or 0 for a user who is not heard
+//   UNBIAS_AT      the same, or 0 if the user is unheard: silent, faint or without a factor
 //   TAU_AT         tau
 //   OUT_AT         rho
 module lamafd_reliability

@@ -1,5 +1,5 @@
-// rho = 1/tau. A user who is heard gets a tau of at least one LSB, so that tau = 0 marks the others
-// and nothing else. Latency RHO_LATENCY.
+// rho = 1/tau. With heard_i, tau is at least one LSB, so that tau = 0 always means a user without
+// an estimate. Latency RHO_LATENCY.
 module lamafd_rho
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;

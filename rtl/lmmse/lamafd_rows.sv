@@ -1,6 +1,6 @@
 // Holds FACTOR_BANKS channels' L^-1, and goes through it once for each vector, SOLVE_LANES entries
-// a step, for the rows of a beat's users at once. They take one beat of the vector.
-// The outputs are registers.
+// a step, for the rows of a beat's users at once. Each such group of rows consumes one beat of the
+// vector. The outputs are registers.
 module lamafd_rows
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -15,7 +15,7 @@ module lamafd_rows
     input logic factor_valid_i,
     output logic factor_ready_o,
     input logic [SPREAD_LANES*ENTRY_W-1:0] entries_i,
-    input logic [SIDE_W-1:0] side_i,  // what else is needed of this row
+    input logic [SIDE_W-1:0] side_i,  // this row's sideband data
     input logic in_valid_i,
     output logic in_ready_o,
     input logic [ITEM_W-1:0] item_i,
@@ -85,7 +85,7 @@ module lamafd_rows
   logic [1:0] unused_places;
   logic available, row_starts, row_ends, issue, ends_channel, last_q;
 
-  assign ends_channel = USER_BEATS > 1 ? last_q : last_i;  // as an earlier beat said
+  assign ends_channel = USER_BEATS > 1 ? last_q : last_i;  // from an earlier beat, if any
   assign row_starts = beat == '0;
   assign in_ready_o = advance_i && available && row_starts;
   assign issue = advance_i && available && (in_valid_i || !row_starts);
@@ -122,7 +122,7 @@ module lamafd_rows
       .last_o(unused_places[0])
   );
 
-  // A lane past a user lane's longest row is always 0. Saying so spares its multipliers.
+  // Entries beyond a user lane's longest row are always 0. Masking them saves their multipliers.
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
     localparam int LONGEST = USERS - (USERS - 1 - user_lane) % USERS_PER_BEAT;
     localparam logic [WORD_W-1:0] USED = ~({WORD_W{1'b1}} << (LONGEST * ENTRY_W));

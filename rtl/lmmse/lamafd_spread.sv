@@ -1,4 +1,5 @@
-// diag(K), which is the sum of |L^-1|^2 / pivot down each column, and what follows from it.
+// The diagonal of the inverse K = (G + N0 I)^-1: the sum of |L^-1|^2 / pivot down each column.
+// lamafd_reliability turns it into each user's bias correction and error variance.
 //
 //   step        what is ready
 //   1           a word of L^-1, with fewer bits
@@ -29,7 +30,7 @@ module lamafd_spread
   logic [LANES*SQUARE_W-1:0] squares;
   logic [LANES*ENERGY_W-1:0] energies;
   logic [LANES*SPREAD_W-1:0] terms;
-  logic [2:0] unused_saturated;  // diag(K) is then so large that the user is flagged as ill-conditioned
+  logic [2:0] unused_saturated;  // the user is then flagged anyway, by its large diag(K)
   logic advance;
 
   assign in_ready_o = advance;

@@ -1,5 +1,6 @@
-// The queue of the elimination's steps. For each step, it names the words of the rows below the
-// pivot, one a cycle and with no gap between steps. The first follows push_i by three cycles.
+// The queue of the elimination's steps. For each step, it issues the positions of the words of the
+// rows below the pivot, one a cycle and with no gap between steps. The first follows push_i by
+// three cycles.
 module lamafd_steps
   import lamafd_pkg::*;
   import lamafd_lmmse_pkg::*;

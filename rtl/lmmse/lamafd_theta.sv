@@ -1,5 +1,5 @@
-// The weight of the second estimate in the mix, theta = e0 / (e0 + e1). It comes from its
-// complement, whose error is then small where theta e0 is nearly all of tau.
+// The weight of the second estimate in the mix, theta = e0 / (e0 + e1).
+// It is computed as 1 - e1 / (e0 + e1), which keeps tau0 - theta e0 accurate when theta is near 1.
 //
 //   step            what is ready
 //   1               e0 + e1

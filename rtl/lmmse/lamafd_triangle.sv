@@ -1,5 +1,6 @@
-// Walks a lower triangle ROWS rows at a time, in words of LANES entries. A row ends with its
-// diagonal. The outputs are those of the first row, and hold for all as long as ROWS divides LANES.
+// An address generator that walks a lower triangle ROWS rows at a time, in words of LANES entries.
+// A row ends with its diagonal. The outputs are those of the first row, and hold for all as long as
+// ROWS divides LANES.
 module lamafd_triangle
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -14,7 +15,7 @@ module lamafd_triangle
     input logic step_i,
     input logic [USER_W-1:0] first_row_i,  // taken at a reset, and after the last word
     output logic [USER_W-1:0] row_o,
-    output logic [BEAT_W-1:0] beat_o,  // the word's place in its row
+    output logic [BEAT_W-1:0] beat_o,  // the word's index in its row
     output logic [USER_W-1:0] reach_o,  // the diagonal's lane, also if it lies past this word
     output logic row_ends_o,
     output logic last_o

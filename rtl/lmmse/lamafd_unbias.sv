@@ -1,4 +1,4 @@
-// z = K m / mu, with each user's tau and rho.
+// Removes L-MMSE's bias, z = K m / mu, and attaches each user's tau and rho.
 //
 //   step            what is ready
 //   0               a user's K m, and its reliability from the memory

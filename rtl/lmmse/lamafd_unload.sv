@@ -1,9 +1,10 @@
-// Keeps each channel's rows as they are finished, and sends out whole factors in their order.
+// The factorisation's output buffer. It stores each channel's rows as they are finished, and sends
+// out whole factors in the order in which the channels came.
 //
 //   step   what is ready
-//   0      a word's place
+//   0      a word's position
 //   1      the stored word that holds it, its row's note and pivot, and its channel's flags
-//   2      the same, since a block RAM leaves no time for the choice
+//   2      the same, since a multiplexer cannot follow a block RAM in one cycle
 //   3      out_o, with 1 on the diagonal and 0 past it
 module lamafd_unload
   import lamafd_pkg::*;
@@ -23,8 +24,8 @@ module lamafd_unload
     input divisor_t divisor_i,
     input logic [FACTOR_CONTEXTS-1:0] saturated_i,
     input logic [FACTOR_CONTEXTS-1:0] broken_i,
-    input logic finished_i,  // the oldest unfinished channel
-    output logic freed_o,  // the oldest context
+    input logic finished_i,  // the oldest unfinished channel is now complete
+    output logic freed_o,  // the oldest context is free again
     output logic out_valid_o,
     input logic out_ready_i,
     output factor_word_t out_o

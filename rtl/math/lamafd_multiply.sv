@@ -1,6 +1,6 @@
-// An exact signed product. Latency MULTIPLY_LATENCY, for a DSP block's input, M and P registers.
-// A small one is built of LUTs, as a sum with a term for each two bits of the narrower operand.
-// A wide one takes two DSP blocks in a row, and for that all of its design's take a step more.
+// An exact signed product. Latency MULTIPLY_LATENCY, for a DSP block's input, M and P registers. A
+// small one is built of LUTs, as a sum with a term for each two bits of the narrower operand. A
+// wide one takes two DSP blocks. If a design has any, all its products take one more step.
 //
 //   step                   what is ready
 //   MULTIPLY_LATENCY - 2   the operands

@@ -54,7 +54,7 @@ module lamafd_narrow #(
         excess != '0 || tops_out ? LARGEST ^ {OUT_W{negative}} : rounded;
   end
 
-  // Many lanes' flags meet after the register, or theirs would be the deepest path.
+  // The lanes' flags are ORed mostly after the register, to keep them off the critical path.
   localparam int GROUPS = ceil_div(LANES, 2);
 
   logic [2*GROUPS-1:0] padded;

@@ -1,4 +1,4 @@
-// One of COUNT items, the first one lowest. It has no register.
+// A multiplexer of COUNT items, the first one lowest. Combinational.
 module lamafd_pick #(
     parameter int WIDTH   = 8,
     parameter int COUNT   = 3,

@@ -1,5 +1,5 @@
-// One of COUNT items, the first one lowest. COUNT is a power of two. Latency 2. The first step
-// picks one of every four, which takes one LUT a bit and keeps the wires short.
+// A pipelined multiplexer of COUNT items, the first one lowest. COUNT is a power of two. Latency 2.
+// The first step picks one of every four, which takes one LUT a bit and keeps the wires short.
 module lamafd_select
   import lamafd_types_pkg::*;
 #(

@@ -3,7 +3,7 @@
 module lamafd_delay #(
     parameter int WIDTH = 1,
     parameter int DEPTH = 1,
-    parameter int FAST  = WIDTH <= 8 && DEPTH > 1 ? 1 : 0  // so few bits usually steer many
+    parameter int FAST  = WIDTH <= 8 && DEPTH > 1 ? 1 : 0  // likely control, with a high fan-out
 ) (
     input logic clk_i,
     input logic advance_i,

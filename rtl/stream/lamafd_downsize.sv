@@ -1,5 +1,5 @@
 // Cuts each word into COUNT items, the lowest first. A frame has ITEMS items, so its last word may
-// have some to spare. Latency 1.
+// be partly unused. Latency 1.
 module lamafd_downsize
   import lamafd_types_pkg::*;
 #(

@@ -1,12 +1,12 @@
 // A lamafd_replay for each user of a beat. It takes a channel one user's row after another, and
 // gives the rows of a beat's users side by side. The rows of one beat must have equally many words.
-// The places past the last user hold 0.
+// User lanes past the last user are 0.
 module lamafd_lane_replay
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 #(
     parameter int WIDTH = 8,
-    parameter int WORDS = 3,  // of a channel, for one place in the beat
+    parameter int WORDS = 3,  // of a channel, for one user lane
     parameter int BANKS = 2
 ) (
     input logic clk_i,

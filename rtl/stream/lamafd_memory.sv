@@ -12,7 +12,7 @@ module lamafd_memory #(
     input logic [ADDRESS_W-1:0] read_address_i,
     output logic [WIDTH-1:0] data_o
 );
-  // No user needs a word in the cycle of its write, so synthesis adds no logic for that case.
+  // No word is needed in the cycle of its write, so synthesis need not add bypass logic.
   (* no_rw_check *) logic [WIDTH-1:0] words[DEPTH];
 
   always_ff @(posedge clk_i) begin

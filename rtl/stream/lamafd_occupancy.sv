@@ -1,4 +1,4 @@
-// Counts up to MOST things that come and go. Both outputs are registers.
+// An up/down counter of a buffer's occupancy, from 0 to MOST. Both outputs are registers.
 module lamafd_occupancy #(
     parameter int MOST = 2
 ) (

@@ -19,7 +19,7 @@ module lamafd_replay #(
 );
   import lamafd_types_pkg::*;
 
-  localparam int DEPTH = max(BANKS * WORDS, 1);  // never empty, so that the check below can speak
+  localparam int DEPTH = max(BANKS * WORDS, 1);  // at least 1, so that the check below elaborates
   localparam int ADDRESS_W = index_width(DEPTH);
 
   if (WORDS < 1 || BANKS < 1) begin : g_bad_size

@@ -22,7 +22,7 @@ module lamafd_upsize #(
   logic [COUNT-1:0] piece_q, next_piece;  // one-hot
   logic take, word_ends, full;
 
-  assign in_ready_o = out_ready_i;  // not when empty too: that would lengthen the ready paths
+  assign in_ready_o = out_ready_i;  // even when empty, to keep the ready path short
   assign take = in_valid_i && in_ready_o;
   assign {full, next_piece} = {piece_q, 1'b0};
   assign word_ends = in_last_i || full;

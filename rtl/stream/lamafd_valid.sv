@@ -1,4 +1,4 @@
-// Follows valid data down a pipeline of DEPTH registers.
+// The valid bits of a pipeline of DEPTH registers, with a reset.
 module lamafd_valid #(
     parameter int DEPTH = 1
 ) (

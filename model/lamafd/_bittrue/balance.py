@@ -1,4 +1,4 @@
-"""G + N0 I, scaled by powers of two so that its diagonal lies in [¼, 1) for any user powers."""
+"""Diagonal loading and equilibration: G + N0 I, scaled by powers of 2 to a diagonal in [¼, 1)."""
 
 from dataclasses import dataclass
 
@@ -33,7 +33,7 @@ def balance(path: Datapath, gram: Complex, n0: Fixed, antennas: int) -> Balanced
     lower = gram.rearranged(np.tril)
     matrix = path.narrow("factor", lower, exponent[..., None] + exponent[..., None, :])
 
-    # ZF loads only a silent user, who would otherwise make every channel singular.
+    # ZF loads only a user whose diagonal entry is 0, which would make G singular.
     silent = power.raw == 0
     loaded = silent | (not equalizer_of(design).needs_full_rank)
     on_diagonal = np.eye(design.users, dtype=bool) & loaded[..., None]

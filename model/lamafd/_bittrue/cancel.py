@@ -1,4 +1,4 @@
-"""LAMA's later iterations: cancel the interference that the last beliefs predict."""
+"""Soft interference cancellation, in each LAMA iteration after the first."""
 
 import numpy as np
 

@@ -1,7 +1,7 @@
 """What a cluster's results are after the compact link has rounded them.
 
-All but z go as small floats: a mantissa, and the octaves by which the value was shifted up to fill
-it. Shifting back is exact, so a value keeps its own format.
+All but z go in floating point: a mantissa, and as exponent the left shift that normalised it.
+Shifting back is exact, so a value keeps its own format.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ from lamafd._spec.formats import Format
 
 
 def most_rho(design: Design) -> Fixed:
-    """z is known no better than the link rounds it."""
+    """The cap on ρ: the precision of the link's own rounding of z."""
     formats = core_of(design).formats
     return quantise(max(6 / formats["link_z"].lsb ** 2, formats["rho"].lsb), formats["rho"])[0]
 
@@ -30,7 +30,7 @@ def crc_table(bits: int) -> Fixed:
 
 
 def _octaves(path: Datapath, *parts: Fixed) -> Ints:
-    """The bits that all these leave unused."""
+    """The redundant leading bits that these values share, up to the largest exponent."""
     fmt, exponent = parts[0].format, path.core.formats["link_exponent"]
     used = np.frexp(np.bitwise_or.reduce([part.raw ^ (part.raw >> 63) for part in parts]))[1]
     unused = np.minimum(fmt.width - fmt.signed - used.astype(np.int64), exponent.max_raw)
@@ -49,7 +49,7 @@ def _as_float(path: Datapath, name: str, value: Fixed) -> Fixed:
 
 
 def sent_vote(path: Datapath, z: Complex, rho: Fixed) -> Vote:
-    """FD sends z and ρ. The first node multiplies them, which flags nobody."""
+    """FD sends z and ρ. The first node multiplies them, and sets no flag if that saturates."""
     capped = Fixed(np.minimum(rho.raw, most_rho(path.design).raw), rho.format)
     return weigh(path.apart(), path.narrow("link_z", z), _as_float(path, "link_rho", capped))
 

@@ -1,4 +1,4 @@
-"""Rounds values into their named formats, and keeps the record of doing so."""
+"""Rounds values into their named formats, and logs the signals and their saturations."""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -25,7 +25,7 @@ class RunLog:
 
 @dataclass(frozen=True)
 class Datapath:
-    """A place in the model, such as "cluster0.iteration2."."""
+    """A scope in the model, such as "cluster0.iteration2."."""
 
     design: Design
     record: RunLog = field(default_factory=RunLog)
@@ -40,7 +40,7 @@ class Datapath:
         return replace(self, prefix=f"{self.prefix}{scope}.")
 
     def apart(self) -> "Datapath":
-        """The same place, with flags of its own that do not reach the output."""
+        """The same scope, with flags of its own that do not reach the output."""
         return replace(self, record=RunLog(self.record.signals, self.record.saturations))
 
     def flag(self, users: Bools) -> None:

@@ -1,4 +1,4 @@
-"""The posterior of a symbol, one real dimension at a time, from tables alone."""
+"""LAMA's denoiser: a QAM symbol's posterior, one real dimension at a time, from tables alone."""
 
 from dataclasses import dataclass
 

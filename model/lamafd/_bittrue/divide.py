@@ -24,13 +24,13 @@ class Divisor:
 
 
 def divisor(path: Datapath, pivot: Fixed) -> Divisor:
-    """Of a positive pivot: a table, and a straight line between two of its entries."""
+    """The reciprocal of a positive pivot, from a table and linear interpolation."""
     index_bits, step_bits = (
         path.core.formats["pivot_index"].width,
         step_fraction_bits(path.core.formats),
     )
     leading_one = np.frexp(pivot.raw)[1].astype(np.int64) - 1
-    # The bits after the leading one address the table. The next ones place the pivot in its step.
+    # The bits after the leading one address the table. The next ones interpolate.
     bits = pivot.raw << (index_bits + step_bits) >> leading_one
     index, along = (bits >> step_bits) & ((1 << index_bits) - 1), bits & ((1 << step_bits) - 1)
     starts, drops = pivot_tables(path.design)

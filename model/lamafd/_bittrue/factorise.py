@@ -1,4 +1,4 @@
-"""L D Lᴴ of the scaled matrix, as L⁻¹ and the pivots' reciprocals, by elimination in place."""
+"""The L D Lᴴ factorisation, by elimination in place. It gives L⁻¹ and the pivots' reciprocals."""
 
 from dataclasses import dataclass
 

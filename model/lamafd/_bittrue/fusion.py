@@ -1,4 +1,4 @@
-"""The root of the tree: from the sum of the votes to the outputs, with one reciprocal."""
+"""Fusion: the precision-weighted mean of the equalizers' estimates, its variance and the LLRs."""
 
 from dataclasses import dataclass
 

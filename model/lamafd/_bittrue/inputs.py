@@ -75,7 +75,7 @@ def _sample(design: Design, h: Complexes) -> Complexes:
 
 
 def _column_norm(design: Design, h: Complexes) -> float:
-    """The root mean square of the live ones."""
+    """The root mean square norm of H's nonzero columns."""
     sizes = np.abs(_sample(design, h))
     peak = sizes.max(initial=0)  # so that squares neither overflow nor vanish
     return float(peak and peak * np.sqrt(live_mean(((sizes / peak) ** 2).sum(axis=1).ravel())))

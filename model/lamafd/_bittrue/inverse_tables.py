@@ -40,12 +40,12 @@ def least_n0(design: Design, antennas: int) -> Fixed:
 
 
 def ill_conditioned_spread(design: Design) -> Fixed:
-    """From here on, rounding errors make up much of a user's row of the inverse."""
+    """The diag(K) from which rounding errors make up much of a user's row of the inverse."""
     return _at_least(1 / (8 * float(least_pivot(design).value)), core_of(design).formats["spread"])
 
 
 def least_loading(design: Design) -> Fixed:
-    """The same for the rounding of the scaled matrix."""
+    """Below it, the rounding of the scaled matrix could make that indefinite."""
     formats = core_of(design).formats
     return _at_least(FLOOR_LSBS * formats["factor"].lsb, formats["loading"])
 

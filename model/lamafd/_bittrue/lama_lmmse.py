@@ -1,4 +1,4 @@
-"""lama-lmmse: L-MMSE, one cancelling pass, and each user's best mix of both."""
+"""lama-lmmse: L-MMSE, one pass of soft interference cancellation, and a weighted mean of both."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ class Refined:
     """The estimate after cancelling, (..., U)."""
 
     z: Complex
-    excess: Fixed  # what cancelling leaves
+    excess: Fixed  # the variance of the residual interference
     noise: Fixed
     unusable: Bools  # a value on the way saturated
 
@@ -40,7 +40,7 @@ def refine(path: Datapath, channel: Normalised, x: Complex, belief: Belief) -> R
 def mix(path: Datapath, first: Linear, second: Refined) -> tuple[Complex, Fixed]:
     """z = z0 + θ (z1 − z0) and τ = τ0 − θ e0, with θ = e0 / (e0 + e1).
 
-    θ comes from its complement, whose error is then small where θ e0 is nearly all of τ0.
+    θ is computed as 1 − e1 / (e0 + e1), which keeps τ accurate when θ is near 1.
     """
     excess = path.narrow("excess", (first.tau - second.noise).positive_part())
     total, one = excess + second.excess, one_as(path.design, "share")

@@ -1,4 +1,4 @@
-"""Everything that LAMA needs of a channel, computed once for all its vectors."""
+"""Normalises G by each user's gain, once for all of a channel's vectors."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""How far a cluster's estimate can be trusted."""
+"""An estimate's precision, which is the reciprocal of its error variance."""
 
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Fixed

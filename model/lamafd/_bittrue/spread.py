@@ -1,4 +1,4 @@
-"""What the factor says of each user: diag(K), and from it the gain that removes z's bias, and τ."""
+"""The diagonal of the inverse K = (G + N0 I)⁻¹, and from it each user's bias correction and τ."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""An equalizer's estimates, weighted so that fusion only has to add them."""
+"""Weights an equalizer's estimates by their precision, so that fusion only has to add them."""
 
 from dataclasses import dataclass
 

@@ -45,7 +45,7 @@ class Stream:
 
 @dataclass
 class Wiring:
-    """Of one top. All names are those of the C++."""
+    """The wiring of one top. All names are those of the C++."""
 
     top: Top
     instances: list[str] = field(default_factory=list)

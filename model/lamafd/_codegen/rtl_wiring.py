@@ -126,7 +126,7 @@ def _instances(chain: Chain, inputs: dict[str, _Wires], mask: str = "") -> list[
 
 
 def _offer(valid: str, readies: list[str], own: str) -> str:
-    """A reader sees a shared beat once all others are ready. `gram` works on it before it is."""
+    """A reader's valid waits for the others' ready only: `gram` needs valid before it is ready."""
     return " && ".join([valid, *(ready for ready in readies if ready != own)])
 
 

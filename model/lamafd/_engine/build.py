@@ -95,7 +95,7 @@ def _name(stem: str, library: Path) -> str:
 
 
 def _fingerprint(target: str) -> str:
-    """Of the sources and the processor: machines that differ may share a home folder."""
+    """A hash of the sources and the processor: machines that differ may share a home folder."""
     cpuinfo = Path("/proc/cpuinfo")
     features = re.search(r"^flags.*", cpuinfo.read_text(), re.M) if cpuinfo.exists() else None
     machine = (platform.platform(), features[0] if features else platform.node(), target, _FLAGS)

@@ -1,4 +1,5 @@
-// What LAMA and lama-lmmse share: A and W of each channel, and their products with the beliefs.
+// Soft interference cancellation, for LAMA and lama-lmmse: A and W of each channel, and their
+// products with the beliefs.
 #pragma once
 
 #include "chunk.hpp"

@@ -1,7 +1,7 @@
-// The vectors that pass each block together, and the boundary that every equalizer has.
+// A chunk, which is a batch of one channel's vectors, and the interface of every equalizer.
 //
-// A group is as many users as a register has lanes. An array "by tile" has an element for each
-// group of each vector of the chunk.
+// A group is as many users as a SIMD register has lanes. A tile is one group of one vector. An
+// array "by tile" has an element for each tile of the chunk.
 #pragma once
 
 #include "datapath.hpp"
@@ -76,7 +76,7 @@ struct Chunk {
   }
 
   // Calls `step` with each tile and its element of each array. A block is several short passes,
-  // since the processor overlaps more trips of a short one.
+  // since the processor overlaps more iterations of a short loop.
   template <class Step, class... Elements>
   void pass(Step step, Elements*... by_tile) {
     const int vectors = count, each = groups;

@@ -12,7 +12,7 @@ class CompactLink {
 
   bool used() const { return used_; }
 
-  // A frame has one flag.
+  // A frame has one saturation flag for all its users.
   static void share_flag(Users& users) { users.saturated |= (users.saturated & kOwn) * kJoint; }
 
   Equalized vote(Datapath& path, const Equalized& own, Users& users) const {

@@ -4,7 +4,7 @@
 #include "job.hpp"
 #include "simd.hpp"
 
-// Of all equalizers. A design hands over the formats of those that it has.
+// The signals of all equalizers. A design passes the formats of only its own.
 #define LAMAFD_SIGNALS                                                                             \
   h, y, gram, mrc, gain, a, w, noise, x, interference, b, v, z, tau, rho, magnitude, log_rho, s,   \
       var, weighted, numerator, variance, llr, loading, factor, ratio, pivot_reciprocal, rough,    \

@@ -1,4 +1,4 @@
-// The posterior mean and variance of each user's symbol, from z and rho. Any equalizer may use it.
+// The posterior mean and variance of each user's QAM symbol, from z and rho, for any equalizer.
 #pragma once
 
 #include "chunk.hpp"
@@ -16,7 +16,7 @@ class Denoiser {
         addresses_(chunk.tiles()),
         entries_(chunk.tiles()) {}
 
-  // A smaller modulation's entries follow the larger one's, and are half as many.
+  // The modulations' tables lie in a row, largest first, each half as long as the one before.
   void choose(const Address* modulations) {
     const int both = table_size_ + table_size_ / ((2 << most_code_) - 1);
     for (int group = 0; group < chunk_.groups; ++group) {

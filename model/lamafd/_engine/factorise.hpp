@@ -1,4 +1,4 @@
-// The blocks balance and factorise: from G and N0 to L^-1 and the pivots' reciprocals.
+// Equilibration (`balance`) and the L D L^H factorisation: from G and N0 to L^-1 and D^-1.
 #pragma once
 
 #include "triangles.hpp"

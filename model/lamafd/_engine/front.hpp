@@ -1,7 +1,7 @@
 // G = H^H H and m = H^H y for each equalizer: a cluster's own in FD, and the sum of all in PD.
 //
-// Long formats mostly hold small values. So the products take short pairs whenever the inputs'
-// energies show, by Cauchy and Schwarz, that every sum fits them.
+// Long formats mostly hold small values. So the products use 16-bit integers (ShortPairs) whenever
+// the inputs' energies show, by the Cauchy-Schwarz inequality, that no sum can overflow.
 #pragma once
 
 #include "compact.hpp"
@@ -57,7 +57,7 @@ class Front {
     Antennas antennas;
     ShortPairs short_h;
     LongPairs long_h;
-    double energy = 0;  // no user's is larger
+    double energy = 0;  // an upper bound on each user's
     bool has_long_h = false;
   };
 
@@ -77,7 +77,7 @@ class Front {
 
   int sharing() const { return pd_ ? clusters_.size() : 1; }
 
-  // Column j of G is the MRC of column j of H. `adds` pools it with the cluster before.
+  // Column j of G is the MRC of column j of H. With `adds`, it is added to the previous clusters'.
   LAMAFD_BLOCK void cluster_gram(Datapath& path, Cluster& cluster, bool adds) {
     const Reals energies = inputs_.read_h(path, cluster.antennas, cluster.short_h);
     cluster.energy = kAlwaysShort ? 0 : largest(energies);

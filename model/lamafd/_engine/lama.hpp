@@ -38,7 +38,7 @@ class Lama {
   }
 
  private:
-  // Of the first iteration.
+  // The first iteration's rho and flags, which a channel's vectors share.
   struct First {
     Reals rho;
     Bits saturated;

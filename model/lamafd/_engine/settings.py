@@ -19,7 +19,7 @@ _ANY_OCTAVES = 100  # more than any user is scaled by, and far inside a double's
 
 @dataclass(frozen=True)
 class _Needs:
-    """Of one equalizer."""
+    """What one equalizer needs from the engine."""
 
     products: dict[tuple[str, str], int]  # the operands of each matrix product, and its terms
     settings: dict[str, ArrayLike]
@@ -72,7 +72,7 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
 
 
 def _cancelling(design: Design, antennas: Ints) -> _Needs:
-    """With the denoiser."""
+    """The needs of interference cancellation and of the denoiser."""
     core = core_of(design)
     mean, var = tables.denoiser_tables(design)
     return _Needs(

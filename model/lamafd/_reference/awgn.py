@@ -1,4 +1,4 @@
-"""One symbol in CN(0, σ²) noise, which is what each user sees in the large-system limit."""
+"""One QAM symbol in CN(0, σ²) noise, which is what each user sees in the large-system limit."""
 
 from collections.abc import Callable
 from functools import cache
@@ -53,7 +53,7 @@ def symbol_error_rate(constellation: Constellation, variance: float) -> float:
 
 
 def achievable_rate(constellation: Constellation, variance: float) -> float:
-    """The mutual information of the constellation, in bits a symbol."""
+    """The mutual information of the constellation, in bits per QAM symbol."""
     levels = constellation.levels
     gaps = (levels[:, None] - levels)[..., None] * np.sqrt(2 / variance)  # in standard deviations
     confusion = scipy.special.logsumexp(-gaps * (gaps / 2 + _NODES), axis=1) @ _WEIGHTS

@@ -1,4 +1,4 @@
-"""What an observation z = s + CN(0, τ) says about the symbol s."""
+"""The posterior and the LLRs of a QAM symbol s, observed as z = s + CN(0, τ)."""
 
 import numpy as np
 

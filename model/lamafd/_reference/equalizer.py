@@ -59,7 +59,7 @@ def equalizer(design: Design, uplink: Uplink) -> tuple[Complexes, Reals, Reals]:
 
 
 def _levelled(h: Complexes, y: Complexes, n0: Reals) -> tuple[Complexes, Complexes, Reals, Reals]:
-    """Near 1, by a power of two for each channel, which rounds nothing. With a column's energy."""
+    """Scales each channel to near 1 by a power of two. Also returns a column's mean energy."""
     sizes = np.abs(h)
     octaves = np.frexp(sizes.max(axis=(-2, -1)))[1].clip(-1000, 1000)[..., None]
     gain = np.ldexp(1.0, -octaves)

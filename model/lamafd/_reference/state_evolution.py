@@ -29,7 +29,7 @@ class LargeSystem:
     beta: float
     shares: tuple[float, ...]  # w_c of each equalizer: PD has one, with w = 1
     iterations: int | None  # of LAMA; None for its fixed point
-    mix: tuple[Constellation, ...] = ()  # where the users' differ: each is equally common
+    mix: tuple[Constellation, ...] = ()  # if the users' constellations differ: all equally common
 
     @classmethod
     def of(cls, design: Design, converged: bool = False) -> Self:
@@ -93,7 +93,7 @@ class LargeSystem:
         return np.sum(errors, axis=0) / counts.total()
 
     def _largest_fixed_point(self, n0: float, beta: float) -> float:
-        """Where LAMA stops. Iterating to it takes without bound near a phase transition."""
+        """Where LAMA stops. Near a phase transition, iterating to it takes arbitrarily long."""
 
         def growth(variance: Reals) -> Reals:
             return (n0 + beta * self._psi(variance)) / variance - 1

@@ -25,7 +25,7 @@ class Port:
     """A stream of one kind of record, or without a record of `bits` raw bits."""
 
     record: str = ""
-    # Of its FIFO in the kernel, as "skew" for kSkewDepth. An input's overrides its writer's.
+    # Its FIFO's depth in the kernel, as "skew" for kSkewDepth. An input's overrides its writer's.
     depth: str | None = None
     shared: bool = False  # an output whose every beat goes to each of its readers, or to none
     link_users: bool = False  # a beat has as many users as a link's, not `users_per_beat`
@@ -52,7 +52,7 @@ class Block:
         return self.part_of or self.name
 
     def product_widths(self, core: Core) -> set[tuple[int, int]]:
-        """Of the operands as signed numbers, the narrower one first."""
+        """The operands' widths as signed numbers, the narrower one first."""
 
         def width(operand: str | Format) -> int:
             fmt = core.formats[operand] if isinstance(operand, str) else operand
@@ -104,7 +104,7 @@ class Step:
 
 
 def user_beats(core: Core) -> int:
-    """In a channel, for a stream that carries every user of every vector."""
+    """The beats in a channel, for a stream that carries every user of every vector."""
     return core.user_beats * core.vectors_per_channel
 
 
@@ -114,7 +114,7 @@ def link_beats(core: Core) -> int:
 
 
 def for_each_user(core: Core, multipliers: int, beats_each: int = 1, products: int = 0) -> Work:
-    """Of a block with so many multipliers for each user of a beat."""
+    """The work of a block with so many multipliers for each user of a beat."""
     return Work(
         beats_each * user_beats(core),
         multipliers * core.parallelism.users_per_beat,

@@ -149,7 +149,7 @@ def flattened(
 
 
 def instances(design: Design) -> list[Instance]:
-    """Of all chips together, if each cluster has its own and they all go straight to the root."""
+    """The blocks of all chips, if each cluster has its own and they all go straight to the root."""
     links = cluster_links(design)
     clusters = (step for number in range(len(links)) for step in cluster_chip(design, number))
     return list(flattened([*clusters, *fusion_chip(design, links)], design.antennas))

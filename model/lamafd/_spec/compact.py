@@ -16,7 +16,7 @@ _WIDTHS_TRIED = 4
 class FrameLayout:
     """Of the frames that a cluster sends, or of the sums that a node sends. All are in bits."""
 
-    part: int  # each of a user's two parts
+    part: int  # a user's real or imaginary part
     third: int  # what follows them: ρ in FD, and in PD a cluster's exponent
     entry: int  # of G
     vector: int  # a vector's whole frame, without its padding
@@ -42,7 +42,7 @@ def modulation_width(design: Design) -> int:
 
 
 def layout(design: Design, sums: bool) -> FrameLayout:
-    """Of the narrowest beats that cost no cycles, it has those with the least padding.
+    """Tries the few narrowest beat widths that cost no cycles, and picks the least padded.
 
     PD's frames take no more beats than on the exact link, and FD's no more than a vector's samples.
     """

@@ -41,16 +41,16 @@ class Constellation:
         return self._amplitude(self.level_bits)
 
     def modulate(self, bits: Ints) -> Complexes:
-        """Bits (..., bits) to symbols (...)."""
+        """Bits (..., bits) to QAM symbols (...)."""
         return self._amplitude(bits[..., 0::2]) + 1j * self._amplitude(bits[..., 1::2])
 
     def decide(self, z: Complexes) -> Ints:
-        """The bits (..., bits) of the symbol nearest to each z."""
+        """The bits (..., bits) of the QAM symbol nearest to each z."""
         by_position = self.level_bits[np.argsort(self.levels)]
         return by_position[self._positions(z)].swapaxes(-1, -2).reshape(*z.shape, self.bits)
 
     def is_wrong(self, z: Complexes, sent: Complexes) -> Bools:
-        """Whether the symbol nearest to z is not the one that was sent."""
+        """Whether the QAM symbol nearest to z is not the one that was sent."""
         differs = self._positions(z) != self._positions(sent)
         return differs[..., 0] | differs[..., 1]
 
@@ -83,5 +83,5 @@ def by_modulation(codes: Ints, compute: Callable[[Constellation], NDArray[Any]])
 
 
 def modulate(codes: Ints, bits: Ints) -> Complexes:
-    """Bits (..., most bits) to symbols (...). A smaller constellation takes the first bits."""
+    """Bits (..., most bits) to QAM symbols (...). A smaller constellation takes the first bits."""
     return by_modulation(codes, lambda own: own.modulate(bits[..., : own.bits]))

@@ -18,7 +18,7 @@ class Core:
     cluster_sizes: tuple[int, ...]
     vectors_per_channel: int
     pd: bool  # PD: the clusters' G and m are added up, and equalized once
-    compact: bool  # the clusters round what they send, and send it in checked frames
+    compact: bool  # the clusters round what they send, and send it in frames with a CRC
     tracked: bool  # d and W are measured on each channel, where Algorithm 1 takes constants
     stages: int  # T, or 1 for an equalizer that does not iterate
     constellation: Constellation
@@ -45,12 +45,12 @@ class Core:
 
     @property
     def user_beats(self) -> int:
-        """Of one vector, on every stream from the equalizer's input to z."""
+        """The beats of one vector, on every stream from the equalizer's input to z."""
         return ceil_div(self.users, self.parallelism.users_per_beat)
 
     @property
     def link_beats(self) -> int:
-        """Of one vector, on a link."""
+        """The beats of one vector, on a link."""
         return ceil_div(self.users, self.parallelism.link_users)
 
     @property

@@ -33,7 +33,7 @@ def resolve_formats(
     own = (*equalizer.signals, *on_link)
     formats: dict[str, Format] = {}
     for name, signal in SIGNALS.items():
-        if name == "weighted":  # must hold the largest ρ times a symbol, or fusion is biased
+        if name == "weighted":  # must hold the largest ρ times a QAM symbol, or fusion is biased
             peak = 2.0 ** (formats["rho"].integer + 1)
             ranges[name] = Range(22, peak, peak)
         if name not in own and name not in chosen:

@@ -22,7 +22,7 @@ class Length:
 
     name: str
     count: Callable[[Design], int]
-    user_lanes: bool = False  # it counts the users of a beat. A single one's columns have no number
+    user_lanes: bool = False  # it counts a beat's users. With one, columns have no number
 
 
 @dataclass(frozen=True)

@@ -129,7 +129,7 @@ def z_frame(design: Design) -> Frame:
 
 
 def z_places(design: Design) -> list[tuple[int, str]]:
-    """For each field of z: its user's place in the beat, and its name among that user's fields."""
+    """For each field of z: its user lane, and its name among that user's fields."""
     core, places = core_of(design), []
     for field in z_frame(design).fields:
         name, number, part = re.split(r"(\d+|$)", field.name, maxsplit=1)

@@ -7,9 +7,9 @@ from lamafd._spec.parallelism import matrix_cycles
 
 
 def one_bank_antennas(core: Core) -> int:
-    """From here on, one bank of finished sums will do: it is read in half a channel's time.
+    """The antennas from which `gram` needs only one bank: it is read in half a channel's time.
 
-    That saves only if it is then plain flip-flops, which takes all rows of G at once.
+    That saves area only if the bank is then flip-flops, which needs all rows of G at once.
     """
     one_phase = core.parallelism.gram_rows >= core.users
     return 2 * max(gram_beats(core), 8) if one_phase else core.antennas + 1

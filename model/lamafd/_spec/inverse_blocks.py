@@ -37,7 +37,7 @@ def _spread(core: Core, antennas: int) -> Work:
 
 
 def solve_lanes_used(core: Core) -> int:
-    """By all the users of a beat. None has a lane that lies past its longest row."""
+    """Summed over a beat's user lanes. Each needs no more than its longest row has entries."""
     user_lanes = core.parallelism.users_per_beat
     longest = (max(range(user_lane, core.users, user_lanes)) + 1 for user_lane in range(user_lanes))
     return sum(min(core.inverse.solve_lanes, row) for row in longest)
@@ -60,7 +60,7 @@ def _refine(core: Core, antennas: int) -> Work:
 
 
 def _factorise_products(core: Core) -> Products:
-    """A pivot's reciprocal lies on a straight line between two entries of a table.
+    """A pivot's reciprocal is interpolated between two entries of a table.
 
     Their difference has at most the bits of the position between them.
     """

@@ -72,8 +72,8 @@ def resolve_inverse_parallelism(
     vector_period = max(vector_cycles, sweep)
     period = max(channel_cycles, loading, eliminating, unloading, vector_period * vectors)
 
-    # A context is held from its first write to its last read. Its steps also wait for the other
-    # contexts' steps, which takes about as long again as they do themselves.
+    # A channel holds its context from its first write to its last read. Its steps also wait for
+    # those of other channels, which about doubles their time.
     factorising = loading + 2 * eliminating + users * STEP_LATENCY + unloading
     contexts = 1 + ceil_div(factorising, period)
     solving = 2 * (sweep + users + STAGE_LATENCY)

@@ -21,7 +21,7 @@ _UNUSABLE = Field(
 
 _NOTE_RECORD = record(
     "note",
-    "What travels beside one user's row through the factorisation.",
+    "The sideband of one user's row in the factorisation.",
     Field("shift", signal("shift"), "the user's scale, in octaves above the least"),
     Field("loading", signal("loading"), "N0 on the user's scale"),
     Field("silent", FLAG, "the user's entry of G's diagonal is 0"),
@@ -34,7 +34,7 @@ _DIVISOR = record(
     "divisor",
     "The reciprocal of a pivot.",
     Field("mantissa", signal("pivot_reciprocal"), "of the reciprocal"),
-    Field("zeros", Number("zeros", _zeros, whole=True), "the pivot's, between its sign and a 1"),
+    Field("zeros", Number("zeros", _zeros, whole=True), "the pivot's leading zeros"),
 )
 
 BALANCED_WORD = record(
@@ -42,7 +42,7 @@ BALANCED_WORD = record(
     "Part of a row of the scaled G + N0 I. A row ends with the word that holds its diagonal.",
     Field("entries", signal("factor"), "0 past the diagonal", complex=True, length=_FACTOR_LANES),
     _NOTE,
-    Field("saturated", FLAG, "in this channel. It counts on the channel's last word"),
+    Field("saturated", FLAG, "in this channel. It is read on the channel's last word"),
 )
 
 FACTOR_WORD = record(
@@ -57,7 +57,7 @@ FACTOR_WORD = record(
 
 RELIABILITY = record(
     "reliability",
-    "What a channel's factor says of one user. The numbers are 0 if the user is unheard.",
+    "One user's bias correction and error variance. All are 0 if the user is unheard.",
     Field("unbias", signal("unbias"), "1/mu"),
     _TAU,
     RHO,

@@ -7,8 +7,8 @@ from lamafd._spec.design import Design, core_of
 
 SEQUENCE_WIDTH = 8
 POSITION_WIDTH = 12
-INDEX_WIDTH = 8  # of a frame's place in its channel, on the compact link
-LONGEST_REPEAT = 256  # beats. A longer step back may be a loss of so many that the position wrapped
+INDEX_WIDTH = 8  # of a frame's index in its channel, on the compact link
+LONGEST_REPEAT = 256  # beats. A longer step back may be a loss that wrapped the position
 GIVE_UP_CYCLES = 1024  # that a node waits, in mid-channel, for a silent link that has been masked
 
 

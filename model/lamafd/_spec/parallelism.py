@@ -62,7 +62,7 @@ def resolve_parallelism(
     user_beats = ceil_div(users, user_lanes)
     vector_cycles = max(rows // per_beat, user_beats)
     channel_cycles = max(vector_cycles * vectors_per_channel, rows, users)
-    # In PD, G has the link only while no m is on it. Wider beats leave it half of the cycles.
+    # In PD, G and m share the link. Beats of m that are twice as wide leave G half of the cycles.
     link_users = 2 * user_lanes if pd and 1 < user_lanes < users else user_lanes
 
     def fewest_lanes(sweeps: int, budget: int) -> int:
@@ -122,7 +122,7 @@ def _check_chosen(chosen: Mapping[str, int], users: int, sizes: Sequence[int]) -
         "users_per_beat": (1, users),
         "lut_products": (0, MOST_LUT_PRODUCTS),
     }
-    # The check of the user lanes comes first, since others depend on them.
+    # `users_per_beat` is checked first, since other keys' limits depend on it.
     for name, value in sorted(chosen.items(), key=lambda entry: entry[0] != "users_per_beat"):
         if name not in KNOBS:
             raise unknown("key in [hardware]:", name, KNOBS)

@@ -50,25 +50,25 @@ _NUMBER = Field("number", unsigned("sequence", SEQUENCE_WIDTH), "the channel's s
 _N0 = Field("n0", signal("n0"), "the noise power")
 BAD_FRAME = Field("bad_frame", FLAG, "a frame on the way here was cut short, too long or missing")
 SATURATED = Field("saturated", FLAG, "a value on the way here was out of its format's range")
-Z = Field("z", signal("z"), "the estimate of the symbol", complex=True)
+Z = Field("z", signal("z"), "the estimate of the QAM symbol", complex=True)
 RHO = Field("rho", signal("rho"), "the precision of z, 1/tau")
 
 _LABEL = record(
     "label",
-    "What a channel's header says of it, for one user.",
+    "One user's part of a channel's header.",
     Field("modulation", _CODE, "0 to 3, for QPSK to 256-QAM"),
     _NUMBER,
 )
 LABEL = Field("label", _LABEL, "of this user and channel")
 
 _FLAGS = record(
-    "flags", "What travels beside one user of one vector.", _TAG, _LAST, BAD_FRAME, LABEL, SATURATED
+    "flags", "The sideband of one user of one vector.", _TAG, _LAST, BAD_FRAME, LABEL, SATURATED
 )
 FLAGS = Field("flags", _FLAGS, "of this user and vector")
 
 _HEADER = record(
     "header",
-    "What a channel's first beat says of it.",
+    "A channel's settings, from its first beat.",
     _N0,
     Field("modulations", _CODE, "each user's modulation", length=USERS),
     _NUMBER,
@@ -76,7 +76,7 @@ _HEADER = record(
 
 ROW = record(
     "row",
-    "One antenna's row of H. All but h counts on a channel's last row.",
+    "One antenna's row of H. All but h is read on a channel's last row.",
     Field("h", signal("h"), "an entry for each user", complex=True, length=USERS),
     Field("header", _HEADER, "of this channel"),
     BAD_FRAME,
@@ -84,7 +84,7 @@ ROW = record(
 
 SAMPLES = record(
     "samples",
-    "A beat of y. All but y counts on a vector's last beat.",
+    "A beat of y. All but y is read on a vector's last beat.",
     Field("y", signal("y"), "a sample for each antenna of the beat", complex=True, length=_SAMPLES),
     _TAG,
     _LAST,
@@ -130,7 +130,7 @@ VOTES = user_record(
 
 _LINK_FLAGS = record(
     "link_flags",
-    "What travels beside a link's lanes. A beat of G uses the first user's place.",
+    "The sideband of a link's beat. A beat of G uses the first user lane.",
     _TAG,
     _LAST,
     BAD_FRAME,
@@ -148,7 +148,7 @@ LINK = record(
     Field("n0", signal("n0"), "the noise power, in a beat of G"),
     Field("flags", _LINK_FLAGS, "of this beat"),
     Field("position", _POSITION, "the channel's beats before this one"),
-    Field("of_gram", FLAG, "the beat is part of G. The exact link's ports do without this"),
+    Field("of_gram", FLAG, "the beat is part of G. The exact link's ports omit this"),
     Field("frame_ends", FLAG, "the last beat of G, or of a vector"),
 )
 
@@ -165,10 +165,10 @@ FRAME_HEAD = record(
 
 FUSED = record(
     "fused",
-    "A beat of the core's output. The places past a vector's last user hold 0.",
+    "A beat of the core's output. User lanes past a vector's last user are 0.",
     replace(Z, length=_USERS_PER_BEAT),
     Field("variance", signal("variance"), "the error variance of z", length=_USERS_PER_BEAT),
-    Field("llr", signal("llr"), "one for each bit of each user's symbol", length=_LLRS),
+    Field("llr", signal("llr"), "one for each bit of each user's QAM symbol", length=_LLRS),
     _TAG,
     replace(SATURATED, length=_USERS_PER_BEAT),
     BAD_FRAME,
