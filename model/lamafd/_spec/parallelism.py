@@ -138,8 +138,8 @@ def _check_chosen(chosen: Mapping[str, int], users: int, sizes: Sequence[int]) -
             raise LamafdError(f"hardware.{name} is {value}. Choose a power of two.")
         if value % step:
             raise LamafdError(
-                # `users_per_beat` is checked first, since other keys depend on it.
-                "leave it out."
+                f"hardware.{name} is {value}. Choose a multiple of users_per_beat ({user_lanes}), "
+                "or leave it out."
             )
         if name == "antennas_per_beat" and any(size % value for size in sizes):
             raise LamafdError(
