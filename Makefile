@@ -17,7 +17,7 @@ test-sweep: MARKED = sweep
 test-sweep: lint-sweep
 test test-slow test-sweep: TOOLS += iverilog tclsh
 test test-slow test-sweep: $(VENV)/.test
-	$(BIN)/python -m compileall -q model rtl_tb $(VENV)/lib/*/site-packages/cocotb*/
+	$(BIN)/python -m compileall -q model rtl_tb
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m '$(MARKED)' $(PYTEST_FLAGS)
 
 # Too slow for CI. ARGS goes to the script.
@@ -66,8 +66,9 @@ $(VENV)/.test $(VENV)/.lint $(VENV)/.sionna: $(VENV)/.%: $(VENV)/.lamafd
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@
 
-# In one call of pip, and without bytecode for the thousands of modules that are never imported.
+# One call of pip. It would compile the bytecode on one core, with that of the packages' own tests.
 $(VENV)/.ci: pyproject.toml | tools
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable ".[lint,test]"
+	-$(BIN)/python -m compileall -qq -j0 -x '/tests/' $(VENV)/lib/*/site-packages
 	@touch $(VENV)/.lamafd $(VENV)/.lint $(VENV)/.test $@

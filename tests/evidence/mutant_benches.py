@@ -38,7 +38,8 @@ BENCHED = {*GENERIC, *(block for blocks in BLOCKS.values() for block in blocks)}
 COMPACT_ONLY = re.compile(
     r"compact|crc|(un)?pack|deframe|(un)?float|sideband|round_|widen_|half_gram|mirror"
 )
-ON_LINKS = ("framer", "h_framer", "y_framer")
+EXACT_PORTS = ("link_in", "link_out")  # only the tops for separate chips have them
+ON_LINKS = ("framer", "h_framer", "y_framer")  # they pass on the channels' numbers
 
 FIRST_CORES = ("mrc", "wide-pd", "wide-mix", "wide-lmmse")
 SCENARIOS_OF = {
@@ -61,10 +62,13 @@ def benched_around(module):
 
 def has_part(design, mutant):
     path = Path(mutant.file)
-    if COMPACT_ONLY.match(path.stem.removeprefix("lamafd_")):
-        pd = design.architecture == "pd"
-        others = re.search("vote" if pd else "terms|half_gram|mirror", path.stem)
-        return design.link == "compact" and not others
+    module = path.stem.removeprefix("lamafd_")
+    if re.search("_vote" if design.architecture == "pd" else "_terms|half_gram|mirror", module):
+        return False
+    if COMPACT_ONLY.match(module):
+        return design.link == "compact"
+    if module in EXACT_PORTS:
+        return design.link != "compact"
     return path.parent.name != "lmmse" or equalizer_of(design).inverts
 
 
@@ -121,9 +125,5 @@ def benches(mutant):
         long = on("faults", partial(faults, "verilator"), LONG_ON_CHIPS, LONG_FAULTS)
     if path.parent.name != "link" and module not in ON_LINKS:
         return own | whole
-    first = (
-        dict(list(whole.items())[:2])
-        if module not in (*SCENARIOS_OF, "link_in", "link_out")
-        else {}
-    )
+    first = dict(list(whole.items())[:2]) if module not in (*SCENARIOS_OF, *EXACT_PORTS) else {}
     return own | first | chips | whole | long

@@ -43,6 +43,7 @@ _NOT_DESIGN = (
     "lamafd_types_pkg.sv",
     "lamafd_lama_pkg.sv",
     "axi.hpp",
+    "pipeline.hpp",
     "stage.hpp",
     "types.hpp",
 )
