@@ -13,6 +13,7 @@ PACKAGE = Path(lamafd.__file__).parent
 LAYERS = [
     {"__init__", "__main__"},
     {"_cli"},
+    {"_commands"},
     {"_reports"},
     {"_verify", "_synth", "_dumps"},
     {"_codegen", "_vectors"},
@@ -24,7 +25,7 @@ LAYERS = [
     {"_engine", "_bittrue", "_reference", "_channels"},
     {"_spec"},
     {"_system"},
-    {"_arrays", "_errors", "_progress"},
+    {"_arrays", "_caller", "_errors", "_progress"},
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 PRIVATE = {name for name in vars(Design) if name.startswith("_") and not name.endswith("__")}

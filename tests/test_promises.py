@@ -54,6 +54,16 @@ def test_a_command_keeps_its_flags(command):
         (lamafd.equalize, "design H y n0", "arithmetic modulations active_clusters trace jobs"),
         (lamafd.state_evolution, "design snr_db", "converged"),
         (lamafd.sionna_equalizer, "design", ""),
+        (lamafd.ser, "design", "level"),
+        (lamafd.explore, "design", ""),
+        (lamafd.vectors, "design", ""),
+        (lamafd.verify, "design", ""),
+        (lamafd.compare, "golden dump", ""),
+        (lamafd.synth, "design", ""),
+        (lamafd.export, "design", ""),
+        (lamafd.read_vectors, "folder", ""),
+        (lamafd.read_channels, "path design axes", "no_power_control"),
+        (lamafd.SerResult.snr_for, "self", "ser code_rate curve"),
         (Design.load, "source", ""),
         (lamafd.Equalized.as_fxp, "self name", ""),
     ],
@@ -62,6 +72,30 @@ def test_a_function_keeps_its_arguments(function, positional, keywords):
     names = list(inspect.signature(function).parameters)
     assert names[: len(positional.split())] == positional.split()
     assert set(names) >= set(keywords.split())
+
+
+@pytest.mark.parametrize("name", sorted(FLAGS.keys() - {"init", "se", "paper"}))
+def test_a_function_has_a_keyword_for_each_flag_of_its_command(name):
+    flags = {option.name for option in typer.main.get_command(app).commands[name].params}
+    keywords = set(inspect.signature(getattr(lamafd, name)).parameters)
+    assert flags - keywords <= {"settings", "as_json"}
+
+
+@pytest.mark.parametrize(
+    ("name", "members"),
+    [
+        ("SerResult", "as_dict plot curves snr_for"),
+        ("ExploreResult", "as_dict plot chosen"),
+        ("VerifyResult", "as_dict plot"),
+        *((f"{name}Result", "as_dict") for name in ("Vectors", "Compare", "Synth", "Export")),
+        ("GoldenVectors", "design H y n0 modulations active_clusters"),
+        ("GoldenVectors", "z variance llr saturated sent"),
+    ],
+)
+def test_a_result_keeps_its_members(name, members):
+    kind = getattr(lamafd, name)
+    assert name in lamafd.__all__
+    assert {*dir(kind), *kind.__dataclass_fields__} >= set(members.split())
 
 
 def test_the_classes_keep_their_members():

@@ -155,9 +155,10 @@ def _floating(design: Design, uplink: Uplink) -> Equalized:
     return Equalized(z, variance, llr, np.zeros(z.shape, dtype=bool))
 
 
-def require_design(design: object) -> None:
+def require_design(design: object) -> Design:
     if not isinstance(design, Design):
         raise LamafdError(f"design is {design!r}, not a Design. Use Design.load(name_or_path).")
+    return design
 
 
 def numbers(name: str, values: ArrayLike, kind: type) -> NDArray[Any]:

@@ -1,7 +1,8 @@
 """What lamafd raises and warns about, and the words that its messages share."""
 
 import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -49,6 +50,20 @@ class Listener:
 
 
 NOBODY = Listener(lambda _: None, lambda _: None)
+
+
+@contextmanager
+def system_errors_explained() -> Iterator[None]:
+    """A path that cannot be used, a full disk and a lack of memory become a LamafdError."""
+    try:
+        yield
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        raise LamafdError(
+            f"{where}{error.strerror or error}. Check the path, its rights and the free space."
+        ) from error
+    except MemoryError as error:
+        raise LamafdError("out of memory. Use fewer vectors, or a smaller design.") from error
 
 
 def printable(text: str) -> str:

@@ -6,7 +6,7 @@ design's formats, and in formats with more integer bits.
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from lamafd._arrays import Reals
+from lamafd._caller import set_flags, setting
 from lamafd._clipping import FAULTS, FOLLOWERS, INPUTS, Clipping, faults
 from lamafd._engine.run import Results
 from lamafd._errors import LamafdError, Recurring, ScalingWarning, SingularChannel, some
@@ -97,8 +98,8 @@ class Diagnosis:
             f"these signals clip: {clipped}. That costs about {self.loss}."
         )
 
-    def remedy(self, spelling: str) -> str:
-        """`spelling` is the change of `formats`, as this user would write it."""
+    def remedy(self, spell: Callable[..., str]) -> str:
+        spelling = spell(formats=self.formats)
         narrower = "bring the users' powers closer together, and H's columns near unit norm"
         if not self.formats:
             return f"No format of up to {MAX_WIDTH} bits mends it: {narrower}."
@@ -109,14 +110,16 @@ class Diagnosis:
             f"come nearest: {spelling}"
         )
 
-    def for_command(self) -> str:
-        settings = " ".join(f"--set formats.{name}={fmt}" for name, fmt in self.formats.items())
-        return f"{self.finding} {self.remedy(settings)}"
+    def __str__(self) -> str:
+        return f"{self.finding} {self.remedy(setting)}"
+
+    def for_report(self) -> str:
+        """A report is the same whoever asked for it, and its remedies are commands."""
+        return f"{self.finding} {self.remedy(set_flags)}"
 
     def warn(self, stacklevel: int, offer_gain: bool = True) -> None:
         """`stacklevel` counts from the caller of this method, as in `warnings.warn`."""
-        change = f"design.replace(formats={{**design.formats, **{dict(self.formats)}}})"
-        text = f"{self.finding} {self.remedy(change)}"
+        text = str(self)
         if self.gain and offer_gain:
             text += f"\nOr multiply H and y by {self.gain:g}, and n0 by its square."
         warnings.warn(Recurring.of("{}", text), ScalingWarning, stacklevel=stacklevel + 1)

@@ -197,8 +197,8 @@ def _warn_of_losses(design: Design, clipping: Clipping, faint_loss_db: float) ->
         message = Recurring.of(
             "some users are too faint for the design's formats, beside the strongest user or the "
             "noise. Their errors or variances are up to {:.1f} dB off floating point's. Bring the "
-            "users' powers closer together, or find formats for them with lamafd explore and its "
-            "--power-spread and --snr.",
+            "users' powers closer together, or find formats for them with lamafd.explore and its "
+            "`power_spread` and `snr`.",
             faint_loss_db,
         )
         warnings.warn(message, ScalingWarning, stacklevel=4)

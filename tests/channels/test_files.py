@@ -48,7 +48,7 @@ def test_a_pool_gives_each_channel_different_columns(tmp_path):
 
 def test_sizes_that_fit_two_orders_ask_for_the_axes(tmp_path):
     np.save(tmp_path / "h.npy", STACK[:2])
-    with pytest.raises(LamafdError, match="--axes nbu or --axes ubn"):
+    with pytest.raises(LamafdError, match="axes='nbu' or axes='ubn'"):
         drawn(tmp_path / "h.npy")
     np.testing.assert_allclose(drawn(tmp_path / "h.npy", 2, axes="nbu"), UNIT[:2])
 

@@ -5,7 +5,7 @@ from lamafd import Design, LamafdError
 from lamafd._channels.model import ChannelModel, HardestChannels
 from lamafd._channels.sources import IidChannels
 from lamafd._channels.stimulus import transmit
-from lamafd._cli.options import ChannelOptions
+from lamafd._commands.options import channel_model
 from lamafd._spec.schedule import Schedule
 from lamafd._vectors.golden import read_golden
 from lamafd._vectors.plan import plan_random
@@ -93,7 +93,7 @@ def test_the_hardest_channel_is_judged_by_its_live_layers():
 
 def test_golden_vectors_tell_an_idle_layer_from_one_that_rounds_to_zero(tmp_path):
     design = Design.load("tiny").replace(formats={"h": "s4/3"})
-    source = ChannelOptions(power_spread=40, layers="1:2").model(8, 2)
+    source = channel_model({"power_spread": 40, "layers": "1:2"}, 8, 2)
     plan = plan_random(design, source, Schedule.of(design), 60, 1, [20])
     write_vectors(plan, tmp_path)
     golden = read_golden(tmp_path)
@@ -105,11 +105,11 @@ def test_golden_vectors_tell_an_idle_layer_from_one_that_rounds_to_zero(tmp_path
 
 @pytest.mark.parametrize("text", ["0", "5", "3:2", "1:5", "1,2", "1:2:3", "-1", "two", ""])
 def test_a_count_of_layers_that_the_design_cannot_have_is_refused(text):
-    with pytest.raises(LamafdError, match=r"--layers.*1(:| to )4"):
-        ChannelOptions(layers=text).model(16, 4)
+    with pytest.raises(LamafdError, match=r"layers.*1(:| to )4"):
+        channel_model({"layers": text}, 16, 4)
 
 
 def test_all_layers_live_is_the_plain_channel():
-    plain, four, some = (ChannelOptions(layers=text).model(16, 4) for text in (None, "4", "1:4"))
+    plain, four, some = (channel_model({"layers": text}, 16, 4) for text in (None, "4", "1:4"))
     assert plain.identity == four.identity != some.identity
     assert not some.iid

@@ -223,7 +223,7 @@ def test_a_simulators_layout_gives_its_streams(tmp_path, array, axes):
 )
 def test_subcarriers_never_become_users_unasked(tmp_path, array, users):
     np.save(tmp_path / "h.npy", array)
-    with pytest.raises(LamafdError, match=r"Add --axes .*Sionna's uplink is nnbuunn"):
+    with pytest.raises(LamafdError, match=r"Add axes=.*Sionna's uplink is nnbuunn"):
         read(tmp_path / "h.npy", users)
 
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from lamafd import Design
-from lamafd._cli.options import parse_snr
+from lamafd._commands.options import snr_list
 from lamafd._system import tools
 
 
@@ -41,7 +41,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(
     ],
 )
 def test_an_snr_range_includes_both_ends(text, snrs):
-    assert parse_snr(text) == snrs
+    assert snr_list(text) == snrs
 
 
 def test_init_writes_the_design_that_it_was_given(lamafd_command, tmp_path):

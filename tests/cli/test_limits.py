@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from lamafd import Design, equalize
-from lamafd._cli import ser
+from lamafd._commands import ser
 from lamafd._reports import charts
 from lamafd._system.output import files_in
 from lamafd._verify import run as verify

@@ -205,7 +205,7 @@ def test_a_capture_that_lost_an_early_beat_is_placed_by_its_first_beats(verdict,
 
 def test_a_dump_too_short_to_show_its_radix_is_asked_about(verdict):
     text = lines([[v if n == 2 else f"'h{v:x}" for n, v in enumerate(RUN.beats[0])]], "{}")
-    with pytest.raises(LamafdError, match=r"too short to show its radix.*Give --radix"):
+    with pytest.raises(LamafdError, match=r"too short to show its radix.*Give `radix`"):
         verdict(text, partial=True)
     assert verdict(text, radix=10, partial=True).passed
 

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from itertools import product
 
+from lamafd._caller import option
 from lamafd._channels.variables import Variable
 from lamafd._errors import LamafdError
 
@@ -27,7 +28,8 @@ class Wanted:
     def __post_init__(self) -> None:
         if self.axes is not None and not re.fullmatch("b+c?n*u+", "".join(sorted(self.order))):
             raise LamafdError(
-                f"--axes {self.axes} is not an axis order. Use {LETTERS}, as in --axes bun."
+                f"{option('axes', self.axes)} is not an axis order. Use {LETTERS}, as in "
+                f"{option('axes', 'bun')}."
             )
 
     @property

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from lamafd._arrays import Complexes, Ints, Reals
+from lamafd._caller import setting
 from lamafd._channels.axes import Wanted
 from lamafd._channels.capture_modulations import MODULATION_NAMES, recorded_codes
 from lamafd._channels.files import find_channel, layout, tell_of_others
@@ -78,7 +79,9 @@ def load_capture(
     h, y, n0 = (_named(contents, within, name) for name in _NAMES)
     channels = find_channel(contents, [h], wanted, listener)
     if channels.shape[2] != users:
-        raise LamafdError(f"{path}: {h} has more than {users} users. Match it with --set users=…")
+        raise LamafdError(
+            f"{path}: {h} has more than {users} users. Match it with {setting(users=...)}"
+        )
     samples = _samples(path, y, channels)
     description = printable(
         f"capture {path.name}, with H as {layout(channels, users)}; one gain for each channel, to "

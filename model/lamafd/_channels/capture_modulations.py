@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamafd._arrays import Ints
+from lamafd._caller import option
 from lamafd._channels.file_array import Unread, readable
 from lamafd._channels.stack import Stack
 from lamafd._channels.variables import Variable, own_name
@@ -46,7 +47,8 @@ def recorded_codes(
     except _Ambiguous as doubt:
         listener.warn(
             f"{path}: {some(found)} is not used, since {doubt}. Every user gets the design's "
-            "modulation. Save the bits per symbol (2, 4, 6 or 8) as Qm, or give --modulations."
+            "modulation. Save the bits per symbol (2, 4, 6 or 8) as Qm, or give "
+            f"{option('modulations')}."
         )
         return None
 

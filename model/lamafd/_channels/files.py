@@ -2,8 +2,14 @@
 
 import re
 from collections.abc import Collection
+from typing import Any
 
+from numpy.typing import NDArray
+
+from lamafd._arrays import Complexes
+from lamafd._caller import option, setting
 from lamafd._channels.axes import KNOWN_LAYOUTS, LETTERS, Orders, Wanted, orders_of
+from lamafd._channels.file_array import MOST_VALUES
 from lamafd._channels.sources import StoredChannels
 from lamafd._channels.stack import Stack
 from lamafd._channels.value_checks import tell_of_values, usable_matrices
@@ -20,16 +26,22 @@ _PATHS_AND_DELAYS = {"coeff": "delay", "a": "tau"}  # as QuaDRiGa and Sionna nam
 
 
 def load_channels(
-    spec: str,
+    spec: str | NDArray[Any],
     antennas: int,
     users: int,
     axes: str | None = None,
     power_control: bool = True,
     listener: Listener = NOBODY,
 ) -> StoredChannels:
-    """`spec` is FILE or FILE:VARIABLE. `axes` has a letter for each axis, as in "bun"."""
-    path, chosen = split_spec(spec)
-    wanted, contents = Wanted(antennas, users, axes), Contents.of(path)
+    """`spec` is FILE, FILE:VARIABLE or an array. `axes` has a letter for each axis, as in "bun"."""
+    if isinstance(spec, str):
+        path, chosen = split_spec(spec)
+        wanted, contents = Wanted(antennas, users, axes), Contents.of(path)
+    else:
+        if axes is None and spec.shape[-2:] == (antennas, users):  # as `equalize` takes H
+            axes = "bu".rjust(spec.ndim, "n")
+        wanted, contents = Wanted(antennas, users, axes), Contents.of_array(spec)
+        path, chosen = contents.path, None
     offered = [contents.named(chosen)] if chosen is not None else contents.variables.values()
     stack = find_channel(contents, offered, wanted, listener)
     if chosen is None:
@@ -41,10 +53,30 @@ def load_channels(
         else "one gain for each matrix, to a mean column energy of 1"
     )
     description = printable(f"{path.name}:{stack.variable.name}, {layout(stack, users)}; {scaling}")
-    matrices = stack.loaded()
+    matrices = stack.loaded() if isinstance(spec, str) else stack.whole()
     usable = usable_matrices(stack, matrices, users, listener)
     tell_of_values(contents, stack, matrices[0 if usable is None else int(usable[0])], listener)
     return StoredChannels(matrices, users, power_control, description, usable)
+
+
+def load_matrices(spec: str, axes: str | None) -> Complexes:
+    """A file's values as (N, antennas, positions), where no design's sizes tell what is what.
+
+    The variable is the named one, the only one, or H. Its last axes are antennas and positions.
+    """
+    path, chosen = split_spec(spec)
+    contents = Contents.of(path)
+    first, *others = contents.variables
+    variable = contents.named(chosen or ("H" if others else first))
+    order = Wanted(0, 0, axes).order or "bu".rjust(len(variable.shape), "n")
+    if len(order) != len(variable.shape) or variable.is_complex == ("c" in order):
+        raise LamafdError(
+            f"{path}: {variable} is no complex array in the order {order}. Give a design, or "
+            f"another {option('axes')} ({LETTERS})."
+        )
+    if variable.size > MOST_VALUES:
+        raise LamafdError(f"{path}: {variable} has over {MOST_VALUES:,} values. Save a part of it.")
+    return Stack(variable, order).whole()
 
 
 def _tell_of_name(stack: Stack, listener: Listener) -> None:
@@ -79,14 +111,14 @@ def find_channel(
         raise LamafdError(
             f"{path} holds no channel with {wanted.antennas} antennas and at least {wanted.users} "
             f"users{f' in the order {wanted.axes}' if wanted.axes else ''}. It holds: "
-            f"{some(held, 20)}. Match the design to it with --set antennas=… --set users=…"
+            f"{some(held, 20)}. Match the design to it with {setting(antennas=..., users=...)}"
         )
     if len(fitting) > 1:
         raise _several(contents, [variable for variable, _ in fitting])
     ((variable, orders),) = fitting
     known = f" {KNOWN_LAYOUTS}." if len(variable.shape) > 3 else ""
     if len(orders.possible) > 1 or not orders.sound:
-        choices = " or ".join(f"--axes {order}" for order in orders.possible[:6])
+        choices = " or ".join(option("axes", order) for order in orders.possible[:6])
         raise LamafdError(
             f"{path}: the sizes of {variable} do not tell which axes are the antennas and the "
             f"users. Add {choices} ({LETTERS}).{known}"
@@ -95,7 +127,8 @@ def find_channel(
     if orders.doubtful:
         listener.warn(
             f"{path}: {variable.name} is read as {layout(stack, wanted.users)}, but only its sizes "
-            f"say so. Confirm that with --axes {stack.order}, or give another order.{known}"
+            f"say so. Confirm that with {option('axes', stack.order)}, or give another "
+            f"order.{known}"
         )
     return stack
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lamafd._arrays import Complexes, Reals
+from lamafd._caller import option
 from lamafd._channels.sources import IidChannels, StoredChannels, complex_normal
 from lamafd._errors import LamafdError, counted
 from lamafd._spec.uplink import live_users
@@ -23,24 +24,34 @@ class ChannelModel:
 
     def __post_init__(self) -> None:
         if not 0 <= self.correlation < 1:
-            raise LamafdError(f"--correlation is {self.correlation:g}. Choose 0 to below 1.")
+            raise LamafdError(
+                f"{option('correlation')} is {self.correlation:g}. Choose 0 to below 1."
+            )
         if self.correlation and isinstance(self.source, StoredChannels):
-            raise LamafdError("a channel file has its own correlation. Leave out --correlation.")
+            raise LamafdError(
+                f"a channel file has its own correlation. Leave out {option('correlation')}."
+            )
         if not 0 <= self.power_spread_db <= 60:
-            raise LamafdError(f"--power-spread is {self.power_spread_db:g}. Choose 0 to 60 dB.")
+            raise LamafdError(
+                f"{option('power_spread')} is {self.power_spread_db:g}. Choose 0 to 60 dB."
+            )
         if not 0 <= (self.estimation_error_db or 0) <= 200:
             raise LamafdError(
-                f"--estimation-error is {self.estimation_error_db:g}. Choose 0 to 200: "
+                f"{option('estimation_error')} is {self.estimation_error_db:g}. Choose 0 to 200: "
                 "20 puts the error 20 dB below the channel."
             )
         if not 0 <= self.error_in_n0 <= 100:
-            raise LamafdError(f"--error-in-n0 is {self.error_in_n0:g}. Choose 0 to 100.")
+            raise LamafdError(f"{option('error_in_n0')} is {self.error_in_n0:g}. Choose 0 to 100.")
         if self.error_in_n0 and self.estimation_error_db is None:
-            raise LamafdError("--error-in-n0 needs an error to count. Add --estimation-error DB.")
+            raise LamafdError(
+                f"{option('error_in_n0')} needs an error to count. "
+                f"Add {option('estimation_error')}, in dB."
+            )
         if self.layers and not 1 <= self.layers[0] <= self.layers[1] <= self.source.users:
             raise LamafdError(
-                f"--layers is out of range. The design has {counted(self.source.users, 'user')}: "
-                f"choose from 1 to {self.source.users}, the smaller number first."
+                f"{option('layers')} is out of range. The design has "
+                f"{counted(self.source.users, 'user')}: choose from 1 to {self.source.users}, "
+                "the smaller number first."
             )
 
     @property

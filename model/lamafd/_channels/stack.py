@@ -49,6 +49,9 @@ class Stack:
             )
         if count > 1 and count * antennas * columns > _SMALL:
             return self
+        return self.whole()
+
+    def whole(self) -> Complexes:
         return self._read([None] * len(self.order))
 
     def blocks(self) -> Iterator[tuple[Ints, Complexes]]:

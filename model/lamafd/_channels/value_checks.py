@@ -3,6 +3,7 @@
 import numpy as np
 
 from lamafd._arrays import Complexes, Ints
+from lamafd._caller import setting
 from lamafd._channels.plausibility import implausible
 from lamafd._channels.stack import Stack
 from lamafd._channels.variables import Contents
@@ -41,7 +42,9 @@ def usable_matrices(
         return None
     usable = np.flatnonzero(heard >= users)
     if not usable.size and columns > users:
-        raise LamafdError(f"{found}, so no matrix has {users} users left. Lower it: --set users=…")
+        raise LamafdError(
+            f"{found}, so no matrix has {users} users left. Lower it: {setting(users=...)}"
+        )
     if not usable.size:
         listener.warn(f"{found}, and one in every matrix. They are taken as idle layers.")
         return None

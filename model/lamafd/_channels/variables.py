@@ -62,6 +62,13 @@ class Contents:
             raise _no_numbers(path, f"it holds {some(unread.values()) or 'nothing'}, and no array")
         return cls(path, arrays, variables, unread)
 
+    @classmethod
+    def of_array(cls, values: NDArray[Any]) -> "Contents":
+        """The argument `channel`, as if it were a file with one variable."""
+        path, name = Path("channel"), "array"
+        array = FileArray(path, name, values.shape, values.__getitem__, in_pieces=True)
+        return cls(path, {name: array}, {name: Variable(name, (array,))}, {})
+
     @property
     def spares(self) -> list[Variable]:
         return [Variable(name, (array,)) for name, array in self.arrays.items() if array.spare]

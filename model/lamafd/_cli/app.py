@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
+from lamafd._caller import called_by
 from lamafd._cli.compare import compare
-from lamafd._cli.console import complain
+from lamafd._cli.console import TERMINAL, complain
 from lamafd._cli.encoding import survive_any_encoding
 from lamafd._cli.explore import explore
 from lamafd._cli.export import export
@@ -19,7 +20,7 @@ from lamafd._cli.ser import ser
 from lamafd._cli.synth import synth
 from lamafd._cli.vectors import vectors
 from lamafd._cli.verify import verify
-from lamafd._errors import LamafdError
+from lamafd._errors import LamafdError, system_errors_explained
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -58,14 +59,8 @@ def main(arguments: list[str] | None = None) -> None:
             signal.signal(stop, lambda number, _: sys.exit(128 + number))
     survive_any_encoding()
     try:
-        app(arguments, prog_name="lamafd")
+        with called_by(TERMINAL), system_errors_explained():
+            app(arguments, prog_name="lamafd")
     except LamafdError as error:
         complain(str(error))
-    except OSError as error:
-        where = f"{error.filename}: " if error.filename else ""
-        complain(
-            f"{where}{error.strerror or error}. Check the path, its rights and the free space."
-        )
-    except MemoryError:
-        complain("out of memory. Use fewer --vectors, or a smaller design.")
     sys.exit(2)

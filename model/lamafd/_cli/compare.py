@@ -1,20 +1,20 @@
 """lamafd compare"""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from lamafd._cli import options
-from lamafd._cli.console import say, say_json, verdict_word
-from lamafd._dumps.check import compare_dump
+from lamafd._cli.calls import respond
+from lamafd._cli.console import say, verdict_word
+from lamafd._commands import compare as function
 from lamafd._dumps.numerals import RADICES
-from lamafd._errors import counted, unknown
 from lamafd._vectors.comparison import Comparison
 
 
 def compare(
+    context: typer.Context,
     golden: Annotated[Path, typer.Argument(metavar="GOLDEN_DIR", help="From lamafd vectors.")],
     dump: Annotated[
         Path,
@@ -43,25 +43,15 @@ def compare(
 
     Example: lamafd compare out/vectors board_dump.hex
     """
-    names = [name.strip() for name in columns.split(",")] if columns else []
-    result = compare_dump(golden, dump, names, None if radix is None else _radix(radix), partial)
-    if as_json:
-        say_json({"passed": result.passed, **asdict(result)})
-    else:
-        say_comparison(result, len(result.name) + 2, "expected.hex")
-    raise typer.Exit(0 if result.passed else 1)
+    respond(context, function.compare, _show)
 
 
-def _radix(asked: str) -> int:
-    for name, radix in RADICES.items():
-        if asked.lower() in (name, name[:3], str(radix)):
-            return radix
-    raise unknown("radix", asked, RADICES)
+def _show(result: Comparison) -> None:
+    say_comparison(result, len(result.name) + 2, "expected.hex")
 
 
 def say_comparison(check: Comparison, name_width: int, against: str) -> None:
-    counts = f"{counted(check.mismatches, 'mismatch')} in {check.fields:,} fields"
-    outcome = f"{counts}, against {against}" if check.ran else "did not run"
+    outcome = function.outcome(check, against)
     say(verdict_word(check.passed), f"  {check.name:<{name_width}}{outcome}")
     for line in (*check.findings, *check.notes):
         say(f"      {line}")

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from lamafd._caller import Caller
 from lamafd._cli.encoding import as_shown
 from lamafd._errors import Listener, printable
 from lamafd._progress import Progress
@@ -71,9 +72,6 @@ def complain(message: str) -> None:
     _console(stderr=True).print(_text(("error: ", "bold red"), message))
 
 
-USER = Listener(note, warn)
-
-
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
     """One bar for each task that reports, on a terminal only."""
@@ -98,3 +96,9 @@ def progress_bars() -> Iterator[Progress]:
 
     with display:
         yield report
+
+
+USER = Listener(note, warn)
+TERMINAL = Caller(
+    uses_flags=True, listener=USER, saturation=USER, announce=say, progress=progress_bars
+)

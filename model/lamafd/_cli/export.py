@@ -1,31 +1,29 @@
 """lamafd export"""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from lamafd._cli import options
-from lamafd._cli.console import progress_bars, say, say_json, warn
-from lamafd._cli.saturation import tell_of_saturation
-from lamafd._cli.stimulus import StimulusOptions, introduce
-from lamafd._codegen import export as flow
-from lamafd._codegen.target import USUAL_TARGET, Target, misfit
-from lamafd._vectors.saturation import saturation_of_plan
+from lamafd._cli.calls import defaults_of, respond
+from lamafd._cli.console import say
+from lamafd._codegen.export import README
+from lamafd._commands import export as function
 
-_VECTORS = 50
+_DEFAULTS = defaults_of(function.export)
 
 
 def export(
+    context: typer.Context,
     design: options.DesignName = None,
     settings: options.Settings = None,
-    out: options.Out = Path("out/export"),
+    out: options.Out = _DEFAULTS["out"],
     part: Annotated[
         str, typer.Option(metavar="NAME", help="The FPGA, for Vivado and Vitis.")
-    ] = USUAL_TARGET.part,
+    ] = _DEFAULTS["part"],
     clock: Annotated[
         float, typer.Option(metavar="MHZ", help="The clock to constrain.")
-    ] = USUAL_TARGET.clock_mhz,
+    ] = _DEFAULTS["clock"],
     links: Annotated[
         int | None,
         typer.Option(
@@ -45,7 +43,9 @@ def export(
     vectors: Annotated[
         int | None,
         typer.Option(
-            min=1, metavar="N", help="Vectors for the testbenches.", show_default=str(_VECTORS)
+            metavar="N",
+            help="Vectors for the testbenches.",
+            show_default=str(function.TESTBENCH_VECTORS),
         ),
     ] = None,
     seed: options.Seed = None,
@@ -67,38 +67,9 @@ def export(
 
     Example: lamafd export nr100 --clock 368.64 --out equalizer
     """
-    chosen, target = options.chosen_design(design, settings), Target(part, clock, links, sum_links)
-    wanted = options.ChannelOptions(
-        channel,
-        axes,
-        no_power_control,
-        correlation,
-        power_spread,
-        estimation_error,
-        error_in_n0,
-        layers,
-    )
-    plan = StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted).plan(
-        chosen, _VECTORS
-    )
-    manifest = plan.manifest
-    introduce(manifest, as_json)
-    with progress_bars() as progress:
-        saturations = flow.export(plan, target, out, progress)
-    saturation = saturation_of_plan(plan, saturations)
-    tell_of_saturation([saturation])
-    if too_large := misfit(chosen, target):
-        warn(too_large)
-    if as_json:
-        say_json(
-            {
-                "out": str(out),
-                "vectors": manifest.vectors,
-                "part": part,
-                "clock_mhz": clock,
-                "saturation": saturation,
-            }
-        )
-    else:
-        say(f"Wrote    {out}")
-        say(f"Next     {out / flow.README} has the commands and the ports")
+    respond(context, function.export, _show, design=options.chosen_design(design, settings))
+
+
+def _show(result: function.ExportResult) -> None:
+    say(f"Wrote    {result.out}")
+    say(f"Next     {result.out / README} has the commands and the ports")

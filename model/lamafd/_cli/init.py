@@ -5,8 +5,8 @@ from pathlib import Path
 
 from lamafd._cli import options
 from lamafd._cli.console import say, say_json
-from lamafd._cli.curves import warn_of_floor
 from lamafd._codegen.design_writer import write_design
+from lamafd._commands.advice import warn_of_floor
 
 
 def init(

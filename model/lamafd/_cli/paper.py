@@ -5,6 +5,8 @@ from pathlib import Path
 from lamafd._cli import options
 from lamafd._cli.console import progress_bars, say, say_json, say_table
 from lamafd._cli.ser import Errors, MostVectors
+from lamafd._commands.arguments import whole_number
+from lamafd._commands.options import chosen_seed, chosen_workers
 from lamafd._spec.equalizers import EQUALIZERS
 from lamafd._studies.error_rate import Effort
 from lamafd._studies.paper import LOSS_DB, RATE, max_beta
@@ -24,8 +26,11 @@ def paper(
     """
     from lamafd._reports.paper import FIGURES, write_paper_figures  # matplotlib is slow to import
 
-    effort = Effort(errors, vectors, options.chosen_seed(seed))
-    with options.chosen_workers(jobs) as workers, progress_bars() as progress:
+    for name, value in {"errors": errors, "vectors": vectors, "seed": seed, "jobs": jobs}.items():
+        if value is not None:
+            whole_number(name, value)
+    effort = Effort(errors, vectors, chosen_seed(seed))
+    with chosen_workers(jobs) as workers, progress_bars() as progress:
         files = write_paper_figures(out, effort, workers, progress)
     betas = max_beta()
     if as_json:

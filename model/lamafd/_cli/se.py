@@ -14,13 +14,13 @@ from lamafd._cli.curves import (
     Variations,
     chosen_designs,
     say_if_bound,
-    title_of,
-    warn_of_limits,
 )
+from lamafd._commands.advice import warn_of_limits
+from lamafd._commands.options import snr_list
 from lamafd._reference.state_evolution import LargeSystem
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._studies.analysis import Prediction, largest_beta, predict, snr_loss_db, snr_sweep
-from lamafd._studies.curves import Curve
+from lamafd._studies.curves import Curve, labels, title_of
 from lamafd._studies.interconnect import interconnect_traffic
 from lamafd._system.output import OutputFolder
 
@@ -56,8 +56,9 @@ def se(
     """
     from lamafd._reports import charts  # matplotlib is slow to import
 
-    chosen = chosen_designs(designs, settings, variations)
-    snrs = options.parse_snr(snr) or snr_sweep(list(chosen.values()), lowest_ser=1e-5)
+    loaded = chosen_designs(designs, settings, variations)
+    chosen = dict(zip(labels(loaded), loaded, strict=True))
+    snrs = snr_list(snr) or snr_sweep(loaded, lowest_ser=1e-5)
     results = {
         Curve(label, design): [predict(design, snr_db, converged) for snr_db in snrs]
         for label, design in chosen.items()
@@ -65,7 +66,7 @@ def se(
     systems = [_system(label, design, converged, rate, loss) for label, design in chosen.items()]
     warn_of_limits(chosen)
 
-    title = title_of(list(chosen.values())) + (", LAMA at its fixed point" if converged else "")
+    title = title_of(loaded) + (", LAMA at its fixed point" if converged else "")
     points = [{"curve": c.label, **asdict(point)} for c in results for point in results[c]]
     columns = ["curve", *_COLUMNS]
     with OutputFolder(out, "se").staged(last="se.csv") as stage:

@@ -1,35 +1,29 @@
 """lamafd synth"""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from lamafd._cli import options
-from lamafd._cli.console import (
-    progress_bars,
-    say,
-    say_json,
-    say_programs,
-    say_table,
-    verdict_word,
-    warn,
-)
+from lamafd._cli.calls import defaults_of, respond
+from lamafd._cli.console import say, say_programs, say_table, verdict_word
 from lamafd._codegen.constants import summary as design_summary
-from lamafd._synth.run import SUMMARY, run_synthesis
-from lamafd._system.programs import Program
+from lamafd._commands import synth as function
+from lamafd._synth.run import SUMMARY
 
+_DEFAULTS = defaults_of(function.synth)
 _COLUMNS = {"LUT": "lut", "as memory": "memory_lut", "FF": "ff", "DSP": "dsp", "BRAM": "bram"}
 
 
 def synth(
+    context: typer.Context,
     design: options.DesignName = None,
     settings: options.Settings = None,
     timing: Annotated[
         bool, typer.Option("--timing", help="Also place and route on an ECP5, for a clock rate.")
     ] = False,
-    seed: Annotated[int, typer.Option(min=0, metavar="N", help="For the placer.")] = 1,
-    out: options.Out = Path("out/synth"),
+    seed: Annotated[int, typer.Option(metavar="N", help="For the placer.")] = _DEFAULTS["seed"],
+    out: options.Out = _DEFAULTS["out"],
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
@@ -40,29 +34,19 @@ def synth(
     Example: lamafd synth fpga2017 --timing
     """
     chosen = options.chosen_design(design, settings)
-    with progress_bars() as progress:
-        figures = run_synthesis(
-            chosen, out, options.chosen_jobs(jobs), seed if timing else None, progress
-        )
-    programs = [Program(**each) for each in figures["programs"]]
-    if as_json:
-        say_json(figures)
-    elif not figures["passed"]:
-        say(verdict_word(False), f"  {figures['reason']} The logs are in {out}.")
-        say_programs(programs)
-    else:
-        _print_area(design_summary(chosen), figures)
+
+    def show(result: function.SynthResult) -> None:
+        if not result.passed:
+            say(verdict_word(False), f"  {result.reason} The logs are in {out}.")
+            say_programs(result.programs)
+            return
+        _print_area(design_summary(chosen), result.as_dict())
         if timing:
-            _print_timing(figures)
-        say_programs(programs)
+            _print_timing(result.as_dict())
+        say_programs(result.programs)
         say(f"Figures  {out / SUMMARY}")
-    if figures.get("unpipelined_dsp"):
-        warn(
-            f"{figures['unpipelined_dsp']} DSP blocks lack an M or a P register, which limits the "
-            "clock. Very wide formats of h, or far-apart ones, do that: `lamafd explore` finds "
-            "narrower ones."
-        )
-    raise typer.Exit(0 if figures["passed"] else 1)
+
+    respond(context, function.synth, show, design=chosen)
 
 
 def _print_area(title: str, figures: dict[str, Any]) -> None:

@@ -1,45 +1,31 @@
 """lamafd verify"""
 
-import json
-import shlex
-from dataclasses import asdict
-from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from lamafd._cli import options
+from lamafd._cli.calls import defaults_of, respond
 from lamafd._cli.compare import say_comparison
-from lamafd._cli.console import progress_bars, say, say_json, say_programs, verdict_word
-from lamafd._cli.saturation import tell_of_saturation
-from lamafd._cli.stimulus import StimulusOptions, introduce
-from lamafd._errors import LamafdError
-from lamafd._spec.design import Design, stored_settings
+from lamafd._cli.console import say, say_programs, verdict_word
+from lamafd._commands import verify as function
+from lamafd._commands.verify import SIMULATORS, WAVEFORM_VECTORS
 from lamafd._spec.tops import TOP
-from lamafd._studies.analysis import snr_for_ser
-from lamafd._studies.goal import BELOW_TARGET_DB, HIGHEST_SNR_DB
-from lamafd._vectors.manifest import Manifest, read_manifest
-from lamafd._vectors.plan import plan_corners
-from lamafd._verify.rtlsim import Simulator
+from lamafd._verify.run import LOGS
 from lamafd._verify.verdict import Verdict
 
-WAVEFORM_VECTORS = 32
-
-
-class SimulatorName(StrEnum):
-    verilator = "verilator"
-    icarus = "icarus"
+_DEFAULTS = defaults_of(function.verify)
 
 
 def verify(
+    context: typer.Context,
     design: options.DesignName = None,
     settings: options.Settings = None,
-    out: options.Out = Path("out/verify"),
+    out: options.Out = _DEFAULTS["out"],
     sim: Annotated[
-        SimulatorName, typer.Option(help="The RTL simulator.")
-    ] = SimulatorName.verilator,
+        str, typer.Option(metavar="NAME", help=f"The RTL simulator: {' or '.join(SIMULATORS)}.")
+    ] = _DEFAULTS["sim"],
     golden: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Replay stored vectors, with their design.")
     ] = None,
@@ -52,7 +38,7 @@ def verify(
     ] = None,
     corners: Annotated[
         bool, typer.Option(help="Also run extreme values and degenerate channels.")
-    ] = True,
+    ] = _DEFAULTS["corners"],
     around: Annotated[
         int | None,
         typer.Option(metavar="VECTOR", help="Run only this vector's channel and the one before."),
@@ -60,7 +46,7 @@ def verify(
     waves: Annotated[
         bool,
         typer.Option(
-            "--waves", help=f"RunLog a waveform, of {WAVEFORM_VECTORS} vectors by default."
+            "--waves", help=f"Record a waveform, of {WAVEFORM_VECTORS} vectors by default."
         ),
     ] = False,
     seed: options.Seed = None,
@@ -86,82 +72,16 @@ def verify(
 
     Example: lamafd verify design.toml --rtl work/hls/syn/verilog
     """
-    # matplotlib is slow to import
-    from lamafd._reports.verification import render_report
-    from lamafd._verify.run import CORNERS, REPORT, VECTORS, prepared
-
-    wanted = options.ChannelOptions(
-        channel,
-        axes,
-        no_power_control,
-        correlation,
-        power_spread,
-        estimation_error,
-        error_in_n0,
-        layers,
-    )
-    stimulus = StimulusOptions(vectors, seed, snr, modulations, active_clusters, capture, wanted)
-    plans = {}
-    if top is not None and not rtl:
-        raise LamafdError("--top names the top of your own core. Add its sources with --rtl PATH.")
-    if golden is None:
-        chosen = options.chosen_design(design, settings)
-        brief = waves and around is None
-        plans[VECTORS] = stimulus.plan(
-            chosen, WAVEFORM_VECTORS if brief else options.DEFAULT_VECTORS
-        )
-        manifest = plans[VECTORS].manifest
-        if corners and not waves and around is None:
-            plans[CORNERS] = plan_corners(manifest.design, manifest.schedule, None, manifest.seed)
-    else:
-        manifest = read_manifest(golden)
-        if stimulus != StimulusOptions():
-            raise LamafdError("--golden brings its own stimulus. Leave out the stimulus options.")
-        named = options.chosen_design(design, settings) if design or settings else manifest.design
-        if named.resolved() != manifest.design:
-            raise LamafdError(f"{golden} is for another design. Leave out DESIGN and --set.")
-
-    simulator = Simulator(sim, waves, options.chosen_jobs(jobs))
-    with prepared(manifest, simulator, out, render_report, rtl or (), top or TOP) as check:
-        introduce(manifest, as_json)
-        with progress_bars() as progress:
-            check.generate(plans, progress)
-            verdict = check.run(
-                golden, around, partial(_mend, manifest, design, settings, wanted), progress
-            )
-
-    if as_json:
-        say_json({**verdict.summary(), "channel": manifest.channel, "report": str(out / REPORT)})
-    else:
-        _print_verdict(verdict)
-        if verdict.rtl.waves:
-            say(f"Waveform {out / 'logs' / verdict.rtl.waves}")
-        say(f"Report   {out / REPORT}")
-    if verdict.has_accuracy:
-        tell_of_saturation([verdict.saturation])
-    raise typer.Exit(0 if verdict.passed else 1)
+    named = golden is None or design or settings
+    chosen = options.chosen_design(design, settings) if named else None
+    respond(context, function.verify, _show, design=chosen)
 
 
-def _mend(
-    manifest: Manifest, name: str | None, settings: list[str] | None, wanted: options.ChannelOptions
-) -> str:
-    """It searches all formats again, for the usual SNRs and those that were checked."""
-    design, changes = manifest.design, list(settings or ())
-    if name is None and not settings:  # stored vectors bring their design
-        keys = stored_settings(design)
-        keys.update(formats={}, word_length=None)
-        usual, hardware = asdict(Design()), keys.pop("hardware")
-        changes = [
-            f"{key}={json.dumps(value)}" for key, value in keys.items() if value != usual[key]
-        ]
-        changes += [f"hardware.{key}={value}" for key, value in hardware.items()]
-    if options.chosen_design(name, changes, explored=False).formats:
-        changes.append("formats={}")
-    target = snr_for_ser(design, 1e-3)
-    lowest = min(*manifest.snr_db, round(target) - BELOW_TARGET_DB)
-    highest = max(*manifest.snr_db, HIGHEST_SNR_DB)
-    words = [*filter(None, [name]), *(f"--set={each}" for each in changes), *wanted.words()]
-    return shlex.join(["lamafd", "explore", *words, f"--snr={lowest:g}:{highest:g}"])
+def _show(result: function.VerifyResult) -> None:
+    _print_verdict(result._verdict)
+    if waves := result._verdict.rtl.waves:
+        say(f"Waveform {result.report.parent / LOGS / waves}")
+    say(f"Report   {result.report}")
 
 
 def _print_verdict(verdict: Verdict) -> None:

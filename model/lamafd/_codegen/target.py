@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from lamafd._caller import option
 from lamafd._errors import LamafdError
 from lamafd._spec.coverage import MAX_CLUSTERS
 from lamafd._spec.design import Design
@@ -18,14 +19,20 @@ class Target:
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[A-Za-z0-9][\w.-]*", self.part, re.ASCII):  # it goes into Tcl
-            raise LamafdError(f"--part {self.part!r} is no part name. Example: {Target.part}")
+            raise LamafdError(
+                f"{option('part')} {self.part!r} is no part name. Example: {Target.part}"
+            )
         if not 1 <= self.clock_mhz <= 2000:
-            raise LamafdError(f"--clock is {self.clock_mhz:g}. Choose 1 to 2000 MHz.")
+            raise LamafdError(f"{option('clock')} is {self.clock_mhz:g}. Choose 1 to 2000 MHz.")
         if self.sum_links is not None and not 0 <= self.sum_links <= MAX_CLUSTERS:
-            raise LamafdError(f"--sum-links is {self.sum_links}. Choose 0 to {MAX_CLUSTERS}.")
+            raise LamafdError(
+                f"{option('sum_links')} is {self.sum_links}. Choose 0 to {MAX_CLUSTERS}."
+            )
         fewest = 0 if self.sum_links else 1
         if self.links is not None and not fewest <= self.links <= MAX_CLUSTERS:
-            raise LamafdError(f"--links is {self.links}. Choose {fewest} to {MAX_CLUSTERS}.")
+            raise LamafdError(
+                f"{option('links')} is {self.links}. Choose {fewest} to {MAX_CLUSTERS}."
+            )
 
     @property
     def period_ns(self) -> str:
@@ -52,5 +59,5 @@ def misfit(design: Design, target: Target) -> str | None:
         return None
     return (
         f"the whole core does not fit {target.part}: it needs {' and '.join(lacks)}. Choose a "
-        "larger --part or less parallelism, or build the tops for separate chips."
+        f"larger {option('part')} or less parallelism, or build the tops for separate chips."
     )

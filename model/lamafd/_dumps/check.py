@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from lamafd._arrays import Ints
+from lamafd._caller import option
 from lamafd._dumps.placement import Placer, agreement, realigned
 from lamafd._dumps.reading import Reader
 from lamafd._dumps.text import open_dump
@@ -49,7 +50,8 @@ def compare_dump(
     else:
         result = compare(path.name, golden, tables[0], covered)
         if 0 < len(tables[0]) < len(expected):
-            notes.append("If it is meant to hold only a part of the run, add --partial.")
+            remedy = option("partial", True)
+            notes.append(f"If it is meant to hold only a part of the run, add {remedy}.")
     result = replace(result, notes=tuple(notes))
     if len(expected) != due:
         return result.with_faults(

@@ -9,6 +9,7 @@ from itertools import permutations
 import numpy as np
 
 from lamafd._arrays import Ints
+from lamafd._caller import option
 from lamafd._dumps.numerals import Integers
 from lamafd._errors import LamafdError, some
 from lamafd._spec.frames import Frame
@@ -101,7 +102,7 @@ def named_layout(frame: Frame, names: Sequence[str], where: str) -> tuple[Column
     if len(own) > 1:
         raise LamafdError(
             f"{where} has several streams, {some(sorted(own))}, and no single one is called z. "
-            "Name each column with --columns, and - for those to pass over."
+            f"Name each column with {option('columns')}, and - for those to pass over."
         )
     columns, unused = [], []
     for name, (stream, signal, bits) in zip(names, parsed, strict=True):
@@ -115,7 +116,9 @@ def named_layout(frame: Frame, names: Sequence[str], where: str) -> tuple[Column
         columns.append(column)
         unused += [name] * (not column.name and name not in ("", "-"))
     if twice := [c.name for c, count in Counter(columns).items() if c.name and count > 1]:
-        raise LamafdError(f"{where} has {twice[0]} twice. Name each column with --columns.")
+        raise LamafdError(
+            f"{where} has {twice[0]} twice. Name each column with {option('columns')}."
+        )
     used = dict.fromkeys(column.name for column in columns if column.name)
     return ColumnLayout(
         " ".join(n.upper() if n not in fields else n for n in used), tuple(columns)

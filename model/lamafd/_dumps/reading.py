@@ -9,6 +9,7 @@ from statistics import mode
 import numpy as np
 
 from lamafd._arrays import Ints
+from lamafd._caller import option
 from lamafd._dumps.columns import HANDSHAKE, ColumnLayout, fields_of, named_layout, usual_layouts
 from lamafd._dumps.numerals import RADICES, NotANumber, is_numeral, mostly_prefixed, parse
 from lamafd._dumps.placement import Placer, agreement, realigned
@@ -69,8 +70,8 @@ class Reader:
         layouts, stated = list(usual_layouts(frame)), True
         if names and dump.names and len(names) != len(dump.names):
             raise LamafdError(
-                f"--columns has {len(names)} names, and {dump.path} has {len(dump.names)} columns. "
-                "Give - for each one to pass over."
+                f"{option('columns')} has {len(names)} names, and {dump.path} has "
+                f"{len(dump.names)} columns. Give - for each one to pass over."
             )
         if names or dump.names:
             layouts = [self._named(names or dump.names)]
@@ -98,7 +99,7 @@ class Reader:
             raise LamafdError(
                 f"{path} has the columns {some(names, 12)}, and none for {some(lacking)}. Name "
                 "them as the manifest's fields or as TDATA, TUSER and TLAST: in the file, or with "
-                f"--columns. Or is it a simulator's log? {OWN_FILE}"
+                f"{option('columns')}. Or is it a simulator's log? {OWN_FILE}"
             )
         if unused := [name for name in unused if name not in ILA_COLUMNS]:
             self.notes.append(f"Passed over the columns {some(unused, 12)}.")
@@ -134,7 +135,9 @@ class Reader:
         radices = sorted(RADICES.values(), key=lambda radix: not (has_signs and radix == 10))
         fits, columns = [], len(layouts[0].columns)
         if len(stated) not in (0, 1, columns):
-            raise LamafdError(f"{self._dump.path} states {len(stated)} radices. Give --radix.")
+            raise LamafdError(
+                f"{self._dump.path} states {len(stated)} radices. Give {option('radix')}."
+            )
         for layout in layouts:
             count = len(layout.columns)
             if stated:
@@ -188,7 +191,7 @@ class Reader:
                     raise LamafdError(
                         f"{self._dump.path} is too short to show its radix. It differs from the "
                         f"expected values as {fit.reading}, and agrees as {other.reading}. Give "
-                        "--radix, and write 0x before any hex among decimal numbers."
+                        f"{option('radix')}, and write 0x before any hex among decimal numbers."
                     )
 
     def _fit(self, reading: Reading, words: list[str]) -> Fit:
@@ -283,8 +286,9 @@ class Reader:
             )
         return LamafdError(
             f"cannot tell what the words of {self._dump.path} are: in no usual layout do its tags "
-            "or its values resemble the expected ones. Name a beat's words, as in --columns "
-            "tdata,tuser,tlast. If the dump starts in mid-run, add --partial."
+            "or its values resemble the expected ones. Name a beat's words, as in "
+            f"{option('columns', 'tdata,tuser,tlast')}. If the dump starts in mid-run, add "
+            f"{option('partial', True)}."
         )
 
 

@@ -1,6 +1,7 @@
 """Plots of studies, and the files that they are saved in."""
 
 import csv
+import io
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
@@ -30,6 +31,15 @@ _LOWEST_SER = 1e-7
 _LETTERS_AN_INCH = 10
 
 
+class Chart(Figure):
+    """A notebook shows it, although pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        self.savefig(png, format="png")
+        return png.getvalue()
+
+
 def chart_files(stem: str) -> list[str]:
     return [f"{stem}.{suffix}" for suffix in ("png", "pdf", "csv")]
 
@@ -50,7 +60,7 @@ def panels(title: str, x_label: str, *y_labels: str) -> tuple[Figure, list[Axes]
     """In a row, or four in a square."""
     rows = 2 if len(y_labels) == 4 else 1
     columns = len(y_labels) // rows
-    figure = Figure((2.2 + 4.4 * columns, 1.2 + 4 * rows), layout="constrained")
+    figure = Chart((2.2 + 4.4 * columns, 1.2 + 4 * rows), layout="constrained")
     figure.suptitle(_plain(title, figure), fontsize=11, parse_math=False, usetex=False)
     row = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes, y_label in zip(row, y_labels, strict=True):

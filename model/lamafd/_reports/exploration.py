@@ -23,10 +23,7 @@ def render_exploration(
 ) -> str:
     assert result.winner
     design = result.winner.design
-    plots = {
-        "Loss against cost": _front_plot(result, result.winner),
-        "SER against SNR": error_rate_chart("SER on common draws", curves, points, only_ser=True),
-    }
+    plots = {"Loss against cost": cost_plot(result), "SER against SNR": ser_plot(curves, points)}
     return TEMPLATES.render(
         "explore.html",
         result=result,
@@ -53,7 +50,14 @@ def _loss(candidate: Candidate) -> float:
     return candidate.assessment.worst_loss_db
 
 
-def _front_plot(result: Exploration, winner: Candidate) -> Figure:
+def ser_plot(curves: Sequence[Curve], points: Sequence[Point]) -> Figure:
+    return error_rate_chart("SER on common draws", curves, points, only_ser=True)
+
+
+def cost_plot(result: Exploration) -> Figure:
+    winner = result.winner
+    assert winner
+
     def place(candidates: Sequence[Candidate]) -> tuple[list[float], list[float]]:
         return [each.cost / 1000 for each in candidates], [_loss(each) for each in candidates]
 

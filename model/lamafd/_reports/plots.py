@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lamafd._reference.state_evolution import SNR_RANGE_DB
+from lamafd._reports.charts import Chart
 from lamafd._spec.constellation import CONSTELLATIONS
 from lamafd._spec.design import equalizer_of
 from lamafd._vectors.beats import estimates
@@ -33,7 +34,7 @@ def constellation_plot(verdict: Verdict) -> Figure:
     sent = golden.symbols[chosen].ravel()[:_MOST_POINTS]
     wrong = constellation.is_wrong(z, sent)
 
-    figure = Figure(_SIZE, layout="constrained")
+    figure = Chart(_SIZE, layout="constrained")
     axes = figure.subplots()
     alpha = float(np.clip(4000 / len(z), 0.2, 0.8))
     axes.scatter(z.real[~wrong], z.imag[~wrong], s=4, lw=0, alpha=alpha, label="decided right")
@@ -57,7 +58,7 @@ def mse_plot(verdict: Verdict) -> Figure:
     snrs = [point.snr_db for point in points]
     span = np.clip(np.linspace(snrs[0] - 3, snrs[-1] + 3, 49), *SNR_RANGE_DB)
 
-    figure = Figure(_SIZE, layout="constrained")
+    figure = Chart(_SIZE, layout="constrained")
     axes = figure.subplots()
     predicted = [predicted_variance(verdict.golden, snr) for snr in span]
     label = "upper bound (L-MMSE)" if points[0].bound else "state evolution"

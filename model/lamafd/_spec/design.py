@@ -210,6 +210,12 @@ def load_design(
     return _tuned(design, tuning, origin or design, listener)
 
 
+def with_assignments(design: Design, assignments: Sequence[str], listener: Listener) -> Design:
+    """`Design.replace` for KEY=VALUE texts."""
+    settings, tuning = _untuned(design)
+    return _tuned(design_from(assigned(settings, assignments)), tuning, design, listener)
+
+
 Tuning = dict[str, Mapping[str, Any]]  # the tables that a preset has found for its own system
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from lamafd._arrays import Ints
+from lamafd._caller import setting
 from lamafd._errors import LamafdError
 from lamafd._spec.constellation import BITS_PER_SYMBOL
 from lamafd._spec.design import Design, choice, core_of
@@ -76,7 +77,7 @@ class Schedule:
         if (most := codes.max()) > core_of(design).constellation.code:
             raise LamafdError(
                 f"the capture has {_NAMES[most]}, but the design stops at {design.modulation}. "
-                f"Add --set modulation={_NAMES[most]}."
+                f"Use {setting(modulation=_NAMES[most])}."
             )
         steady = (codes == codes[0]).all()
         return replace(self, modulations=tuple(_NAMES[c] for c in codes[0]) if steady else MIXED)

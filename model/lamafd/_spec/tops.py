@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from lamafd._caller import option
 from lamafd._errors import LamafdError
 from lamafd._spec import chain
 from lamafd._spec.blocks import Chain, Step
@@ -96,7 +97,8 @@ def tops(design: Design, links: int | None = None, sum_links: int | None = None)
     compact, links = core_of(design).compact, len(design.cluster_sizes) if links is None else links
     if sum_links is not None and not compact:
         raise LamafdError(
-            '--sum-links is for link = "compact". Exact links are all alike: use --links.'
+            f'{option("sum_links")} is for link = "compact". Exact links are all alike: '
+            f"use {option('links')}."
         )
     sum_links = int(compact and links < MAX_CLUSTERS) if sum_links is None else sum_links
     merged = links + sum_links

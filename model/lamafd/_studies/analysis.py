@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from lamafd._caller import setting
 from lamafd._errors import LamafdError
 from lamafd._reference.awgn import achievable_rate, symbol_error_rate, variance_for_rate
 from lamafd._reference.state_evolution import LargeSystem, noise_power
@@ -117,5 +118,5 @@ def error_floor(design: Design) -> str | None:
         fewer = ", or fewer clusters" if len(system.shares) > 1 else ""
         return f"{warning} No T removes it: use more antennas, fewer users or smaller QAM{fewer}."
     enough = next(t for t in range(1, _MOST_ITERATIONS + 1) if clears(t))
-    change = "" if iterates else "--set equalizer=lama-tracked "
-    return f"{warning} T = {enough} removes it: {change}--set iterations={enough}"
+    change = {} if iterates else {"equalizer": "lama-tracked"}
+    return f"{warning} T = {enough} removes it: {setting(**change, iterations=enough)}"

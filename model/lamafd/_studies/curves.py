@@ -38,6 +38,21 @@ def labels(designs: Sequence[Design]) -> list[str]:
     ]
 
 
+def title_of(designs: Sequence[Design]) -> str:
+    """What the designs have in common."""
+    described = [
+        (
+            f"{design.antennas}×{design.users}",
+            f"C = {len(design.cluster_sizes)}",
+            design.modulation.upper(),
+            f"T = {design.iterations}" if any(equalizer_of(d).iterates for d in designs) else "",
+        )
+        for design in designs
+    ]
+    shared = [values[0] for values in zip(*described, strict=True) if len(set(values)) == 1]
+    return ", ".join(filter(None, shared)) or "Several designs"
+
+
 def formats_differ(designs: Sequence[Design]) -> bool:
     """In more signals than a label can list."""
     return len(_differing([design.formats for design in designs])) > _MOST_FORMATS_LISTED

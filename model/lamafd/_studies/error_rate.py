@@ -31,6 +31,7 @@ class Experiment:
     curve: Curve
     channels: ChannelModel
     snr_db: Sequence[float]
+    level_db: float = 0.0  # a gain on H and y, and on N0 with them
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Effort:
     errors: int
     vectors: int
     seed: int
+    diagnosed: bool = True  # or else a point counts what clipped, but never says that it is spoilt
 
 
 @dataclass(frozen=True)
@@ -68,12 +70,13 @@ class Point:
     rate: float  # the LLRs' generalized mutual information, in bits a symbol
     saturated: float  # the share of the outputs that have the flag
     saturation: Summary  # what clipped, and the diagnosis if that spoilt the point
+    saturated_vectors: float = field(repr=False)  # the share with the flag on any of their outputs
 
     def row(self) -> tuple[object, ...]:
         return tuple(getattr(self, name) for name in POINT_COLUMNS)
 
 
-POINT_COLUMNS = [each.name for each in fields(Point) if each.name != "saturation"]
+POINT_COLUMNS = [each.name for each in fields(Point) if each.repr and each.name != "saturation"]
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,7 @@ class _Counts:
     squared_error: GroupedMean = field(default_factory=GroupedMean)
     variance: GroupedMean = field(default_factory=GroupedMean)
     missing_bits: float = 0
+    flagged_vectors: int = 0
     clipping: Clipping = field(default_factory=Clipping)
 
     def __add__(self, other: "_Counts") -> "_Counts":
@@ -113,20 +117,21 @@ def measure_error_rates(
         design = each.curve.design
         noise_power(design, each.snr_db)  # refuses an SNR out of range before the long work
         for snr_db in dict.fromkeys(each.snr_db):
-            draws = (design.antennas, design.users, design.modulation, each.channels)
+            draws = (design.antennas, design.users, design.modulation, each.channels, each.level_db)
             together.setdefault((float(snr_db), draws), []).append(each)
 
     points: list[Point] = []
     for done, ((snr_db, _), group) in enumerate(together.items()):
         key = f"{snr_db} dB: {'; '.join(each.curve.label for each in group)}"
         if key not in finished:
-            for vectors, tallies in _run(group, snr_db, per_channel, effort, workers):
+            for vectors, counts in _run(group, snr_db, per_channel, effort, workers):
                 progress(
                     "Error rate", done * effort.vectors + vectors, len(together) * effort.vectors
                 )
-                latest = tallies
+                latest = counts
             finished[key] = [
-                asdict(_point(each.curve, snr_db, latest[i])) for i, each in enumerate(group)
+                asdict(_point(each.curve, snr_db, latest[i], effort.diagnosed))
+                for i, each in enumerate(group)
             ]
         points += [Point(**point) for point in finished[key]]
     order = [(each.curve.label, each.curve.arithmetic) for each in experiments]
@@ -140,7 +145,7 @@ def _run(
 
     Workers run ahead, but batches are counted in order, and only for curves that still need them.
     """
-    tallies = [_Counts() for _ in group]
+    counts = [_Counts() for _ in group]
     running = dict(enumerate(each.curve for each in group))
     batches = _batches(group[0].curve, per_channel, effort)
     queue: deque[tuple[_Batch, Future[dict[int, _Counts]]]] = deque()
@@ -149,20 +154,18 @@ def _run(
             queue.append(
                 (
                     batch,
-                    workers.executor.submit(
-                        _count, dict(running), group[0].channels, snr_db, batch
-                    ),
+                    workers.executor.submit(_count, dict(running), group[0], snr_db, batch),
                 )
             )
         if not queue:
             return
         batch, result = queue.popleft()
         for index in list(running):
-            tallies[index] += result.result()[index]
-            errors = tallies[index].symbol_errors
+            counts[index] += result.result()[index]
+            errors = counts[index].symbol_errors
             if errors.total >= effort.errors and errors.groups >= _LEAST_CHANNELS:
                 del running[index]
-        yield batch.first * per_channel + batch.channels * batch.vectors_per_channel, tallies
+        yield batch.first * per_channel + batch.channels * batch.vectors_per_channel, counts
     for _, result in queue:
         result.cancel()
 
@@ -178,13 +181,14 @@ def _batches(curve: Curve, per_channel: int, effort: Effort) -> Iterator[_Batch]
 
 
 def _count(
-    curves: dict[int, Curve], channels: ChannelModel, snr_db: float, batch: _Batch
+    curves: dict[int, Curve], draws: Experiment, snr_db: float, batch: _Batch
 ) -> dict[int, _Counts]:
     design = next(iter(curves.values())).design
     rng = np.random.default_rng([batch.seed, batch.first])
     numbers = range(batch.first, batch.first + batch.channels)
     n0 = noise_power(design, snr_db)
-    sent = transmit(design, channels, rng, numbers, n0, batch.vectors_per_channel)
+    sent = transmit(design, draws.channels, rng, numbers, n0, batch.vectors_per_channel)
+    sent = sent.at_level(draws.level_db)
     return {index: _score(curve, sent) for index, curve in curves.items()}
 
 
@@ -203,19 +207,20 @@ def _score(curve: Curve, sent: Stimulus) -> _Counts:
         by_channel(np.abs(out.z - sent.symbols) ** 2),
         by_channel(out.variance),
         float(missing_bits(bit_signs(sent.bits, live), out.llr).sum()),
+        int((out.saturated & live).any(axis=-1).sum()),
         Clipping.of(curve.design, uplink, out),
     )
 
 
-def _point(curve: Curve, snr_db: float, counts: _Counts) -> Point:
-    symbols, bits, error = counts.symbol_errors, counts.bit_errors, counts.squared_error
+def _point(curve: Curve, snr_db: float, counts: _Counts, diagnosed: bool) -> Point:
+    errors, bits, error = counts.symbol_errors, counts.bit_errors, counts.squared_error
     predicted, clipping = predict(curve.design, snr_db), counts.clipping
     return Point(
         curve.label,
         curve.arithmetic,
         snr_db,
-        symbols.mean,
-        *symbols.rate_interval,
+        errors.mean,
+        *errors.rate_interval,
         bits.mean,
         *bits.rate_interval,
         error.mean,
@@ -225,10 +230,11 @@ def _point(curve: Curve, snr_db: float, counts: _Counts) -> Point:
         predicted.ser,
         predicted.variance,
         clipping.vectors,
-        symbols.groups,
-        round(symbols.total),
+        errors.groups,
+        round(errors.total),
         sum(clipping.counts[name] for name in INPUTS),
-        core_of(curve.design).constellation.bits - counts.missing_bits / symbols.samples,
+        core_of(curve.design).constellation.bits - counts.missing_bits / errors.samples,
         clipping.flagged / clipping.outputs,
-        summary(clipping, diagnose(curve.design, clipping, symbols.total)),
+        summary(clipping, diagnose(curve.design, clipping, errors.total) if diagnosed else None),
+        counts.flagged_vectors / clipping.vectors,
     )

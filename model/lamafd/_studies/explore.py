@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from itertools import count
 
+from lamafd._caller import option
 from lamafd._clipping import FOLLOWERS, faults
 from lamafd._errors import some
 from lamafd._progress import SILENT, Finished, Progress
@@ -181,11 +182,12 @@ def _advice(design: Design, goal: Goal, found: Assessment, failure: Check) -> st
     if design.formats:
         return f"{cause}The design fixes {', '.join(design.formats)}: widen or free them."
     if failure.snr == 0:  # at the target
-        remedy = "Raise --budget" if failure in found.losses else "Choose another target"
+        remedy = f"Raise {option('budget')}" if failure in found.losses else "Choose another target"
     else:
         snr_db = goal.snrs_db[min(failure.snr, len(goal.snrs_db) - 1)]
-        remedy = f"Give an --snr range that leaves out {snr_db:g} dB"
-    return f"{cause}{remedy}{', or lower --headroom' if failure.level_db else ''}."
+        remedy = f"Give an {option('snr')} range that leaves out {snr_db:g} dB"
+    or_level = f", or lower {option('headroom')}" if failure.level_db else ""
+    return f"{cause}{remedy}{or_level}."
 
 
 def _uniform(design: Design, assess: Callable[[Design], Candidate]) -> dict[int, Candidate]:
@@ -240,7 +242,7 @@ def _confirm(
     failure = result.winner.assessment.failures(intervals=1)[0]
     result.failure = (
         f"on fresh draws, {failure}. {_saturation_at(result.winner.assessment, failure)}"
-        "Raise --budget, or --symbols for a narrower interval."
+        f"Raise {option('budget')}, or {option('symbols')} for a narrower interval."
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lamafd._caller import option
 from lamafd._channels.model import ChannelModel
 from lamafd._spec.design import Design, core_of
 from lamafd._studies.analysis import snr_for_ser
@@ -89,16 +90,19 @@ def goal_of(request: Request, design: Design, draws: Draws, workers: Workers) ->
         reached = f"an SER of {request.ser * math.exp(after):.1e}"
         if rate:
             reached = f"a rate of {1 - (1 - rate) * math.exp(after):.2f}"
+        easier = f"lower {option('code_rate')}" if rate else f"raise {option('ser')}"
         return (
             f"floating point itself only reaches {reached} at {snr_db + 1:.1f} dB. Add iterations "
-            f"or antennas, {'lower --code-rate' if rate else 'raise --ser'}, or raise the end "
-            "of --snr."
+            f"or antennas, {easier}, or raise the end of {option('snr')}."
         )
     per_db = max(before - after, 1e-3)
     snr_db += before / per_db
     snr_db = round(snr_db + float(np.clip(excess(snr_db, request.symbols) / per_db, -1, 1)), 2)
     if not (rate or lowest <= snr_db <= highest):
-        return f"floating point reaches the SER at {snr_db:.1f} dB, outside the range. Widen --snr."
+        return (
+            f"floating point reaches the SER at {snr_db:.1f} dB, outside the range. "
+            f"Widen {option('snr')}."
+        )
     if request.snr_range_db is None:
         lowest = math.floor(snr_db) - BELOW_TARGET_DB
     ser = None if rate else request.ser

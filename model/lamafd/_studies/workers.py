@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
 
+from lamafd._caller import option
 from lamafd._errors import LamafdError
 
 CONNECT_SECONDS = 10
@@ -38,7 +39,9 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         from distributed import Client, KilledWorker
         from distributed.comm.core import CommClosedError
     except ImportError:
-        raise LamafdError("--scheduler needs Dask. Install lamafd's extra `cluster`.") from None
+        raise LamafdError(
+            f"{option('scheduler')} needs Dask. Install lamafd's extra `cluster`."
+        ) from None
     # It would log tracebacks of the failures that are told here in one line.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
@@ -69,5 +72,5 @@ def cluster_workers(address: str) -> Iterator[Workers]:
                 raise
             raise LamafdError(
                 f"the Dask scheduler at {address} stopped, or the connection to it broke. Start "
-                "it again, or leave out --scheduler, and repeat the command."
+                f"it again, or leave out {option('scheduler')}, and repeat the run."
             ) from None

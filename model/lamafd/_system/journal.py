@@ -12,7 +12,7 @@ from typing import Any
 from lamafd._errors import LamafdError
 from lamafd._progress import Finished
 
-_LAYOUT = 3  # of the lines. It goes into the file's name, so other layouts are never opened
+_LAYOUT = 4  # of the lines. It goes into the file's name, so other layouts are never opened
 
 
 class _Journal(dict[str, Any]):
@@ -50,7 +50,7 @@ class _Journal(dict[str, Any]):
         if not intact:
             raise LamafdError(
                 f"{self._path}, line {number}, was changed after lamafd wrote it, so its result "
-                "cannot be trusted. Remove that line or the whole file, and run the command again."
+                "cannot be trusted. Remove that line or the whole file, and run it again."
             )
         super().__setitem__(key, value)
 
@@ -72,9 +72,15 @@ def _digest(text: str) -> str:
 
 @contextmanager
 def journal(
-    out: Path, command: str, identity: object, tell: Callable[[str], None]
+    out: Path | None, command: str, identity: object, tell: Callable[[str], None]
 ) -> Iterator[Finished]:
-    """The file is named after all that the results depend on, and goes when the block succeeds."""
+    """The file is named after all that the results depend on, and goes when the block succeeds.
+
+    Without a folder, nothing is kept.
+    """
+    if out is None:
+        yield {}
+        return
     digest = _digest(repr((version("lamafd"), _LAYOUT, identity)))
     path = out / f"{command}-unfinished-{digest}.jsonl"
     finished = _Journal(path)

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from lamafd._caller import option
 from lamafd._errors import LamafdError
 from lamafd._system.scratch import remove_abandoned, scratch_folder
 
@@ -28,11 +29,14 @@ class OutputFolder:
             target = self.path / name
             blocker = next(parent for parent in target.absolute().parents if parent.exists())
             if not blocker.is_dir():
-                raise LamafdError(f"{blocker} is a file, not a folder. Choose another --out.")
+                raise LamafdError(
+                    f"{blocker} is a file, not a folder. Choose another {option('out')}."
+                )
             if (target.exists() or target.is_symlink()) and not self._is_ours(name, ledger):
                 why = "was changed after lamafd wrote it" if name in ledger else "is not lamafd's"
                 raise LamafdError(
-                    f"{target} {why}, and would be overwritten. Move it, or choose another --out."
+                    f"{target} {why}, and would be overwritten. Move it, or choose another "
+                    f"{option('out')}."
                 )
 
     @contextmanager

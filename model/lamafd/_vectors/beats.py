@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lamafd._arrays import Bools, Complexes, Ints
+from lamafd._arrays import Bools, Complexes, Ints, Reals
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.fusion import Fused
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.frames import h_frame, y_frame, z_frame
+from lamafd._spec.frames import h_frame, y_frame, z_frame, z_places
 from lamafd._vectors.hexfile import column_of, table_of
 
 
@@ -114,3 +114,15 @@ def estimates(design: Design, outputs: Ints) -> Complexes:
     user_lanes = core.parallelism.users_per_beat
     z = _paired(column_of(frame, outputs, frame.fields[0].name, 2 * user_lanes)).value
     return z.reshape(-1, core.user_beats * user_lanes)[:, : design.users]
+
+
+def output_field(design: Design, outputs: Ints, name: str) -> Reals:
+    """One field of each user, such as "variance" or "llr0", as (vectors, U)."""
+    frame = z_frame(design)
+    lanes = [
+        column_of(frame, outputs, field.name).value
+        for field, (_, own_name) in zip(frame.fields, z_places(design), strict=True)
+        if own_name == name
+    ]
+    by_vector = np.stack(lanes, axis=-1).reshape(-1, core_of(design).user_beats * len(lanes))
+    return by_vector[:, : design.users]

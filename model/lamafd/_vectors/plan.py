@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lamafd._arrays import Ints
+from lamafd._caller import option
 from lamafd._channels import corners
 from lamafd._channels.capture import Capture
 from lamafd._channels.model import ChannelModel
@@ -75,7 +76,9 @@ def plan_capture(
 ) -> Plan:
     """The hardware stays as the design sizes it, but a channel has the capture's vectors."""
     if (vectors or 0) > capture.vectors:
-        raise LamafdError(f"the capture has {capture.vectors:,} vectors. Lower --vectors.")
+        raise LamafdError(
+            f"the capture has {capture.vectors:,} vectors. Lower {option('vectors')}."
+        )
     design = replace(design.resolved(), vectors_per_channel=capture.vectors_per_channel)
     if capture.modulation is not None:
         schedule = schedule.with_codes(design, capture.modulation)

@@ -12,6 +12,7 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+from lamafd._caller import option
 from lamafd._errors import LamafdError, unknown
 from lamafd._spec.text import read_lines
 from lamafd._spec.tops import TOP
@@ -86,8 +87,8 @@ class _Library:
         first, *others = self.homes[name]
         if others and not name.startswith("`"):
             raise LamafdError(
-                f"both {first} and {others[0]} define {name}. Give --rtl the folders or files of "
-                "one core only."
+                f"both {first} and {others[0]} define {name}. Give {option('rtl')} the folders "
+                "or files of one core only."
             )
         return first
 
@@ -95,7 +96,7 @@ class _Library:
         """A file without a module or a package counts too, unless some file includes it."""
         if top not in self.homes:
             units = sorted(name for name in self.homes if not name.startswith("`"))
-            raise LamafdError(f"{unknown('top module', top, units)} Name it with --top.")
+            raise LamafdError(f"{unknown('top module', top, units)} Name it with {option('top')}.")
         included = {path for source in self.sources.values() for path in self.included_by(source)}
         waiting = [p for p, source in self.sources.items() if not (source.units or p in included)]
         waiting.append(self.home_of(top))
@@ -113,7 +114,9 @@ def collect_sources(paths: Sequence[Path], top: str, scratch: Path) -> CoreSourc
     """Copies go into `scratch` under plain names, since make cannot take every name."""
     library = _Library(_files(paths))
     if not library.sources:
-        raise LamafdError(f"--rtl {paths[0]} holds no .v or .sv file. Give the core's sources.")
+        raise LamafdError(
+            f"{option('rtl', str(paths[0]))} holds no .v or .sv file. Give the core's sources."
+        )
     needed = library.needed_by(top)
     # An `include through a macro finds a header by its own name.
     headers = [path for path in library.files if path.suffix.lower() in _HEADERS]
@@ -138,7 +141,7 @@ def _files(paths: Sequence[Path]) -> list[Path]:
     files: list[Path] = []
     for path in paths:
         if not path.exists():
-            raise LamafdError(f"--rtl {path} does not exist. Check the path.")
+            raise LamafdError(f"{option('rtl', str(path))} does not exist. Check the path.")
         if path.is_dir():
             around = [each for each in path.rglob("*") if not _is_hidden(each.relative_to(path))]
         else:

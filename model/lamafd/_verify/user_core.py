@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from lamafd._caller import option
 from lamafd._errors import LamafdError, counted
 from lamafd._spec.design import Design
 from lamafd._spec.tops import TOP, tops
@@ -15,7 +16,9 @@ _FAULTS_SHOWN = 8
 
 def user_core(design: Design, paths: Sequence[Path], top: str, scratch: Path) -> CoreSources:
     if not re.fullmatch(r"[A-Za-z_]\w*", top, re.ASCII):
-        raise LamafdError(f"--top {top!r} is not a module's name. Example: --top {TOP}")
+        raise LamafdError(
+            f"{option('top')} {top!r} is not a module's name. Example: {option('top', TOP)}"
+        )
     core = collect_sources(paths, top, scratch)
     declared, syntax_error = _declared_ports(core)
     if not (faults := _faults(_wanted_ports(design), declared)):

@@ -1,13 +1,10 @@
 """What `verify` found."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass
 
 from lamafd._saturation import Diagnosis, Summary
-from lamafd._studies.accuracy import Accuracy, decibels
+from lamafd._studies.accuracy import Accuracy
 from lamafd._system.programs import Program
 from lamafd._vectors.comparison import Comparison
 from lamafd._vectors.golden import Golden
@@ -74,36 +71,3 @@ class Verdict:
     @property
     def passed(self) -> bool:
         return self.bit_exact and self.accurate
-
-    def summary(self) -> dict[str, Any]:
-        """The object that --json prints. Over several SNRs, mse_db and se_db are of the mean."""
-
-        def mean_db(values_db: list[float]) -> float | None:
-            return decibels(np.mean(10 ** (np.array(values_db) / 10))) if values_db else None
-
-        return {
-            "passed": self.passed,
-            "bit_exact": self.bit_exact,
-            "accurate": self.accurate,
-            "vectors": self.golden.manifest.vectors,
-            "mismatches": sum(comparison.mismatches for comparison in self.comparisons),
-            "cycles_per_vector": self.rtl.cycles_per_vector,
-            "latency_cycles": self.rtl.latency_cycles,
-            "link_bits": self.rtl.link_bits,
-            "raw_bits": self.rtl.raw_bits,
-            "kernel_trips_per_vector": self.kernel.trips,
-            "mse_db": mean_db([point.mse_db for point in self.accuracy]),
-            "se_db": mean_db([point.se_db for point in self.accuracy]),
-            "se_applied": bool(self.accuracy) and not any(point.waiver for point in self.accuracy),
-            "points": [{**asdict(point), "passed": point.passed} for point in self.accuracy],
-            "checks": [
-                {**asdict(check), "against": self.against, "passed": check.passed}
-                for check in self.comparisons
-            ],
-            "not_run": dict(self.not_run),
-            "replay": self.replay,
-            "saturation": self.saturation,
-            "causes": [asdict(cause) for cause in self.causes],
-            "mend": self.mend,
-            "programs": [asdict(program) for program in self.programs],
-        }

@@ -1,0 +1,1 @@
+"""The commands as public functions: their defaults, their rules and their results."""
