@@ -2,13 +2,14 @@
 
 import dataclasses
 import re
+import shutil
 import subprocess
 
 import numpy as np
 from jinja2 import Template
 
 from lamafd._codegen.constants import cluster_constants
-from lamafd._codegen.sources import source_root, write_hls, write_rtl
+from lamafd._codegen.sources import _modules_used_by, source_root, write_hls, write_rtl
 from lamafd._codegen.target import USUAL_TARGET, Target
 from lamafd._spec.chain import blocks_of
 from lamafd._spec.design import core_of
@@ -30,12 +31,22 @@ SANITIZERS = (
 )
 
 
+def write_rtl_with(module, design, folder, target=USUAL_TARGET):
+    """A design's RTL holds only the modules that it uses, so this adds one that is under test."""
+    paths = write_rtl(design, folder, target)
+    missing = [path for path in _modules_used_by([module]) if folder / path.name not in paths]
+    paths += [shutil.copyfile(path, folder / path.name) for path in missing]
+    (folder / "files.f").write_text("".join(f"{path.name}\n" for path in paths))
+    return paths
+
+
 def run_bench(
     simulator, design, top, bench, work, parameters=None, target=USUAL_TARGET, coverage=False
 ):
     """Any SystemVerilog file in `work` is compiled too."""
     require_tools(simulator)
-    sources = [str(path) for path in (*write_rtl(design, work / "rtl", target), *work.glob("*.sv"))]
+    rtl = write_rtl_with(top, design, work / "rtl", target)
+    sources = [str(path) for path in (*rtl, *work.glob("*.sv"))]
     (module,) = (source_root() / "rtl_tb").glob(f"*/{bench}.py")
     settings = {"design": dataclasses.asdict(design)}
     job = Job(

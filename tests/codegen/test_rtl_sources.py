@@ -8,6 +8,7 @@ import pytest
 from designs import INVERSE, SMALL
 from lamafd import Design
 from lamafd._codegen.sources import source_root, write_rtl
+from simulation import write_rtl_with
 
 DESIGN = SMALL["wide-lama"].replace(formats={"magnitude": 2, "log_rho": "u2/0"})
 INVERTING = INVERSE["zf-wide"].replace(link="compact")
@@ -49,11 +50,11 @@ BAD_INVERSE = [
 
 
 def start_simulation(folder, module, parameters, constants, design=DESIGN):
-    write_rtl(design, folder)
+    top = f"lamafd_{module}"
+    write_rtl_with(top, design, folder)
     package = folder / "lamafd_pkg.sv"
     for name, value in constants.items():
         package.write_text(re.sub(rf" {name} = \d+", f" {name} = {value}", package.read_text()))
-    top = f"lamafd_{module}"
     options = [f"-P{top}.{name}={value}" for name, value in parameters.items()]
     compiler = ["iverilog", "-g2012", "-s", top, *options, "-o", "sim.vvp", "-f", "files.f"]
     subprocess.run(compiler, cwd=folder, check=True)

@@ -6,13 +6,15 @@ import subprocess
 import pytest
 
 from lamafd import Design
-from lamafd._codegen.sources import source_root, write_rtl
+from lamafd._codegen.sources import source_root
 from lamafd._system.programs import YOSYS, find
 from lamafd._system.tools import tool_environment
+from simulation import write_rtl_with
 
 
 def prove(folder, buffer, parameters="", fault=None):
-    write_rtl(Design.load("tiny").replace(users=5, hardware={"users_per_beat": 3}), folder)
+    design = Design.load("tiny").replace(users=5, hardware={"users_per_beat": 3})
+    write_rtl_with(f"lamafd_{buffer}", design, folder)
     proofs = [f"lamafd_{buffer}_proof.sv", "lamafd_queue.sv"]
     for name in proofs:
         shutil.copy(source_root() / "rtl_tb" / "proofs" / name, folder)
