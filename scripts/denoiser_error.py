@@ -3,9 +3,16 @@
 import numpy as np
 
 import lamafd
-from study import Array, arguments, levels_of
+from study import Array, arguments
 
 NOISE_STEPS = 8
+
+
+def levels_of(design: lamafd.Design) -> Array:
+    """Of one real dimension."""
+    count = 2 if design.modulation == "qpsk" else round(int(design.modulation[:-3]) ** 0.5)
+    odd = np.arange(1 - count, count, 2)
+    return odd / np.sqrt(2 * np.mean(odd**2))
 
 
 def exact_mean(levels: Array, part: Array, tau: Array) -> Array:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 import lamafd
-from study import Radio, arguments, ideal_snr, run, snr_for_target
+from study import arguments, ideal_snr, run, snr_for_target
 
 
 def main(design: lamafd.Design, symbols: int, levels: Sequence[float]) -> list[float]:
     ideal, losses = ideal_snr(design, symbols), []
     for level_db in levels:
-        losses.append(snr_for_target(design, symbols, radio=Radio(level_db=level_db)) - ideal)
+        losses.append(snr_for_target(design, symbols, level=level_db) - ideal)
         print(f"{level_db:+5.1f} dB: loss {losses[-1]:.3f} dB")
     return losses
 

@@ -8,11 +8,12 @@ script exits with 1 if a design has too many bits, or is more than 0.1 dB behind
 
 import argparse
 from collections.abc import Mapping
+from typing import Any
 
 import lamafd
-from behind import Trial, behind, channel_file
+from behind import behind, channel_file, rates
 from lamafd._spec.frames import link_bits_per_vector
-from study import PLAIN, Array, Radio, count, design_argument
+from study import Array, count, design_argument
 
 MOST_DB = 0.1
 _MIX = lamafd.Design(equalizer="lama-lmmse", users=8)
@@ -30,9 +31,9 @@ DESIGNS = {
 }
 
 
-def gaps(design: lamafd.Design, radio: Radio, symbols: int) -> dict[float, float]:
-    trial = Trial(design, symbols, radio)
-    return behind(*(trial.curve(design.replace(link=link)) for link in ("compact", "exact")))
+def gaps(design: lamafd.Design, symbols: int, **options: Any) -> dict[float, float]:
+    links = (design.replace(link=link) for link in ("compact", "exact"))
+    return behind(*(rates(each, symbols, **options) for each in links))
 
 
 def main(
@@ -47,8 +48,8 @@ def main(
         met &= compact <= most_bits
         # LAMA alone has a floor on real channels, with either link.
         real = [] if design.equalizer in ("lama", "lama-tracked", "mrc") else files
-        for channels, radio in [("i.i.d.", PLAIN), *((n, Radio(10, pool)) for n, pool in real)]:
-            found = gaps(design, radio, symbols)
+        for channels, pool in [("i.i.d.", None), *real]:
+            found = gaps(design, symbols, channel=pool, power_spread=0 if pool is None else 10)
             print(f"  {channels}:", *(f"{gap:+.3f} dB at {at:.0%}" for at, gap in found.items()))
             met &= all(gap <= MOST_DB for gap in found.values())
     return met
@@ -56,7 +57,7 @@ def main(
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("files", nargs="*", type=channel_file, help=".npy, or .mat with H")
+    parser.add_argument("files", nargs="*", type=channel_file, help="of channels")
     parser.add_argument("--design", type=design_argument, help="a preset or a file")
     parser.add_argument("--symbols", type=count, default=200_000, help="for each case")
     given = parser.parse_args()

@@ -13,13 +13,13 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import lamafd
-from behind import SHARES, Trial, behind, channel_file
-from study import Array, Radio, count, design_argument
+from behind import SHARES, behind, channel_file, rates
+from study import Array, count, design_argument
 
 MODULATIONS, USERS = ("qpsk", "16qam", "64qam", "256qam"), (4, 8, 16)
 # Each bit-true equalizer's floating-point reference, and how far behind it may be, in dB.
@@ -33,21 +33,27 @@ Gaps = dict[str, dict[float, float]]
 class Case:
     channels: str
     design: lamafd.Design
-    radio: Radio
+    pool: Array
+    spread_db: float
+    level_db: float = 0
     equalizers: tuple[str, ...] = tuple(LIMITS)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"channel": self.pool, "power_spread": self.spread_db, "level": self.level_db}
 
     def __str__(self) -> str:
         design = self.design
         size = f"{design.antennas}x{design.users}"
-        level = f", level {self.radio.level_db:+g} dB" if self.radio.level_db else ""
-        powers = f"±{self.radio.power_spread_db:g} dB{level}"
+        level = f", level {self.level_db:+g} dB" if self.level_db else ""
+        powers = f"±{self.spread_db:g} dB{level}"
         return f"{size} {design.architecture} {design.modulation} {powers}"
 
 
 def cases(name: str, pool: Array, only: lamafd.Design | None = None) -> list[Case]:
     if only:
-        radios = (Radio(db, pool, level) for db in SPREADS_DB for level in LEVELS_DB)
-        return [Case(name, only, radio, (only.equalizer,)) for radio in radios]
+        powers = itertools.product(SPREADS_DB, LEVELS_DB)
+        return [Case(name, only, pool, *each, (only.equalizer,)) for each in powers]
     antennas = IID_ANTENNAS if pool is None else pool.shape[-2]
     grid = itertools.product(MODULATIONS, USERS, ("fd", "pd"), SPREADS_DB)
     return [
@@ -56,33 +62,34 @@ def cases(name: str, pool: Array, only: lamafd.Design | None = None) -> list[Cas
             lamafd.Design(
                 antennas=antennas, users=users, clusters=2, modulation=qam, architecture=shape
             ),
-            Radio(spread, pool),
+            pool,
+            spread,
         )
         for qam, users, shape, spread in grid
     ]
 
 
-def gaps(case: Case, symbols: int, error_db: float = np.inf, error_in_n0: float = 0) -> Gaps:
+def gaps(case: Case, symbols: int, error_db: float | None = None, error_in_n0: float = 0) -> Gaps:
     """Only lama-lmmse gets a margin. The others count the error in N0 at most once."""
-    trial = Trial(case.design, symbols, case.radio, estimation_error_db=error_db)
+    options = case.options | {"estimation_error": error_db}
     references, found, once = {}, {}, min(error_in_n0, 1)
     for name in case.equalizers:
         may_not_exist = [lamafd.LamafdError] if name == "zf" else []
-        with threadpool_limits(1), suppress(*may_not_exist):
+        with suppress(*may_not_exist):
             design, reference = case.design.replace(equalizer=name), LIMITS[name][0]
             if reference not in references:
                 ideal = design.replace(equalizer=reference)
-                references[reference] = trial.curve(ideal, "float", once)
-            own = trial.curve(design, "fixed", once if name == reference else error_in_n0)
+                references[reference] = rates(ideal, symbols, "float", error_in_n0=once, **options)
+            times = once if name == reference else error_in_n0
+            own = rates(design, symbols, error_in_n0=times, **options)
             found[name] = behind(own, references[reference])
     return found
 
 
 def saturated_share(case: Case, symbols: int) -> float:
     """Of the vectors, at the worst of three SNRs."""
-    trial = Trial(case.design, symbols, case.radio)
-    runs = (trial.run(case.design, snr_db, "fixed") for snr_db in (0, 12, 25))
-    return max(float(out.saturated.any(axis=-1).mean()) for out in runs)
+    points = rates(case.design, symbols, snr=(0, 12, 25), **case.options).points
+    return max(point.saturated_vectors for point in points)
 
 
 def report(results: list[tuple[Case, Gaps]]) -> bool:
@@ -106,7 +113,9 @@ def report(results: list[tuple[Case, Gaps]]) -> bool:
     return met
 
 
-def main(chosen: list[Case], symbols: int, error_db: float, error_in_n0: float, jobs: int) -> bool:
+def main(
+    chosen: list[Case], symbols: int, error_db: float | None, error_in_n0: float, jobs: int
+) -> bool:
     with ProcessPoolExecutor(jobs) as workers:
         futures = [workers.submit(gaps, case, symbols, error_db, error_in_n0) for case in chosen]
         results = []
@@ -119,10 +128,10 @@ def main(chosen: list[Case], symbols: int, error_db: float, error_in_n0: float, 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("files", nargs="*", type=channel_file, help=".npy, or .mat with H")
+    parser.add_argument("files", nargs="*", type=channel_file, help="of channels")
     parser.add_argument("--design", type=design_argument, help="a preset or a file")
     parser.add_argument("--symbols", type=count, default=20_000, help="for each case")
-    parser.add_argument("--estimation-error", type=float, default=np.inf, metavar="DB")
+    parser.add_argument("--estimation-error", type=float, metavar="DB")
     parser.add_argument("--error-in-n0", type=float, default=0, metavar="TIMES")
     parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()

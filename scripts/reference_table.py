@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 import lamafd
-from study import Radio, draw, levels_of, missing_share
+from study import measure
 
 MOST_DEVIATIONS = 4  # which chance exceeds in one of 150 tables of 100 figures
 _GROUPS = 40
@@ -26,19 +26,16 @@ def deviations(row: Mapping[str, str], vectors: int | None = None) -> dict[str, 
     """Our results less the row's, in standard deviations of that difference."""
     sizes: dict[str, Any] = {key: int(row[key]) for key in ("antennas", "users", "clusters")}
     design = lamafd.Design(**sizes, modulation=row["modulation"], equalizer=row["equalizer"])
-    radio = Radio(float(row["power_spread_db"]), correlation=float(row["correlation"]))
-    n0 = design.users / design.antennas * 10 ** (-float(row["snr_db"]) / 10)
-    each, levels = (vectors or int(row["vectors"])) // _GROUPS, levels_of(design)
-
-    rng, results = np.random.default_rng(0), []
-    for _ in range(_GROUPS):
-        h, y, sent = draw(design, rng, each, 1, n0, radio)
-        out = lamafd.equalize(design, h, y, n0, arithmetic="float")
-        parts = np.stack([out.z.real, out.z.imag], axis=-1)
-        wrong = (np.abs(parts[..., None] - levels).argmin(axis=-1) != sent).any(axis=-1)
-        rate = out.llr.shape[-1] * (1 - missing_share(design, sent, out.llr))
-        mse = 2 * np.mean((parts - levels[sent]) ** 2)
-        results.append([wrong.mean(), mse, out.variance.mean(), rate])
+    options: dict[str, Any] = {
+        "power_spread": float(row["power_spread_db"]),
+        "correlation": float(row["correlation"]),
+    }
+    symbols = (vectors or int(row["vectors"])) // _GROUPS * design.users
+    points = [
+        measure(design, symbols, float(row["snr_db"]), "float", 1, seed=seed, **options).points[0]
+        for seed in range(_GROUPS)
+    ]
+    results, each = [[p.ser, p.mse, p.variance, p.rate] for p in points], points[0].vectors
 
     names = ["ser", "mse", "mean_variance", "rate"]
     spread = np.std(results, axis=0, ddof=1) * np.sqrt(1 / _GROUPS + each / int(row["vectors"]))

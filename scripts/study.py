@@ -1,10 +1,10 @@
-"""What the studies in this folder share: stimulus, scores, and the SNR for an error rate."""
+"""What the studies in this folder share: their calls of `lamafd.ser`, and their arguments."""
 
 import argparse
+import math
+import sys
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import cycle, islice
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,131 +12,68 @@ import numpy as np
 import lamafd
 
 Array = Any  # of NumPy
-TARGET_SER, HIGHEST_SNR_DB = 1e-3, 35
-CHANNELS, VECTORS = 100, 14  # in a batch; sharing a channel saves time, and changes no mean
+TARGET_SER = 1e-3
+_LEAST_CHANNELS, _FEW_SYMBOLS = 100, 20_000
+_warned: set[str] = set()
 
 
-@dataclass(frozen=True)
-class Radio:
-    """By default: i.i.d. channels of equal power, at the level of the signal model."""
-
-    power_spread_db: float = 0.0
-    pool: Array = None  # (..., B, positions): each channel draws its users' columns from one matrix
-    level_db: float = 0.0  # a gain on H and y, and on n0 with them
-    correlation: float = 0.0  # of neighbouring antennas, without a pool
-
-
-PLAIN = Radio()
-
-
-@dataclass
-class Score:
-    symbols: int = 0
-    errors: int = 0
-    mse: float = 0.0
-    rate: float = 0.0  # generalized mutual information of the LLRs, in bits a symbol
-
-
-def _bits_of_levels(design: lamafd.Design) -> Array:
-    count = 1 if design.modulation == "qpsk" else int(design.modulation[:-3]).bit_length() // 2
-    return np.arange(2**count)[:, None] >> np.arange(count) & 1
-
-
-def levels_of(design: lamafd.Design) -> Array:
-    """One real dimension of TS 38.211. A level's index holds its bits, the first one lowest."""
-    signs = 1 - 2 * _bits_of_levels(design)
-    levels = (np.cumprod(-signs, axis=1) * -(2.0 ** np.arange(signs.shape[1])[::-1])).sum(axis=1)
-    return levels / np.sqrt(2 * np.mean(levels**2))
-
-
-def gaussian(rng: np.random.Generator, power: float, *shape: int) -> Array:
-    return rng.normal(0, np.sqrt(power / 2), (*shape, 2)).view(complex)[..., 0]
-
-
-def draw(
+def measure(
     design: lamafd.Design,
-    rng: np.random.Generator,
-    channels: int,
-    vectors: int,
-    n0: float,
-    radio: Radio = PLAIN,
-) -> tuple[Array, Array, Array]:
-    """H (channels, 1, B, U), y (channels, vectors, B), and the levels' indices (..., U, 2)."""
-    h = gaussian(rng, 1 / design.antennas, channels, design.antennas, design.users)
-    if radio.correlation:
-        apart = np.abs(np.subtract.outer(*[np.arange(design.antennas)] * 2))
-        h = np.linalg.cholesky(radio.correlation**apart) @ h
-    if radio.pool is not None:
-        if radio.pool.shape[-2] != design.antennas or radio.pool.shape[-1] < design.users:
-            raise lamafd.LamafdError(
-                f"the channels have the shape {radio.pool.shape}, and the design needs (..., "
-                f"{design.antennas} antennas, {design.users} positions or more). Match them."
-            )
-        matrices = islice(cycle(radio.pool.reshape(-1, *radio.pool.shape[-2:])), channels)
-        h = np.array([rng.choice(each.T, design.users, replace=False).T for each in matrices])
-        h /= np.linalg.norm(h, axis=1, keepdims=True)
-    h *= 10 ** (radio.power_spread_db * rng.uniform(-1, 1, (channels, 1, design.users)) / 20)
-    levels = levels_of(design)
-    sent = rng.integers(len(levels), size=(channels, vectors, design.users, 2))
-    y = (levels[sent] @ [1, 1j]) @ h.swapaxes(-1, -2)
-    return h[:, None], y + gaussian(rng, n0, channels, vectors, design.antennas), sent
-
-
-def missing_share(design: lamafd.Design, sent: Array, llr: Array) -> float:
-    """The share of the bits that the LLRs do not carry: 1 − rate / bits a symbol."""
-    bits = _bits_of_levels(design)[sent].swapaxes(-1, -2).reshape(llr.shape)
-    return float(np.logaddexp(0, (2 * bits - 1) * llr).mean() / np.log(2))
-
-
-def simulate(
-    design: lamafd.Design,
-    snr_db: float,
     symbols: int,
+    snr: float | Sequence[float],
     arithmetic: str = "fixed",
-    radio: Radio = PLAIN,
-) -> Score:
-    """Every call for a system of one size gets the same channels, symbols and noise."""
-    rng, score, levels = np.random.default_rng(1), Score(), levels_of(design)
-    batches = -(-max(symbols, 1) // (CHANNELS * VECTORS * design.users))
-    n0, gain = design.users / design.antennas * 10 ** (-snr_db / 10), 10 ** (radio.level_db / 20)
-    order = np.argsort(levels)
-    thresholds = (levels[order][1:] + levels[order][:-1]) / 2
-    for _ in range(batches):
-        h, y, sent = draw(design, rng, CHANNELS, VECTORS, n0, radio)
-        with warnings.catch_warnings(action="ignore", category=lamafd.ScalingWarning):  # may clip
-            out = lamafd.equalize(design, gain * h, gain * y, gain**2 * n0, arithmetic=arithmetic)
-        parts = np.stack([out.z.real, out.z.imag], axis=-1)
-        wrong = order[np.searchsorted(thresholds, parts, side="right")] != sent
-        score.symbols += out.z.size
-        score.errors += int(wrong.any(axis=-1).sum())
-        score.mse += 2 * float(np.mean((parts - levels[sent]) ** 2)) / batches
-        score.rate += out.llr.shape[-1] * (1 - missing_share(design, sent, out.llr)) / batches
-    return score
+    vectors_per_channel: int = 14,  # sharing a channel saves time, and changes no mean
+    **options: Any,
+) -> lamafd.SerResult:
+    """Every call for a system of one size gets the same channels, symbols and noise.
+
+    `options` are those of `lamafd.ser`, such as `channel`, `power_spread` and `level`.
+    """
+    channels = max(math.ceil(symbols / design.users / vectors_per_channel), _LEAST_CHANNELS)
+    vectors = channels * vectors_per_channel
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = lamafd.ser(
+            design.replace(vectors_per_channel=vectors_per_channel, hardware={}),
+            arithmetic=arithmetic,
+            snr=snr,
+            vectors=vectors,
+            errors=vectors * design.users,  # so that no point stops early
+            out=None,
+            **options,
+        )
+    for warning in caught:
+        # A search meets a design's saturation at many SNRs, each time with other figures.
+        saturates = warning.category is lamafd.ScalingWarning
+        topic = f"{design!r} {options.get('level')}" if saturates else str(warning.message)
+        if topic not in _warned:
+            _warned.add(topic)
+            print(f"warning: {warning.message}", file=sys.stderr)
+    return result
 
 
 def snr_for_target(
-    design: lamafd.Design, symbols: int, arithmetic: str = "fixed", radio: Radio = PLAIN
+    design: lamafd.Design, symbols: int, arithmetic: str = "fixed", **options: Any
 ) -> float:
-    """The SNR for an SER of 1e-3, between whole decibels. Infinite at an error floor."""
+    """The SNR for an SER of 1e-3. Infinite at an error floor."""
+    snr_db = 10.0
+    for count in sorted({min(symbols, _FEW_SYMBOLS), symbols}):  # a few symbols find the way
+        start = math.floor(min(snr_db, 30))
+        snr_db = measure(design, count, start, arithmetic, **options).snr_for(ser=TARGET_SER)
+    return snr_db
 
-    def excess(snr_db: int, symbols: int) -> float:
-        score = simulate(design, snr_db, symbols, arithmetic, radio)
-        return float(np.log(max(score.errors, 0.5) / (TARGET_SER * score.symbols)))
 
-    # Too low for any equalizer, even without interference. A few symbols find the way up.
-    nearest = np.abs(levels_of(design)).min()
-    snr_db = round(10 * np.log10(design.users / design.antennas / nearest**2) + 6)
-    while snr_db < HIGHEST_SNR_DB and excess(snr_db + 1, symbols // 10) > 0.5:
-        snr_db += 1
-    before = excess(snr_db, symbols)
-    while before <= 0:
-        snr_db, before = snr_db - 1, excess(snr_db - 1, symbols)
-    for higher in range(snr_db + 1, HIGHEST_SNR_DB):
-        after = excess(higher, symbols)
-        if after <= 0:
-            return higher + after / (before - after)
-        before = after
-    return np.inf
+def draw(
+    design: lamafd.Design, rng: np.random.Generator, channels: int, vectors: int, n0: float
+) -> tuple[Array, Array, Array]:
+    """Inputs to time `equalize` on: H (channels, 1, B, U), y (channels, vectors, B), and QPSK."""
+
+    def gaussian(power: float, *shape: int) -> Array:
+        return rng.normal(0, np.sqrt(power / 2), (*shape, 2)) @ [1, 1j]
+
+    h = gaussian(1 / design.antennas, channels, design.antennas, design.users)
+    sent = rng.choice([-1, 1], (channels, vectors, design.users, 2)) @ [1, 1j] / np.sqrt(2)
+    y = sent @ h.swapaxes(-1, -2) + gaussian(n0, channels, vectors, design.antennas)
+    return h[:, None], y, sent
 
 
 def ideal_snr(design: lamafd.Design, symbols: int) -> float:

@@ -111,6 +111,13 @@ def test_explore_gives_its_commands_figures_and_files(both):
     assert result.plot()._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
+def test_synth_gives_its_commands_figures_and_files(both):
+    keys = {"equalizer": "mrc", "antennas": 1, "users": 1, "clusters": 1}
+    flags = [f"--set={key}={value}" for key, value in keys.items()]
+    assert both(["synth", "tiny", *flags], Design.load("tiny").replace(**keys)).lut > 0
+
+
 def test_a_synthesis_that_fails_is_a_result(monkeypatch):
     failure = {"passed": False, "reason": "Yosys found a latch.", "programs": []}
     monkeypatch.setattr(synth_function, "run_synthesis", lambda *_: dict(failure))

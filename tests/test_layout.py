@@ -2,12 +2,14 @@
 
 import ast
 import graphlib
+import re
 from pathlib import Path
 
 import pytest
 
 import lamafd
 from lamafd import Design
+from manual import DOCS
 
 PACKAGE = Path(lamafd.__file__).parent
 LAYERS = [
@@ -63,6 +65,11 @@ def private_reads(source):
 
 def test_imports_point_down_the_layers():
     assert not upward_imports(sources())
+
+
+def test_the_manual_lists_the_layers():
+    rows = re.findall(r"(?m)^\| (`_.*?) \|", (DOCS / "development.md").read_text())
+    assert [set(re.findall(r"`(\w+)", row)) for row in rows] == LAYERS[1:]
 
 
 def test_the_folders_of_one_layer_form_no_cycle():

@@ -1,6 +1,7 @@
 import re
 import runpy
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,9 +15,10 @@ import reference_table
 import sweep_signal
 import sweep_uniform
 import synthesis_benchmark
-from behind import behind
+from behind import behind, rates
 from lamafd import Design
-from study import Radio
+from lamafd._studies.crossing import crossing_snr
+from marks import slow, sweep
 
 SMALL = Design(antennas=32, users=4, clusters=2, iterations=3)
 
@@ -29,25 +31,34 @@ def test_the_default_formats_lose_at_most_a_twentieth_of_a_db_and_add_no_floor()
 
 
 @pytest.mark.parametrize(
-    ("changes", "radio"),
+    ("changes", "power_spread"),
     [
-        ({"modulation": "16qam", "architecture": "pd", "damping": 0.75}, Radio()),
-        ({"modulation": "256qam"}, Radio()),
-        ({"modulation": "qpsk"}, Radio(power_spread_db=6)),
+        ({"modulation": "16qam", "architecture": "pd", "damping": 0.75}, 0),
+        sweep({"modulation": "256qam"}, 0),
+        sweep({"modulation": "qpsk"}, 6),
     ],
     ids=str,
 )
 @pytest.mark.slow
-def test_other_default_formats_lose_at_most_a_tenth_of_a_db(changes, radio):
+def test_other_default_formats_lose_at_most_a_tenth_of_a_db(changes, power_spread):
     design = Design.load("nr40").replace(**changes)
-    loss_db, floor = fixed_point_loss.main(design, symbols=200_000, radio=radio)
+    loss_db, floor = fixed_point_loss.main(design, symbols=200_000, power_spread=power_spread)
     assert loss_db <= 0.1
     assert not floor
 
 
-def test_inputs_that_clip_lose_more_than_those_at_the_nominal_level():
+def test_inputs_that_clip_lose_more_than_those_at_the_nominal_level_and_are_told(capsys):
     nominal, loud = input_level.main(SMALL, 50_000, [0, 15])
     assert abs(nominal) < 0.05 < loud
+    assert capsys.readouterr().err.count("saturation spoils") == 1
+
+
+def test_a_study_leaves_out_blocked_positions_and_says_so(capsys):
+    positions = line_of_sight()
+    positions[:, ::4] = 0
+    (point,) = rates(SMALL.replace(equalizer="lmmse"), 8, snr=30, channel=positions[None]).points
+    assert point.ser == 0
+    assert "50 columns of zeros, of 200" in capsys.readouterr().err
 
 
 def test_coarse_formats_show_a_loss_and_a_floor():
@@ -92,8 +103,8 @@ def test_a_sweep_knows_the_signals_of_its_own_design(monkeypatch, capsys):
         ("sweep_uniform tiny --symbols 0", "Give 1 or more"),
         ("input_level floor.toml --symbols 1000", "even in floating point"),
         ("iterations_vs_word_length nr100", "lama-lmmse does not iterate"),
-        ("fixed_point_loss tiny --pool h.npy", "the design needs (..., 8 antennas"),
-        ("link_accuracy h.npy --design nr100 --symbols 8", "8 positions or more"),
+        ("fixed_point_loss tiny --pool h.npy", "no channel with 8 antennas"),
+        ("link_accuracy h.npy --design nr100 --symbols 8", "at least 8 users"),
     ],
 )
 def test_what_does_not_suit_the_design_is_a_usage_error(
@@ -146,8 +157,25 @@ def test_floating_point_agrees_with_a_separate_implementation_and_not_with_the_o
 
 
 def test_a_curve_that_is_moved_by_a_decibel_and_a_half_is_that_far_behind():
-    gaps = behind(lambda snr_db: np.exp((1.5 - snr_db) / 4), lambda snr_db: np.exp(-snr_db / 4))
-    assert gaps == pytest.approx({0.6: 1.5, 0.9: 1.5, 0.99: 1.5})
+    def curve(moved_db):
+        """It lacks exp((moved_db − SNR) / 4) of the bits."""
+        return SimpleNamespace(
+            snr_for=lambda code_rate: crossing_snr(
+                lambda snr_db: (moved_db - snr_db) / 4 - np.log(1 - code_rate), 0
+            )
+        )
+
+    assert behind(curve(1.5), curve(0)) == pytest.approx({0.6: 1.5, 0.9: 1.5, 0.99: 1.5})
+
+
+def test_a_receiver_with_half_the_antennas_is_3_db_behind():
+    """One user's column has unit norm, and N0 is 1 / (B · SNR)."""
+    alike = np.full((1, 1, 1), 1j)
+    two, one = (
+        rates(Design(antennas=count, users=1, clusters=1), 4000, "float", channel=alike)
+        for count in (2, 1)
+    )
+    assert behind(one, two) == pytest.approx({0.6: 3.01, 0.9: 3.01, 0.99: 3.01}, abs=0.6)
 
 
 def line_of_sight(antennas=32, positions=200):
@@ -157,14 +185,14 @@ def line_of_sight(antennas=32, positions=200):
     return direct + rng.normal(0, 0.15, (antennas, positions, 2)) @ [1, 1j]
 
 
-@pytest.mark.parametrize(("modulation", "architecture"), [("qpsk", "fd"), ("256qam", "pd")])
+@pytest.mark.parametrize(("modulation", "architecture"), [("qpsk", "fd"), slow("256qam", "pd")])
 def test_the_inverses_keep_their_limits_where_short_words_do_not(modulation, architecture):
     design = Design(
         antennas=32, users=8, clusters=2, modulation=modulation, architecture=architecture
     )
 
     def met(design):
-        case = lmmse_accuracy.Case("line of sight", design, Radio(10, line_of_sight()))
+        case = lmmse_accuracy.Case("line of sight", design, line_of_sight()[None], 10)
         return lmmse_accuracy.report([(case, lmmse_accuracy.gaps(case, symbols=4000))])
 
     assert met(design)

@@ -14,7 +14,6 @@ from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._codegen.design_writer import design_toml
 from lamafd._spec.design import core_of
 from lamafd._spec.frames import link_bits_per_vector, link_frame
-from study import PLAIN
 
 PD = Design(antennas=16, users=4, clusters=2, architecture="pd", link="compact")
 
@@ -67,13 +66,13 @@ def test_a_design_keeps_its_budget_of_bits_and_of_loss(name):
     design, most_bits = link_accuracy.DESIGNS[name]
     compact = design.replace(link="compact")
     assert link_bits_per_vector(compact) <= most_bits < link_bits_per_vector(design)
-    assert max(link_accuracy.gaps(design, PLAIN, 20_000).values()) <= link_accuracy.MOST_DB
+    assert max(link_accuracy.gaps(design, 20_000).values()) <= link_accuracy.MOST_DB
     assert {field.port for field in link_frame(compact).fields} == {"TDATA", "TLAST"}
 
 
 def test_a_mantissa_that_is_too_short_is_behind():
     coarse = PD.replace(formats={"link_mrc": 3})
-    assert max(link_accuracy.gaps(coarse, PLAIN, 20_000).values()) > link_accuracy.MOST_DB
+    assert max(link_accuracy.gaps(coarse, 20_000).values()) > link_accuracy.MOST_DB
 
 
 def test_a_design_file_keeps_its_link_and_the_links_formats(tmp_path):

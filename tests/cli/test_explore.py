@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 
-import fixed_point_loss
-from behind import Trial, snr_for_share
+from fixed_point_loss import adds_floor
 from lamafd import Design
 from lamafd._spec.frames import link_bits_per_vector
 from lamafd._studies import budget, explore, ranges
 from lamafd._studies.cost import cost
-from study import Radio
+from oracle import score, snr_where
 
 SYSTEM = [
     "--set",
@@ -32,11 +31,13 @@ def test_the_design_that_it_finds_keeps_the_budget_and_beats_a_uniform_one(
     assert design.formats["llr"] == "s7/2"
     assert result["cost"] == cost(design) < 0.9 * result["uniform_cost"]
 
-    # The script has its own draws and its own way to the loss.
-    loss_db, floor = fixed_point_loss.main(design, symbols=400_000)
-    assert loss_db == pytest.approx(result["loss_db"], abs=0.15)
-    assert 0.05 < loss_db <= 0.4
-    assert not floor
+    fixed, ideal = (
+        snr_where("ser", 1e-3, result["target_snr_db"], design, 400_000, kind)
+        for kind in ("fixed", "float")
+    )
+    assert fixed - ideal == pytest.approx(result["loss_db"], abs=0.15)
+    assert 0.05 < fixed - ideal <= 0.4
+    assert not adds_floor(design, 400_000, fixed)
     assert (tmp_path / result["report"]).read_text().count('src="data:image/png') == 2
     assert not list(tmp_path.glob("out/explore/*unfinished*"))
 
@@ -161,13 +162,12 @@ def test_a_design_for_a_coded_link_keeps_its_limits_at_every_snr_and_level(
     result = lamafd_command("explore", *system, *asked, "--json").json
     design = Design.load(tmp_path / "out/explore/design.toml")
 
-    # The scripts' trial has its own draws, and its own measure of the rate.
     for level_db in (-3, 0, 3):
-        trial = Trial(design, 40_000, Radio(level_db=level_db), seed=7)
-        needed = [snr_for_share(trial.curve(design, kind), 0.75) for kind in ("fixed", "float")]
+        runs = [(40_000, kind, level_db) for kind in ("fixed", "float")]
+        needed = [snr_where("missing", 0.25, 0, design, *run) for run in runs]
         assert needed[1] == pytest.approx(result["target_snr_db"], abs=0.3)
         assert needed[0] - needed[1] <= 0.1
         for snr_db in (0, 10, 20):
-            own, ideal = (trial.run(design, snr_db, kind) for kind in ("fixed", "float"))
-            assert abs(10 * np.log10(own.variance.mean() / ideal.variance.mean())) < 1
-            assert own.saturated.any(axis=-1).mean() < 0.01
+            own, ideal = (score(design, snr_db, *run) for run in runs)
+            assert abs(10 * np.log10(own.variance / ideal.variance)) < 1
+            assert own.saturated < 0.01

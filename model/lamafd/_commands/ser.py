@@ -53,6 +53,8 @@ class SerResult(Result):
     _experiments: list[Experiment] = field(repr=False)
     _effort: Effort = field(repr=False)
     _workers: Callable[[], AbstractContextManager[Workers]] = field(repr=False, compare=False)
+    # Each curve's points by SNR, with those that `snr_for` has added.
+    _known: dict[str, dict[float, Point]] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def curves(self) -> dict[str, list[SerPoint]]:
@@ -84,7 +86,7 @@ class SerResult(Result):
             raise LamafdError("give either `ser` or `code_rate`, as a number between 0 and 1.")
         experiment, effort = by_label[curve], replace(self._effort, diagnosed=False)
         design = experiment.curve.design
-        points: dict[float, Point] = {point.snr_db: point for point in self.curves[curve]}
+        points = self._known.setdefault(curve, {each.snr_db: each for each in self.curves[curve]})
 
         def excess(snr_db: float) -> float:
             if snr_db not in points:
