@@ -4,7 +4,7 @@ from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.llr import llr
 from lamafd._bittrue.weigh import Vote
 from lamafd._spec.design import core_of
-from lamafd._studies.cost import has_wide_products
+from lamafd._spec.workload import has_wide_products
 from rtl_tb.blocks.packing import any_record, bits
 from rtl_tb.drivers.streams import DESIGN, check_pipeline
 

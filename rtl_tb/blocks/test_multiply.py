@@ -2,7 +2,7 @@ from itertools import product
 
 import cocotb
 
-from lamafd._studies.cost import has_wide_products
+from lamafd._spec.workload import has_wide_products
 from rtl_tb.drivers.streams import DESIGN, PARAMETERS, RNG, check_pipeline
 
 
