@@ -71,7 +71,7 @@ def cases(name: str, pool: Array, only: lamafd.Design | None = None) -> list[Cas
 
 def gaps(case: Case, symbols: int, error_db: float | None = None, error_in_n0: float = 0) -> Gaps:
     """Only lama-lmmse gets a margin. The others count the error in N0 at most once."""
-    options = case.options | {"estimation_error": error_db}
+    options: dict[str, Any] = case.options | {"estimation_error": error_db}
     references, found, once = {}, {}, min(error_in_n0, 1)
     for name in case.equalizers:
         may_not_exist = [lamafd.LamafdError] if name == "zf" else []
