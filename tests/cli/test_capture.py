@@ -206,7 +206,8 @@ def test_modulations_follow_the_axes_of_h_in_their_own_struct(lamafd_command, tm
         ({"modulations": np.array([None])}, "array of strings"),
     ],
 )
-def test_modulations_that_leave_a_doubt_are_asked_for(tmp_path, recorded, doubt):
-    told = warnings_of(tmp_path / "c.npz", slot(WIDE, 0.01)[0] | recorded, WIDE)
+def test_modulations_that_leave_a_doubt_are_asked_for(lamafd_command, tmp_path, recorded, doubt):
+    np.savez("c.npz", **slot(WIDE, 0.01)[0] | recorded)
+    _, told = replayed(lamafd_command, tmp_path, "c.npz", "--axes=nbu")
     assert doubt in told
     assert "give --modulations" in told
