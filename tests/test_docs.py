@@ -100,7 +100,7 @@ def test_every_signal_has_its_row_with_the_default_format_and_its_flag():
     }
     compact = [Design(link="compact", architecture=name) for name in ("pd", "fd")]
     formats = {}
-    for design in (Design(equalizer="lama-lmmse"), *compact):
+    for design in (Design(input="grid"), Design(equalizer="lama-lmmse"), *compact):
         formats |= design.resolved().formats
     assert rows == {f"`{name}`": (formats[name], SIGNALS[name].flagged) for name in formats}
     assert set(formats) == set(SIGNALS)

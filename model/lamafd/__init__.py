@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 from lamafd._equalize import Equalized, equalize
 from lamafd._errors import LamafdError, ScalingWarning
+from lamafd._receive import Received, receive
 from lamafd._reference.state_evolution import state_evolution
 from lamafd._sionna import sionna_equalizer
+from lamafd._spec.allocation import Allocation, Layer
 from lamafd._spec.design import Design
 
 # The commands need h5py, Jinja and more, so each of these modules is imported at its first use.
@@ -46,6 +48,7 @@ else:
 
 
 __all__ = [
+    "Allocation",
     "CompareResult",
     "Design",
     "Equalized",
@@ -53,6 +56,8 @@ __all__ = [
     "ExportResult",
     "GoldenVectors",
     "LamafdError",
+    "Layer",
+    "Received",
     "ScalingWarning",
     "SerResult",
     "SynthResult",
@@ -64,6 +69,7 @@ __all__ = [
     "export",
     "read_channels",
     "read_vectors",
+    "receive",
     "ser",
     "sionna_equalizer",
     "state_evolution",

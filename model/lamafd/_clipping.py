@@ -4,7 +4,7 @@ import math
 import zlib
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -22,6 +22,7 @@ FAULTS = tuple(n for n, signal in SIGNALS.items() if signal.flagged or n in (*IN
 # Of those, these must grow with the signals that feed them.
 FOLLOWERS = ("rough", "energy", "shortfall", "unbias", "excess", "rho", "variance", "link_z")
 _MOST_VECTORS, _LEAST_VECTORS, _SAMPLED_VALUES = 256, 4, 2**17  # the last counts entries of H
+_OWN_AXES = {"h": 2, "y": 1, "n0": 0, "modulation": 1, "rotation": 2}  # after the batch's
 
 
 class Outputs(Protocol):
@@ -45,11 +46,11 @@ class Sample:
     def __add__(self, other: "Sample") -> "Sample":
         ranks = np.concatenate([self.ranks, other.ranks])
         kept = np.argsort(ranks)[: _sample_size(self.uplink.h)]
-        h, y, n0, codes = (
-            np.concatenate([getattr(self.uplink, name), getattr(other.uplink, name)])[kept]
-            for name in ("h", "y", "n0", "modulation")
-        )
-        return Sample(Uplink(h, y, n0, codes, self.uplink.active), ranks[kept])
+        joined: dict[str, Any] = {
+            name: np.concatenate([values, getattr(other.uplink, name)])[kept]
+            for name, values in _arrays(self.uplink).items()
+        }
+        return Sample(replace(self.uplink, **joined), ranks[kept])
 
 
 @dataclass(frozen=True)
@@ -121,5 +122,11 @@ def _sample(uplink: Uplink, touched: NDArray[np.intp]) -> Sample:
         shape = (*batch, *values.shape[values.ndim - own_axes :])
         return np.asarray(np.broadcast_to(values, shape)[index])
 
-    h, y, n0 = taken(uplink.h, 2), taken(uplink.y, 1), taken(uplink.n0, 0)
-    return Sample(Uplink(h, y, n0, taken(uplink.modulation, 1), uplink.active), ranks[kept])
+    arrays: dict[str, Any] = {
+        name: taken(values, _OWN_AXES[name]) for name, values in _arrays(uplink).items()
+    }
+    return Sample(replace(uplink, **arrays), ranks[kept])
+
+
+def _arrays(uplink: Uplink) -> dict[str, NDArray[Any]]:
+    return {name: values for name in _OWN_AXES if (values := getattr(uplink, name)) is not None}

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from lamafd._arrays import Bools, Complexes, Ints, Reals
 from lamafd._bittrue.datapath import RunLog
 from lamafd._bittrue.inputs import warn_if_not_nominal, warn_of_bad_scaling
+from lamafd._caller import setting
 from lamafd._clipping import INPUTS, Clipping, faults
 from lamafd._engine.run import Results
 from lamafd._errors import LamafdError, unknown
@@ -83,13 +84,8 @@ def equalize(
 
     A `ScalingWarning` tells when saturation has spoilt the result, and what mends it.
     """
-    require_design(design)
-    if arithmetic not in ARITHMETICS:
-        raise unknown("arithmetic", arithmetic, ARITHMETICS)
-    if trace and arithmetic == "float":
-        raise LamafdError('only the bit-true model has a trace. Use arithmetic="fixed".')
-    if jobs is not None and not (isinstance(jobs, int) and jobs > 0):
-        raise LamafdError(f"jobs is {jobs!r}. Choose a whole number from 1, or None for all cores.")
+    require_channel(require_design(design))
+    check_model_options(arithmetic, trace, jobs)
     h, y, n0 = numbers("H", H, complex), numbers("y", y, complex), numbers("n0", n0, float)
     codes, active = modulation_codes(design, modulations), active_numbers(design, active_clusters)
     batch = _batch_shape(design, h, y, n0, codes)
@@ -114,6 +110,23 @@ def equalize(
     if diagnosis and set(diagnosis.signals) - set(INPUTS):  # inputs have had their warning
         diagnosis.warn(stacklevel=2)
     return out
+
+
+def check_model_options(arithmetic: str, trace: bool, jobs: int | None) -> None:
+    if arithmetic not in ARITHMETICS:
+        raise unknown("arithmetic", arithmetic, ARITHMETICS)
+    if trace and arithmetic == "float":
+        raise LamafdError('only the bit-true model has a trace. Use arithmetic="fixed".')
+    if jobs is not None and not (isinstance(jobs, int) and jobs > 0):
+        raise LamafdError(f"jobs is {jobs!r}. Choose a whole number from 1, or None for all cores.")
+
+
+def require_channel(design: Design) -> None:
+    if core_of(design).grid:
+        raise LamafdError(
+            'the design has input = "grid", so it estimates H itself. Use receive, or '
+            f"{setting(input='channel')} to give it H and y."
+        )
 
 
 def run_model(design: Design, uplink: Uplink, arithmetic: str, jobs: int = 1) -> Equalized:

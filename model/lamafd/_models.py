@@ -3,7 +3,7 @@
 import numpy as np
 
 from lamafd._bittrue.datapath import Datapath, RunLog
-from lamafd._bittrue.inputs import quantise_inputs
+from lamafd._bittrue.inputs import quantise_inputs, quantise_rotation
 from lamafd._bittrue.top import top
 from lamafd._engine.build import load_engine
 from lamafd._engine.run import Results, run_engine
@@ -15,7 +15,7 @@ from lamafd._spec.uplink import Uplink
 def run_compiled(design: Design, uplink: Uplink, jobs: int = 1) -> Results | None:
     """None where there is no engine, or it leaves these inputs to the readable model."""
     require_hardware(design)
-    engine = load_engine()
+    engine = load_engine() if uplink.rotation is None else None
     return run_engine(engine, design, uplink, jobs) if engine else None
 
 
@@ -23,7 +23,9 @@ def run_readable(design: Design, uplink: Uplink, record: RunLog) -> Results:
     require_hardware(design)
     path = Datapath(design, record)
     inputs = quantise_inputs(path, uplink.h, uplink.y, uplink.n0)
-    out = top(path, *inputs, uplink.modulation, uplink.active)
+    out = top(
+        path, *inputs, uplink.modulation, uplink.active, quantise_rotation(path, uplink.rotation)
+    )
     z = out.z.value
     saturated = np.broadcast_to(record.saturated, z.shape).copy()
     return Results(z, out.variance.value, out.llr.value, saturated, record.saturations)

@@ -31,6 +31,7 @@ class Datapath:
     record: RunLog = field(default_factory=RunLog)
     prefix: str = ""
     joins: bool = True  # a saturation that affects every user flags every user
+    rotation: Complex | None = None  # (..., U), by which each user's QAM symbol arrives turned
 
     @property
     def core(self) -> Core:

@@ -8,6 +8,7 @@ from lamafd._arrays import Ints
 from lamafd._bittrue.damp import damp
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
+from lamafd._bittrue.rotate import turned_back, turned_forward
 from lamafd._bittrue.start import Estimate
 from lamafd._bittrue.tables import LOG_RHO_OFFSET, denoiser_tables
 from lamafd._spec.formats import Format
@@ -28,7 +29,7 @@ def denoise(path: Datapath, last: Estimate, modulation: Ints) -> Belief:
 
 def posterior(path: Datapath, z: Complex, rho: Fixed, modulation: Ints) -> Belief:
     """Looks up the mean and the variance of each dimension by log2 ρ and |z|."""
-    formats = path.core.formats
+    formats, z = path.core.formats, turned_back(path, z)
     means, variances = denoiser_tables(path.design)
     log_rho = path.traced("log_rho", _logarithm(rho, formats["log_rho"]))
     sizes = [_truncated(abs(part), formats["magnitude"]) for part in (z.re, z.im)]
@@ -43,7 +44,7 @@ def posterior(path: Datapath, z: Complex, rho: Fixed, modulation: Ints) -> Belie
         return means[address].rearranged(lambda raw: np.where(part.raw < 0, -raw, raw))
 
     s = path.traced("s", Complex(mean(z.re, re), mean(z.im, im)))
-    return Belief(s, path.narrow("var", variances[re] + variances[im]))
+    return Belief(turned_forward(path, s), path.narrow("var", variances[re] + variances[im]))
 
 
 def _truncated(size: Fixed, fmt: Format) -> Fixed:

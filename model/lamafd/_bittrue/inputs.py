@@ -37,6 +37,13 @@ def quantise_inputs(
     )
 
 
+def quantise_rotation(path: Datapath, rotation: Complexes | None) -> Complex | None:
+    if rotation is None:
+        return None
+    fmt = path.core.formats["phasor"]
+    return Complex(quantise(rotation.real, fmt)[0], quantise(rotation.imag, fmt)[0])
+
+
 def warn_of_bad_scaling(design: Design, saturations: Mapping[str, int], h: Complexes) -> None:
     """Warns the caller of `equalize` of inputs that clipped, or of a channel that is too faint."""
     formats = core_of(design).formats

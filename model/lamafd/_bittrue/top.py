@@ -1,6 +1,7 @@
 """The whole core, on the integers of its ports."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from lamafd._arrays import Ints
 from lamafd._bittrue.compact import mirror, sent_gram, sent_mrc, sent_vote
@@ -13,6 +14,7 @@ from lamafd._bittrue.lama_lmmse import lama_lmmse
 from lamafd._bittrue.lmmse import lmmse
 from lamafd._bittrue.mrc import mrc
 from lamafd._bittrue.node import node
+from lamafd._bittrue.rotate import turned_back
 from lamafd._bittrue.weigh import Vote, weigh
 from lamafd._spec.design import equalizer_of
 
@@ -20,15 +22,26 @@ _ALGORITHMS = {"lama": lama, "zf": lmmse, "lmmse": lmmse, "lama_lmmse": lama_lmm
 
 
 def top(
-    path: Datapath, h: Complex, y: Complex, n0: Fixed, modulation: Ints, active: Sequence[int]
+    path: Datapath,
+    h: Complex,
+    y: Complex,
+    n0: Fixed,
+    modulation: Ints,
+    active: Sequence[int],
+    rotation: Complex | None = None,
 ) -> Fused:
     """h is (..., B, U), y is (..., B), and n0 is (..., C): each cluster is told its own.
 
-    The modulations' codes are (..., U). Only the `active` clusters count.
+    The modulations' codes are (..., U). Only the `active` clusters count. `rotation` is
+    (..., E, U), for each of the E equalizers.
     """
+
+    def equalizer(number: int) -> Datapath:
+        return replace(path, rotation=rotation and rotation[..., number, :])
+
     if path.core.pd:
-        return fusion(path, _pd_vote(path, h, y, n0, modulation, active), modulation)
-    votes = [_cluster_vote(path, c, h, y, n0[..., c], modulation) for c in active]
+        return fusion(path, _pd_vote(equalizer(0), h, y, n0, modulation, active), modulation)
+    votes = [_cluster_vote(equalizer(c), c, h, y, n0[..., c], modulation) for c in active]
     total = Vote(node([each.weighted for each in votes]), node([each.rho for each in votes]))
     return fusion(path, total, modulation)
 
@@ -37,7 +50,8 @@ def _equalize(
     path: Datapath, gram: Complex, mrc: Complex, n0: Fixed, modulation: Ints, antennas: int
 ) -> tuple[Complex, Fixed]:
     algorithm = _ALGORITHMS[equalizer_of(path.design).algorithm]
-    return algorithm(path, gram, mrc, n0, modulation, antennas)
+    z, rho = algorithm(path, gram, mrc, n0, modulation, antennas)
+    return turned_back(path, z), rho
 
 
 def _cluster_vote(

@@ -18,6 +18,8 @@ _COMMENTS = {
     "equalizer": '"lama-lmmse" for a real array; or "lmmse", "zf", "lama-tracked", "lama", "mrc"',
     "architecture": '"fd", "pd"',
     "link": '"exact", or "compact" for fewer bits between chips',
+    "input": '"channel" for H and y, or "grid" to estimate H from a PUSCH slot',
+    "prbs": 'the widest carrier, for input = "grid"',
     "iterations": "T",
     "damping": "1 for none; hardware takes it in steps of 1/256",
     "vectors_per_channel": "what stimulus uses, and the hardware is sized for",

@@ -17,8 +17,16 @@ def posterior_of_level(levels: Reals, part: Reals, rho: Reals) -> tuple[Reals, R
     return mean, (weight * (levels - mean) ** 2).sum(axis=0)
 
 
-def denoise(modulation: Ints, z: Complexes, rho: Reals) -> tuple[Complexes, Reals]:
-    """The posterior mean and variance, given each user's code and the precision ρ = 1/τ."""
+def denoise(
+    modulation: Ints, z: Complexes, rho: Reals, rotation: Complexes | None = None
+) -> tuple[Complexes, Reals]:
+    """The posterior mean and variance, given each user's code and the precision ρ = 1/τ.
+
+    With a `rotation`, each user's constellation is turned by that phasor.
+    """
+    if rotation is not None:
+        mean, variance = denoise(modulation, z * rotation.conj(), rho)
+        return mean * rotation, variance
 
     def posterior(part: Reals) -> Reals:
         return by_modulation(

@@ -17,7 +17,7 @@ _N0_RANGE = (1e-12, 1e100)  # times the mean energy of a live column of H
 LARGEST_VARIANCE = 1e12  # reported for a user whom no cluster hears
 _ALGORITHMS: dict[str, Callable[..., tuple[Complexes, Reals]]] = {
     "lama": lama,
-    "lama_lmmse": lambda design, gram, mrc, n0, codes, _: lama_lmmse(gram, mrc, n0, codes),
+    "lama_lmmse": lama_lmmse,
     "zf": lambda design, gram, mrc, n0, *_: zf(gram, mrc, n0),
     "lmmse": lambda design, gram, mrc, n0, *_: lmmse(gram, mrc, n0),
 }
@@ -41,9 +41,11 @@ def equalizer(design: Design, uplink: Uplink) -> tuple[Complexes, Reals, Reals]:
 
     algorithm = _ALGORITHMS[equalizer_of(design).algorithm]
     votes, precisions = [], []
-    for gram, mrc, antennas in zip(grams, mrcs, sizes, strict=True):
-        z, rho = algorithm(design, gram, mrc, n0, modulation, antennas)
-        votes.append(rho * z)
+    numbers = (0,) if core.pd else active
+    for number, gram, mrc, antennas in zip(numbers, grams, mrcs, sizes, strict=True):
+        rotation = None if uplink.rotation is None else uplink.rotation[..., number, :]
+        z, rho = algorithm(design, gram, mrc, n0, modulation, antennas, rotation)
+        votes.append(rho * (z if rotation is None else z * rotation.conj()))
         precisions.append(np.broadcast_to(rho, votes[-1].shape))
     precision = np.sum(precisions, axis=0)
     variance = reciprocal(precision)

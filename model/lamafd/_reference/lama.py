@@ -21,7 +21,13 @@ def couple(gram: Complexes) -> tuple[Reals, Complexes, Reals]:
 
 
 def lama(
-    design: Design, gram: Complexes, mrc: Complexes, n0: Reals, modulation: Ints, antennas: int
+    design: Design,
+    gram: Complexes,
+    mrc: Complexes,
+    n0: Reals,
+    modulation: Ints,
+    antennas: int,
+    rotation: Complexes | None = None,
 ) -> tuple[Complexes, Reals]:
     """The T-th z and its precision ρ = 1/τ, from `antennas` of the design's antennas.
 
@@ -41,7 +47,7 @@ def lama(
     s, v, var = np.zeros_like(x), np.zeros_like(x), np.ones(x.shape)
     z, rho = x, reciprocal(noise + w.sum(axis=-1))
     for _ in range(core.stages - 1):
-        new_s, new_var = denoise(modulation, z, rho)
+        new_s, new_var = denoise(modulation, z, rho, rotation)
         b = (w @ new_var[..., None])[..., 0] * rho
         if core.tracked:
             b = np.minimum(b, 1)  # without the cap, rare vectors diverge

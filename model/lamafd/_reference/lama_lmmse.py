@@ -6,14 +6,21 @@ from lamafd._arrays import Complexes, Ints, Reals
 from lamafd._reference.denoise import denoise
 from lamafd._reference.lama import couple, reciprocal
 from lamafd._reference.linear import lmmse
+from lamafd._spec.design import Design
 
 
 def lama_lmmse(
-    gram: Complexes, mrc: Complexes, n0: Reals, modulation: Ints
+    design: Design,
+    gram: Complexes,
+    mrc: Complexes,
+    n0: Reals,
+    modulation: Ints,
+    antennas: int,
+    rotation: Complexes | None = None,
 ) -> tuple[Complexes, Reals]:
-    """z and its precision ρ = 1/τ, with the shapes of `lama`."""
+    """z and its precision ρ = 1/τ, with the arguments of `lama`."""
     linear, linear_rho = lmmse(gram, mrc, n0)
-    s, var = denoise(modulation, linear, linear_rho)
+    s, var = denoise(modulation, linear, linear_rho, rotation)
     gain, a, w = couple(gram)
     cancelled, noise = gain * mrc + (a @ s[..., None])[..., 0], gain * n0
 

@@ -25,6 +25,7 @@ class Core:
     formats: Mapping[str, Format]
     parallelism: Parallelism
     inverse: InverseParallelism  # read only by the blocks that invert G
+    grid: bool  # each cluster takes a resource grid, and estimates its own channel
 
     @property
     def antennas(self) -> int:

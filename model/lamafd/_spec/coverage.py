@@ -1,11 +1,13 @@
 """Which designs the bit-true model and the hardware cover."""
 
+from lamafd._caller import setting
 from lamafd._errors import LamafdError
 from lamafd._spec.default_formats import too_wide
 from lamafd._spec.design import Design, core_of, equalizer_of
 
 MAX_CLUSTERS = 32
 MAX_ITERATIONS = 32
+MAX_GRID_ANTENNAS = 256  # in a cluster: the estimator's sums then fit a double's 53 bits
 
 
 def has_hardware(design: Design) -> bool:
@@ -18,10 +20,22 @@ def require_hardware(design: Design) -> None:
         raise LamafdError(obstacle)
 
 
+def require_ports(design: Design) -> None:
+    """Refuses a design for which there is no RTL and no kernel."""
+    require_hardware(design)
+    if core_of(design).grid:
+        raise LamafdError(
+            'input = "grid" has a bit-true model, but no RTL, kernel or golden vectors yet. Use '
+            f"receive, ser or explore, or {setting(input='channel')} for the equalizer alone."
+        )
+
+
 def _obstacle(design: Design) -> str | None:
+    grid_antennas = max(design.cluster_sizes) * core_of(design).grid
     for key, value, most in (
         ("clusters", len(design.cluster_sizes), MAX_CLUSTERS),
         ("iterations", core_of(design).stages, MAX_ITERATIONS),
+        ("antennas in a cluster", grid_antennas, MAX_GRID_ANTENNAS),
     ):
         if value > most:
             return (

@@ -6,8 +6,15 @@ from lamafd._errors import LamafdError, unknown
 from lamafd._spec.constellation import Constellation
 from lamafd._spec.equalizers import Equalizer
 from lamafd._spec.formats import Format
-from lamafd._spec.ranges import Range, System, lmmse_ranges
-from lamafd._spec.signals import MAX_EXACT_WIDTH, MAX_WIDTH, MIN_WIDTH, SIGNALS, Sums, llr_sum
+from lamafd._spec.ranges import Range, System, grid_ranges, lmmse_ranges, receiver_ranges
+from lamafd._spec.signals import (
+    MAX_EXACT_WIDTH,
+    MIN_WIDTH,
+    RECEIVER_SIGNALS,
+    SIGNALS,
+    Sums,
+    llr_sum,
+)
 
 MAX_SHIFT_WIDTH = 5  # 31 octaves already span more than any signal
 MAX_TABLE_ADDRESS = 10
@@ -29,8 +36,10 @@ def resolve_formats(
     for name in chosen:
         if name not in SIGNALS:
             raise unknown("signal in [formats]:", name, SIGNALS)
-    ranges = lmmse_ranges(system) | equalizer.ranges(system)
+    ranges = receiver_ranges() | lmmse_ranges(system) | equalizer.ranges(system)
     own = (*equalizer.signals, *on_link)
+    if system.grid:
+        ranges, own = ranges | grid_ranges(system, ranges), (*RECEIVER_SIGNALS, *own)
     formats: dict[str, Format] = {}
     for name, signal in SIGNALS.items():
         if name == "weighted":  # must hold the largest ρ times a QAM symbol, or fusion is biased
@@ -39,7 +48,8 @@ def resolve_formats(
         if name not in own and name not in chosen:
             continue
         keeps_width = signal.table_address or signal.whole or name in on_link
-        default = ranges[name].width if keeps_width else word_length or ranges[name].width
+        uniform = word_length and not keeps_width and min(word_length, signal.most_bits)
+        default = uniform or ranges[name].width
         try:
             formats[name] = _chosen_format(name, chosen.get(name, default), ranges[name])
         except LamafdError as error:
@@ -57,7 +67,7 @@ def _chosen_format(name: str, choice: object, span: Range) -> Format:
         fmt = Format(signal.signed, choice, choice - signal.signed - integer)
     else:
         fmt = Format.parse(str(choice))
-    widest = MAX_TABLE_ADDRESS if signal.table_address else MAX_WIDTH
+    widest = MAX_TABLE_ADDRESS if signal.table_address else signal.most_bits
     if signal.whole:
         widest = MAX_SHIFT_WIDTH
     if not MIN_WIDTH <= fmt.width <= widest:

@@ -27,7 +27,10 @@ from lamafd._spec.signals import LINK_SIGNALS, MAX_WIDTH, MIN_WIDTH
 
 ARCHITECTURES = ("fd", "pd")
 LINKS = ("exact", "compact")
+INPUTS = ("channel", "grid")
+MOST_PRBS = 275  # of a carrier in TS 38.211
 _LARGEST = {"antennas": 4096, "users": 128, "iterations": 1000, "vectors_per_channel": 65536}
+_LATER_KEYS = ("link", "input", "prbs")  # than the first release
 _MOST_SAMPLES = 2**24  # of one channel, which stimulus holds in memory
 
 
@@ -47,6 +50,8 @@ class Design:
     equalizer: str = "lama-tracked"
     architecture: str = "fd"
     link: str = "exact"
+    input: str = "channel"
+    prbs: int = 273
     iterations: int = 4
     damping: float = 1.0
     vectors_per_channel: int = 14
@@ -56,16 +61,18 @@ class Design:
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
-            name: _whole(name, getattr(self, name), 1, most) for name, most in _LARGEST.items()
+            name: whole(name, getattr(self, name), 1, most) for name, most in _LARGEST.items()
         }
         checked["clusters"] = _clusters(self.clusters, self.antennas)
         checked["modulation"] = choice("modulation", self.modulation, BITS_PER_SYMBOL)
         checked["equalizer"] = choice("equalizer", self.equalizer, EQUALIZERS)
         checked["architecture"] = choice("architecture", self.architecture, ARCHITECTURES)
         checked["link"] = choice("link", self.link, LINKS)
+        checked["input"] = choice("input", self.input, INPUTS)
+        checked["prbs"] = whole("prbs", self.prbs, 1, MOST_PRBS)
         checked["damping"] = _damping(self.damping)
         if self.word_length is not None:
-            checked["word_length"] = _whole("word_length", self.word_length, MIN_WIDTH, MAX_WIDTH)
+            checked["word_length"] = whole("word_length", self.word_length, MIN_WIDTH, MAX_WIDTH)
         checked["formats"] = _table("formats", self.formats)
         checked["hardware"] = _table("hardware", self.hardware)
         for name, value in checked.items():
@@ -119,7 +126,7 @@ class Design:
     @property
     def _arithmetic(self) -> tuple[object, ...]:
         """All but the formats that the output bits depend on."""
-        system = (self.cluster_sizes, self.users, self.modulation, self.architecture)
+        system = (self.cluster_sizes, self.users, self.modulation, self.architecture, self.input)
         return (*system, self.equalizer, self.iterations, self.damping, self.word_length)
 
     @cached_property
@@ -134,7 +141,13 @@ class Design:
                 f"antennas: G has no inverse. Use lmmse, or give {self.equalizer} as many "
                 "antennas as users: fewer clusters, or pd."
             )
-        system = System(self.users, equalizer_sizes, pd, equalizer.tracked, constellation)
+        grid = self.input == "grid"
+        if grid and not equalizer.tracked:
+            raise LamafdError(
+                f'{self.equalizer} takes every user\'s gain to be 1, which input = "grid" does not '
+                "give. Use lama-lmmse, or another equalizer that measures the gains."
+            )
+        system = System(self.users, equalizer_sizes, pd, equalizer.tracked, constellation, grid)
         compact = self.link == "compact"
         on_link = LINK_SIGNALS[self.architecture] if compact else ()
         formats = resolve_formats(equalizer, on_link, system, self.word_length, self.formats)
@@ -155,6 +168,7 @@ class Design:
             formats,
             front,
             resolve_inverse_parallelism(self.users, max(sizes), vectors, front, self.hardware),
+            grid,
         )
 
 
@@ -167,11 +181,9 @@ def equalizer_of(design: Design) -> Equalizer:
 
 
 def stored_settings(design: Design) -> dict[str, Any]:
-    """Without a link that is the default, so that version 1 can read what it could write."""
-    settings = dataclasses.asdict(design)
-    if not design._core.compact:
-        del settings["link"]
-    return settings
+    """Without later keys at their defaults, so that version 1 can read what it could write."""
+    usual = {key for key in _LATER_KEYS if getattr(design, key) == getattr(Design, key)}
+    return {key: value for key, value in dataclasses.asdict(design).items() if key not in usual}
 
 
 def knobs_of(design: Design) -> dict[str, int]:
@@ -259,9 +271,9 @@ def _tuned(design: Design, tuning: Tuning, origin: Design, listener: Listener = 
     return design
 
 
-def _whole(name: str, value: object, least: int, most: int) -> int:
-    whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
-    number = int(str(value)) if whole else least - 1
+def whole(name: str, value: object, least: int, most: int) -> int:
+    is_whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    number = int(str(value)) if is_whole else least - 1
     if not least <= number <= most:
         raise LamafdError(f"{name} is {value!r}. Choose a whole number, {least} to {most}.")
     return number
@@ -274,8 +286,8 @@ def _clusters(clusters: object, antennas: int) -> int | tuple[int, ...]:
                 f"there are more clusters ({clusters}) than antennas ({antennas}). "
                 f"Each cluster needs an antenna: choose at most {antennas} clusters."
             )
-        return _whole("clusters", clusters, 1, antennas)
-    sizes = tuple(_whole("a size in clusters", size, 1, _LARGEST["antennas"]) for size in clusters)
+        return whole("clusters", clusters, 1, antennas)
+    sizes = tuple(whole("a size in clusters", size, 1, _LARGEST["antennas"]) for size in clusters)
     if sum(sizes) != antennas:
         raise LamafdError(
             f"clusters = {list(sizes)} hold {sum(sizes)} antennas, but antennas = {antennas}. "

@@ -8,6 +8,10 @@ from lamafd._spec.constellation import Constellation
 
 TIGHT_WIDTH = 8  # at this word length and below, a signal keeps no headroom
 
+# With input = "grid", each cluster scales its noise to one N0, so none needs another's gain.
+GRID_N0 = 2.0**-12
+GRID_ENERGY = 16.0  # the most in all of H's columns together. Above it the gain is held down
+
 
 @dataclass(frozen=True)
 class System:
@@ -18,6 +22,7 @@ class System:
     pd: bool
     tracked: bool
     constellation: Constellation
+    grid: bool  # the clusters estimate H, and scale it
 
 
 @dataclass(frozen=True)
@@ -146,4 +151,43 @@ def zf_ranges(system: System) -> Ranges:
         "unbias": Range(2, 2, 2),
         "pivot_index": Range(9, 1, 1),  # no N0 keeps its pivots from cancelling
         "pivot_reciprocal": Range(20, 1, 1),
+    }
+
+
+def receiver_ranges() -> Ranges:
+    """The estimator scales an allocation's largest pilot to between 1/2 and 1."""
+    return {
+        "sample": Range(9, 1, 1),
+        "pair": Range(17, 1, 1),
+        "correlation": Range(22, 2, 2),
+        "angle": Range(14, 1, 1),
+        "phase_step": Range(17, 1, 1),
+        "phase_index": Range(10, 1, 1),
+        "phasor": Range(13, 2, 2),
+        "calibration": Range(11, 4, 4),
+        "weight": Range(16, 4, 4),
+        "averaged": Range(17, 2, 4),
+        "coefficient": Range(13, 2, 2),
+        "filtered": Range(16, 1, 2),
+        "estimate": Range(16, 1, 2),
+        "residual": Range(16, 1, 2),
+        "prb_noise": Range(8, 1, 1),
+        "whitening": Range(12, 1, 1),
+    }
+
+
+def grid_ranges(system: System, ranges: Ranges) -> Ranges:
+    """With N0 fixed, a column's energy follows its layer's SNR: from 1e-5 up to GRID_ENERGY."""
+    entry, share = math.sqrt(GRID_ENERGY / sum(system.sizes)), 1 / len(system.sizes)
+    turned = math.sqrt(2) * ranges["s"].roomy
+    return {
+        "h": Range(17, 2 * entry, 4 * entry),
+        "y": Range(17, 4 * entry, 8 * entry),
+        "n0": Range(2, 2 * GRID_N0, 2 * GRID_N0),
+        "gram": Range(24, GRID_ENERGY * share, 2 * GRID_ENERGY),
+        "mrc": Range(24, GRID_ENERGY * share, 4 * GRID_ENERGY),
+        "shift": Range(4, 16, 16),
+        "gain": Range(24, 1 / GRID_N0, 8 / GRID_N0),
+        "s": Range(ranges["s"].width + 1, turned, turned),
+        "link_exponent": Range(5, 1, 1),
     }

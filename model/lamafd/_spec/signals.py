@@ -25,9 +25,38 @@ class Signal:
     table_address: bool = False  # its width sets a table's size, so `word_length` leaves it alone
     whole: bool = False  # it counts octaves
     mantissa: bool = False  # it has fraction bits only
+    most_bits: int = MAX_WIDTH
 
 
-SIGNALS = {
+WORD = Format(True, 16, 15)  # a sample of the grid, as a share of full scale
+_SQUARED = 17  # the most bits of a value whose squares the estimator adds up
+
+# The cluster's own channel estimator, with input = "grid".
+RECEIVER_SIGNALS = {
+    "sample": Signal(
+        "a grid sample's mantissa in the slot buffer", True, mantissa=True, most_bits=WORD.width
+    ),
+    "pair": Signal(
+        "the mean of two neighbouring pilots' estimates", True, mantissa=True, most_bits=_SQUARED
+    ),
+    "correlation": Signal("of such pairs, over their energy", True),
+    "angle": Signal("of a correlation, in turns", True, mantissa=True),
+    "phase_step": Signal("turns for each subcarrier, or each symbol", True, mantissa=True),
+    "phase_index": Signal(
+        "a phasor's table address in a quarter turn", False, table_address=True, mantissa=True
+    ),
+    "phasor": Signal("that table's entry", True),
+    "calibration": Signal("the gain that makes a filter's estimate unbiased", False),
+    "weight": Signal("of a pilot in the mean over the DM-RS symbols", True),
+    "averaged": Signal("that mean, with the delay taken out", True),
+    "coefficient": Signal("of the Wiener filters", True),
+    "filtered": Signal("a filter's output", True),
+    "estimate": Signal("of the channel, with the delay put back", True),
+    "residual": Signal("a pilot less what the estimates explain", True, most_bits=_SQUARED),
+    "prb_noise": Signal("the mantissa of a PRB's noise power", False, mantissa=True),
+    "whitening": Signal("the mantissa of a PRB's gain", False, mantissa=True),
+}
+SIGNALS = RECEIVER_SIGNALS | {
     "h": Signal("channel entry, input", True),
     "y": Signal("receive sample, input", True),
     "n0": Signal("noise power, input", False),

@@ -16,6 +16,8 @@ class Uplink:
     n0: Reals  # (...)
     modulation: Ints  # (..., U), as codes
     active: tuple[int, ...]  # the clusters that count, in rising order
+    # (..., E, U): the phasor by which each of the design's E equalizers takes a user to be turned.
+    rotation: Complexes | None = None
 
 
 def live_users(h: Complexes) -> Bools:

@@ -51,7 +51,9 @@ def measured_formats(
             integer = min(integer, fmt.integer)
         else:  # the search has more draws than these
             integer += name != "n0"
-        width = int(np.clip(fmt.signed + integer + fmt.fraction, MIN_WIDTH, MAX_WIDTH))
+        width = int(
+            np.clip(fmt.signed + integer + fmt.fraction, MIN_WIDTH, SIGNALS[name].most_bits)
+        )
         formats[name] = Format(fmt.signed, width, width - fmt.signed - integer)
     return formats
 

@@ -1,0 +1,132 @@
+"""The estimator is written once, for both of these arithmetics.
+
+Bit-true values are doubles too: each is an integer times a power of two, and no sum or product
+between two roundings has more than 53 bits, so they are exact. A quotient is rounded correctly.
+"""
+
+import cmath
+import math
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lamafd._arrays import Complexes, Reals
+from lamafd._spec.formats import Format
+
+Trace = dict[str, tuple[Reals | Complexes, Format]]
+_OCTAVES = Format(True, 8, 0)
+
+
+@dataclass(frozen=True)
+class Floating:
+    """Rounds nothing."""
+
+    def inside(self, scope: str) -> Self:
+        return self
+
+    def narrow(self, name: str, exact: ArrayLike, label: str = "") -> NDArray[Any]:
+        """The signal `name`. A trace calls it `label.name`, where one scope has several."""
+        return np.asarray(exact)
+
+    def constant(self, name: str, exact: ArrayLike) -> Reals:
+        """An entry of a table, in the format of the signal `name`."""
+        return np.asarray(exact, float)
+
+    def mantissa(self, name: str, exact: ArrayLike, label: str = "") -> Reals:
+        """For a positive value of any size: a mantissa in the format `name`, and an exponent."""
+        return np.asarray(exact, float)
+
+    def phasor(self, turns: ArrayLike, label: str) -> Complexes:
+        return np.asarray(np.exp(2j * np.pi * np.asarray(turns)))
+
+    def polar(self, value: complex, label: str) -> tuple[float, float]:
+        """The magnitude of a `correlation`, and its angle in turns."""
+        return abs(value), cmath.phase(value) / math.tau
+
+
+@dataclass(frozen=True)
+class BitTrue(Floating):
+    formats: dict[str, Format]
+    trace: Trace | None = None
+    saturations: Counter[str] = field(default_factory=Counter)
+    prefix: str = ""
+
+    def inside(self, scope: str) -> Self:
+        return replace(self, prefix=f"{self.prefix}{scope}.")
+
+    def traced(
+        self, name: str, values: ArrayLike, label: str = "", fmt: Format | None = None
+    ) -> None:
+        if self.trace is not None:
+            path = f"{self.prefix}{label}{'.' * bool(label)}{name}"
+            self.trace[path] = np.array(values), fmt or self.formats[name]
+
+    def narrow(self, name: str, exact: ArrayLike, label: str = "") -> NDArray[Any]:
+        values, clipped = _rounded(exact, self.formats[name])
+        self.saturations[name] += clipped
+        self.traced(name, values, label)
+        return values
+
+    def constant(self, name: str, exact: ArrayLike) -> Reals:
+        return _rounded(exact, self.formats[name])[0]
+
+    def mantissa(self, name: str, exact: ArrayLike, label: str = "") -> Reals:
+        fraction, octaves = np.frexp(exact)
+        fraction = self.constant(name, fraction)
+        self.traced(name, fraction, label)
+        self.traced(f"{name}_exponent", octaves.astype(float), label, _OCTAVES)
+        return np.asarray(np.ldexp(fraction, octaves))
+
+    def phasor(self, turns: ArrayLike, label: str) -> Complexes:
+        address = self.formats["phase_index"]
+        table = _phasors(address.width, self.formats["phasor"])
+        index = np.floor(np.asarray(turns) * len(table) + 0.5).astype(np.int64) % len(table)
+        self.traced("phase_index", index * address.lsb % 1, label)
+        self.traced("phasor", phasors := table[index], label)
+        return phasors
+
+    def polar(self, value: complex, label: str) -> tuple[float, float]:
+        """By CORDIC, with a step for each fraction bit of `angle`."""
+        fmt, angle = self.formats["correlation"], self.formats["angle"]
+        steps, shrink = _cordic_constants(angle, fmt)
+        x, y, turns = round(value.real / fmt.lsb), round(value.imag / fmt.lsb), 0.0
+        if x < 0:
+            x, y, turns = -x, -y, math.copysign(0.5, y)
+        for shift, step in enumerate(steps if x or y else ()):
+            sign = 1 if y >= 0 else -1
+            x, y, turns = x + sign * (y >> shift), y - sign * (x >> shift), turns + sign * step
+        size = self.narrow("correlation", x * fmt.lsb * shrink, f"{label}.size")
+        return float(size), float(self.narrow("angle", turns, label))
+
+
+def _rounded(exact: ArrayLike, fmt: Format) -> tuple[NDArray[Any], int]:
+    """To the nearest value, with ties toward +∞. Also how many real values saturated."""
+    values = np.asarray(np.multiply(exact, 2.0**fmt.fraction, order="C"))
+    parts = values.reshape(-1).view(float)
+    np.floor(np.add(parts, 0.5, out=parts), out=parts)
+    clipped = 0
+    if parts.min(initial=0) < fmt.min_raw or parts.max(initial=0) > fmt.max_raw:
+        clipped = int(np.count_nonzero((parts < fmt.min_raw) | (parts > fmt.max_raw)))
+        np.clip(parts, fmt.min_raw, fmt.max_raw, out=parts)
+    parts *= fmt.lsb
+    return values, clipped
+
+
+@cache
+def _phasors(address_width: int, fmt: Format) -> Complexes:
+    """A whole turn, from the table of its first quarter."""
+    entries = 1 << address_width
+    quarter, _ = _rounded(np.exp(0.5j * np.pi * np.arange(entries) / entries), fmt)
+    return np.concatenate([quarter * sign for sign in (1, 1j, -1, -1j)])
+
+
+@cache
+def _cordic_constants(angle: Format, size: Format) -> tuple[list[float], float]:
+    """Each step's angle in turns, and the factor that undoes the steps' gain."""
+    tangents = 0.5 ** np.arange(angle.fraction)
+    steps, _ = _rounded(np.arctan(tangents) / math.tau, angle)
+    return steps.tolist(), float(_rounded(np.prod(1 + tangents**2) ** -0.5, size)[0])
