@@ -6,35 +6,17 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lamafd._arrays import Complexes, Reals
-from lamafd._receiver import filters
 from lamafd._receiver.arithmetic import Floating
-from lamafd._receiver.filters import Filter, nearest, wiener
+from lamafd._receiver.filters import Filter, chosen_filter
 from lamafd._receiver.measure import Measured
 from lamafd._spec.allocation import PRB, Allocation, Layer
 from lamafd._spec.dmrs import cdm_group, pilot_subcarriers
-
-MARGIN = 2.0
 
 
 @dataclass(frozen=True)
 class Estimate:
     channel: Complexes  # (subcarriers, antennas), times the pilots' amplitude
     leverage: Reals  # for each PRB: a pilot's mean weight in its own estimate
-
-
-def chosen_filter(allocation: Allocation, layer: Layer, measured: Measured) -> Filter:
-    positions = len(allocation.dmrs_symbols) // allocation.dmrs_length
-    left = max(measured.power - measured.decorrelation, 0)
-    spread = nearest(
-        filters.SPREADS, MARGIN * max(measured.decorrelation, 0), left * measured.lag**2
-    )
-    noise = nearest(filters.NOISES, 2 * measured.noise, positions * measured.power)
-    partner = any(each.port == layer.port ^ 1 for each in allocation.layers)
-    group, window = (
-        cdm_group(allocation.dmrs_type, layer.port),
-        min(allocation.prbs, filters.WINDOW),
-    )
-    return wiener(allocation.dmrs_type, group, window, spread, noise, partner * filters.PARTNER)
 
 
 def estimate(
