@@ -15,7 +15,7 @@ from lamafd._spec.uplink import Uplink
 def run_compiled(design: Design, uplink: Uplink, jobs: int = 1) -> Results | None:
     """None where there is no engine, or it leaves these inputs to the readable model."""
     require_hardware(design)
-    engine = load_engine() if uplink.rotation is None else None
+    engine = load_engine()
     return run_engine(engine, design, uplink, jobs) if engine else None
 
 

@@ -3,6 +3,7 @@
 import platform
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,7 @@ def designs(choose, equalizers):
         damping=choose(st.just(1.0) | st.floats(0.001, 1)),
         iterations=choose(st.integers(1, 4)),
         word_length=choose(st.none() | st.integers(3, 20)),
+        input="channel" if equalizer == "lama" else choose(st.sampled_from(["channel", "grid"])),
     )
     formats = {}
     for name in choose(st.sets(st.sampled_from(sorted(core_of(design).formats)), max_size=8)):
@@ -57,6 +59,14 @@ def designs(choose, equalizers):
         return design.replace(formats=formats)
     except LamafdError:
         assume(False)
+
+
+def rotated(design, uplink, leading):
+    """With phasors of any angle, some of them large enough to saturate what they turn."""
+    rng = np.random.default_rng(0)
+    shape = (*leading, len(core_of(design).equalizer_sizes), design.users)
+    sizes = rng.choice([1, 1, 1, 1.9], shape)
+    return replace(uplink, rotation=sizes * np.exp(2j * np.pi * rng.random(shape)))
 
 
 def assert_equal(results, model):
@@ -96,6 +106,9 @@ def test_random_designs_on_saturating_inputs(target, design, vectors, snr_db, se
     for rows in (core.cluster_rows[c] for c in range(count) if c not in active):
         sent.h[..., rows, :] = sent.y[..., rows] = 0  # as equalize does
     uplink = sent.uplink(design, active)
+    if core.grid:
+        shapes = [(), (vectors,), (9, 1), (9, vectors)]
+        uplink = rotated(design, uplink, shapes[seed % len(shapes)])
     results = run.run_engine(build.load_engine(target), design, uplink, jobs=1)
     assume(results is not None)
     assert_equal(results, readable_model(design, uplink))
@@ -110,6 +123,19 @@ def test_the_default_formats_of_an_inverse_run_in_the_engine(equalizer, users, a
     uplink = draw(design, 30, channels=2, vectors=3).uplink(design)
     results = run.run_engine(build.load_engine(), design, uplink, jobs=1)
     assert_equal(results, readable_model(design, uplink))
+
+
+@pytest.mark.parametrize("equalizer", ["lama-tracked", "mrc", *INVERTING])
+@pytest.mark.parametrize("architecture", ["fd", "pd"])
+@pytest.mark.parametrize("link", ["exact", "compact"])
+def test_a_receivers_default_formats_run_in_the_engine(equalizer, architecture, link):
+    system = {"antennas": 64, "users": 8, "clusters": 2, "modulation": "256qam", "input": "grid"}
+    design = Design(**system, equalizer=equalizer, architecture=architecture, link=link)
+    upright = draw(design, 30, channels=3, vectors=11).uplink(design)
+    uplink = rotated(design, upright, (11,))
+    results = run.run_engine(build.load_engine(), design, uplink, jobs=1)
+    assert_equal(results, readable_model(design, uplink))
+    assert (results.z != run.run_engine(build.load_engine(), design, upright, jobs=1).z).any()
 
 
 @pytest.mark.parametrize("equalizer", ["lama-tracked", "lama-lmmse"])

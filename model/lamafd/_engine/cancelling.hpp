@@ -2,111 +2,119 @@
 // products with the beliefs.
 #pragma once
 
-#include "chunk.hpp"
+#include "batch.hpp"
 
 struct Scales {
   Reals gain, noise, interference;  // the last is before anything is cancelled
-  Users users;                      // with the saturations of these, A and W
+  Flags flags;                      // with the saturations of these, A and W
 };
 
-template <class Pairs>
 class Cancelling {
  public:
-  Cancelling(const Job& job, Chunk& chunk, int equalizers)
-      : chunk_(chunk),
+  Cancelling(const Job& job, Batch& batch)
+      : batch_(batch),
         tracked_(job.flag("tracked")),
-        s_(kChunk * chunk.width),
-        var_(kChunk * chunk.width),
-        sums_(chunk) {
-    const size_t entries = chunk.users * chunk.width;
-    for (int e = 0; e < equalizers; ++e) {
-      channels_.push_back({job.array<double>("nominal_gains")[e],
-                           job.array<double>("nominal_ws")[e], Pairs(2 * entries), Pairs(entries),
-                           std::vector<Scales>(chunk.groups)});
-    }
-  }
+        nominal_gains_(job.array<double>("nominal_gains")),
+        nominal_ws_(job.array<double>("nominal_ws")),
+        scales_(batch.users),
+        short_(batch.users),
+        long_(batch.users),
+        w_(batch.users, batch.users),
+        var_(kChunk, batch.users),
+        a_s_(batch.tiles()),
+        w_var_(batch.tiles()) {}
 
   LAMAFD_BLOCK void normalise(Datapath& path, int equalizer, const Channel& channel) {
-    Normalised& out = channels_[equalizer];
-    const int count = chunk_.users, width = chunk_.width, groups = chunk_.groups;
+    const int users = batch_.users;
     const bool tracked = tracked_;
-    const double a_lsb = path.format(Signal::a).lsb, w_lsb = path.format(Signal::w).lsb;
-    for (int group = 0; group < groups; ++group) {
-      const Complexes* columns = channel.gram + group;
-      Users users = {channel.users[group].live, Bits{}};
-      const Reals row = user_numbers(group);
-      Reals gain = all(out.nominal_gain), w = all(out.nominal_w / w_lsb), even_w = {}, row_sum = {};
-      if (tracked) {
-        gain = path.inverse<Signal::gain, true>(chunk_.diagonal(channel.gram, group), users);
-      }
-      const Reals diagonal_gain = tracked ? Reals{} : gain, one = all(!tracked);
-      for (int j = 0; j < count; ++j) {
-        const Bits on_diagonal = row == double(j);
-        const Complexes scaled = columns[j * groups] * (on_diagonal ? diagonal_gain : gain);
-        const Reals re = path.raw<Signal::a>((on_diagonal ? one : Reals{}) - scaled.re, users);
-        const Reals im = path.raw<Signal::a>(-scaled.im, users);
-        if (tracked) w = path.raw<Signal::w>((re * re + im * im) * (a_lsb * a_lsb), users);
-        const size_t at = j * 2 * width + group * kLanes;
-        out.a.put_turned(at, at + width, {re, -im});
-        if (j % 2 == 0) even_w = w;
-        out.w.put(j / 2 * width + group * kLanes, even_w, j % 2 ? w : Reals{});
+    const Reals per_lsb = all(path.format(Signal::a).per_lsb);
+    Reals most_energy = {};
+    for (int i = 0; i < users; ++i) {
+      const Complexes* gram = channel.gram[i];
+      Flags flags = {batch_.opening};
+      const Reals gain = tracked ? path.inverse<Signal::gain, true>(gram[i].re, flags)
+                                 : all(nominal_gains_[equalizer]);
+      Reals w = all(nominal_ws_[equalizer]), row_sum = {}, energy = {};
+      for (int j = 0; j < users; ++j) {
+        Complexes exact = gram[j] * -gain;
+        if (j == i) exact = tracked ? Complexes{} : Complexes{1 + exact.re, exact.im};
+        const Complexes a = path.narrow<Signal::a>(exact, flags), raw = conjugate(a) * per_lsb;
+        if (tracked) w = path.narrow<Signal::w>(squared_magnitude(a), flags);
+        short_.a[i][j] = Short::left(raw);
+        long_.a[i][j] = raw;
+        w_[i][j] = w;
         row_sum += w;
-        for (int line = 0; line < 4; ++line) chunk_.next_h.step();
+        energy += squared_magnitude(a);
+        batch_.prefetch();
       }
       const Reals noise =
-          path.narrow_above_zero<Signal::noise>(channel.n0 * gain, gain != 0, users);
-      const Reals interference = path.narrow<Signal::interference>(row_sum * w_lsb, users);
-      out.scales[group] = {gain, noise, interference, users};
+          path.narrow_above_zero<Signal::noise>(channel.n0 * gain, gain != 0, flags);
+      const Reals interference = path.narrow<Signal::interference>(row_sum, flags);
+      scales_[i] = {gain, noise, interference, flags};
+      most_energy = at_least(most_energy, energy * per_lsb * per_lsb);
     }
+    const double least_s = path.format(Signal::s).least * path.format(Signal::s).per_lsb;
+    const Reals s_peak = all(2 * least_s * least_s);
+    is_short_ = Short::holds({most_energy, most_energy}, {s_peak, s_peak * double(users)});
   }
 
-  const Scales* scales(int equalizer) const { return channels_[equalizer].scales.data(); }
+  const Scales* scales() const { return scales_.data(); }
 
   // Takes one tile's posterior mean, and the exact sum of its variances.
   void believe(Datapath& path, Tile at, Complexes s, Reals variance) {
-    const double per_lsb = path.format(Signal::s).per_lsb;
-    const size_t entry = at.vector * chunk_.width + at.group * kLanes;
-    s_.put(entry, s.re * per_lsb, s.im * per_lsb);
-    var_.put_paired(entry / 2, path.raw<Signal::var, false>(variance, at.users));
+    const Complexes raw = s * all(path.format(Signal::s).per_lsb);
+    if (is_short_) {
+      short_.s[at.vector][at.user] = Short::right(raw);
+    } else {
+      long_.s[at.vector][at.user] = raw;
+    }
+    var_[at.vector][at.user] = path.narrow<Signal::var, false>(variance, at.flags);
   }
 
-  // Calls step(tile, the exact W var, elements...) for each tile.
-  template <class Step, class... Elements>
-  void pass_w_var(const Datapath& path, int equalizer, Step step, Elements*... by_tile) {
-    const int width = chunk_.width;
-    Product<Pairs, 1>{channels_[equalizer].w, (chunk_.users + 1) / 2, width, var_, width / 2ul, 1}
-        .into(sums_.data(), chunk_.count);
-    const double lsb = path.format(Signal::w).lsb * path.format(Signal::var).lsb;
-    chunk_.pass(
-        [&](Tile at, Elements&... own) { step(at, sums_.real(at.vector, at.group, lsb), own...); },
-        by_tile...);
+  // The exact W var, by tile.
+  LAMAFD_BLOCK const Reals* w_var() {
+    const int users = batch_.users;
+    multiply<Reals, 4>(
+        users, batch_.count, users,
+        [&](Reals sum, int i, int n, int j) { return sum + w_[i][j] * var_[n][j]; },
+        [&](int i, int n, Reals sum) { w_var_[n * users + i] = sum; });
+    return w_var_.data();
   }
 
-  // The same with A s.
-  template <class Step, class... Elements>
-  void pass_a_s(const Datapath& path, int equalizer, Step step, Elements*... by_tile) {
-    const int width = chunk_.width;
-    Product<Pairs>{channels_[equalizer].a, chunk_.users, 2 * width, s_, size_t(width), 1}.into(
-        sums_.data(), chunk_.count);
+  // The exact A s, by tile.
+  const Complexes* a_s(const Datapath& path) {
     const double lsb = path.format(Signal::a).lsb * path.format(Signal::s).lsb;
-    chunk_.pass(
-        [&](Tile at, Elements&... own) {
-          step(at, sums_.complex(at.vector, at.group, lsb), own...);
-        },
-        by_tile...);
+    is_short_ ? multiply_a(short_, lsb) : multiply_a(long_, lsb);
+    return a_s_.data();
   }
 
  private:
-  // What one equalizer keeps of a channel.
-  struct Normalised {
-    double nominal_gain, nominal_w;  // Algorithm 1's constants
-    Pairs a, w;
-    std::vector<Scales> scales;  // by group
+  template <class Width>
+  struct Operands {
+    explicit Operands(int users) : a(users, users), s(kChunk, users) {}
+
+    Matrix<typename Width::Left> a;  // conjugated
+    Matrix<typename Width::Right> s;
   };
 
-  Chunk& chunk_;
+  template <class Width>
+  LAMAFD_BLOCK void multiply_a(const Operands<Width>& in, double lsb) {
+    using Sum = typename Width::Sum;
+    const int users = batch_.users;
+    multiply<Sum, Width::kRows>(
+        users, batch_.count, users,
+        [&](Sum sum, int i, int n, int j) { return Width::plus(sum, in.a[i][j], in.s[n][j]); },
+        [&](int i, int n, Sum sum) { a_s_[n * users + i] = Width::value(sum) * all(lsb); });
+  }
+
+  Batch& batch_;
   const bool tracked_;
-  std::vector<Normalised> channels_;  // by equalizer
-  Pairs s_, var_;
-  ProductSums<Pairs> sums_;
+  const double *const nominal_gains_, *const nominal_ws_;  // Algorithm 1's, by equalizer
+  std::vector<Scales> scales_;                             // by user
+  Operands<Short> short_;
+  Operands<Long> long_;
+  bool is_short_ = false;
+  Matrix<Reals> w_, var_;
+  std::vector<Complexes> a_s_;
+  std::vector<Reals> w_var_;
 };

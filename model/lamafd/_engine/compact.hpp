@@ -1,7 +1,7 @@
 // What a cluster's results are after the compact link has rounded them, as in _bittrue/compact.py.
 #pragma once
 
-#include "chunk.hpp"
+#include "batch.hpp"
 
 class CompactLink {
  public:
@@ -12,50 +12,49 @@ class CompactLink {
 
   bool used() const { return used_; }
 
-  // A frame has one saturation flag for all its users.
-  static void share_flag(Users& users) { users.saturated |= (users.saturated & kOwn) * kJoint; }
-
-  Equalized vote(Datapath& path, const Equalized& own, Users& users) const {
+  Equalized vote(Datapath& path, const Equalized& own, Flags& flags) const {
+    share(flags);
     const Reals rho = at_most(own.rho, all(most_rho_));
     const Reals unit = unit_of(path.format(Signal::rho), rho);
-    return {path.narrow<Signal::link_z, false>(own.z, users),
-            path.narrow<Signal::link_rho, false>(rho / unit, users) * unit};
+    return {path.narrow<Signal::link_z, false>(own.z, flags),
+            path.narrow<Signal::link_rho, false>(rho / unit, flags) * unit};
   }
 
-  Complexes mrc(Datapath& path, Complexes own, Users& users) const {
+  Complexes mrc(Datapath& path, Complexes own, Flags& flags) const {
+    share(flags);
     const Format& format = path.format(Signal::mrc);
     const Reals unit = at_least(unit_of(format, own.re), unit_of(format, own.im));
-    return path.narrow<Signal::link_mrc, false>(own * (1 / unit), users) * unit;
+    return path.narrow<Signal::link_mrc, false>(own * (1 / unit), flags) * unit;
   }
 
-  // Of a group's rows in column j: the real part up to the diagonal, and else the imaginary part.
-  Reals half(Datapath& path, Complexes own, int group, int j, Users& users) const {
-    const Reals part = user_numbers(group) >= double(j) ? own.re : own.im;
+  // An entry of G sends its real part up to the diagonal, and else its imaginary part.
+  Complexes half(Datapath& path, Complexes own, bool lower, Flags& flags) const {
+    const Reals part = lower ? own.re : own.im;
     const Reals unit = unit_of(path.format(Signal::gram), part);
-    return path.narrow<Signal::link_gram, false>(part / unit, users) * unit;
+    return {path.narrow<Signal::link_gram, false>(part / unit, flags) * unit, Reals{}};
   }
 
   // From those values, which are in the real parts, to G.
-  static void mirror(const Datapath& path, const Chunk& chunk, Complexes* gram) {
-    const double most = path.format(Signal::gram).most;
-    for (int i = 0; i < chunk.users; ++i) {
+  static void mirror(const Datapath& path, int users, Matrix<Complexes>& gram) {
+    const Reals most = all(path.format(Signal::gram).most);
+    for (int i = 0; i < users; ++i) {
       for (int j = 0; j < i; ++j) {
-        Complexes& below = gram[j * chunk.groups + i / kLanes];
-        Complexes& above = gram[i * chunk.groups + j / kLanes];
-        const double im = above.re[j % kLanes];
-        below.im[i % kLanes] = std::min(-im, most);
-        above.re[j % kLanes] = below.re[i % kLanes];
-        above.im[j % kLanes] = im;
+        const Reals re = gram[i][j].re, im = gram[j][i].re;
+        gram[i][j] = {re, at_most(-im, most)};
+        gram[j][i] = {re, im};
       }
     }
   }
 
  private:
+  // A frame has one saturation flag for all its users.
+  static void share(Flags& flags) { flags.joint |= flags.saturated; }
+
   // The power of two that a mantissa of 1 stands for.
   Reals unit_of(const Format& format, Reals value) const {
     const double least = std::max((format.most + format.lsb) / most_octaves_, format.lsb);
     const Reals size = value < 0 ? -value - format.lsb : value;
-    return at_least(2 * Reals(Bits(size) & int64_t{0x7ff} << 52), all(least));
+    return at_least(2 * Reals(Bits(size) & kExponent), all(least));
   }
 
   const bool used_;

@@ -9,7 +9,7 @@
   h, y, gram, mrc, gain, a, w, noise, x, interference, b, v, z, tau, rho, magnitude, log_rho, s,   \
       var, weighted, numerator, variance, llr, loading, factor, ratio, pivot_reciprocal, rough,    \
       energy, spread, shortfall, unbias, scaled, forward, quotient, biased, excess, share, link_z, \
-      link_rho, link_gram, link_mrc
+      link_rho, link_gram, link_mrc, reciprocal
 #define LAMAFD_TEXT(...) #__VA_ARGS__
 #define LAMAFD_EXPANDED_TEXT(names) LAMAFD_TEXT(names)
 
@@ -17,108 +17,122 @@ enum class Signal { LAMAFD_SIGNALS, count };
 constexpr int kSignals = int(Signal::count);
 constexpr char kSignalNames[] = LAMAFD_EXPANDED_TEXT(LAMAFD_SIGNALS);  // with ", " between them
 
-// The bits of a flag. A saturation concerns its own user, and that of a joint signal all of them.
-constexpr int64_t kOwn = 1, kJoint = 2;
+struct Format : Step {
+  double least = 0, most = 0;
+  bool joint = false;
+};
 
-struct Format {
-  double lsb, per_lsb, half_lsb, huge, least, most;
-  int64_t flag;
+// The saturations of one user, in each lane.
+struct Flags {
+  Lanes counted;        // the other lanes repeat work, and must not count it again
+  Lanes saturated = 0;  // of this user
+  Lanes joint = 0;      // of a signal on which all users depend
+
+  void operator|=(const Flags& other) {
+    saturated |= other.saturated;
+    joint |= other.joint;
+  }
 };
 
 struct Reciprocal {
   Reals mantissa, power;  // 1/x is their product
 };
 
-// One register of users: which lanes are real users, and which have a flagged saturation.
-struct Users {
-  Bits live, saturated;
-};
+// A positive double is already normalised: it is a mantissa in [1, 2) times a power of two.
+constexpr int64_t kExponent = int64_t{0x7ff} << 52;
+
+inline Reals inverse_power(Reals x) { return Reals(Bits(all(0x1p1023)) - (Bits(x) & kExponent)); }
+
+// Only the first `bits` after the leading one are kept.
+inline Reals mantissa_of(Reals x, int bits) {
+  return Reals((Bits(x) & ((int64_t{1} << 52) - (int64_t{1} << (52 - bits)))) | Bits(all(1)));
+}
 
 class Datapath {
  public:
   explicit Datapath(const Job& job)
-      : index_bits_(job.integer("index_bits")),
-        reciprocals_(job.array<double>("reciprocal_table"), 1 << index_bits_) {
+      : index_bits_(job.integer("index_bits")), half_index_(0.5 / (1 << index_bits_)) {
     std::string_view names = kSignalNames;
     for (Format& format : formats_) {
       const std::string name(names.substr(0, names.find(',')));
       names.remove_prefix(std::min(names.size(), name.size() + 2));
       const double* limits = job.find<double>(name + ".limits");
       if (!limits) continue;
-      const double lsb = limits[0], least = limits[1], most = limits[2];
-      const bool joint = job.find<bool>(name + ".joint");
-      format = {lsb, 1 / lsb, lsb / 2, 0x1.8p52 * lsb, least, most, joint ? kJoint : kOwn};
+      format = {Step(limits[0]), limits[1], limits[2], job.find<bool>(name + ".joint") != nullptr};
     }
   }
 
   const Format& format(Signal signal) const { return formats_[int(signal)]; }
 
+  // Most signals seldom saturate, so one test skips the clipping.
   template <Signal kSignal, bool kFlagged = true>
-  Reals narrow(Reals exact, Users& users) {
-    const Format& f = format(kSignal);
-    const Reals rounded = round_to(exact, f.lsb, f.half_lsb, f.huge);
-    // Most signals seldom saturate. For the LLRs, a branch would often be mispredicted.
-    constexpr bool kSeldom = kSignal != Signal::llr;
-    if (kSeldom && __builtin_expect(all_within(rounded, f.most), 1)) return rounded;
-    const Reals value = at_most(at_least(rounded, all(f.least)), all(f.most));
-    const Bits clipped = (value != rounded) & users.live;
-    counts_[int(kSignal)] -= clipped;
-    if (kFlagged) users.saturated |= clipped & f.flag;
-    return value;
+  Reals narrow(Reals exact, Flags& flags) {
+    const Reals rounded = round_to(exact, format(kSignal));
+    if (__builtin_expect(!beyond(magnitude(rounded), format(kSignal).most), 1)) return rounded;
+    return clip<kSignal, kFlagged>(rounded, flags);
   }
 
   template <Signal kSignal, bool kFlagged = true>
-  Complexes narrow(Complexes exact, Users& users) {
+  Complexes narrow(Complexes exact, Flags& flags) {
     const Format& f = format(kSignal);
-    const Complexes rounded = {round_to(exact.re, f.lsb, f.half_lsb, f.huge),
-                               round_to(exact.im, f.lsb, f.half_lsb, f.huge)};
-    // One test for both parts. A sum, unlike a maximum, keeps a NaN.
-    const bool within = all_within(magnitude(rounded.re) + magnitude(rounded.im), f.most);
-    if (__builtin_expect(within, 1)) return rounded;
-    return {narrow<kSignal, kFlagged>(exact.re, users), narrow<kSignal, kFlagged>(exact.im, users)};
+    const Complexes z = {round_to(exact.re, f), round_to(exact.im, f)};
+    if (__builtin_expect(!beyond(larger_size(z.re, z.im), f.most), 1)) return z;
+    return {clip<kSignal, kFlagged>(z.re, flags), clip<kSignal, kFlagged>(z.im, flags)};
+  }
+
+  template <Signal kSignal, bool kFlagged>
+  Reals clip(Reals rounded, Flags& flags) {
+    const Format& f = format(kSignal);
+    const Reals value = at_most(at_least(rounded, all(f.least)), all(f.most));
+    const Lanes clipped = differing(value, rounded);
+    counts_[int(kSignal)] += __builtin_popcount(clipped & flags.counted);
+    if (kFlagged) flags |= {0, clipped, f.joint ? clipped : Lanes{}};
+    return value;
   }
 
   // At least one LSB in the lanes `among`.
   template <Signal kSignal>
-  Reals narrow_above_zero(Reals exact, Bits among, Users& users) {
-    return at_least(narrow<kSignal>(exact, users), only(among, all(format(kSignal).lsb)));
-  }
-
-  // The integer of the narrowed value.
-  template <Signal kSignal, bool kFlagged = true>
-  Reals raw(Reals exact, Users& users) {
-    return narrow<kSignal, kFlagged>(exact, users) * format(kSignal).per_lsb;
+  Reals narrow_above_zero(Reals exact, Bits among, Flags& flags) {
+    return at_least(narrow<kSignal>(exact, flags), only(among, all(format(kSignal).lsb)));
   }
 
   // An input's integers. NaN and infinity count as saturated, which tells the caller to look.
   template <Signal kSignal>
-  Complexes quantise(Complexes input) {
-    Users every = {~Bits{}, Bits{}};
-    return narrow<kSignal>(input, every) * all(format(kSignal).per_lsb);
+  Complexes quantise(Complexes input, Lanes counted) {
+    const Format& f = format(kSignal);
+    const Complexes z = {nearest_integer(input.re * f.per_lsb),
+                         nearest_integer(input.im * f.per_lsb)};
+    const double most = f.most * f.per_lsb;
+    if (__builtin_expect(!beyond(squared_magnitude(z), most * most), 1)) return z;
+    Flags flags = {counted};
+    return {clip<kSignal, false>(z.re * f.lsb, flags) * f.per_lsb,
+            clip<kSignal, false>(z.im * f.lsb, flags) * f.per_lsb};
   }
 
-  // A double is already normalised: its exponent and leading bits are the shift and the index.
+  // An entry of a table of 1/m. To compute it again is faster than to look it up in every lane.
+  template <Signal kSignal>
+  Reals table_entry(Reals m) const {
+    return at_most(round_to(1 / m, format(kSignal)), all(format(kSignal).most));
+  }
+
   Reciprocal reciprocal(Reals x) const {
-    const Bits index = (Bits(x) >> (52 - index_bits_)) & ((1 << index_bits_) - 1);
-    const Reals power = Reals((2046 - ((Bits(x) >> 52) & 0x7ff)) << 52);
-    return {x != 0 ? reciprocals_[__builtin_convertvector(index, Address)] : Reals{}, power};
+    const Reals middle = mantissa_of(x, index_bits_) + half_index_;
+    return {only(x != 0, table_entry<Signal::reciprocal>(middle)), inverse_power(x)};
   }
 
   template <Signal kSignal, bool kFlagged>
-  Reals inverse(Reals x, Users& users) {
+  Reals inverse(Reals x, Flags& flags) {
     const Reciprocal parts = reciprocal(x);
-    return narrow<kSignal, kFlagged>(parts.mantissa * parts.power, users);
+    return narrow<kSignal, kFlagged>(parts.mantissa * parts.power, flags);
   }
 
   void add_counts(int64_t* counts) const {
-    for (int i = 0; i < kSignals; ++i) {
-      for (int lane = 0; lane < kLanes; ++lane) counts[i] += counts_[i][lane];
-    }
+    for (int i = 0; i < kSignals; ++i) counts[i] += counts_[i];
   }
 
  private:
   const int index_bits_;
-  const Table reciprocals_;
-  Format formats_[kSignals] = {};
-  Bits counts_[kSignals] = {};
+  const double half_index_;
+  Format formats_[kSignals];
+  int64_t counts_[kSignals] = {};
 };

@@ -1,75 +1,81 @@
 // The posterior mean and variance of each user's QAM symbol, from z and rho, for any equalizer.
 #pragma once
 
-#include "chunk.hpp"
+#include "rotation.hpp"
 
 class Denoiser {
  public:
-  Denoiser(const Job& job, Chunk& chunk)
-      : chunk_(chunk),
+  Denoiser(const Job& job, Batch& batch, Rotation& rotation)
+      : batch_(batch),
+        rotation_(rotation),
         most_code_(job.integer("most_code")),
         table_size_(job.integer("denoiser_entries")),
         log_rho_fraction_(job.integer("log_rho_fraction")),
         log_rho_offset_(job.integer("log_rho_offset")),
         table_(job.array<int64_t>("denoiser_table")),
-        parts_(chunk.groups),
-        addresses_(chunk.tiles()),
-        entries_(chunk.tiles()) {}
+        parts_(batch.users),
+        addresses_(batch.tiles()),
+        entries_(batch.tiles()) {}
 
   // The modulations' tables lie in a row, largest first, each half as long as the one before.
-  void choose(const Address* modulations) {
+  void choose(const Words* modulations) {
     const int both = table_size_ + table_size_ / ((2 << most_code_) - 1);
-    for (int group = 0; group < chunk_.groups; ++group) {
-      const Address shift = most_code_ - modulations[group];
-      parts_[group] = {shift, both - (both >> shift)};
+    for (int u = 0; u < batch_.users; ++u) {
+      const Words shift = most_code_ - modulations[u];
+      parts_[u] = {shift, both - (both >> shift)};
     }
   }
 
-  // Calls step(tile, estimate, mean, variance, elements...) for each tile. The variance is the
-  // exact sum over both dimensions.
+  // Calls step(tile, mean, variance, elements...) for each tile. The variance is the exact sum over
+  // both dimensions.
   template <class Step, class... Elements>
-  void pass(const Datapath& path, const Equalized* estimates, Step step, Elements*... by_tile) {
-    find_addresses(path, estimates);
+  void pass(Datapath& path, const Equalized* estimates, Step step, Elements*... by_tile) {
+    const Equalized* upright = rotation_.turned_back(path, estimates);
+    find_addresses(path, upright);
     look_up();
     const double s_lsb = path.format(Signal::s).lsb, var_lsb = path.format(Signal::var).lsb;
-    chunk_.pass(
+    batch_.pass(
         [&](Tile at, const Equalized& estimate, const Entries& found, Elements&... elements) {
           const Complexes mean = {
               with_sign_of(estimate.z.re, reals_of(found.re & UINT32_MAX) * s_lsb),
               with_sign_of(estimate.z.im, reals_of(found.im & UINT32_MAX) * s_lsb)};
-          step(at, estimate, mean, reals_of((found.re + found.im) >> 32) * var_lsb, elements...);
+          step(at, rotation_.turned_forward(path, at, mean),
+               reals_of((found.re + found.im) >> 32) * var_lsb, elements...);
         },
-        estimates, entries_.data(), by_tile...);
+        upright, entries_.data(), by_tile...);
   }
 
  private:
   struct TablePart {
-    Address shift, first_entry;
+    Words shift, first_entry;
   };
 
   struct Addresses {
-    Address re, im;
+    Words re, im;
   };
 
   struct Entries {
     Bits re, im;  // the variance's integer above the mean's, 32 bits each
   };
 
+  // From whole numbers of 0 to 2^52, which fit a double's mantissa as they are.
+  static Reals reals_of(Bits whole) { return Reals(whole | Bits(all(0x1p52))) - 0x1p52; }
+
   void find_addresses(const Datapath& path, const Equalized* estimates) {
     const Format sizes = path.format(Signal::magnitude), logarithms = path.format(Signal::log_rho);
     const int steps = sizes.most * sizes.per_lsb + 1, top = logarithms.most * logarithms.per_lsb;
     const int fraction = log_rho_fraction_, offset = log_rho_offset_;
     const Reals least_rho = all(1.0 / (1 << offset));
-    chunk_.pass(
+    batch_.pass(
         [&](Tile at, const Equalized& estimate, Addresses& addresses) {
           // A double's top bits are its logarithm.
           const Bits bits = Bits(at_least(estimate.rho, least_rho)) >> (52 - fraction);
-          const Address log_rho =
-              __builtin_convertvector(bits - ((1023 - offset) << fraction), Address);
-          const Address row = (log_rho < top ? log_rho : top) * steps;
-          const TablePart& own = parts_[at.group];
+          const Words log_rho =
+              __builtin_convertvector(bits - ((1023 - offset) << fraction), Words);
+          const Words row = (log_rho < top ? log_rho : top) * steps;
+          const TablePart& own = parts_[at.user];
           const auto address = [&](Reals z) {
-            const Address size = address_of(at_most(magnitude(z), all(sizes.most)) * sizes.per_lsb);
+            const Words size = words_of(at_most(magnitude(z), all(sizes.most)) * sizes.per_lsb);
             return own.first_entry + ((row + size) >> own.shift);
           };
           addresses = {address(estimate.z.re), address(estimate.z.im)};
@@ -82,7 +88,7 @@ class Denoiser {
     const int64_t* table = table_;
     const int32_t* addresses = reinterpret_cast<const int32_t*>(addresses_.data());
     int64_t* entries = reinterpret_cast<int64_t*>(entries_.data());
-    const int count = 2 * kLanes * chunk_.count * chunk_.groups;
+    const int count = 2 * kLanes * batch_.count * batch_.users;
 #pragma GCC unroll 16
     for (int i = 0; i < count; ++i) {
       entries[i] = table[addresses[i]];
@@ -90,10 +96,11 @@ class Denoiser {
     }
   }
 
-  Chunk& chunk_;
+  Batch& batch_;
+  Rotation& rotation_;
   const int most_code_, table_size_, log_rho_fraction_, log_rho_offset_;
   const int64_t* const table_;
-  std::vector<TablePart> parts_;  // by group
+  std::vector<TablePart> parts_;  // by user
   std::vector<Addresses> addresses_;
   std::vector<Entries> entries_;
 };

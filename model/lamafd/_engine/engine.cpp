@@ -1,11 +1,10 @@
-// The bit-true model, with the users in a register's lanes. This file is its entry point.
+// The bit-true model, with a channel in each lane of a register. This file is its entry point.
 //
 // An equalizer is a class in a file of its own, with a line in `run_algorithm`:
-//   Equalizer(job, chunk, equalizers)            one instance serves all of a design's equalizers
-//   prepare(path, equalizer, channel)            takes G and N0, once for each channel
-//   equalize(path, equalizer, mrc, estimates)    takes a chunk's m, and gives z and rho
+//   Equalizer(job, batch, rotation)      one instance serves a design's equalizers in turn
+//   prepare(path, equalizer, channel)    takes G and N0, once for each batch
+//   equalize(path, mrc, estimates)       takes a chunk's m, and gives z and rho
 #include <new>
-#include <type_traits>
 
 #include "front.hpp"
 #include "fusion.hpp"
@@ -14,45 +13,39 @@
 
 namespace {
 
-// Vectors are numbered through all channels. A channel's saturations count with its first one.
-template <class Equalizer, class Pairs>
-void run(const Job& job, int64_t vector, int64_t end, int64_t* counts) {
-  const int64_t per_channel = job.integer("vectors_per_channel");
-  Datapath path(job), uncounted = path;
-  Chunk chunk(job);
-  Inputs inputs(job, chunk);
-  Front<std::is_same_v<Pairs, ShortPairs>> front(job, chunk, inputs);
-  Equalizer equalizer(job, chunk, front.equalizers());
-  Fusion fusion(job, chunk);
-  std::vector<Equalized> estimates(chunk.tiles());
+template <class Equalizer>
+void run(const Job& job, int64_t first, int64_t end, int64_t* counts) {
+  Datapath path(job);
+  Batch batch(job, first, end);
+  Inputs inputs(job, batch);
+  Front front(job, batch, inputs);
+  Rotation rotation(job, batch, front.equalizers());
+  Equalizer equalizer(job, batch, rotation);
+  Fusion fusion(job, batch);
+  std::vector<Equalized> estimates(batch.tiles());
 
-  while (vector < end) {
-    const int64_t channel = vector / per_channel, stop = std::min(end, (channel + 1) * per_channel);
-    Datapath& channel_path = vector % per_channel == 0 ? path : uncounted;
-    inputs.open_channel(channel);
+  while (batch.advance()) {
+    inputs.open_batch();
     fusion.choose(inputs.modulations());
     for (int e = 0; e < front.equalizers(); ++e) {
-      equalizer.prepare(channel_path, e, front.gram(channel_path, e));
-    }
-    for (; vector < stop; vector += chunk.count) {
-      inputs.open_chunk(vector, std::min<int64_t>(kChunk, stop - vector));
-      fusion.clear();
-      for (int e = 0; e < front.equalizers(); ++e) {
-        equalizer.equalize(path, e, front.mrc(path, e), estimates.data());
-        fusion.weigh(path, estimates.data());
+      equalizer.prepare(path, e, front.compute(path, e));
+      for (int n = 0; n < batch.vectors; n += kChunk) {
+        batch.open_chunk(n);
+        rotation.open_chunk(e);
+        equalizer.equalize(path, front.mrc(), estimates.data());
+        fusion.weigh(path, e, rotation.turned_back(path, estimates.data()));
+        if (e + 1 == front.equalizers()) fusion.write(path);
       }
-      fusion.write(path, vector);
     }
   }
   path.add_counts(counts);
 }
 
-template <class Pairs>
 void run_algorithm(std::string_view algorithm, const Job& job, int64_t first, int64_t end,
                    int64_t* counts) {
-  if (algorithm == "lama") return run<Lama<Pairs>, Pairs>(job, first, end, counts);
-  if (algorithm == "lmmse" || algorithm == "zf") return run<Lmmse, Pairs>(job, first, end, counts);
-  if (algorithm == "lama_lmmse") return run<LamaLmmse, Pairs>(job, first, end, counts);
+  if (algorithm == "lama") return run<Lama>(job, first, end, counts);
+  if (algorithm == "lmmse" || algorithm == "zf") return run<Lmmse>(job, first, end, counts);
+  if (algorithm == "lama_lmmse") return run<LamaLmmse>(job, first, end, counts);
   throw std::invalid_argument("there is no algorithm " + std::string(algorithm));
 }
 
@@ -66,11 +59,7 @@ extern "C" const char* lamafd_run(const char* algorithm, const char* labels, voi
                                   int64_t first, int64_t end, int64_t* counts) {
   try {
     const Job job(labels, addresses);
-    if (job.flag("short_pairs")) {
-      run_algorithm<ShortPairs>(algorithm, job, first, end, counts);
-    } else {
-      run_algorithm<LongPairs>(algorithm, job, first, end, counts);
-    }
+    run_algorithm(algorithm, job, first, end, counts);
     return nullptr;
   } catch (const std::bad_alloc&) {
     return "out of memory";

@@ -1,141 +1,116 @@
 // Equilibration (`balance`) and the L D L^H factorisation: from G and N0 to L^-1 and D^-1.
 #pragma once
 
-#include "triangles.hpp"
+#include "batch.hpp"
 
 struct Factor {
-  struct Group {
+  struct User {
     Reals scale, loading, per_pivot;  // scale: a power of two
     Bits silent;
   };
 
-  explicit Factor(const Chunk& chunk)
-      : inverse(chunk, chunk.users), hermitian(chunk, chunk.users), groups(chunk.groups) {}
+  explicit Factor(int count) : inverse(count, count + 1), users(count) {
+    for (int u = 0; u < count; ++u) inverse[u][u + 1] = Complexes{};
+  }
 
-  Lines inverse, hermitian;  // the columns of L^-1, and of L^-H
-  std::vector<Group> groups;
-  bool singular = false, broken = false;
+  Matrix<Complexes> inverse;  // L^-1
+  std::vector<User> users;
+  Lanes singular = 0, broken = 0;
 };
 
 class Factoriser {
  public:
-  Factoriser(const Job& job, Chunk& chunk)
-      : chunk_(chunk),
+  Factoriser(const Job& job, Batch& batch)
+      : batch_(batch),
         loads_all_(!job.flag("needs_full_rank")),
         least_n0s_(job.array<double>("least_n0s")),
         most_scale_(job.real("most_scale")),
         least_loading_(job.real("least_loading")),
         least_pivot_(job.real("least_pivot")),
         one_(job.real("factor_one")),
-        coarse_octaves_(job.integer("coarse_octaves")),
+        coarse_unit_(1 << job.integer("coarse_octaves")),
         index_bits_(job.integer("pivot_index_bits")),
         step_bits_(job.integer("pivot_step_bits")),
-        starts_(job.array<int64_t>("pivot_starts")),
-        drops_(job.array<int64_t>("pivot_drops")),
-        pivot_row_(chunk, 1) {}
+        pivot_row_(batch.users),
+        minus_ratios_(batch.users) {}
 
-  // `users` is by group, and collects the saturations.
-  LAMAFD_BLOCK void balance(Datapath& path, int equalizer, const Channel& channel, Users* users,
+  // `flags` is by user.
+  LAMAFD_BLOCK void balance(Datapath& path, int equalizer, const Channel& channel, Flags* flags,
                             Factor& out) const {
-    const int groups = chunk_.groups;
-    const double n0 = std::max(channel.n0, least_n0s_[equalizer]);
-    for (int group = 0; group < groups; ++group) {
-      const Reals power = chunk_.diagonal(channel.gram, group);
+    const Reals n0 = at_least(channel.n0, all(least_n0s_[equalizer]));
+    for (int i = 0; i < batch_.users; ++i) {
+      const Reals power = channel.gram[i][i].re;
       // Half the exponent of a double, negated and rounded down. 2046 is twice its bias.
       const Bits octaves = (2046 + 1022 - (Bits(power + n0) >> 52)) >> 1;
       const Reals scale = at_most(Reals(octaves << 52), all(most_scale_));
-      const Reals loading = path.narrow<Signal::loading>(n0 * scale * scale, users[group]);
-      Factor::Group& own = out.groups[group];
+      const Reals loading = path.narrow<Signal::loading>(n0 * scale * scale, flags[i]);
+      Factor::User& own = out.users[i];
       own = {scale, at_least(loading, all(least_loading_)), Reals{}, power == 0};
 
-      const Reals row = user_numbers(group), added = loads_all_   ? own.loading
-                                                     : own.silent ? own.loading
-                                                                  : Reals{};
-      for (int j = 0; j < chunk_.end_of(group); ++j) {
-        const Reals both = scale * out.groups[j / kLanes].scale[j % kLanes];
-        const Complexes lower = channel.gram[j * groups + group] * only(row >= double(j), both);
-        Complexes entry = path.narrow<Signal::factor>(lower, users[group]);
-        if (j >= group * kLanes) {
-          const Reals loaded = entry.re + only(row == double(j), added);
-          entry.re = path.narrow<Signal::factor>(loaded, users[group]);
-        }
-        out.inverse.set(j, group, entry);
+      Complexes* row = out.inverse[i];
+      for (int j = 0; j <= i; ++j) {
+        row[j] = path.narrow<Signal::factor>(channel.gram[i][j] * (scale * out.users[j].scale),
+                                             flags[i]);
       }
+      const Reals added = loads_all_ ? own.loading : only(own.silent, own.loading);
+      row[i].re = path.narrow<Signal::factor>(row[i].re + added, flags[i]);
     }
   }
 
   LAMAFD_BLOCK void factorise(Datapath& path, Factor& factor) {
-    Users rows = {~Bits{}, Bits{}};  // the lanes past the last user hold 0, and stay so
-    factor.singular = false;
-    for (int k = 0; k < chunk_.users; ++k) {
-      const double pivot = factor.inverse.re(k, k);
-      factor.singular |= pivot < least_pivot_;
-      const Divisor by = divisor(path, std::max(pivot, least_pivot_));
-      factor.groups[k / kLanes].per_pivot[k % kLanes] = by.reciprocal;
-      read_pivot_row(path, k, factor);
-      for (int group = k / kLanes; group < chunk_.groups; ++group) {
-        eliminate(path, k, by, group, factor.inverse, rows);
+    const int users = batch_.users;
+    const Reals most = all(path.format(Signal::factor).most);
+    Matrix<Complexes>& matrix = factor.inverse;
+    Complexes *pivot_row = pivot_row_.data(), *minus_ratios = minus_ratios_.data();
+    Flags flags = {batch_.opening};
+    factor.singular = 0;
+    for (int k = 0; k < users; ++k) {
+      const Reals pivot = at_least(matrix[k][k].re, all(least_pivot_));
+      factor.singular |= differing(pivot, matrix[k][k].re);
+      const Reals per_pivot = factor.users[k].per_pivot = reciprocal(path, pivot);
+      const Reals unit = inverse_power(pivot) > coarse_unit_ ? all(coarse_unit_) : all(1);
+
+      // Up to the pivot, its row is a finished row of L^-1. Beyond, column k stands in for it.
+      matrix[k][k] = {all(one_), Reals{}};
+      for (int j = 0; j <= k; ++j) pivot_row[j] = matrix[k][j];
+      for (int i = k + 1; i < users; ++i) {
+        const Complexes below = matrix[i][k];
+        pivot_row[i] = {below.re, at_most(-below.im, most)};
+        minus_ratios[i] =
+            path.narrow<Signal::ratio>(below * (per_pivot * inverse_power(unit)), flags) * -unit;
+        matrix[i][k] = Complexes{};
       }
-      for (int line = 0; line < 8; ++line) chunk_.next_h.step();
+      for (int i = k + 1; i < users; ++i) {
+        const Complexes minus_ratio = minus_ratios[i];
+        Complexes* row = matrix[i];
+        for (int j = 0; j <= i; ++j) {
+          row[j] =
+              path.narrow<Signal::factor>(plus_product(row[j], minus_ratio, pivot_row[j]), flags);
+        }
+        batch_.prefetch();
+        batch_.prefetch();
+      }
     }
-    factor.broken = any(rows.saturated);
+    factor.broken = flags.saturated;
   }
 
  private:
-  struct Divisor {
-    double reciprocal, ratio_unit;
-  };
-
-  Divisor divisor(const Datapath& path, double pivot) const {
-    const int64_t bits = load<int64_t>(&pivot), exponent = 1023 - (bits >> 52);
-    const int64_t index = bits >> (52 - index_bits_) & ((1 << index_bits_) - 1);
-    const int64_t along = bits >> (52 - index_bits_ - step_bits_) & ((1 << step_bits_) - 1);
-    const int64_t drop = (drops_[index] * along + (1 << (step_bits_ - 1))) >> step_bits_;
-    const int64_t power = (1023 + exponent) << 52;
-    const double unit = path.format(Signal::pivot_reciprocal).lsb * load<double>(&power);
-    return {(starts_[index] - drop) * unit,
-            exponent > coarse_octaves_ ? 1 << coarse_octaves_ : 1.0};
+  // Interpolates between two entries of the table.
+  Reals reciprocal(const Datapath& path, Reals pivot) const {
+    const double entries = 1 << index_bits_;
+    const Reals index = mantissa_of(pivot, index_bits_);
+    const Reals along = (mantissa_of(pivot, index_bits_ + step_bits_) - index) * entries;
+    const Reals start = path.table_entry<Signal::pivot_reciprocal>(index);
+    const Reals drop = start - path.table_entry<Signal::pivot_reciprocal>(index + 1 / entries);
+    return (start - round_to(drop * along, path.format(Signal::pivot_reciprocal))) *
+           inverse_power(pivot);
   }
 
-  // Up to the pivot it is a finished row of L^-1. Beyond, column k stands in for it.
-  void read_pivot_row(const Datapath& path, int k, Factor& factor) {
-    const Lines& matrix = factor.inverse;
-    const Reals most = all(path.format(Signal::factor).most);
-    for (int group = k / kLanes; group < chunk_.groups; ++group) {
-      const Complexes column = matrix.get(k, group);
-      pivot_row_.set(0, group, {column.re, at_most(-column.im, most)});
-    }
-    for (int j = 0; j < k; ++j) {
-      factor.hermitian.re(k, j) = pivot_row_.re(0, j) = matrix.re(j, k);
-      factor.hermitian.im(k, j) = -(pivot_row_.im(0, j) = matrix.im(j, k));
-    }
-    factor.hermitian.re(k, k) = pivot_row_.re(0, k) = one_;
-    pivot_row_.im(0, k) = 0;
-  }
-
-  // A row that must not change gets the ratio 0.
-  void eliminate(Datapath& path, int k, Divisor by, int group, Lines& matrix, Users& rows) const {
-    const Reals row = user_numbers(group);
-    const Complexes below =
-        matrix.get(k, group) * only(row > double(k), all(by.reciprocal / by.ratio_unit));
-    const Complexes minus_ratio = path.narrow<Signal::ratio>(below, rows) * all(-by.ratio_unit);
-    matrix.set(k, group, {only(row == double(k), all(one_)), Reals{}});
-    const auto update = [&](int j, Complexes multiple) {
-      const Complexes exact =
-          plus_product(matrix.get(j, group), multiple, pivot_row_.re(0, j), pivot_row_.im(0, j));
-      matrix.set(j, group, path.narrow<Signal::factor>(exact, rows));
-    };
-    const int first = group * kLanes, end = chunk_.end_of(group);
-    if (k + 1 == end) return;
-    for (int j = 0; j <= first; ++j) update(j, minus_ratio);
-    for (int j = first + 1; j < end; ++j) update(j, minus_ratio * only(row >= double(j), all(1)));
-  }
-
-  Chunk& chunk_;
+  Batch& batch_;
   const bool loads_all_;  // ZF loads only a silent user
   const double* const least_n0s_;
   const double most_scale_, least_loading_, least_pivot_, one_;
-  const int coarse_octaves_, index_bits_, step_bits_;
-  const int64_t *const starts_, *const drops_;
-  Lines pivot_row_;
+  const double coarse_unit_;  // of the ratios to a small pivot
+  const int index_bits_, step_bits_;
+  std::vector<Complexes> pivot_row_, minus_ratios_;
 };

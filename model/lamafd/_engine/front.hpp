@@ -1,156 +1,134 @@
 // G = H^H H and m = H^H y for each equalizer: a cluster's own in FD, and the sum of all in PD.
-//
-// Long formats mostly hold small values. So the products use 16-bit integers (ShortPairs) whenever
-// the inputs' energies show, by the Cauchy-Schwarz inequality, that no sum can overflow.
 #pragma once
 
 #include "compact.hpp"
 #include "inputs.hpp"
 
-template <bool kAlwaysShort>
 class Front {
  public:
-  Front(const Job& job, Chunk& chunk, const Inputs& inputs)
-      : chunk_(chunk),
+  Front(const Job& job, Batch& batch, const Inputs& inputs)
+      : batch_(batch),
         inputs_(inputs),
         link_(job),
         pd_(job.flag("pd")),
-        compact_(pd_ && link_.used()),
-        y_stride_(padded(job.integer("antennas"))),
-        uncounted_(job),
-        short_{ShortPairs(kChunk * y_stride_), ProductSums<ShortPairs>(chunk)},
-        long_{LongPairs(kChunk * y_stride_), ProductSums<LongPairs>(chunk)},
-        gram_(chunk.users * chunk.groups),
-        gram_users_(chunk.groups),
-        mrc_(chunk.tiles()) {
-    const int64_t *firsts = job.array<int64_t>("first_antennas"),
-                  *sizes = job.array<int64_t>("cluster_sizes");
-    for (int c = 0, count = job.integer("clusters"); c < count; ++c) {
-      const size_t size = sizes[c] * 2 * chunk.width;
-      clusters_.push_back({{int(firsts[c]), int(sizes[c])}, ShortPairs(size), LongPairs(size)});
+        clusters_(job.integer("clusters")),
+        firsts_(job.array<int64_t>("first_antennas")),
+        sizes_(job.array<int64_t>("cluster_sizes")),
+        short_(batch, *std::max_element(sizes_, sizes_ + clusters_)),
+        long_(batch, *std::max_element(sizes_, sizes_ + clusters_)),
+        total_(batch),
+        part_(batch),
+        gram_flags_(batch.users) {}
+
+  int equalizers() const { return pd_ ? 1 : clusters_; }
+
+  // The result and `mrc` hold until the next call.
+  Channel compute(Datapath& path, int equalizer) {
+    std::fill(gram_flags_.begin(), gram_flags_.end(), Flags{batch_.opening});
+    cluster(path, equalizer, total_);
+    for (int c = 1; pd_ && c < clusters_; ++c) {
+      cluster(path, c, part_);
+      add_part(path, c + 1 == clusters_);
     }
+    if (pd_ && link_.used()) link_.mirror(path, batch_.users, total_.gram);
+    return {total_.gram, gram_flags_.data(), inputs_.n0(), inputs_.modulations()};
   }
 
-  int equalizers() const { return pd_ ? 1 : clusters_.size(); }
-
-  // Both results hold until the next call.
-  LAMAFD_BLOCK Channel gram(Datapath& path, int equalizer) {
-    for (int c = 0; c < sharing(); ++c) cluster_gram(path, clusters_[equalizer + c], c > 0);
-    for (int j = 0; pd_ && j < chunk_.users; ++j) {
-      for (int group = 0; group < chunk_.groups; ++group) {
-        Complexes& sum = gram_[j * chunk_.groups + group];
-        sum = path.narrow<Signal::gram>(sum, gram_users_[group]);
-      }
-    }
-    if (compact_) link_.mirror(path, chunk_, gram_.data());
-    return {gram_.data(), gram_users_.data(), inputs_.n0(), inputs_.modulations()};
-  }
-
-  const Complexes* mrc(Datapath& path, int equalizer) {
-    for (int c = 0; c < sharing(); ++c) cluster_mrc(path, clusters_[equalizer + c], c > 0);
-    if (pd_) narrow_mrc(path);
-    return mrc_.data();
-  }
+  // The chunk's, by tile.
+  const Complexes* mrc() const { return total_.mrc[0] + batch_.first * batch_.users; }
 
  private:
-  struct Cluster {
-    Antennas antennas;
-    ShortPairs short_h;
-    LongPairs long_h;
-    double energy = 0;  // an upper bound on each user's
-    bool has_long_h = false;
+  template <class Width>
+  struct Operands {
+    Operands(const Batch& batch, int antennas)
+        : h(batch.users, antennas), y(batch.longest(), antennas) {}
+
+    Matrix<typename Width::Left> h;
+    Matrix<typename Width::Right> y;
   };
 
-  template <class Pairs>
-  struct Work {
-    Pairs y;
-    ProductSums<Pairs> sums;
+  struct Products {
+    explicit Products(const Batch& batch)
+        : gram(batch.users, batch.users), mrc(1, batch.longest() * batch.users) {}
+
+    Matrix<Complexes> gram, mrc;
   };
 
-  static constexpr double kShortEnergy = 0x1p30;  // then each part fits 16 bits, negated too
-
-  const LongPairs& long_h(Cluster& cluster) {
-    if (!cluster.has_long_h) inputs_.read_h(uncounted_, cluster.antennas, cluster.long_h);
-    cluster.has_long_h = true;
-    return cluster.long_h;
-  }
-
-  int sharing() const { return pd_ ? clusters_.size() : 1; }
-
-  // Column j of G is the MRC of column j of H. With `adds`, it is added to the previous clusters'.
-  LAMAFD_BLOCK void cluster_gram(Datapath& path, Cluster& cluster, bool adds) {
-    const Reals energies = inputs_.read_h(path, cluster.antennas, cluster.short_h);
-    cluster.energy = kAlwaysShort ? 0 : largest(energies);
-    cluster.has_long_h = false;
-    if (cluster.energy < kShortEnergy) {
-      multiply_h(path, cluster.short_h, cluster.antennas.count, short_.sums, adds);
+  void cluster(Datapath& path, int c, Products& out) {
+    const Antennas own = {int(firsts_[c]), int(sizes_[c])};
+    const Short::Bounds h = inputs_.read_h<Short>(path, own, false, short_.h);
+    const Short::Bounds y = inputs_.read_y<Short>(path, own, false, short_.y);
+    if (Short::holds(h, h) && Short::holds(h, y)) {
+      products(path, short_, own.count, out);
     } else {
-      multiply_h(path, long_h(cluster), cluster.antennas.count, long_.sums, adds);
+      inputs_.read_h<Long>(path, own, true, long_.h);
+      inputs_.read_y<Long>(path, own, true, long_.y);
+      products(path, long_, own.count, out);
     }
+    if (pd_ && link_.used()) send(path, out);
   }
 
-  template <class Pairs>
-  void multiply_h(Datapath& path, const Pairs& h, int rows, ProductSums<Pairs>& sums, bool adds) {
-    const int count = chunk_.users, columns = 2 * chunk_.width, groups = chunk_.groups;
-    Product<Pairs>{h, rows, columns, h, 1, size_t(columns)}.into(sums.data(), count);
-    const double lsb = path.format(Signal::h).lsb * path.format(Signal::h).lsb;
-    for (int group = 0; group < groups; ++group) {
-      Users users = adds ? gram_users_[group] : Users{user_numbers(group) < double(count), Bits{}};
-      for (int j = 0; j < count; ++j) {
-        Complexes own = path.narrow<Signal::gram>(sums.complex(j, group, lsb), users);
-        if (compact_) own = {link_.half(path, own, group, j, users), Reals{}};
-        gram_[j * groups + group] = adds ? gram_[j * groups + group] + own : own;
-      }
-      gram_users_[group] = users;
-    }
-  }
-
-  LAMAFD_BLOCK void cluster_mrc(Datapath& path, Cluster& cluster, bool adds) {
-    const Reals energies = inputs_.read_y(path, cluster.antennas, short_.y, y_stride_);
-    const double most = largest(energies);
-    if (kAlwaysShort || (std::max(most, cluster.energy) < kShortEnergy &&
-                         kLanes * most * cluster.energy < 0x1p61)) {
-      multiply_y(path, cluster.short_h, cluster.antennas.count, short_, adds);
-    } else {
-      inputs_.read_y(uncounted_, cluster.antennas, long_.y, y_stride_);
-      multiply_y(path, long_h(cluster), cluster.antennas.count, long_, adds);
-    }
-  }
-
-  template <class Pairs>
-  void multiply_y(Datapath& path, const Pairs& h, int rows, Work<Pairs>& work, bool adds) {
-    Product<Pairs>{h, rows, 2 * chunk_.width, work.y, y_stride_, 1}.into(work.sums.data(),
-                                                                         chunk_.count);
-    const double lsb = path.format(Signal::h).lsb * path.format(Signal::y).lsb;
-    chunk_.pass(
-        [&](Tile at, Complexes& mrc) {
-          at.users.live = gram_users_[at.group].live;
-          const Complexes exact = work.sums.complex(at.vector, at.group, lsb);
-          Complexes own = path.narrow<Signal::mrc>(exact, at.users);
-          if (compact_) {
-            link_.share_flag(at.users);
-            own = link_.mrc(path, own, at.users);
-          }
-          mrc = adds ? mrc + own : own;
+  template <class Width>
+  LAMAFD_BLOCK void products(Datapath& path, const Operands<Width>& in, int antennas,
+                             Products& out) {
+    using Sum = typename Width::Sum;
+    const int users = batch_.users;
+    const double h_lsb = path.format(Signal::h).lsb, y_lsb = path.format(Signal::y).lsb;
+    multiply<Sum, Width::kRows, Shape::hermitian>(
+        users, users, antennas,
+        [&](Sum sum, int i, int j, int b) {
+          return Width::plus(sum, in.h[i][b], Width::right(in.h[j][b]));
         },
-        mrc_.data());
+        [&](int i, int j, Sum sum) {
+          // Ties round upward, so the two triangles may differ by more than a sign.
+          const Complexes exact = Width::value(sum) * all(h_lsb * h_lsb);
+          out.gram[i][j] = path.narrow<Signal::gram>(exact, gram_flags_[i]);
+          if (j < i) out.gram[j][i] = path.narrow<Signal::gram>(conjugate(exact), gram_flags_[j]);
+          batch_.prefetch();
+        });
+    multiply<Sum, Width::kRows>(
+        users, batch_.vectors, antennas,
+        [&](Sum sum, int u, int n, int b) { return Width::plus(sum, in.h[u][b], in.y[n][b]); },
+        [&](int u, int n, Sum sum) {
+          const Complexes exact = Width::value(sum) * all(h_lsb * y_lsb);
+          out.mrc[0][n * users + u] = path.narrow<Signal::mrc>(exact, batch_.flags(n)[u]);
+          batch_.prefetch();
+        });
   }
 
-  LAMAFD_BLOCK void narrow_mrc(Datapath& path) {
-    chunk_.pass([&](Tile at, Complexes& sum) { sum = path.narrow<Signal::mrc>(sum, at.users); },
-                mrc_.data());
+  LAMAFD_BLOCK void send(Datapath& path, Products& own) {
+    const int users = batch_.users;
+    for (int i = 0; i < users; ++i) {
+      for (int j = 0; j < users; ++j)
+        own.gram[i][j] = link_.half(path, own.gram[i][j], j <= i, gram_flags_[i]);
+    }
+    for (int k = 0; k < batch_.vectors * users; ++k) {
+      own.mrc[0][k] = link_.mrc(path, own.mrc[0][k], batch_.flags(0)[k]);
+    }
   }
 
-  Chunk& chunk_;
+  LAMAFD_BLOCK void add_part(Datapath& path, bool last) {
+    const int users = batch_.users;
+    for (int i = 0; i < users; ++i) {
+      for (int j = 0; j < users; ++j) {
+        const Complexes sum = total_.gram[i][j] + part_.gram[i][j];
+        total_.gram[i][j] = last ? path.narrow<Signal::gram>(sum, gram_flags_[i]) : sum;
+      }
+    }
+    for (int k = 0; k < batch_.vectors * users; ++k) {
+      const Complexes sum = total_.mrc[0][k] + part_.mrc[0][k];
+      total_.mrc[0][k] = last ? path.narrow<Signal::mrc>(sum, batch_.flags(0)[k]) : sum;
+    }
+  }
+
+  Batch& batch_;
   const Inputs& inputs_;
   const CompactLink link_;
-  const bool pd_, compact_;
-  const size_t y_stride_;
-  std::vector<Cluster> clusters_;  // the active ones
-  Datapath uncounted_;             // for inputs that are read a second time
-  Work<ShortPairs> short_;
-  Work<LongPairs> long_;
-  std::vector<Complexes> gram_;
-  std::vector<Users> gram_users_;
-  std::vector<Complexes> mrc_;
+  const bool pd_;
+  const int clusters_;  // the active ones
+  const int64_t *const firsts_, *const sizes_;
+  Operands<Short> short_;
+  Operands<Long> long_;
+  Products total_, part_;
+  std::vector<Flags> gram_flags_;  // by row
 };

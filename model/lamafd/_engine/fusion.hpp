@@ -1,70 +1,73 @@
 // Adds up the equalizers' votes (rho z, rho), and writes the outputs: z, its variance and the LLRs.
 #pragma once
 
+#include "arrays.hpp"
 #include "compact.hpp"
 
 class Fusion {
  public:
-  Fusion(const Job& job, Chunk& chunk)
-      : chunk_(chunk),
+  Fusion(const Job& job, Batch& batch)
+      : batch_(batch),
         link_(job),
         rounds_votes_(link_.used() && !job.flag("pd")),
         most_code_(job.integer("most_code")),
+        bits_(2 * most_code_ + 2),
         evidence_scales_(job.array<double>("evidence_scales")),
         spacing_scales_(job.array<double>("spacing_scales")),
         z_(job.array<double>("z")),
         variance_(job.array<double>("variance")),
         llr_(job.array<double>("llr")),
         saturated_(job.array<bool>("saturated")),
-        constellations_(chunk.groups),
-        votes_(chunk.tiles()) {}
+        constellations_(batch.users),
+        votes_(1, batch.longest() * batch.users),
+        outputs_(batch.users * bits_ + batch.users) {}
 
-  void choose(const Address* modulations) {
-    for (int u = 0; u < chunk_.users; ++u) {
-      const int code = modulations[u / kLanes][u % kLanes];
-      Constellations& group = constellations_[u / kLanes];
-      group.levels[u % kLanes] = 1 << code;
-      group.evidence_scale[u % kLanes] = evidence_scales_[code];
-      group.spacing_scale[u % kLanes] = spacing_scales_[code];
+  void choose(const Words* modulations) {
+    for (int u = 0; u < batch_.users; ++u) {
+      const Words codes = modulations[u];
+      constellations_[u] = {by_lane<Reals>([&](int lane) { return 1 << codes[lane]; }),
+                            by_lane<Reals>([&](int lane) { return evidence_scales_[codes[lane]]; }),
+                            by_lane<Reals>([&](int lane) { return spacing_scales_[codes[lane]]; })};
     }
   }
 
-  void clear() { std::fill_n(votes_.begin(), chunk_.count * chunk_.groups, Vote{}); }
-
-  LAMAFD_BLOCK void weigh(Datapath& path, const Equalized* estimates) {
-    if (rounds_votes_) return weigh_rounded(path, estimates);
-    chunk_.pass(
-        [&](Tile at, const Equalized& own, Vote& vote) {
-          vote.weighted = vote.weighted + path.narrow<Signal::weighted>(own.z * own.rho, at.users);
-          vote.rho += own.rho;
+  LAMAFD_BLOCK void weigh(Datapath& path, int equalizer, const Equalized* estimates) {
+    batch_.pass(
+        [&](Tile at, const Equalized& own, Vote& total) {
+          Vote vote;
+          if (rounds_votes_) {
+            const Equalized sent = link_.vote(path, own, at.flags);
+            vote = {path.narrow<Signal::weighted, false>(sent.z * sent.rho, at.flags), sent.rho};
+          } else {
+            vote = {path.narrow<Signal::weighted>(own.z * own.rho, at.flags), own.rho};
+          }
+          if (equalizer > 0) vote = {total.weighted + vote.weighted, total.rho + vote.rho};
+          total = vote;
         },
-        estimates, votes_.data());
+        estimates, votes(batch_.first));
   }
 
-  LAMAFD_BLOCK void write(Datapath& path, int64_t first_vector) {
-    const Format variances = path.format(Signal::variance);
-    const int users = chunk_.users;
-    share_joint_flags();
-    chunk_.pass(
-        [&](Tile at, const Vote& vote) {
-          const Reciprocal inverse = path.reciprocal(vote.rho);
-          const Complexes numerator =
-              path.narrow<Signal::numerator>(vote.weighted * inverse.power, at.users);
-          const Complexes z = path.narrow<Signal::z>(numerator * inverse.mantissa, at.users);
-          const Reals narrowed =
-              path.narrow<Signal::variance, false>(inverse.mantissa * inverse.power, at.users);
-          const Reals variance =
-              vote.rho == 0 ? all(variances.most) : at_least(narrowed, all(variances.lsb));
-
-          const int64_t first = (first_vector + at.vector) * users + at.group * kLanes;
-          const int count = std::min(kLanes, users - at.group * kLanes);
-          store_complexes(z_ + 2 * first, z, count);
-          llr(path, vote, constellations_[at.group], at.users, first, count);
-          copy_lanes(variance_ + first, variance, count);
-          copy_lanes(saturated_ + first, __builtin_convertvector(at.users.saturated & kOwn, Bytes),
-                     count);
-        },
-        votes_.data());
+  // The chunk's outputs. A lane that repeats a vector writes the same values again.
+  LAMAFD_BLOCK void write(Datapath& path) {
+    const int users = batch_.users;
+    Reals* out = outputs_.data();
+    for (int n = batch_.first; n < batch_.first + batch_.count; ++n) {
+      const auto rows = [&](double* array, int each) {
+        return Rows([&](int lane) { return array + batch_.vector(lane, n) * users * each; });
+      };
+      const Vote* own = votes(n);
+      Flags* flags = batch_.flags(n);
+      for (int u = 0; u < users; ++u) {
+        divide(path, own[u], flags[u], out + 2 * u, out[2 * users + u]);
+        batch_.prefetch();
+      }
+      rows(z_, 2).write(out, 2 * users);
+      rows(variance_, 1).write(out + 2 * users, users);
+      for (int u = 0; u < users; ++u)
+        llr(path, own[u], constellations_[u], flags[u], out + bits_ * u);
+      rows(llr_, bits_).write(out, bits_ * users);
+      write_flags(n);
+    }
   }
 
  private:
@@ -77,62 +80,69 @@ class Fusion {
     Reals rho;
   };
 
-  void weigh_rounded(Datapath& path, const Equalized* estimates) {
-    chunk_.pass(
-        [&](Tile at, const Equalized& own, Vote& vote) {
-          link_.share_flag(at.users);
-          const Equalized sent = link_.vote(path, own, at.users);
-          vote.weighted =
-              vote.weighted + path.narrow<Signal::weighted, false>(sent.z * sent.rho, at.users);
-          vote.rho += sent.rho;
-        },
-        estimates, votes_.data());
+  Vote* votes(int n) { return votes_[0] + n * batch_.users; }
+
+  static void divide(Datapath& path, const Vote& vote, Flags& flags, Reals* z, Reals& variance) {
+    const Format& variances = path.format(Signal::variance);
+    const Reciprocal inverse = path.reciprocal(vote.rho);
+    const Complexes numerator =
+        path.narrow<Signal::numerator>(vote.weighted * inverse.power, flags);
+    const Complexes mean = path.narrow<Signal::z>(numerator * inverse.mantissa, flags);
+    const Reals narrowed =
+        path.narrow<Signal::variance, false>(inverse.mantissa * inverse.power, flags);
+    z[0] = mean.re;
+    z[1] = mean.im;
+    variance = vote.rho == 0 ? all(variances.most) : at_least(narrowed, all(variances.lsb));
   }
 
-  void share_joint_flags() {
-    const int groups = chunk_.groups;
-    for (int vector = 0; vector < chunk_.count; ++vector) {
-      Users* own = &chunk_.flags[vector * groups];
-      Bits found = {};
-      for (int group = 0; group < groups; ++group) found |= own[group].saturated;
-      if (!any(found & kJoint)) continue;
-      for (int group = 0; group < groups; ++group) own[group].saturated |= kOwn;
-    }
-  }
-
-  void llr(Datapath& path, const Vote& vote, const Constellations& own, Users& users, int64_t first,
-           int count) const {
+  void llr(Datapath& path, const Vote& vote, const Constellations& own, Flags& flags,
+           Reals* out) const {
     const int most = most_code_;
-    const Reals r = vote.rho * own.spacing_scale, least = all(-path.format(Signal::llr).most);
+    const Format& format = path.format(Signal::llr);
+    const Reals r = vote.rho * own.spacing_scale;
     Complexes u = vote.weighted * own.evidence_scale;
     Reals levels = own.levels;
     for (int bit = 0; bit <= most; ++bit, levels *= 0.5) {
-      const auto llr_of = [&](Reals part) {
-        Reals excess = magnitude(part);
-        for (int j = 1; j < 1 << (most - bit); ++j) {
-          excess += levels > double(j) ? at_least(magnitude(part) - 2.0 * j * r, Reals{}) : Reals{};
-        }
-        const Reals exact = levels >= 1 ? with_sign_of(part, excess) : Reals{};
-        return at_least(path.narrow<Signal::llr, false>(exact, users), least);
-      };
-      const Complexes pair = {llr_of(u.re), llr_of(u.im)};
-      if (most == 0) return store_complexes(llr_ + 2 * first, pair, count);
-      for (int lane = 0; lane < count; ++lane) {
-        double* to = llr_ + 2 * ((first + lane) * (most + 1) + bit);
-        to[0] = pair.re[lane];
-        to[1] = pair.im[lane];
+      const Complexes size = {magnitude(u.re), magnitude(u.im)};
+      Complexes excess = size;
+      Reals threshold = {};
+      for (int j = 1; j < 1 << (most - bit); ++j) {
+        threshold += 2 * r;
+        const Bits inside = levels > double(j);
+        excess.re += only(inside, at_least(size.re - threshold, Reals{}));
+        excess.im += only(inside, at_least(size.im - threshold, Reals{}));
       }
-      u = {levels * r - magnitude(u.re), levels * r - magnitude(u.im)};
+      // LLRs often saturate, so a test that skips the clipping would be mispredicted.
+      const auto llr_of = [&](Reals sign, Reals part) {
+        const Reals rounded = round_to(only(levels >= 1, with_sign_of(sign, part)), format);
+        return at_least(path.clip<Signal::llr, false>(rounded, flags), all(-format.most));
+      };
+      *out++ = llr_of(u.re, excess.re);
+      *out++ = llr_of(u.im, excess.im);
+      u = {levels * r - size.re, levels * r - size.im};
     }
   }
 
-  Chunk& chunk_;
+  // The array starts as all false.
+  void write_flags(int n) {
+    const int users = batch_.users;
+    const Flags* flags = batch_.flags(n);
+    Flags any = {};
+    for (int u = 0; u < users; ++u) any |= flags[u];
+    for (int lane = 0; any.saturated >> lane; ++lane) {
+      bool* out = saturated_ + batch_.vector(lane, n) * users;
+      for (int u = 0; u < users; ++u) out[u] = (flags[u].saturated | any.joint) >> lane & 1;
+    }
+  }
+
+  Batch& batch_;
   const CompactLink link_;
   const bool rounds_votes_;
-  const int most_code_;
+  const int most_code_, bits_;
   const double *const evidence_scales_, *const spacing_scales_;
   double *const z_, *const variance_, *const llr_;
   bool* const saturated_;
-  std::vector<Constellations> constellations_;  // by group
-  std::vector<Vote> votes_;                     // by tile
+  std::vector<Constellations> constellations_;  // by user
+  Matrix<Vote> votes_;                          // by vector and user
+  std::vector<Reals> outputs_;                  // of one vector, in NumPy's order
 };

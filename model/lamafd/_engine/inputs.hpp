@@ -1,7 +1,8 @@
 // Reads NumPy's H, y, N0 and modulations, and rounds H and y to the integers of their ports.
 #pragma once
 
-#include "chunk.hpp"
+#include "arrays.hpp"
+#include "batch.hpp"
 
 struct Antennas {
   int first, count;
@@ -9,76 +10,79 @@ struct Antennas {
 
 class Inputs {
  public:
-  Inputs(const Job& job, Chunk& chunk)
-      : chunk_(chunk),
+  Inputs(const Job& job, Batch& batch)
+      : batch_(batch),
         antennas_(job.integer("antennas")),
         h_(job.array<double>("h")),
         y_(job.array<double>("y")),
         n0_(job.array<double>("n0")),
         codes_(job.array<int8_t>("modulation")),
-        modulations_(chunk.groups) {}
+        modulations_(batch.users) {}
 
-  void open_channel(int64_t channel) {
-    const int users = chunk_.users;
-    channel_ = channel;
-    chunk_.next_h = Prefetcher(h_, 2 * antennas_ * users * (channel + 1));
+  void open_batch() {
+    const int users = batch_.users;
     for (int u = 0; u < users; ++u) {
-      modulations_[u / kLanes][u % kLanes] = codes_[channel * users + u];
+      modulations_[u] =
+          by_lane<Words>([&](int lane) { return codes_[batch_.channel(lane) * users + u]; });
     }
+    const int64_t channel = batch_.channel(kLanes - 1) + 1, channels = channel - batch_.channel(0);
+    const int64_t vector = batch_.vector(kLanes - 1, batch_.vectors) + 1;
+    batch_.next_h.aim(h_ + 2 * antennas_ * users * channel, 2 * antennas_ * users * channels);
+    batch_.next_y.aim(y_ + 2 * antennas_ * vector, 2 * antennas_ * kLanes * batch_.vectors);
   }
 
-  void open_chunk(int64_t first_vector, int count) {
-    first_vector_ = first_vector;
-    chunk_.count = count;
-    chunk_.next_y = Prefetcher(y_, 2 * antennas_ * (first_vector + count));
-    std::fill_n(chunk_.flags.begin(), count * chunk_.groups, Users{});
+  // Already in its format.
+  Reals n0() const {
+    return by_lane<Reals>([&](int lane) { return n0_[batch_.channel(lane)]; });
   }
 
-  double n0() const { return n0_[channel_]; }  // already in its format
-  const Address* modulations() const { return modulations_.data(); }
+  const Words* modulations() const { return modulations_.data(); }
 
-  // A matrix has a row for each term of its product: the real parts' pairs, then the imaginary's.
-  // Returns, for each lane, a bound on the energy of its users' integers.
-  template <class Pairs>
-  Reals read_h(Datapath& path, Antennas own, Pairs& matrix) const {
-    Reals energy = {};
-    const int users = chunk_.users, width = chunk_.width;
-    const double* row = h_ + 2 * (channel_ * antennas_ + own.first) * users;
-    for (int antenna = 0; antenna < own.count; ++antenna, row += 2 * users) {
-      Reals most = {};
-      for (int u = 0; u < users; u += kLanes) {
-        const Complexes h = path.quantise<Signal::h>(load_complexes(row + 2 * u, users - u));
-        matrix.put_turned(antenna * 2 * width + u, antenna * 2 * width + width + u, h);
-        most = at_least(most, h.re * h.re + h.im * h.im);
-      }
-      energy += most;
+  // Gives a row for each user. Saturations are counted unless `again`.
+  template <class Width>
+  LAMAFD_BLOCK Short::Bounds read_h(Datapath& path, Antennas own, bool again,
+                                    Matrix<typename Width::Left>& matrix) const {
+    const int users = batch_.users;
+    const Lanes counted = again ? 0 : batch_.opening;
+    const Rows rows([&](int lane) { return h_ + 2 * antennas_ * users * batch_.channel(lane); });
+    Short::Bounds bounds = {};
+    for (int antenna = 0; antenna < own.count; ++antenna) {
+      Reals peak = {};
+      rows.read(int64_t{own.first + antenna} * users, users, [&](int user, Complexes input) {
+        const Complexes h = path.quantise<Signal::h>(input, counted);
+        peak = at_least(peak, squared_magnitude(h));
+        matrix[user][antenna] = Width::left(h);
+      });
+      bounds = {at_least(bounds.peak, peak), bounds.energy + peak};
     }
-    return energy;
+    return bounds;
   }
 
-  // Returns the same for each lane's antennas, in any vector.
-  template <class Pairs>
-  Reals read_y(Datapath& path, Antennas own, Pairs& vectors, size_t stride) const {
-    Reals most = {};
-    for (int n = 0, count = chunk_.count; n < count; ++n) {
-      const double* samples = y_ + 2 * ((first_vector_ + n) * antennas_ + own.first);
+  // Gives a row for each vector.
+  template <class Width>
+  LAMAFD_BLOCK Short::Bounds read_y(Datapath& path, Antennas own, bool again,
+                                    Matrix<typename Width::Right>& matrix) const {
+    Short::Bounds bounds = {};
+    for (int n = 0; n < batch_.vectors; ++n) {
+      const Lanes counted = again ? 0 : batch_.flags(n)->counted;
+      const Rows rows([&](int lane) { return y_ + 2 * antennas_ * batch_.vector(lane, n); });
       Reals energy = {};
-      for (int i = 0; i < own.count; i += kLanes) {
-        const Complexes y =
-            path.quantise<Signal::y>(load_complexes(samples + 2 * i, own.count - i));
-        vectors.put(n * stride + i, y.re, y.im);
-        energy += y.re * y.re + y.im * y.im;
-      }
-      most = at_least(most, energy);
+      rows.read(own.first, own.count, [&](int antenna, Complexes input) {
+        const Complexes y = path.quantise<Signal::y>(input, counted);
+        bounds.peak = at_least(bounds.peak, squared_magnitude(y));
+        energy += squared_magnitude(y);
+        matrix[n][antenna] = Width::right(y);
+      });
+      bounds.energy = at_least(bounds.energy, energy);
     }
-    return most;
+    return bounds;
   }
 
  private:
-  Chunk& chunk_;
+  Batch& batch_;
   const int64_t antennas_;
-  const double *const h_, *const y_, *const n0_;
+  double *const h_, *const y_;
+  const double* const n0_;
   const int8_t* const codes_;
-  std::vector<Address> modulations_;
-  int64_t channel_ = 0, first_vector_ = 0;
+  std::vector<Words> modulations_;
 };

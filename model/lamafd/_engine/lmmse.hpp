@@ -2,119 +2,113 @@
 #pragma once
 
 #include "factorise.hpp"
+#include "rotation.hpp"
 
 class Lmmse {
  public:
-  Lmmse(const Job& job, Chunk& chunk, int equalizers)
-      : chunk_(chunk),
-        factoriser_(job, chunk),
+  Lmmse(const Job& job, Batch& batch, Rotation&)
+      : batch_(batch),
+        factoriser_(job, batch),
         unbiased_(job.flag("needs_full_rank")),
         unbias_one_(job.real("unbias_one")),
         ill_conditioned_spread_(job.real("ill_conditioned_spread")),
-        channels_(equalizers, {Factor(chunk), std::vector<Reliability>(chunk.groups),
-                               std::vector<Users>(chunk.groups)}),
-        vectors_(chunk, kChunk),
-        sums_(chunk.tiles()) {}
+        factor_(batch.users),
+        reliabilities_(batch.users),
+        flags_(batch.users),
+        scaled_(kChunk, batch.users),
+        quotients_(kChunk, batch.users) {}
 
   void prepare(Datapath& path, int equalizer, const Channel& channel) {
-    Inverted& own = channels_[equalizer];
-    std::copy_n(channel.users, chunk_.groups, own.users.begin());
-    factoriser_.balance(path, equalizer, channel, own.users.data(), own.factor);
-    factoriser_.factorise(path, own.factor);
-    spread(path, own);
+    std::copy_n(channel.flags, batch_.users, flags_.begin());
+    factoriser_.balance(path, equalizer, channel, flags_.data(), factor_);
+    factoriser_.factorise(path, factor_);
+    spread(path);
   }
 
-  LAMAFD_BLOCK void equalize(Datapath& path, int equalizer, const Complexes* mrcs,
-                             Equalized* estimates) {
-    const Inverted& own = channels_[equalizer];
-    const Factor::Group* groups = own.factor.groups.data();
-    chunk_.pass(
+  LAMAFD_BLOCK void equalize(Datapath& path, const Complexes* mrcs, Equalized* estimates) {
+    const int users = batch_.users;
+    const Factor::User* own = factor_.users.data();
+    const Matrix<Complexes>& inverse = factor_.inverse;
+    batch_.pass(
         [&](Tile at, const Complexes& mrc) {
-          at.users.saturated |= own.users[at.group].saturated;
-          const Complexes exact = mrc * groups[at.group].scale;
-          vectors_.set(at.vector, at.group, path.narrow<Signal::scaled>(exact, at.users));
-          chunk_.next_y.step();
+          at.flags |= flags_[at.user];
+          scaled_[at.vector][at.user] =
+              path.narrow<Signal::scaled>(mrc * own[at.user].scale, at.flags);
         },
         mrcs);
-    TriangularProduct<Triangle::lower>{chunk_, own.factor.inverse, vectors_}.into(sums_.data());
-    chunk_.pass(
-        [&](Tile at, const Complexes& sum) {
-          const Complexes exact =
-              path.narrow<Signal::forward>(sum, at.users) * groups[at.group].per_pivot;
-          vectors_.set(at.vector, at.group, path.narrow<Signal::quotient>(exact, at.users));
-          chunk_.next_y.step();
+    multiply<Complexes, Long::kRows, Shape::lower>(
+        users, batch_.count, users,
+        [&](Complexes sum, int i, int n, int j) {
+          return plus_product(sum, inverse[i][j], scaled_[n][j]);
         },
-        sums_.data());
-    TriangularProduct<Triangle::upper>{chunk_, own.factor.hermitian, vectors_}.into(sums_.data());
-    chunk_.pass(
-        [&](Tile at, const Complexes& sum, Equalized& estimate) {
-          const Reliability& user = own.reliabilities[at.group];
-          const Complexes biased =
-              path.narrow<Signal::biased>(sum * groups[at.group].scale, at.users);
-          estimate = {path.narrow<Signal::z>(biased * user.unbias, at.users), user.rho};
+        [&](int i, int n, Complexes sum) {
+          Flags& flags = batch_.tile(n, i).flags;
+          const Complexes exact = path.narrow<Signal::forward>(sum, flags) * own[i].per_pivot;
+          quotients_[n][i] = path.narrow<Signal::quotient>(exact, flags);
+          batch_.prefetch();
+        });
+    multiply<Complexes, Long::kRows, Shape::upper>(
+        users, batch_.count, users,
+        [&](Complexes sum, int j, int n, int i) {
+          return Long::plus(sum, inverse[i][j], quotients_[n][i]);
         },
-        sums_.data(), estimates);
+        [&](int j, int n, Complexes sum) {
+          Flags& flags = batch_.tile(n, j).flags;
+          const Reliability& user = reliabilities_[j];
+          const Complexes biased = path.narrow<Signal::biased>(sum * own[j].scale, flags);
+          estimates[n * users + j] = {path.narrow<Signal::z>(biased * user.unbias, flags),
+                                      user.rho};
+          batch_.prefetch();
+        });
   }
 
-  Reals tau(int equalizer, int group) const {
-    return channels_[equalizer].reliabilities[group].tau;
-  }
+  Reals tau(int user) const { return reliabilities_[user].tau; }
 
  private:
   struct Reliability {
     Reals unbias, tau, rho;
   };
 
-  // What one equalizer keeps of a channel. The vectors are by group.
-  struct Inverted {
-    Factor factor;
-    std::vector<Reliability> reliabilities;
-    std::vector<Users> users;
-  };
-
-  Reals inverse_diagonal(Datapath& path, const Factor& factor, int group, Users& users) const {
+  Reals inverse_diagonal(Datapath& path, int user, Flags& flags) const {
     Reals sum = {};
-    for (int i = group * kLanes; i < chunk_.users; ++i) {
-      const Complexes mirrored = factor.hermitian.get(i, group);
-      const Complexes rough = path.narrow<Signal::rough, false>({mirrored.re, -mirrored.im}, users);
-      const Reals energy =
-          path.narrow<Signal::energy, false>(rough.re * rough.re + rough.im * rough.im, users);
-      const double per_pivot = factor.groups[i / kLanes].per_pivot[i % kLanes];
-      sum += path.narrow<Signal::spread, false>(energy * per_pivot, users);
+    for (int i = user; i < batch_.users; ++i) {
+      const Complexes rough = path.narrow<Signal::rough, false>(factor_.inverse[i][user], flags);
+      const Reals energy = path.narrow<Signal::energy, false>(squared_magnitude(rough), flags);
+      sum += path.narrow<Signal::spread, false>(energy * factor_.users[i].per_pivot, flags);
     }
-    return path.narrow<Signal::spread, false>(sum, users);
+    return path.narrow<Signal::spread, false>(sum, flags);
   }
 
-  LAMAFD_BLOCK void spread(Datapath& path, Inverted& channel) const {
-    const Factor& factor = channel.factor;
-    const bool useless = factor.broken || (unbiased_ && factor.singular);
-    for (int group = 0; group < chunk_.groups; ++group) {
-      Users& users = channel.users[group];
-      const Factor::Group& own = factor.groups[group];
-      const Reals diagonal = inverse_diagonal(path, factor, group, users);
-      const Reals shortfall = path.narrow<Signal::shortfall, false>(own.loading * diagonal, users);
-      users.saturated |=
-          (useless ? ~Bits{} : (diagonal >= ill_conditioned_spread_) & ~own.silent) & kOwn;
+  LAMAFD_BLOCK void spread(Datapath& path) {
+    const Lanes useless = factor_.broken | (unbiased_ ? factor_.singular : 0);
+    for (int u = 0; u < batch_.users; ++u) {
+      Flags& flags = flags_[u];
+      const Factor::User& own = factor_.users[u];
+      const Reals diagonal = inverse_diagonal(path, u, flags);
+      const Reals shortfall = path.narrow<Signal::shortfall, false>(own.loading * diagonal, flags);
+      const Bits ill_conditioned = (diagonal >= ill_conditioned_spread_) & ~own.silent;
+      flags.saturated |= useless | lanes_of(ill_conditioned);
 
       Reals unbias = all(unbias_one_);
       if (!unbiased_) {
         const Reals mu =
-            path.narrow<Signal::shortfall, false>(at_least(1 - shortfall, Reals{}), users);
-        unbias = path.inverse<Signal::unbias, false>(mu, users);
+            path.narrow<Signal::shortfall, false>(at_least(1 - shortfall, Reals{}), flags);
+        unbias = path.inverse<Signal::unbias, false>(mu, flags);
         unbias = only(unbias != path.format(Signal::unbias).most, unbias);
       }
       const Bits heard = (diagonal != path.format(Signal::spread).most) & ~own.silent;
-      unbias = factor.broken ? Reals{} : only(heard, unbias);
-      const Reals tau = path.narrow_above_zero<Signal::tau>(shortfall * unbias, unbias != 0, users);
-      channel.reliabilities[group] = {unbias, tau, path.inverse<Signal::rho, false>(tau, users)};
+      unbias = only(heard & ~mask_of(factor_.broken), unbias);
+      const Reals tau = path.narrow_above_zero<Signal::tau>(shortfall * unbias, unbias != 0, flags);
+      reliabilities_[u] = {unbias, tau, path.inverse<Signal::rho, false>(tau, flags)};
     }
   }
 
-  Chunk& chunk_;
+  Batch& batch_;
   Factoriser factoriser_;
   const bool unbiased_;  // ZF
   const double unbias_one_, ill_conditioned_spread_;
-  std::vector<Inverted> channels_;  // by equalizer
-  Lines vectors_;
-  std::vector<Complexes> sums_;  // by tile
+  Factor factor_;
+  std::vector<Reliability> reliabilities_;  // by user
+  std::vector<Flags> flags_;                // by user
+  Matrix<Complexes> scaled_, quotients_;    // a row for each vector of the chunk
 };

@@ -1,124 +1,107 @@
-// Exact matrix products of integers. An entry is a pair, and a product of two entries is
-// first * first + second * second, so a complex product is two of them.
+// Exact matrix products, each lane with its own matrices.
 #pragma once
+
+#include <memory>
 
 #include "simd.hpp"
 
-// For operands of 15 bits and sums of 32: four times the multiplications in an instruction.
-class ShortPairs {
+// Its entries start undefined, so a matrix that is never used costs no memory. Rows are an odd
+// number of entries apart, which spreads a column over the sets of the cache.
+template <class T>
+class Matrix {
  public:
-  using Sum = int32_t;
-  using Sums = Words;
+  Matrix(size_t rows, size_t columns) : stride_(columns | 1), entries_(new T[rows * stride_]) {}
 
-  explicit ShortPairs(size_t size) : words_(size) {}
+  T* operator[](size_t row) { return entries_.get() + row * stride_; }
+  const T* operator[](size_t row) const { return entries_.get() + row * stride_; }
 
-  void put(size_t at, Reals first, Reals second) {
-    const HalfWords low = __builtin_convertvector(first, HalfWords) & 0xffff;
-    store(&words_[at], __builtin_convertvector(second, HalfWords) << 16 | low);
+ private:
+  const size_t stride_;
+  const std::unique_ptr<T[]> entries_;
+};
+
+// Two ways to sum conj(left) x right over complex integers. `Short` has 16-bit operands and 32-bit
+// sums, and needs a quarter of the instructions. Long formats mostly hold small values, so the
+// choice follows from the values themselves.
+struct Short {
+  struct Right {
+    Words pairs;  // the imaginary part above the real one
+  };
+  struct alignas(LAMAFD_BYTES) Left {
+    Right plain, turned;  // turned: times j
+  };
+  using Sum = WideWords;
+  static constexpr int kRows = 4;
+
+  static Right right(Complexes z) { return {pair(words_of(z.re), words_of(z.im))}; }
+  static Right right(const Left& entry) { return entry.plain; }
+  static Left left(Complexes z) { return {right(z), {pair(-words_of(z.im), words_of(z.re))}}; }
+  static Complexes value(Sum sum) { return {reals_of(sum, 0), reals_of(sum, 1)}; }
+
+  static Sum plus(Sum sum, const Left& a, Right b) {
+    return plus_pair_products(sum, load<WideWords>(&a), doubled(b.pairs));
   }
 
-  // (re, im) at `at`, and j times it at `turned_at`.
-  void put_turned(size_t at, size_t turned_at, Complexes z) {
-    const HalfWords re = __builtin_convertvector(z.re, HalfWords);
-    const HalfWords im = __builtin_convertvector(z.im, HalfWords);
-    store(&words_[at], im << 16 | (re & 0xffff));
-    store(&words_[turned_at], re << 16 | (-im & 0xffff));
-  }
+  // Bounds on an operand's squared magnitudes: of one entry, and of their sum over the terms.
+  struct Bounds {
+    Reals peak, energy;
+  };
 
-  // Real values, two to a pair.
-  void put_paired(size_t at, Reals values) {
-    typedef int16_t Shorts __attribute__((vector_size(LAMAFD_BYTES / 4)));
-    const Shorts shorts =
-        __builtin_convertvector(__builtin_convertvector(values, HalfWords), Shorts);
-    std::memcpy(&words_[at], &shorts, sizeof shorts);
-  }
-
-  Sums plus_times(Sums total, size_t at, const ShortPairs& other, size_t entry) const {
-    return total + pair_products(load<Words>(&words_[at]), other.words_[entry] - Words{});
-  }
-
-  static Reals get(const Sum* sums) {
-    return __builtin_convertvector(load<HalfWords>(sums), Reals);
+  // By the Cauchy-Schwarz inequality, no sum exceeds the root of the energies' product.
+  static bool holds(const Bounds& a, const Bounds& b) {
+    return !beyond(at_least(a.peak, b.peak), 0x1p30 - 1) && !beyond(a.energy * b.energy, 0x1.fp61);
   }
 
  private:
-  Buffer<int32_t> words_;
+  static Words pair(Words low, Words high) { return high << 16 | (low & 0xffff); }
 };
 
-// For sums of up to 53 bits.
-class LongPairs {
- public:
-  using Sum = double;
-  using Sums = Reals;
+struct Long {
+  using Right = Complexes;
+  using Left = Complexes;
+  using Sum = Complexes;
+  static constexpr int kRows = 2;
 
-  explicit LongPairs(size_t size) : first_(size), second_(size) {}
-
-  void put(size_t at, Reals first, Reals second) {
-    store(&first_[at], first);
-    store(&second_[at], second);
-  }
-
-  void put_turned(size_t at, size_t turned_at, Complexes z) {
-    put(at, z.re, z.im);
-    put(turned_at, -z.im, z.re);
-  }
-
-  void put_paired(size_t at, Reals values) {
-    for (int pair = 0; pair < kLanes / 2; ++pair) {
-      first_[at + pair] = values[2 * pair];
-      second_[at + pair] = values[2 * pair + 1];
-    }
-  }
-
-  // In this order it is two fused multiply-adds.
-  Sums plus_times(Sums total, size_t at, const LongPairs& other, size_t entry) const {
-    return total + load<Reals>(&first_[at]) * other.first_[entry] +
-           load<Reals>(&second_[at]) * other.second_[entry];
-  }
-
-  static Reals get(const Sum* sums) { return load<Reals>(sums); }
-
- private:
-  Buffer<double> first_, second_;
+  static Complexes right(Complexes z) { return z; }
+  static Complexes left(Complexes z) { return z; }
+  static Complexes value(Complexes sum) { return sum; }
+  static Sum plus(Sum sum, Left a, Right b) { return plus_product(sum, conjugate(a), b); }
 };
 
-// sums[n][column] = the sum over t of matrix[t][column] times entry t of vector n.
-// kRegisters is 2 for a complex matrix, whose columns always fill an even number of them.
-template <class Pairs, int kRegisters = 2>
-struct Product {
-  const Pairs& matrix;
-  int terms, columns;
-  const Pairs& vectors;
-  size_t vector_stride, term_stride;
+// `lower` and `upper` describe the left matrix, which must be 0 next to its diagonal. Of a
+// `hermitian` result, only the lower triangle is given.
+enum class Shape { full, lower, upper, hermitian };
 
-  void into(typename Pairs::Sum* sums, int count) const {
-    int first = 0;
-    for (; first + 4 <= count; first += 4) block<4>(sums, first);
-    for (; first + 2 <= count; first += 2) block<2>(sums, first);
-    if (first < count) block<1>(sums, first);
-  }
-
-  // Several vectors at once, whose sums stay in registers and share each load of the matrix.
-  template <int kVectors>
-  void block(typename Pairs::Sum* sums, int first) const {
-    using Sums = typename Pairs::Sums;
-    constexpr int kStep = sizeof(Sums) / sizeof *sums;
-    const size_t rows = terms, width = columns, next_vector = vector_stride,
-                 next_term = term_stride;
-    for (size_t column = 0; column < width; column += kRegisters * kStep) {
-      Sums totals[kVectors][kRegisters] = {};
-      for (size_t t = 0, entry = first * next_vector; t < rows; ++t, entry += next_term) {
-        for (int n = 0; n < kVectors; ++n) {
-          for (int r = 0; r < kRegisters; ++r) {
-            totals[n][r] = matrix.plus_times(totals[n][r], t * width + column + r * kStep, vectors,
-                                             entry + n * next_vector);
-          }
+// For each row i and column n, sums up with sum = add(sum, i, n, term), and calls done(i, n, sum).
+// The sums of a block of kRows x 2 stay in registers, and share the loads of their operands. A
+// block that overhangs an edge repeats its first row or column.
+template <class Sum, int kRows, Shape kShape = Shape::full, class Add, class Done>
+inline void multiply(int rows, int columns, int terms, Add add, Done done) {
+  constexpr int kColumns = 2;
+  for (int top = 0; top < rows; top += kRows) {
+    const int bottom = std::min(top + kRows, rows);
+    const int first = kShape == Shape::upper ? top : 0,
+              end = kShape == Shape::lower ? bottom : terms;
+    const int right = kShape == Shape::hermitian ? bottom : columns;
+    for (int left = 0; left < right; left += kColumns) {
+      int is[kRows], ns[kColumns];
+      for (int k = 0; k < kRows; ++k) is[k] = top + k < rows ? top + k : top;
+      for (int k = 0; k < kColumns; ++k) ns[k] = left + k < columns ? left + k : left;
+      Sum sums[kRows][kColumns] = {};
+      for (int term = first; term < end; ++term) {
+#pragma GCC unroll 8
+        for (int k = 0; k < kRows * kColumns; ++k) {
+          Sum& sum = sums[k / kColumns][k % kColumns];
+          sum = add(sum, is[k / kColumns], ns[k % kColumns], term);
         }
       }
-      for (int n = 0; n < kVectors; ++n) {
-        for (int r = 0; r < kRegisters; ++r)
-          store(sums + (first + n) * width + column + r * kStep, totals[n][r]);
+#pragma GCC unroll 8
+      for (int k = 0; k < kRows * kColumns; ++k) {
+        const int i = top + k / kColumns, n = left + k % kColumns;
+        if (i < rows && n < (kShape == Shape::hermitian ? i + 1 : columns)) {
+          done(i, n, sums[k / kColumns][k % kColumns]);
+        }
       }
     }
   }
-};
+}

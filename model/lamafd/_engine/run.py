@@ -57,7 +57,7 @@ def run_engine(engine: ctypes.CDLL, design: Design, uplink: Uplink, jobs: int) -
     rounded_n0, n0_clipped = quantise(n0, core.formats["n0"])
     least_n0 = np.maximum(rounded_n0.value, rounded_n0.format.lsb)
     shape = (*batch, design.users)
-    z, variance, saturated = np.empty(shape, complex), np.empty(shape), np.empty(shape, bool)
+    z, variance, saturated = np.empty(shape, complex), np.empty(shape), np.zeros(shape, bool)
     llr = np.empty((*shape, core.constellation.bits))
     data = _Values(
         {
@@ -66,6 +66,7 @@ def run_engine(engine: ctypes.CDLL, design: Design, uplink: Uplink, jobs: int) -
             "y": y,
             "n0": np.broadcast_to(least_n0, channels),
             "modulation": np.broadcast_to(codes.astype(np.int8), (*channels, design.users)),
+            **_rotation(design, uplink),
             "z": z,
             "variance": variance,
             "llr": llr,
@@ -100,6 +101,20 @@ def run_engine(engine: ctypes.CDLL, design: Design, uplink: Uplink, jobs: int) -
     counted = {"n0": int(n0_clipped.sum()), **dict(zip(signals, counts.tolist(), strict=True))}
     saturations = {name: count for name, count in counted.items() if name in core.formats}
     return Results(z, variance, llr, saturated, saturations)
+
+
+def _rotation(design: Design, uplink: Uplink) -> dict[str, ArrayLike]:
+    """The active equalizers' phasors. They repeat along the leading axes that they lack."""
+    if uplink.rotation is None:
+        return {}
+    core, batch = core_of(design), uplink.y.shape[:-1]
+    fmt, period = core.formats["phasor"], batch[len(batch) + 2 - uplink.rotation.ndim :]
+    re, im = (quantise(part, fmt)[0].value for part in (uplink.rotation.real, uplink.rotation.imag))
+    phasors = np.broadcast_to(re + 1j * im, (*period, len(core.equalizer_sizes), design.users))
+    return {
+        "rotation": phasors if core.pd else phasors[..., uplink.active, :],
+        "rotation_period": math.prod(period),
+    }
 
 
 def _vectors_per_channel(

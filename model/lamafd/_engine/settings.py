@@ -13,7 +13,6 @@ from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.signals import COARSE_OCTAVES, least_scale, step_fraction_bits
 
 _DOUBLE_BITS = 53  # beside its sign
-_SHORT_OPERAND_BITS, _SHORT_SUM_BITS = 15, 32
 _ANY_OCTAVES = 100  # more than any user is scaled by, and far inside a double's range
 
 
@@ -23,7 +22,6 @@ class _Needs:
 
     products: dict[tuple[str, str], int]  # the operands of each matrix product, and its terms
     settings: dict[str, ArrayLike]
-    always_long: bool = False  # its own products are in doubles, however short their operands
 
 
 def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayLike] | None:
@@ -37,10 +35,6 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
     front_terms = 2 * int(sizes.max())
     front = {("h", "h"): front_terms, ("h", "y"): front_terms}
     sums = {(a, b): (f[a] * f[b]).summed(n) for (a, b), n in (front | own.products).items()}
-    short = all(
-        max(f[a].width, f[b].width) <= _SHORT_OPERAND_BITS and sums[a, b].width < _SHORT_SUM_BITS
-        for a, b in (front if own.always_long else sums)
-    )
     aligned = aligned_sums(equalizer_of(design), f, design.users, len(core.equalizer_sizes))
     if max(fmt.width - fmt.signed for fmt in (*sums.values(), *aligned.values())) > _DOUBLE_BITS:
         return None
@@ -56,10 +50,8 @@ def engine_settings(design: Design, active: tuple[int, ...]) -> dict[str, ArrayL
         "compact": core.compact,
         "link_most_octaves": 2.0 ** f["link_exponent"].max_raw if core.compact else 1.0,
         "link_most_rho": compact.most_rho(design).value if "link_z" in f else 0.0,
-        "short_pairs": short,
         "most_code": core.constellation.code,
         "index_bits": f["reciprocal_index"].width,
-        "reciprocal_table": tables.reciprocal_table(design).value,
         "evidence_scales": evidence_scales.value,
         "spacing_scales": spacing_scales.value,
         **{
@@ -101,7 +93,6 @@ def _lama(design: Design, antennas: Ints) -> _Needs:
 
 def _lmmse(design: Design, antennas: Ints) -> _Needs:
     core = core_of(design)
-    starts, drops = inverse_tables.pivot_tables(design)
     most_octaves = least_scale(core.formats) + core.formats["shift"].max_raw
     sizes = core.equalizer_sizes if core.pd else antennas.tolist()  # PD's ignores the mask
     return _Needs(
@@ -118,10 +109,7 @@ def _lmmse(design: Design, antennas: Ints) -> _Needs:
             "coarse_octaves": COARSE_OCTAVES,
             "pivot_index_bits": core.formats["pivot_index"].width,
             "pivot_step_bits": step_fraction_bits(core_of(design).formats),
-            "pivot_starts": starts.raw,
-            "pivot_drops": drops.raw,
         },
-        always_long=True,
     )
 
 
@@ -129,7 +117,7 @@ def _lama_lmmse(design: Design, antennas: Ints) -> _Needs:
     first, second = _lmmse(design, antennas), _cancelling(design, antennas)
     own: dict[str, ArrayLike] = {"share_one": inverse_tables.one_as(design, "share").value}
     settings = first.settings | second.settings | own
-    return _Needs(first.products | second.products, settings, always_long=True)
+    return _Needs(first.products | second.products, settings)
 
 
 # Each is given the antennas behind each equalizer.
