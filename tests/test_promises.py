@@ -22,6 +22,7 @@ from lamafd._verify.engine import engine_outputs
 STORED = Path(__file__).parent / "stored"
 VECTORS = sorted(path.parent for path in STORED.glob("*/*/manifest.json"))
 CHANNEL = "seed channel axes no-power-control correlation power-spread estimation-error error-in-n0"
+SLOTS = "schedule doppler timing-offset frequency-offset time-scale drops"
 STIMULUS = f"{CHANNEL} vectors snr modulations active-clusters capture"
 FLAGS = {
     "init": "set out json",
@@ -29,7 +30,7 @@ FLAGS = {
     "verify": f"set out json sim golden rtl top corners no-corners around waves jobs {STIMULUS}",
     "compare": "json columns radix partial",
     "se": "set out json vary snr converged rate loss",
-    "ser": f"set out json vary arithmetic snr errors vectors jobs scheduler {CHANNEL}",
+    "ser": f"set out json vary arithmetic snr errors vectors jobs scheduler {CHANNEL} {SLOTS}",
     "paper": "out json errors vectors seed jobs",
     "explore": f"set out json budget ser code-rate headroom snr symbols jobs scheduler {CHANNEL}",
     "synth": "set out json timing seed jobs",

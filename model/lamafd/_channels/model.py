@@ -8,7 +8,12 @@ import numpy as np
 
 from lamafd._arrays import Complexes, Reals
 from lamafd._caller import option
-from lamafd._channels.sources import IidChannels, StoredChannels, complex_normal
+from lamafd._channels.sources import (
+    IidChannels,
+    StoredChannels,
+    complex_normal,
+    correlate_antennas,
+)
 from lamafd._errors import LamafdError, counted
 from lamafd._spec.uplink import live_users
 
@@ -57,13 +62,13 @@ class ChannelModel:
     @property
     def iid(self) -> bool:
         """Whether the state evolution's assumptions hold."""
-        return isinstance(self.source, IidChannels) and not self._impairments()
+        return isinstance(self.source, IidChannels) and not self.impairments()
 
     @property
     def description(self) -> str:
         plain = "Rayleigh" if self.correlation or self.power_spread_db else "i.i.d. Rayleigh"
         origin = self.source.description if isinstance(self.source, StoredChannels) else plain
-        return "; ".join([origin, *self._impairments()])
+        return "; ".join([origin, *self.impairments()])
 
     @cached_property
     def identity(self) -> str:
@@ -79,11 +84,7 @@ class ChannelModel:
     def draw(self, rng: np.random.Generator, first: int, count: int) -> Complexes:
         """The true channels numbered from `first`, (count, B, U). An idle layer's column is 0."""
         h = self.source.draw(rng, first, count)
-        if self.correlation:
-            # This recursion gives Gaussian rows the covariance R, as R^½ H would.
-            for antenna in range(1, h.shape[1]):
-                h[:, antenna] *= np.sqrt(1 - self.correlation**2)
-                h[:, antenna] += self.correlation * h[:, antenna - 1]
+        correlate_antennas(h, self.correlation)
         if self.power_spread_db:
             gain_db = self.power_spread_db * rng.uniform(-1, 1, (count, 1, h.shape[2]))
             h *= 10 ** (gain_db / 20)
@@ -107,7 +108,7 @@ class ChannelModel:
         added: Reals = error * live_users(h).sum(axis=-1) / h.shape[-2]
         return added
 
-    def _impairments(self) -> list[str]:
+    def impairments(self) -> list[str]:
         notes = []
         if self.correlation:
             notes.append(f"antenna correlation {self.correlation:g}")

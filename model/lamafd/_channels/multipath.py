@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lamafd._arrays import Complexes, Reals
-from lamafd._channels.sources import complex_normal
+from lamafd._channels.sources import complex_normal, correlate_antennas
 
 # TS 38.104, annex G: each tap's delay in nanoseconds, and its power in decibels.
 TDL_TAPS = {
@@ -43,6 +43,24 @@ class Paths:
         users, antennas, times, paths = self.gain.shape
         flat = self.gain.reshape(users, -1, paths) @ turned
         return np.asarray(flat.reshape(users, antennas, times, -1))
+
+
+@dataclass(frozen=True)
+class TdlChannels:
+    name: str
+    antennas: int
+    doppler: float  # in Hz
+    correlation: float = 0.0
+
+    @property
+    def description(self) -> str:
+        return f"{self.name.upper()}, Doppler {self.doppler:g} Hz"
+
+    def paths(self, rng: np.random.Generator, users: int, seconds: Reals) -> Paths:
+        """Entries of H have the variance 1/B."""
+        drawn = tdl_paths(self.name, rng, users, self.antennas, seconds, self.doppler)
+        correlate_antennas(drawn.gain, self.correlation)
+        return Paths(drawn.gain / np.sqrt(self.antennas), drawn.delay)
 
 
 def tdl_paths(

@@ -14,6 +14,13 @@ def complex_normal(rng: np.random.Generator, *shape: int) -> Complexes:
     return (rng.standard_normal((*shape, 2)) * np.sqrt(0.5)).view(np.complex128)[..., 0]
 
 
+def correlate_antennas(h: Complexes, correlation: float) -> None:
+    """In place, along the second axis. The recursion gives Gaussian rows the covariance R."""
+    for antenna in range(1, h.shape[1]) if correlation else ():
+        h[:, antenna] *= np.sqrt(1 - correlation**2)
+        h[:, antenna] += correlation * h[:, antenna - 1]
+
+
 @dataclass(frozen=True)
 class IidChannels:
     """Rayleigh fading: entries are CN(0, 1/B)."""

@@ -1,17 +1,19 @@
 """The flags that commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from lamafd._channels.multipath import TDL_TAPS
 from lamafd._cli.console import USER
 from lamafd._commands.options import DEFAULT_SEED
+from lamafd._commands.slot_options import DEFAULT_CHANNEL, DEFAULTS, USUAL_PRBS
 from lamafd._commands.stimulus import DEFAULT_VECTORS
 from lamafd._spec.design import Design, load_design
 from lamafd._spec.presets import PRESETS
 
-_STIMULUS = "Stimulus"
+_STIMULUS, _SLOTS = "Stimulus", "Stimulus for a design that takes a grid"
 
 DesignName = Annotated[
     str | None,
@@ -130,6 +132,56 @@ Layers = Annotated[
         help="Live layers: N, or from N to M, drawn for each channel. The others are idle.",
         show_default="all",
         rich_help_panel=_STIMULUS,
+    ),
+]
+SlotChannel = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE[:VARIABLE]",
+        help="Channels that MATLAB, Octave, NumPy or PyTorch saved, or an HDF5 file. For a grid, "
+        f"also {', '.join(TDL_TAPS)}.",
+        show_default=f"i.i.d., or {DEFAULT_CHANNEL} for a grid",
+        rich_help_panel=_STIMULUS,
+    ),
+]
+Schedule = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE",
+        help="Every slot's allocations, as a TOML file; or mixed, which draws them for each slot.",
+        show_default=f"all users on up to {USUAL_PRBS} PRBs",
+        rich_help_panel=_SLOTS,
+    ),
+]
+
+
+def _slot_number(name: str, metavar: str, text: str) -> Any:
+    default = f"{DEFAULTS[name]:g}"
+    return typer.Option(metavar=metavar, help=text, show_default=default, rich_help_panel=_SLOTS)
+
+
+Doppler = Annotated[
+    float | None, _slot_number("doppler", "HZ", "A TDL channel's largest Doppler shift.")
+]
+TimingOffset = Annotated[
+    float | None,
+    _slot_number("timing_offset", "SECONDS", "Each layer's mean delay is uniform in ± this."),
+]
+FrequencyOffset = Annotated[
+    float | None,
+    _slot_number("frequency_offset", "HZ", "Each layer's frequency offset is uniform in ± this."),
+]
+TimeScale = Annotated[
+    float | None,
+    _slot_number("time_scale", "TIMES", "The users' speed, as a multiple of the file's."),
+]
+Drops = Annotated[
+    str | None,
+    typer.Option(
+        metavar="N[:M]",
+        help="Take only these of the file's drops, counted from 0.",
+        show_default="all",
+        rich_help_panel=_SLOTS,
     ),
 ]
 Modulations = Annotated[

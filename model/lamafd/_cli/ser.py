@@ -1,6 +1,7 @@
 """lamafd ser"""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import numpy as np
 import typer
@@ -10,7 +11,7 @@ from lamafd._cli.calls import defaults_of, respond
 from lamafd._cli.console import say, say_table
 from lamafd._cli.curves import DesignNames, SnrSweep, Variations, chosen_designs, say_if_bound
 from lamafd._commands import ser as function
-from lamafd._spec.design import equalizer_of
+from lamafd._spec.design import core_of, equalizer_of
 from lamafd._studies.curves import Curve
 
 _DEFAULTS = defaults_of(function.ser)
@@ -36,7 +37,7 @@ def ser(
     errors: Errors = _DEFAULTS["errors"],
     vectors: MostVectors = _DEFAULTS["vectors"],
     seed: options.Seed = None,
-    channel: options.Channel = None,
+    channel: options.SlotChannel = None,
     axes: options.Axes = None,
     no_power_control: options.NoPowerControl = False,
     correlation: options.Correlation = None,
@@ -44,6 +45,12 @@ def ser(
     estimation_error: options.EstimationError = None,
     error_in_n0: options.ErrorInN0 = None,
     layers: options.Layers = None,
+    schedule: options.Schedule = None,
+    doppler: options.Doppler = None,
+    timing_offset: options.TimingOffset = None,
+    frequency_offset: options.FrequencyOffset = None,
+    time_scale: options.TimeScale = None,
+    drops: options.Drops = None,
     out: options.Out = _DEFAULTS["out"],
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -51,7 +58,8 @@ def ser(
 ) -> None:
     """Measure SER, BER, MSE and rate by Monte Carlo, and plot them with the prediction.
 
-    The rate is the LLRs' generalized mutual information, in bits a symbol.
+    The rate is the LLRs' generalized mutual information, in bits a symbol. A design that takes a
+    grid is held against a known channel, in place of the prediction.
 
     Example: lamafd ser --vary equalizer=lama,lama-tracked,lmmse --correlation 0.7
     """
@@ -65,7 +73,8 @@ def _show(result: function.SerResult) -> None:
     say(f"{result._title}\n")
     for curve in (experiment.curve for experiment in result._experiments):
         _print_curve(curve, result.curves[curve.label])
-        say_if_bound(curve.design)
+        if not core_of(curve.design).grid:
+            say_if_bound(curve.design)
     say(f"Wrote {', '.join(chart_files('ser'))} in {result.out}")
 
 
@@ -74,31 +83,36 @@ def _brief(probability: float, decimals: int = 1) -> str:
     return np.format_float_scientific(probability, decimals, unique=False, exp_digits=1)
 
 
+def _decibels(power: float) -> str:
+    return f"{10 * np.log10(max(power, 1e-30)):.2f}"
+
+
+def _loss(loss_db: float | None) -> str:
+    return "–" if loss_db is None else f"{loss_db:.2f} dB"
+
+
+_COLUMNS: dict[str, Callable[[Any], str]] = {
+    "SNR": lambda p: f"{p.snr_db:g}",
+    "SER": lambda p: _brief(p.ser, 2),
+    "95% interval": lambda p: f"{_brief(p.ser_low)}…{_brief(p.ser_high)}",
+    "predicted": lambda p: _brief(p.predicted_ser),
+    "bound": lambda p: _brief(p.predicted_ser),
+    "SER loss": lambda p: _loss(p.ser_loss_db),
+    "BER": lambda p: _brief(p.ber),
+    "MSE dB": lambda p: _decibels(p.mse),
+    "var dB": lambda p: _decibels(p.variance),
+    "rate": lambda p: f"{p.rate:.3f}",
+    "rate loss": lambda p: _loss(p.rate_loss_db),
+    "vectors": lambda p: f"{p.vectors:,}",
+    "slots": lambda p: f"{p.channels:,}",
+}
+
+
 def _print_curve(curve: Curve, points: list[function.SerPoint]) -> None:
-    say_table(
-        curve.label,
-        [
-            "SNR",
-            "SER",
-            "95% interval",
-            "bound" if equalizer_of(curve.design).bounded else "predicted",
-            "BER",
-            "MSE dB",
-            "var dB",
-            "rate",
-            "vectors",
-        ],
-        [
-            (
-                f"{p.snr_db:g}",
-                _brief(p.ser, 2),
-                f"{_brief(p.ser_low)}…{_brief(p.ser_high)}",
-                _brief(p.predicted_ser),
-                _brief(p.ber),
-                *(f"{10 * np.log10(max(power, 1e-30)):.2f}" for power in (p.mse, p.variance)),
-                f"{p.rate:.3f}",
-                f"{p.vectors:,}",
-            )
-            for p in points
-        ],
-    )
+    losses = {"SER loss", "rate loss"}
+    if core_of(curve.design).grid:
+        hidden = {"predicted", "bound", "vectors", *(losses if curve.known_channel else {"BER"})}
+    else:
+        hidden = {"predicted" if equalizer_of(curve.design).bounded else "bound", "slots", *losses}
+    names = [name for name in _COLUMNS if name not in hidden]
+    say_table(curve.label, names, [[_COLUMNS[name](point) for name in names] for point in points])

@@ -60,7 +60,7 @@ def channel_model(options: ChannelOptions, antennas: int, users: int) -> Channel
     source: IidChannels | StoredChannels = IidChannels(antennas, users)
     axes, power_control = options.get("axes"), not options.get("no_power_control")
     if (channel := options.get("channel")) is not None:
-        spec, listener = _file_or_array(channel), caller().listener
+        spec, listener = file_or_array(channel), caller().listener
         source = load_channels(spec, antennas, users, axes, power_control, listener)
     elif axes or not power_control:
         raise LamafdError(
@@ -77,7 +77,7 @@ def channel_model(options: ChannelOptions, antennas: int, users: int) -> Channel
     )
 
 
-def _file_or_array(channel: Any) -> str | NDArray[Any]:
+def file_or_array(channel: Any) -> str | NDArray[Any]:
     if isinstance(channel, str | os.PathLike):
         return path_text("channel", channel)
     values = numbers(option("channel"), channel, complex)
@@ -92,17 +92,19 @@ def layer_range(layers: Any, users: int) -> tuple[int, int] | None:
     """The fewest and the most live layers. None stands for all."""
     if layers is None:
         return None
-    if isinstance(layers, str):
-        ends = layers.split(":") if re.fullmatch(r"\d{1,9}(:\d{1,9})?", layers.strip()) else []
-    else:
-        ends = list(layers) if isinstance(layers, tuple | list) else [layers]
-    if len(ends) not in (1, 2):
-        raise LamafdError(
-            f"{option('layers', layers)} is not understood. Give a number (1) or a range "
-            f"(1:{users})."
-        )
-    fewest, most = (whole_number("layers", end) for end in (ends[0], ends[-1]))
+    fewest, most = whole_range("layers", layers, f"a number (1) or a range (1:{users})")
     return None if fewest == most == users else (fewest, most)
+
+
+def whole_range(name: str, value: Any, wanted: str) -> tuple[int, int]:
+    """The first and the last number, from one number, a pair, or a text such as 1:4."""
+    if isinstance(value, str):
+        ends = value.split(":") if re.fullmatch(r"\d{1,9}(:\d{1,9})?", value.strip()) else []
+    else:
+        ends = list(value) if isinstance(value, tuple | list) else [value]
+    if len(ends) not in (1, 2):
+        raise LamafdError(f"{option(name, value)} is not understood. Give {wanted}.")
+    return whole_number(name, ends[0]), whole_number(name, ends[-1])
 
 
 def snr_list(snr: Any) -> list[float]:

@@ -148,21 +148,55 @@ def error_rate_chart(
         for bound, (style, label) in meanings.items()
         if bound in bounded
     ]
-    if not all(point.ser for point in points):
-        keys.append(Line2D([], [], c="k", ls="", marker="1", ms=9, label="no errors: upper bound"))
-    add_legend(figure, *keys)
+    add_legend(figure, *keys, *_no_errors_key(points))
     return figure
 
 
+def loss_chart(
+    title: str, curves: Sequence[Curve], points: Sequence[Point], only_ser: bool = False
+) -> Figure:
+    """For designs that take a grid. A known channel is dashed, in its design's last colour."""
+    losses = {"ser_loss_db": "loss at equal SER (dB)", "rate_loss_db": "loss at equal rate (dB)"}
+    y_labels = ["SER"] if only_ser else ["SER", _LLR_RATE_LABEL, *losses.values()]
+    figure, row = panels(title, SNR_LABEL, *y_labels)
+    index, markers = -1, "osD^vP<>"
+    for curve in curves:
+        index += not curve.known_channel
+        own, colour = [point for point in points if point.curve == curve.label], f"C{index % 10}"
+        snrs, marker = [point.snr_db for point in own], markers[index % len(markers)]
+        marker, style = (".", "--") if curve.known_channel else (marker, "-")
+        _draw_measured(row[0], own, "ser", curve.label, colour, marker, style)
+        for axes, name in zip(row[1:], ["rate", *losses], strict=False):
+            values = np.array([getattr(point, name) for point in own], float)
+            axes.plot(snrs, values, c=colour, marker=marker, ls=style, **_MEASURED)
+    _rate_axis(row[0], min(point.ser or point.ser_high for point in points))
+    for axes in row[2:]:
+        axes.sharex(row[0])
+        axes.set_ylim(0, max(1.1 * axes.get_ylim()[1], 1))
+    add_legend(figure, *_no_errors_key(points))
+    return figure
+
+
+def _no_errors_key(points: Sequence[Point]) -> list[Line2D]:
+    key = Line2D([], [], c="k", ls="", marker="1", ms=9, label="no errors: upper bound")
+    return [] if all(point.ser for point in points) else [key]
+
+
 def _draw_measured(
-    axes: Axes, points: Sequence[Point], name: str, label: str, colour: str, marker: str
+    axes: Axes,
+    points: Sequence[Point],
+    name: str,
+    label: str,
+    colour: str,
+    marker: str,
+    style: str = "-",
 ) -> None:
     snr = np.array([point.snr_db for point in points])
     value, low, high = (
         np.array([getattr(point, name + end) for point in points]) for end in ("", "_low", "_high")
     )
     seen = value > 0
-    axes.plot(snr[seen], value[seen], c=colour, marker=marker, label=label, **_MEASURED)
+    axes.plot(snr[seen], value[seen], c=colour, marker=marker, ls=style, label=label, **_MEASURED)
     axes.vlines(snr[seen], low[seen], high[seen], colors=colour, lw=1)
     axes.plot(snr[~seen], high[~seen], "1", c=colour, ms=9)
 

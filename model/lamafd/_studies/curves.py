@@ -14,6 +14,7 @@ class Curve:
     label: str
     design: Design
     arithmetic: str = "float"
+    known_channel: bool = False  # a grid design's equalizer is told H and N0
 
 
 def system_name(design: Design) -> str:

@@ -1,5 +1,6 @@
 """Monte Carlo error rates. A result depends on the seed, and not on how the work is shared out."""
 
+import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
@@ -9,6 +10,7 @@ import numpy as np
 
 from lamafd._arrays import Reals
 from lamafd._channels.model import ChannelModel
+from lamafd._channels.slots import Slot, SlotModel
 from lamafd._channels.stimulus import Stimulus, transmit
 from lamafd._clipping import INPUTS, Clipping
 from lamafd._equalize import run_model
@@ -20,6 +22,7 @@ from lamafd._studies.analysis import predict
 from lamafd._studies.curves import Curve
 from lamafd._studies.intervals import GroupedMean
 from lamafd._studies.rate import bit_signs, missing_bits
+from lamafd._studies.slot_runs import Outcome, received, with_known_channel
 from lamafd._studies.workers import Workers
 
 _BATCH_VALUES = 400_000  # of H and y together: large enough for NumPy, small enough for the cache
@@ -29,14 +32,17 @@ _LEAST_CHANNELS = 100  # before a point may stop, so that its interval means som
 @dataclass(frozen=True)
 class Experiment:
     curve: Curve
-    channels: ChannelModel
+    channels: ChannelModel | SlotModel
     snr_db: Sequence[float]
     level_db: float = 0.0  # a gain on H and y, and on N0 with them
 
 
 @dataclass(frozen=True)
 class Effort:
-    """A point stops at `errors` symbol errors, or at `vectors` vectors."""
+    """A point stops at `errors` symbol errors, or at `vectors` vectors.
+
+    Slots are counted by their data elements. They never stop early, so all points share them.
+    """
 
     errors: int
     vectors: int
@@ -46,7 +52,10 @@ class Effort:
 
 @dataclass(frozen=True)
 class Point:
-    """Each `low` and `high` bounds a confidence interval that counts channels as the samples."""
+    """Each `low` and `high` bounds a confidence interval that counts channels as the samples.
+
+    For a design that takes a grid, a channel is a slot, and a vector is a data element.
+    """
 
     curve: str
     arithmetic: str
@@ -71,6 +80,7 @@ class Point:
     saturated: float  # the share of the outputs that have the flag
     saturation: Summary  # what clipped, and the diagnosis if that spoilt the point
     saturated_vectors: float = field(repr=False)  # the share with the flag on any of their outputs
+    bits: float = field(repr=False)  # of a symbol, in the mean
 
     def row(self) -> tuple[object, ...]:
         return tuple(getattr(self, name) for name in POINT_COLUMNS)
@@ -86,6 +96,7 @@ class _Counts:
     squared_error: GroupedMean = field(default_factory=GroupedMean)
     variance: GroupedMean = field(default_factory=GroupedMean)
     missing_bits: float = 0
+    vectors: int = 0
     flagged_vectors: int = 0
     clipping: Clipping = field(default_factory=Clipping)
 
@@ -147,7 +158,7 @@ def _run(
     """
     counts = [_Counts() for _ in group]
     running = dict(enumerate(each.curve for each in group))
-    batches = _batches(group[0].curve, per_channel, effort)
+    batches, slots = _batches(group[0], per_channel, effort), core_of(group[0].curve.design).grid
     queue: deque[tuple[_Batch, Future[dict[int, _Counts]]]] = deque()
     while running:
         while len(queue) <= workers.count and (batch := next(batches, None)):
@@ -163,15 +174,19 @@ def _run(
         for index in list(running):
             counts[index] += result.result()[index]
             errors = counts[index].symbol_errors
-            if errors.total >= effort.errors and errors.groups >= _LEAST_CHANNELS:
+            if errors.total >= effort.errors and errors.groups >= _LEAST_CHANNELS and not slots:
                 del running[index]
-        yield batch.first * per_channel + batch.channels * batch.vectors_per_channel, counts
+        yield min(max(each.vectors for each in counts), effort.vectors), counts
     for _, result in queue:
         result.cancel()
 
 
-def _batches(curve: Curve, per_channel: int, effort: Effort) -> Iterator[_Batch]:
-    antennas, users = curve.design.antennas, curve.design.users
+def _batches(draws: Experiment, per_channel: int, effort: Effort) -> Iterator[_Batch]:
+    if isinstance(draws.channels, SlotModel):
+        for number in range(draws.channels.slots_for([effort.seed], effort.vectors)):
+            yield _Batch(effort.seed, number, 1, 0)
+        return
+    antennas, users = draws.curve.design.antennas, draws.curve.design.users
     step = max(_BATCH_VALUES // ((antennas + users) * (users + 2 * per_channel)), 1)
     whole, left_over = divmod(effort.vectors, per_channel)
     for first in range(0, whole, step):
@@ -184,9 +199,12 @@ def _count(
     curves: dict[int, Curve], draws: Experiment, snr_db: float, batch: _Batch
 ) -> dict[int, _Counts]:
     design = next(iter(curves.values())).design
+    n0 = noise_power(design, snr_db)
+    if isinstance(draws.channels, SlotModel):
+        slot = draws.channels.draw([batch.seed], batch.first, float(n0))
+        return {index: _score_slot(curve, slot, draws.level_db) for index, curve in curves.items()}
     rng = np.random.default_rng([batch.seed, batch.first])
     numbers = range(batch.first, batch.first + batch.channels)
-    n0 = noise_power(design, snr_db)
     sent = transmit(design, draws.channels, rng, numbers, n0, batch.vectors_per_channel)
     sent = sent.at_level(draws.level_db)
     return {index: _score(curve, sent) for index, curve in curves.items()}
@@ -207,8 +225,30 @@ def _score(curve: Curve, sent: Stimulus) -> _Counts:
         by_channel(np.abs(out.z - sent.symbols) ** 2),
         by_channel(out.variance),
         float(missing_bits(bit_signs(sent.bits, live), out.llr).sum()),
+        math.prod(live.shape[:-1]),
         int((out.saturated & live).any(axis=-1).sum()),
         Clipping.of(curve.design, uplink, out),
+    )
+
+
+def _score_slot(curve: Curve, slot: Slot, level_db: float) -> _Counts:
+    if curve.known_channel:
+        found = Outcome.of(slot, with_known_channel(curve.design, slot))
+        clipping = Clipping(len(found.flagged), len(found.error))
+    else:
+        outputs = received(curve.design, slot, curve.arithmetic, level_db)
+        found = Outcome.of(slot, outputs)
+        clipping = sum((each._clipping for each in outputs), Clipping())
+    symbols = len(found.error)
+    return _Counts(
+        GroupedMean.of([np.count_nonzero(found.wrong_bits)], symbols),
+        GroupedMean.of([found.wrong_bits.sum()], found.bits),
+        GroupedMean.of([found.squared_error], symbols),
+        GroupedMean.of([found.variance.sum()], symbols),
+        found.missing_bits,
+        len(found.flagged),
+        int(found.flagged.sum()),
+        clipping,
     )
 
 
@@ -229,12 +269,13 @@ def _point(curve: Curve, snr_db: float, counts: _Counts, diagnosed: bool) -> Poi
         counts.variance.mean,
         predicted.ser,
         predicted.variance,
-        clipping.vectors,
+        counts.vectors,
         errors.groups,
         round(errors.total),
         sum(clipping.counts[name] for name in INPUTS),
-        core_of(curve.design).constellation.bits - counts.missing_bits / errors.samples,
+        bits.samples / errors.samples - counts.missing_bits / errors.samples,
         clipping.flagged / clipping.outputs,
         summary(clipping, diagnose(curve.design, clipping, errors.total) if diagnosed else None),
-        counts.flagged_vectors / clipping.vectors,
+        counts.flagged_vectors / counts.vectors,
+        bits.samples / errors.samples,
     )

@@ -1,0 +1,110 @@
+"""A simulated slot through the receiver, or through its equalizer alone, told the true channel."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamafd._arrays import Bools, Complexes, Reals, Singles
+from lamafd._channels.slots import Sent, Slot, subcarriers_of
+from lamafd._equalize import Equalized, run_model
+from lamafd._receive import Received, receive_slot
+from lamafd._receiver.top import known_pilots
+from lamafd._spec.constellation import by_modulation
+from lamafd._spec.design import Design
+from lamafd._spec.dmrs import data_elements
+from lamafd._spec.schedule import active_numbers
+from lamafd._spec.uplink import Uplink
+from lamafd._studies.rate import missing_bits
+
+_VALUES = 2**18  # of H, at a time
+
+
+def received(
+    design: Design, slot: Slot, arithmetic: str, level_db: float = 0.0, trace: bool = False
+) -> list[Received]:
+    """The bit-true model gets the grid as 16-bit words, and floating point gets it unrounded."""
+    timing = slot.number, slot.spacing_khz, slot.first_crb
+    return receive_slot(
+        design,
+        slot.words(level_db) if arithmetic == "fixed" else slot.grid,
+        [known_pilots(each, *timing) for each in slot.allocations],
+        slot.spacing_khz,
+        arithmetic,
+        active_numbers(design, None),
+        trace,
+    )
+
+
+def with_known_channel(design: Design, slot: Slot) -> list[Equalized]:
+    """In floating point, told N0 and the H of each resource element."""
+    return [_equalized(design, slot, each) for each in slot.sent]
+
+
+def _equalized(design: Design, slot: Slot, sent: Sent) -> Equalized:
+    symbols, subcarriers = np.nonzero(data_elements(sent.allocation))
+    y = slot.grid[:, symbols, subcarriers_of(sent.allocation).start + subcarriers].T
+    layers, step = len(sent.modulation), max(_VALUES // (design.antennas * design.users), 1)
+    codes, parts = np.pad(sent.modulation, (0, design.users - layers)), []
+    for first in range(0, len(y), step):
+        own = slice(first, first + step)
+        h = np.zeros((*y[own].shape, design.users), complex)
+        h[..., :layers] = sent.channel[symbols[own], subcarriers[own]]
+        uplink = Uplink(h, y[own], np.array(slot.n0), codes, active_numbers(design, None))
+        parts.append(run_model(design, uplink, "float"))
+    z, variance, llr, saturated = (
+        np.concatenate([getattr(part, name)[:, :layers] for part in parts])
+        for name in ("z", "variance", "llr", "saturated")
+    )
+    return Equalized(z, variance, llr[..., : sent.bits.shape[-1]], saturated)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of a slot's QAM symbols, from all allocations in a row."""
+
+    error: Complexes
+    variance: Reals
+    wrong_bits: NDArray[np.intp]
+    bits: int  # in all
+    missing_bits: float
+    flagged: Bools  # for each data element, whether one of its layers is
+    saturations: Counter[str]
+
+    @classmethod
+    def of(cls, slot: Slot, outputs: Sequence[Equalized]) -> Self:
+        pairs, counts = list(zip(slot.sent, outputs, strict=True)), Counter[str]()
+        for out in outputs:
+            counts.update(out.saturations)
+        signs = _joined(_signs(sent) for sent in slot.sent)
+        return cls(
+            _joined(out.z - sent.symbols for sent, out in pairs),
+            _joined(out.variance for out in outputs),
+            _joined(_wrong_bits(sent, out.z) for sent, out in pairs),
+            int(np.count_nonzero(signs)),
+            float(missing_bits(signs[None], _joined(out.llr for out in outputs)[None])[0]),
+            _joined(np.asarray(out.saturated.any(axis=-1)) for out in outputs),
+            +counts,
+        )
+
+    @property
+    def squared_error(self) -> float:
+        return float(np.vdot(self.error, self.error).real)
+
+
+def _joined(arrays: Iterable[NDArray[Any]]) -> NDArray[Any]:
+    return np.concatenate([each.ravel() for each in arrays])
+
+
+def _signs(sent: Sent) -> Singles:
+    present = np.arange(sent.bits.shape[-1]) // 2 <= sent.modulation[:, None]
+    return ((1 - 2 * sent.bits) * present).astype(np.float32)
+
+
+def _wrong_bits(sent: Sent, z: Complexes) -> NDArray[np.intp]:
+    return by_modulation(
+        sent.modulation, lambda own: (own.decide(z) != sent.bits[..., : own.bits]).sum(axis=-1)
+    )
