@@ -48,7 +48,7 @@ def test_known_error_rates(settings, impairments, snr_db, ser, mse):
 
 # L-MMSE's rate in FD, from a separate implementation and 10,000 vectors.
 @pytest.mark.parametrize(
-    ("settings", "impairments", "snr_db", "rate", "downsize"),
+    ("settings", "impairments", "snr_db", "rate", "scatter"),
     [
         ({}, {}, 0, 1.8497, 0.012),
         ({"modulation": "64qam"}, {"correlation": 0.7}, 15, 5.2869, 0.03),
