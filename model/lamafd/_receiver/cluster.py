@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from lamafd._arrays import Complexes, Reals
 from lamafd._receiver.arithmetic import Floating
+from lamafd._receiver.correlate import Correlations, correlate
 from lamafd._receiver.estimate import estimate
-from lamafd._receiver.measure import Measured, measure, pairs_of
+from lamafd._receiver.measure import Measured, measure
 from lamafd._receiver.slot_buffer import slot_buffer
 from lamafd._receiver.whiten import residual_energy, whiten
 from lamafd._spec.allocation import PRB, SYMBOLS, Allocation
@@ -37,7 +38,7 @@ class Front:
     estimate_unit: float  # from `estimates` to the channel
     noise: Reals  # for each PRB
     measured: list[Measured]  # for each layer
-    frequency_steps: Reals  # those that were used
+    sums: list[Correlations]
 
 
 def symbol_times(allocation: Allocation) -> Reals:
@@ -59,18 +60,9 @@ def cluster(arithmetic: Floating, sent: Pilots, words: Complexes, all_antennas: 
     own = [pilots[cdm_group(allocation.dmrs_type, layer.port)] for layer in allocation.layers]
     scopes = [arithmetic.inside(f"layer{u}") for u in layers]
 
-    measured = [
-        measure(scopes[u], allocation, pairs_of(scopes[u], allocation, own[u], sent.phases[u]))
-        for u in layers
-    ]
-    steps = np.array(
-        [
-            scope.narrow("phase_step", given, "frequency")
-            if found.frequency_step is None
-            else found.frequency_step
-            for scope, found, given in zip(scopes, measured, sent.frequency_steps, strict=True)
-        ]
-    )
+    sums = [correlate(scopes[u], allocation, own[u], sent.phases[u]) for u in layers]
+    measured = [measure(scopes[u], allocation, sums[u], sent.frequency_steps[u]) for u in layers]
+    steps = np.array([each.frequency_step for each in measured])
 
     level = 2.0 ** math.frexp(max(np.abs(each.view(float)).max() for each in pilots))[1]
     for each in pilots:
@@ -98,7 +90,7 @@ def cluster(arithmetic: Floating, sent: Pilots, words: Complexes, all_antennas: 
         level / math.sqrt(allocation.cdm_groups),
         whitening.noise * level**2,
         measured,
-        steps,
+        sums,
     )
 
 

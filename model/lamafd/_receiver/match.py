@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lamafd._receiver.measure import Measured
+from lamafd._receiver.correlate import Correlations
 
 _BEYOND_CHANCE = 8.0  # on top of one for each sum
 _COHERENT = 0.6  # of the most that the sums can reach, where there are too few terms for chance
 
 
-def unmatched(clusters: Sequence[Measured]) -> bool:
+def unmatched(clusters: Sequence[Correlations]) -> bool:
     """With the right pilots, the terms of a correlation have one phase. With others, any phase.
 
     A strong layer with wrong pilots is as random as noise, but alike on all antennas. So the terms

@@ -1,99 +1,99 @@
-"""What a layer's pilots tell before they are filtered: its delay, spread, SNR and frequency offset.
+"""What a layer's correlations tell: its delay, its delay spread, its SNR and its frequency offset."""
 
-All of it follows from sums that one pass over the pilots can gather.
-"""
-
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from lamafd._arrays import Complexes, Reals
 from lamafd._receiver.arithmetic import Floating
+from lamafd._receiver.correlate import LAGS, Correlations
 from lamafd._spec.allocation import Allocation
 from lamafd._spec.dmrs import pair_spacing
-from lamafd._spec.signals import WORD
 
 # Half the mean squared difference at a lag is the noise, plus a series in the lag's square. These
 # weights of the lags 1, 2, … cancel the first terms of that series, and leave the noise.
 _NOISE_WEIGHTS = {1: (1,), 2: (4, -1), 4: (56, -28, 8, -1)}
-_LEAST_POWER = 2.0**-8  # of a pair's energy
+_LEAST_POWER = 2.0**-8  # of the energy
+_FAINT = 16  # standard errors of a correlation. Below that, no delay spread can be measured
+_USUAL_SPREAD = 2.0**-8  # what a faint layer is taken to lose of its power at lag 1
+_PRIOR = 4  # the concentration of a von Mises prior on an angle, which favours ±0.5 rad
 
 
 @dataclass(frozen=True)
 class Measured:
-    """The powers are those of a pair, on a scale of the layer's own."""
+    """The powers are a pair's, on the scale of the correlations."""
 
     delay_step: float  # turns for each subcarrier
-    frequency_step: float | None  # turns for each symbol, if there are two positions to compare
+    frequency_step: float  # turns for each symbol
     power: float
     noise: float
     decorrelation: float  # what the power loses at `lag` pairs
     lag: int
-    terms: list[Complexes]  # of the correlations, for each pair: they tell if the pilots match
-
-    @property
-    def snr(self) -> float:
-        return self.power / max(self.noise, _LEAST_POWER**3)
 
 
-def pairs_of(
-    arithmetic: Floating, allocation: Allocation, pilots: Complexes, phases: Reals
-) -> Complexes:
-    """Least squares without the cover codes, (pairs, positions, antennas). That takes only signs.
+def measure(
+    arithmetic: Floating, allocation: Allocation, sums: Correlations, given_step: float
+) -> Measured:
+    """`given_step` stands in for the frequency offset where there is only one DM-RS position."""
+    polars = [arithmetic.polar(each, f"lag{lag}") for lag, each in enumerate(sums.along, start=1)]
+    differences = []
+    for lag, ((size, _), energy) in enumerate(zip(polars, sums.energy_along, strict=True), start=1):
+        difference = (energy - size) * sums.pairs / (sums.pairs - lag)
+        differences.append(_rounded(arithmetic, difference, f"lag{lag}.difference"))
+    weights = _NOISE_WEIGHTS[len(polars)]
+    noise = _rounded(arithmetic, np.dot(weights, differences) / sum(weights), "noise")
+    noise = min(max(noise, 0), sums.energy)
+    power, decorrelation, delay = sums.energy - noise, differences[-1] - noise, polars[0][1]
 
-    `pilots` is (pilots, DM-RS symbols, antennas), and `phases` are those that the layer sent.
-    """
-    length, antennas = allocation.dmrs_length, pilots.shape[-1]
-    signs = np.rint(math.sqrt(2) * np.exp(-2j * np.pi * phases)) * (WORD.lsb / (4 * length))
-    by_pilot = signs.reshape(len(signs), -1, 1, length) @ pilots.reshape(
-        len(signs), -1, length, antennas
+    # Adding a real number to a correlation draws its angle toward 0, as far as noise leaves a doubt.
+    root = float(arithmetic.constant("correlation", sums.samples**-0.5))
+    error = _rounded(arithmetic, noise * root, "standard_error")
+    prior = _rounded(
+        arithmetic, _PRIOR * error * _ratio(arithmetic, error, power, "prior"), "prior"
     )
-    return arithmetic.narrow("pair", (by_pilot[0::2] + by_pilot[1::2])[:, :, 0])
+    if power < _FAINT * error:
+        delay, power = _faint(arithmetic, sums, polars, prior, error)
+        noise, decorrelation = sums.energy - power, _USUAL_SPREAD * power * len(polars) ** 2
 
-
-def measure(arithmetic: Floating, allocation: Allocation, pairs: Complexes) -> Measured:
-    count, flat = len(pairs), pairs.reshape(len(pairs), -1)
-    last_lag = max(lag for lag in _NOISE_WEIGHTS if lag == 1 or 3 * lag <= 2 * count)
-    energies = np.vecdot(flat, flat).real
-    along = [np.vecdot(flat[:-lag], flat[lag:]) for lag in range(1, last_lag + 1)]
-    across = list(np.vecdot(pairs[:, :-1], pairs[:, 1:]).T)
-    scale = 2.0 ** -math.frexp(energies.sum())[1]
-
-    def correlation(exact: complex, label: str) -> complex:
-        return complex(arithmetic.narrow("correlation", exact, label))
-
-    def polar(terms: Complexes, label: str) -> tuple[float, float]:
-        return arithmetic.polar(correlation(terms.sum() * scale, label), label)
-
-    differences, angles = [], []
-    for lag, terms in enumerate(along, start=1):
-        size, angle = polar(terms, f"lag{lag}")
-        # Against the energy of the very pairs in the sum, or fading would pass for noise.
-        energy = correlation(
-            (energies[:-lag] + energies[lag:]).sum() * scale / 2, f"lag{lag}.energy"
-        )
-        difference = (energy.real - size) * count / (count - lag)
-        differences.append(correlation(difference, f"lag{lag}.difference").real)
-        angles.append(angle)
-
-    energy, weights = correlation(energies.sum() * scale, "energy").real, _NOISE_WEIGHTS[last_lag]
-    noise = correlation(np.dot(weights, differences) / sum(weights), "noise").real
-    noise = min(max(noise, 0), energy)
-    power = correlation(max(energy - noise, _LEAST_POWER * energy), "power").real
-
-    delay_step = angles[0] / pair_spacing(allocation.dmrs_type)
-    frequency_step = None
-    if across:
-        turns = sum(polar(terms, f"gap{gap}")[1] for gap, terms in enumerate(across))
-        symbols = allocation.dmrs_symbols[-allocation.dmrs_length] - allocation.dmrs_symbols[0]
-        frequency_step = float(arithmetic.narrow("phase_step", turns / symbols, "frequency"))
+    frequency = given_step
+    if sums.across:
+        turns = [arithmetic.polar(c + prior, f"gap{n}")[1] for n, c in enumerate(sums.across)]
+        first, last = allocation.dmrs_symbols[0], allocation.dmrs_symbols[-allocation.dmrs_length]
+        frequency = sum(turns) / (last - first)
     return Measured(
-        float(arithmetic.narrow("phase_step", delay_step, "delay")),
-        frequency_step,
-        power,
+        float(arithmetic.narrow("phase_step", delay / pair_spacing(allocation.dmrs_type), "delay")),
+        float(arithmetic.narrow("phase_step", frequency, "frequency")),
+        _rounded(arithmetic, max(power, _LEAST_POWER * sums.energy), "power"),
         noise,
-        differences[-1] - noise,
-        last_lag,
-        along[:2] + across,
+        decorrelation,
+        len(polars),
     )
+
+
+def _faint(
+    arithmetic: Floating,
+    sums: Correlations,
+    polars: list[tuple[float, float]],
+    prior: float,
+    error: float,
+) -> tuple[float, float]:
+    """The angle at lag 1 and the power, from all lags together."""
+    arithmetic = arithmetic.inside("faint")
+    _, delay = arithmetic.polar(sums.along[0] + prior, "lag1")
+    for lag in (lag for lag in LAGS if 1 < lag <= len(polars)):
+        delay += ((polars[lag - 1][1] - lag * delay + 0.5) % 1 - 0.5) / lag
+    sizes, angles = np.array(polars).T
+    lags = np.arange(1, len(polars) + 1)
+    aligned = arithmetic.phasor(angles - lags * delay, "aligning").real @ sizes
+    power = _rounded(arithmetic, aligned * sums.pairs / np.sum(sums.pairs - lags), "mean")
+    # Noise alone would pass for a little power, and make the LLRs too sure.
+    shrunk = power - error * _ratio(arithmetic, error / 2, power, "shrinking")
+    return delay, _rounded(arithmetic, min(max(shrunk, 0), sums.energy), "shrunk")
+
+
+def _ratio(arithmetic: Floating, part: float, whole: float, label: str) -> float:
+    """At most 1."""
+    return _rounded(arithmetic, part / max(whole, part) if part else 0, f"{label}.ratio")
+
+
+def _rounded(arithmetic: Floating, exact: float, label: str) -> float:
+    return float(arithmetic.narrow("correlation", exact, label))

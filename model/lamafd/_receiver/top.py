@@ -8,6 +8,7 @@ from lamafd._arrays import Bools, Complexes, Reals
 from lamafd._receiver.arithmetic import Floating
 from lamafd._receiver.cluster import Front, Pilots, cluster, symbol_times
 from lamafd._receiver.match import unmatched
+from lamafd._receiver.measure import Measured
 from lamafd._spec.allocation import PRB, Allocation
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.dmrs import data_elements, pilot_phases, symbol_seconds
@@ -67,12 +68,13 @@ def estimate_allocation(
         fronts[c] = front
 
     # PD's one equalizer, and the report, go by the cluster that hears a layer best.
-    best = [max(fronts.values(), key=lambda each: each.measured[u].snr) for u in range(layers)]
-    frequency_steps = np.array([front.frequency_steps[u] for u, front in enumerate(best)])
+    best = [max(fronts.values(), key=lambda each: _share(each.measured[u])) for u in range(layers)]
+    frequency_steps = np.array([front.measured[u].frequency_step for u, front in enumerate(best)])
     delay_steps = np.array([front.measured[u].delay_step for u, front in enumerate(best)])
     steps = np.zeros((len(core.equalizer_sizes), design.users))
-    for c, front in fronts.items():
-        steps[0 if core.pd else c, :layers] = frequency_steps if core.pd else front.frequency_steps
+    steps[:, :layers] = frequency_steps
+    for c in () if core.pd else active:
+        steps[c, :layers] = [each.frequency_step for each in fronts[c].measured]
     rotation = arithmetic.phasor(symbol_times(allocation)[symbols, None, None] * steps, "rotation")
 
     names = [layer.modulation for layer in allocation.layers] + ["qpsk"] * (design.users - layers)
@@ -84,7 +86,10 @@ def estimate_allocation(
         np.average([front.noise for front in fronts.values()], axis=0, weights=sizes),
         -delay_steps / (1e3 * spacing_khz),
         frequency_steps / symbol_seconds(spacing_khz),
-        np.array(
-            [unmatched([each.measured[u] for each in fronts.values()]) for u in range(layers)]
-        ),
+        np.array([unmatched([each.sums[u] for each in fronts.values()]) for u in range(layers)]),
     )
+
+
+def _share(measured: Measured) -> float:
+    """The layer's, of its pilots' energy."""
+    return measured.power and measured.power / (measured.power + measured.noise)

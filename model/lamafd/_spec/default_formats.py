@@ -9,6 +9,7 @@ from lamafd._spec.formats import Format
 from lamafd._spec.ranges import Range, System, grid_ranges, lmmse_ranges, receiver_ranges
 from lamafd._spec.signals import (
     MAX_EXACT_WIDTH,
+    MAX_WIDTH,
     MIN_WIDTH,
     RECEIVER_SIGNALS,
     SIGNALS,
@@ -44,7 +45,7 @@ def resolve_formats(
     for name, signal in SIGNALS.items():
         if name == "weighted":  # must hold the largest ρ times a QAM symbol, or fusion is biased
             peak = 2.0 ** (formats["rho"].integer + 1)
-            ranges[name] = Range(22, peak, peak)
+            ranges[name] = Range(MAX_WIDTH if system.grid else 22, peak, peak)
         if name not in own and name not in chosen:
             continue
         keeps_width = signal.table_address or signal.whole or name in on_link

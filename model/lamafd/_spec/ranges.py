@@ -164,10 +164,10 @@ def receiver_ranges() -> Ranges:
         "phase_step": Range(17, 1, 1),
         "phase_index": Range(10, 1, 1),
         "phasor": Range(13, 2, 2),
-        "calibration": Range(11, 4, 4),
+        "calibration": Range(13, 4, 4),
         "weight": Range(16, 4, 4),
         "averaged": Range(17, 2, 4),
-        "coefficient": Range(13, 2, 2),
+        "coefficient": Range(14, 2, 2),
         "filtered": Range(16, 1, 2),
         "estimate": Range(16, 1, 2),
         "residual": Range(16, 1, 2),
@@ -190,4 +190,22 @@ def grid_ranges(system: System, ranges: Ranges) -> Ranges:
         "gain": Range(24, 1 / GRID_N0, 8 / GRID_N0),
         "s": Range(ranges["s"].width + 1, turned, turned),
         "link_exponent": Range(5, 1, 1),
+    } | _faint_to_strong(ranges)
+
+
+def _faint_to_strong(ranges: Ranges) -> Ranges:
+    """Estimating costs a faint layer 10 dB and more, so SINRs run from −27 to 42 dB."""
+    estimate, tau = Range(20, 8, 128), Range(24, 8, 512)
+    return {
+        "unbias": Range(21, 4, 512) if ranges["unbias"].roomy > 2 else ranges["unbias"],
+        "x": estimate,
+        "v": estimate,
+        "z": estimate,
+        "noise": tau,
+        "tau": tau,
+        "rho": Range(24, 1024, 16384),
+        "numerator": Range(21, 8, 256),
+        "variance": tau,
+        "reciprocal_index": Range(10, 1, 1),
+        "reciprocal": Range(13, 1, 1),
     }

@@ -1,0 +1,60 @@
+"""The sums that one pass over a layer's pilots gathers. All its measurements follow from them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lamafd._arrays import Complexes, Reals
+from lamafd._receiver.arithmetic import Floating
+from lamafd._spec.allocation import Allocation
+from lamafd._spec.signals import WORD
+
+LAGS = (1, 2, 4)  # in pairs of pilots. Only the narrowest allocations stop before the last
+
+
+@dataclass(frozen=True)
+class Correlations:
+    """Of pairs of neighbouring pilots, on a scale that puts `energy` between 1/2 and 1."""
+
+    pairs: int  # along the allocation
+    samples: int  # pairs, for all positions and antennas
+    energy: float
+    along: list[complex]  # at the lags 1, 2, …
+    energy_along: list[float]  # of the very pairs in each of those sums
+    across: list[complex]  # from each DM-RS position to the next
+    terms: list[Complexes]  # of some sums, for each pair: they tell whether the pilots match
+
+
+def correlate(
+    arithmetic: Floating, allocation: Allocation, pilots: Complexes, phases: Reals
+) -> Correlations:
+    """`pilots` is (pilots, DM-RS symbols, antennas), and `phases` are those that the layer sent."""
+    pairs = _pairs(arithmetic, allocation.dmrs_length, pilots, phases)
+    count, flat = len(pairs), pairs.reshape(len(pairs), -1)
+    lags = range(1, max(lag for lag in LAGS if lag == 1 or 3 * lag <= 2 * count) + 1)
+    energies = np.vecdot(flat, flat).real
+    along = [np.vecdot(flat[:-lag], flat[lag:]) for lag in lags]
+    across = list(np.vecdot(pairs[:, :-1], pairs[:, 1:]).T)
+    scale = 2.0 ** -math.frexp(energies.sum())[1]
+
+    def total(terms: Complexes | Reals, label: str) -> complex:
+        return complex(arithmetic.narrow("correlation", terms.sum() * scale, label))
+
+    return Correlations(
+        count,
+        flat.size,
+        total(energies, "energy").real,
+        [total(along[lag - 1], f"lag{lag}") for lag in lags],
+        [total((energies[:-lag] + energies[lag:]) / 2, f"lag{lag}.energy").real for lag in lags],
+        [total(terms, f"gap{gap}") for gap, terms in enumerate(across)],
+        along[:2] + across,
+    )
+
+
+def _pairs(arithmetic: Floating, length: int, pilots: Complexes, phases: Reals) -> Complexes:
+    """Least squares without the cover codes, (pairs, positions, antennas). It takes only signs."""
+    signs = np.rint(math.sqrt(2) * np.exp(-2j * np.pi * phases)) * (WORD.lsb / (4 * length))
+    by_position = pilots.reshape(len(pilots), -1, length, pilots.shape[-1])
+    by_pilot = signs.reshape(len(pilots), -1, 1, length) @ by_position
+    return arithmetic.narrow("pair", (by_pilot[0::2] + by_pilot[1::2])[:, :, 0])
