@@ -273,7 +273,7 @@ class _Trials:
 def _roomier(design: Design, name: str, bits: int) -> Design:
     """With up to `bits` more integer bits. The longest word pays for them with fraction bits."""
     fmt = core_of(design).formats[name]
-    width = min(fmt.width + bits, MAX_WIDTH)
+    width = min(fmt.width + bits, SIGNALS[name].widest(core_of(design).grid))
     wider = Format(fmt.signed, width, fmt.fraction + width - fmt.width - bits)
     return _changed(design, name, wider) or _roomier(design, name, bits - 1)
 

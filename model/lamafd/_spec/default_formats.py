@@ -52,7 +52,9 @@ def resolve_formats(
         uniform = word_length and not keeps_width and min(word_length, signal.most_bits)
         default = uniform or ranges[name].width
         try:
-            formats[name] = _chosen_format(name, chosen.get(name, default), ranges[name])
+            formats[name] = _chosen_format(
+                name, chosen.get(name, default), ranges[name], system.grid
+            )
         except LamafdError as error:
             raise LamafdError(f"formats.{name}: {error}") from None
     formats = {name: formats[name] for name in own}
@@ -61,14 +63,14 @@ def resolve_formats(
     return formats
 
 
-def _chosen_format(name: str, choice: object, span: Range) -> Format:
+def _chosen_format(name: str, choice: object, span: Range, grid: bool) -> Format:
     signal = SIGNALS[name]
     if isinstance(choice, int) and not isinstance(choice, bool):
         integer = choice if signal.whole else span.integer_bits(choice)
         fmt = Format(signal.signed, choice, choice - signal.signed - integer)
     else:
         fmt = Format.parse(str(choice))
-    widest = MAX_TABLE_ADDRESS if signal.table_address else signal.most_bits
+    widest = MAX_TABLE_ADDRESS if signal.table_address else signal.widest(grid)
     if signal.whole:
         widest = MAX_SHIFT_WIDTH
     if not MIN_WIDTH <= fmt.width <= widest:

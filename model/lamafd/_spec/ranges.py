@@ -184,10 +184,10 @@ def grid_ranges(system: System, ranges: Ranges) -> Ranges:
         "h": Range(17, 2 * entry, 4 * entry),
         "y": Range(17, 4 * entry, 8 * entry),
         "n0": Range(2, 2 * GRID_N0, 2 * GRID_N0),
-        "gram": Range(24, GRID_ENERGY * share, 2 * GRID_ENERGY),
-        "mrc": Range(24, GRID_ENERGY * share, 4 * GRID_ENERGY),
+        "gram": Range(27, GRID_ENERGY * share, 2 * GRID_ENERGY),
+        "mrc": Range(27, GRID_ENERGY * share, 4 * GRID_ENERGY),
         "shift": Range(4, 16, 16),
-        "gain": Range(24, 1 / GRID_N0, 8 / GRID_N0),
+        "gain": Range(26, 1 / GRID_N0, 16 / GRID_N0),
         "s": Range(ranges["s"].width + 1, turned, turned),
         "link_exponent": Range(5, 1, 1),
     } | _faint_to_strong(ranges)
@@ -206,6 +206,7 @@ def _faint_to_strong(ranges: Ranges) -> Ranges:
         "rho": Range(24, 1024, 16384),
         "numerator": Range(21, 8, 256),
         "variance": tau,
+        "llr": Range(10, 32, 32),
         "reciprocal_index": Range(10, 1, 1),
         "reciprocal": Range(13, 1, 1),
     }

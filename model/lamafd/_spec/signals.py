@@ -7,6 +7,7 @@ from lamafd._spec.formats import Format
 
 MIN_WIDTH = 2
 MAX_WIDTH = 24  # any sum of products then fits the model's 64-bit integers
+GRID_WIDTH = 27  # a DSP48E2's wider input, for powers that span 75 dB
 MAX_EXACT_WIDTH = 63
 COARSE_OCTAVES = 4  # below a pivot of 2^-4, `ratio` stands for 2^4 times its value
 
@@ -26,6 +27,10 @@ class Signal:
     whole: bool = False  # it counts octaves
     mantissa: bool = False  # it has fraction bits only
     most_bits: int = MAX_WIDTH
+    follows_snr: bool = False  # with input = "grid", where N0 is fixed
+
+    def widest(self, grid: bool) -> int:
+        return GRID_WIDTH if grid and self.follows_snr else self.most_bits
 
 
 WORD = Format(True, 16, 15)  # a sample of the grid, as a share of full scale
@@ -60,8 +65,8 @@ SIGNALS = RECEIVER_SIGNALS | {
     "h": Signal("channel entry, input", True),
     "y": Signal("receive sample, input", True),
     "n0": Signal("noise power, input", False),
-    "gram": Signal("G = Hᴴ H", True, flagged=True),
-    "mrc": Signal("m = Hᴴ y", True, flagged=True),
+    "gram": Signal("G = Hᴴ H", True, flagged=True, follows_snr=True),
+    "mrc": Signal("m = Hᴴ y", True, flagged=True, follows_snr=True),
     "shift": Signal("a user's scale, in octaves above the least", False, whole=True),
     "loading": Signal("N0 on a user's scale", False, flagged=True),
     "factor": Signal("the scaled G + N0 I, as it turns into L⁻¹", True, flagged=True),
@@ -79,7 +84,7 @@ SIGNALS = RECEIVER_SIGNALS | {
     "forward": Signal("L⁻¹ m", True, flagged=True),
     "quotient": Signal("L⁻¹ m over the pivots", True, flagged=True),
     "biased": Signal("K m", True, flagged=True),
-    "gain": Signal("1/d", False, flagged=True),
+    "gain": Signal("1/d", False, flagged=True, follows_snr=True),
     "a": Signal("A = I − G/d", True, flagged=True),
     "w": Signal("W, the weights of the variances", False, flagged=True),
     "noise": Signal("N0/d", False, flagged=True),
