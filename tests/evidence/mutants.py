@@ -36,7 +36,7 @@ _CHANGES = {
 _NOT_BEHAVIOUR = re.compile(
     r"^\s*(#|localparam|parameter|logic|input|output|for |using|constexpr|static constexpr|template"
     r"|function|if .* begin : |end else if .* begin : |\.[A-Z])"
-    r"|unused|\$fatal|static_assert|LAMAFD_COUNT_TRIP|has_room"
+    r"|unused|\$fatal|static_assert|LAMAFD_COUNT_TRIP"
 )
 _CONSTANT = re.compile(r"\s*(localparam|using|(static )?constexpr [^(]*=|static_assert)")
 _NOT_DESIGN = (
