@@ -1,4 +1,4 @@
-"""What a reader passes over, leaves out or doubts, it says."""
+"""A reader says what it passes over, leaves out or cannot be sure of."""
 
 import numpy as np
 import pytest
