@@ -12,6 +12,7 @@ from scipy.io import savemat
 from lamafd import LamafdError
 from lamafd._channels import file_array, mat5, stack
 from lamafd._channels.files import load_channels
+from marks import slow
 
 STACK = np.random.default_rng(0).normal(size=(5, 8, 2, 2)) @ [1e-6, 1e-6j]
 UNIT = STACK / np.linalg.norm(STACK, axis=1, keepdims=True)
@@ -275,7 +276,7 @@ def test_a_small_file_that_declares_a_huge_array_is_refused_at_once(tmp_path, na
     assert peak_bytes(refused) < 5e6
 
 
-@pytest.mark.parametrize("name", ["h.npy", "h.npz", "h.h5", "v73.mat"])
+@pytest.mark.parametrize("name", ["h.npy", "h.npz", slow("h.h5"), slow("v73.mat")])
 def test_a_large_file_is_read_in_pieces(tmp_path, name):
     large = np.tile(STACK.astype(np.complex64), (60_000, 1, 1))  # 38 MB
     large[7, 3, 1] = np.nan

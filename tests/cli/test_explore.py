@@ -42,7 +42,7 @@ def test_the_design_that_it_finds_keeps_the_budget_and_beats_a_uniform_one(
     assert not list(tmp_path.glob("out/explore/*unfinished*"))
 
 
-@pytest.mark.slow
+@pytest.mark.sweep
 def test_it_narrows_an_inverse_and_a_compact_link(lamafd_command, tmp_path):
     keys = {"equalizer": "zf", "architecture": "pd", "link": "compact", "modulation": "16qam"}
     settings = [f"--set={key}={value}" for key, value in keys.items()]

@@ -19,6 +19,7 @@ def remedy(run):
     return shlex.split(run.err.split("mend it: ")[1].splitlines()[0])
 
 
+@pytest.mark.slow
 def test_ser_names_the_share_the_signals_and_formats_that_reach_floating_point(lamafd_command):
     ser = [
         "ser",

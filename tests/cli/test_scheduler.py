@@ -64,6 +64,7 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(lamafd_command, monkeypat
     assert "cannot reach a Dask scheduler" in run.err
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_stops_is_one_error_and_the_run_goes_on_later(lamafd_command, monkeypatch):
     small = ["ser", "tiny", "--snr", "2,4", "--vectors", 200, "--json"]
     whole, run = lamafd_command(*small, "--out", "whole").json["points"], error_rate._run

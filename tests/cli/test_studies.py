@@ -97,6 +97,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(lamafd_command, tmp_path, arg
     assert message in run.err
 
 
+@pytest.mark.slow
 def test_paper_gives_the_papers_ratios_and_four_figures(lamafd_command, tmp_path):
     betas = lamafd_command("paper", "--vectors", 50, "--json").json["max_beta"]
     assert [round(betas[name], 2) for name in ("lmmse-pd", "lmmse-fd", "lama-fd")] == [

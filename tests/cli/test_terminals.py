@@ -11,7 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from lamafd._cli.app import app, main
 from lamafd._reports import charts
-from marks import slow, slow_except
+from marks import slow, sweep
 
 CHANNEL = np.random.default_rng(0).normal(size=(8, 9, 2)) @ [1, 1j]
 COMMANDS = [
@@ -34,7 +34,7 @@ COMMANDS = [
 REFUSED = [["vectors", "tiny", "--channel", "信道.npy", "--set", "users=12"], ["vectors", "--ü×"]]
 
 
-@pytest.mark.parametrize("encoding", slow_except(["ascii", "latin-1"], "latin-1"))
+@pytest.mark.parametrize("encoding", [slow("ascii"), sweep("latin-1")])
 def test_every_command_runs_on_a_terminal_of_any_encoding(lamafd_command, monkeypatch, encoding):
     np.save("信道.npy", CHANNEL)
     for arguments in COMMANDS + REFUSED:

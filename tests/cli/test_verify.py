@@ -54,6 +54,7 @@ def test_a_wheel_passes_outside_the_checkout_on_channels_from_a_file(tmp_path):
     assert "&lt;b&gt;pool.npy" in (work / "out/verify/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_changed_digit_fails_and_the_replay_command_shows_it(lamafd_command, tmp_path):
     lamafd_command("vectors", "tiny", "--vectors", 20, "--out", "my vectors")
     path = tmp_path / "my vectors" / "expected.hex"
@@ -95,6 +96,7 @@ def verify_with(lamafd_command, tmp_path, monkeypatch, *changes):
     return run.json
 
 
+@pytest.mark.slow
 def test_a_flipped_sign_in_the_rtl_fails_also_after_a_pass_into_that_folder(
     lamafd_command, tmp_path, monkeypatch
 ):
@@ -147,7 +149,7 @@ def test_the_mix_passes_over_a_compact_link_whose_bits_are_counted(lamafd_comman
     assert run.json["raw_bits"] == 2 * 8 * 17
 
 
-@pytest.mark.slow
+@pytest.mark.sweep
 def test_fpga2014_passes_at_0_and_25_db_in_32_cycles_a_vector(lamafd_command):
     run = lamafd_command("verify", "fpga2014", "--snr", "0,25", "--vectors", 300, "--json")
     assert (run.status, run.json["se_applied"], run.json["cycles_per_vector"]) == (0, True, 32)

@@ -111,6 +111,7 @@ def test_a_prediction_that_is_a_bound_may_be_beaten_and_is_called_so(verify, tmp
     assert "an upper bound<br>floating point" in report
 
 
+@pytest.mark.slow
 def test_zf_is_verified_on_the_singular_channels_among_the_corners(verify):
     run = verify("--json", settings=["equalizer=zf"])
     assert (run.status, run.json["mismatches"]) == (0, 0)
@@ -128,6 +129,7 @@ def test_a_failed_accuracy_names_the_format_at_fault_and_the_command_that_mends_
     assert load_design("tiny", freed) == load_design("tiny", settings[:2])
 
 
+@pytest.mark.slow
 def test_an_accuracy_that_saturation_spoils_names_the_signals_that_saturate(verify, tmp_path):
     stimulus = ["--no-corners", "--power-spread=20", "--snr=30", "--vectors=60", "--json"]
     run = verify(*stimulus, settings=["equalizer=zf"])
