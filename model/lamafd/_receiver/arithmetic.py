@@ -45,7 +45,10 @@ class Floating:
 
     def polar(self, value: complex, label: str) -> tuple[float, float]:
         """The magnitude of a `correlation`, and its angle in turns."""
-        return abs(value), cmath.phase(value) / math.tau
+        return abs(value), self.angle(value, label)
+
+    def angle(self, value: complex, label: str) -> float:
+        return cmath.phase(value) / math.tau
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,15 @@ class BitTrue(Floating):
         return phasors
 
     def polar(self, value: complex, label: str) -> tuple[float, float]:
-        """By CORDIC, with a step for each fraction bit of `angle`."""
+        size, turns = self._cordic(value)
+        size = float(self.narrow("correlation", size, f"{label}.size"))
+        return size, float(self.narrow("angle", turns, label))
+
+    def angle(self, value: complex, label: str) -> float:
+        return float(self.narrow("angle", self._cordic(value)[1], label))
+
+    def _cordic(self, value: complex) -> tuple[float, float]:
+        """With a step for each fraction bit of `angle`."""
         fmt, angle = self.formats["correlation"], self.formats["angle"]
         steps, shrink = _cordic_constants(angle, fmt)
         x, y, turns = round(value.real / fmt.lsb), round(value.imag / fmt.lsb), 0.0
@@ -99,8 +110,7 @@ class BitTrue(Floating):
         for shift, step in enumerate(steps if x or y else ()):
             sign = 1 if y >= 0 else -1
             x, y, turns = x + sign * (y >> shift), y - sign * (x >> shift), turns + sign * step
-        size = self.narrow("correlation", x * fmt.lsb * shrink, f"{label}.size")
-        return float(size), float(self.narrow("angle", turns, label))
+        return x * fmt.lsb * shrink, turns
 
 
 def _rounded(exact: ArrayLike, fmt: Format) -> tuple[NDArray[Any], int]:

@@ -62,7 +62,7 @@ def cluster(arithmetic: Floating, sent: Pilots, words: Complexes, all_antennas: 
 
     sums = [correlate(scopes[u], allocation, own[u], sent.phases[u]) for u in layers]
     measured = [measure(scopes[u], allocation, sums[u], sent.frequency_steps[u]) for u in layers]
-    steps = np.array([each.frequency_step for each in measured])
+    steps = np.array([each.offsets.frequency_step for each in measured])
 
     level = 2.0 ** math.frexp(max(np.abs(each.view(float)).max() for each in pilots))[1]
     for each in pilots:

@@ -31,7 +31,7 @@ def estimate(
     chosen, symbols = chosen_filter(allocation, layer, measured), len(allocation.dmrs_symbols)
     calibration = _calibration(arithmetic, chosen, measured, symbols // allocation.dmrs_length)
     group = cdm_group(allocation.dmrs_type, layer.port)
-    delay = measured.delay_step * np.arange(PRB * allocation.prbs)
+    delay = measured.offsets.delay_step * np.arange(PRB * allocation.prbs)
     at_pilots = delay[pilot_subcarriers(allocation.dmrs_type, group, allocation.prbs), None]
 
     share = arithmetic.narrow("weight", calibration / symbols, "mean")

@@ -1,5 +1,6 @@
 """What a layer's correlations tell: its delay, its delay spread, its SNR and its frequency offset."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,15 +20,23 @@ _PRIOR = 4  # the concentration of a von Mises prior on an angle, which favours 
 
 
 @dataclass(frozen=True)
+class Offsets:
+    delay_step: float  # turns for each subcarrier
+    frequency_step: float  # turns for each symbol
+
+
+@dataclass(frozen=True)
 class Measured:
     """The powers are a pair's, on the scale of the correlations."""
 
-    delay_step: float  # turns for each subcarrier
-    frequency_step: float  # turns for each symbol
+    offsets: Offsets
     power: float
     noise: float
     decorrelation: float  # what the power loses at `lag` pairs
     lag: int
+    # What the cluster gives toward the offsets of the whole array:
+    delayed: complex  # the power, at the angle of the delay
+    across: list[complex]
 
 
 def measure(
@@ -54,18 +63,44 @@ def measure(
         delay, power = _faint(arithmetic, sums, polars, prior, error)
         noise, decorrelation = sums.energy - power, _USUAL_SPREAD * power * len(polars) ** 2
 
-    frequency = given_step
-    if sums.across:
-        turns = [arithmetic.polar(c + prior, f"gap{n}")[1] for n, c in enumerate(sums.across)]
-        first, last = allocation.dmrs_symbols[0], allocation.dmrs_symbols[-allocation.dmrs_length]
-        frequency = sum(turns) / (last - first)
+    power = _rounded(arithmetic, max(power, _LEAST_POWER * sums.energy), "power")
+    across = [each + prior for each in sums.across]
+    delayed = arithmetic.narrow("correlation", power * arithmetic.phasor(delay, "mean"), "delayed")
     return Measured(
-        float(arithmetic.narrow("phase_step", delay / pair_spacing(allocation.dmrs_type), "delay")),
-        float(arithmetic.narrow("phase_step", frequency, "frequency")),
-        _rounded(arithmetic, max(power, _LEAST_POWER * sums.energy), "power"),
+        _offsets(arithmetic, allocation, delay, across, given_step),
+        power,
         noise,
         decorrelation,
         len(polars),
+        complex(delayed),
+        across,
+    )
+
+
+def joint_offsets(
+    arithmetic: Floating, allocation: Allocation, clusters: Sequence[Measured], given_step: float
+) -> Offsets:
+    """From the sums of the clusters' correlations, which the fusion tree can add as it does G."""
+    delay = arithmetic.angle(sum(each.delayed for each in clusters), "delayed")
+    across = [sum(gap) for gap in zip(*(each.across for each in clusters), strict=True)]
+    return _offsets(arithmetic, allocation, delay, across, given_step)
+
+
+def _offsets(
+    arithmetic: Floating,
+    allocation: Allocation,
+    delay: float,
+    across: Sequence[complex],
+    given_step: float,
+) -> Offsets:
+    frequency = given_step
+    if across:
+        first, last = allocation.dmrs_symbols[0], allocation.dmrs_symbols[-allocation.dmrs_length]
+        turns = sum(arithmetic.angle(each, f"gap{gap}") for gap, each in enumerate(across))
+        frequency = turns / (last - first)
+    return Offsets(
+        float(arithmetic.narrow("phase_step", delay / pair_spacing(allocation.dmrs_type), "delay")),
+        float(arithmetic.narrow("phase_step", frequency, "frequency")),
     )
 
 
@@ -78,7 +113,7 @@ def _faint(
 ) -> tuple[float, float]:
     """The angle at lag 1 and the power, from all lags together."""
     arithmetic = arithmetic.inside("faint")
-    _, delay = arithmetic.polar(sums.along[0] + prior, "lag1")
+    delay = arithmetic.angle(sums.along[0] + prior, "lag1")
     for lag in (lag for lag in LAGS if 1 < lag <= len(polars)):
         delay += ((polars[lag - 1][1] - lag * delay + 0.5) % 1 - 0.5) / lag
     sizes, angles = np.array(polars).T

@@ -8,7 +8,7 @@ from lamafd._arrays import Bools, Complexes, Reals
 from lamafd._receiver.arithmetic import Floating
 from lamafd._receiver.cluster import Front, Pilots, cluster, symbol_times
 from lamafd._receiver.match import unmatched
-from lamafd._receiver.measure import Measured
+from lamafd._receiver.measure import joint_offsets
 from lamafd._spec.allocation import PRB, Allocation
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.dmrs import data_elements, pilot_phases, symbol_seconds
@@ -67,14 +67,21 @@ def estimate_allocation(
         np.multiply(front.samples[:, symbols], gain[..., None], out=y[..., rows])
         fronts[c] = front
 
-    # PD's one equalizer, and the report, go by the cluster that hears a layer best.
-    best = [max(fronts.values(), key=lambda each: _share(each.measured[u])) for u in range(layers)]
-    frequency_steps = np.array([front.measured[u].frequency_step for u, front in enumerate(best)])
-    delay_steps = np.array([front.measured[u].delay_step for u, front in enumerate(best)])
+    # PD's one equalizer, and the report, go by all clusters together.
+    offsets = [
+        joint_offsets(
+            arithmetic.inside(f"root.layer{u}"),
+            allocation,
+            [front.measured[u] for front in fronts.values()],
+            given,
+        )
+        for u, given in enumerate(sent.frequency_steps)
+    ]
+    frequency_steps = np.array([each.frequency_step for each in offsets])
     steps = np.zeros((len(core.equalizer_sizes), design.users))
     steps[:, :layers] = frequency_steps
     for c in () if core.pd else active:
-        steps[c, :layers] = [each.frequency_step for each in fronts[c].measured]
+        steps[c, :layers] = [each.offsets.frequency_step for each in fronts[c].measured]
     rotation = arithmetic.phasor(symbol_times(allocation)[symbols, None, None] * steps, "rotation")
 
     names = [layer.modulation for layer in allocation.layers] + ["qpsk"] * (design.users - layers)
@@ -84,12 +91,7 @@ def estimate_allocation(
         data[symbols],
         channel,
         np.average([front.noise for front in fronts.values()], axis=0, weights=sizes),
-        -delay_steps / (1e3 * spacing_khz),
+        -np.array([each.delay_step for each in offsets]) / (1e3 * spacing_khz),
         frequency_steps / symbol_seconds(spacing_khz),
         np.array([unmatched([each.sums[u] for each in fronts.values()]) for u in range(layers)]),
     )
-
-
-def _share(measured: Measured) -> float:
-    """The layer's, of its pilots' energy."""
-    return measured.power and measured.power / (measured.power + measured.noise)
