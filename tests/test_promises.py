@@ -34,6 +34,7 @@ FLAGS = {
     "paper": "out json errors vectors seed jobs",
     "explore": f"set out json budget ser code-rate headroom snr symbols jobs scheduler {CHANNEL}",
     "synth": "set out json timing seed jobs",
+    "receive": "set out json axes arithmetic active-clusters jobs",
     "export": f"set out json part clock links sum-links {STIMULUS}",
 }
 
@@ -53,6 +54,18 @@ def test_a_command_keeps_its_flags(command):
     ("function", "positional", "keywords"),
     [
         (lamafd.equalize, "design H y n0", "arithmetic modulations active_clusters trace jobs"),
+        (
+            lamafd.receive,
+            "design grid allocations slot spacing_khz first_crb arithmetic",
+            "active_clusters trace jobs",
+        ),
+        (lamafd.Layer, "port modulation scrambling_id n_scid frequency_offset", ""),
+        (
+            lamafd.Allocation,
+            "layers prbs dmrs_symbols first_prb symbols dmrs_type dmrs_length cdm_groups",
+            "",
+        ),
+        (Design, "", "input prbs"),
         (lamafd.state_evolution, "design snr_db", "converged"),
         (lamafd.sionna_equalizer, "design", ""),
         (lamafd.ser, "design", "level"),
@@ -75,7 +88,7 @@ def test_a_function_keeps_its_arguments(function, positional, keywords):
     assert set(names) >= set(keywords.split())
 
 
-@pytest.mark.parametrize("name", sorted(FLAGS.keys() - {"init", "se", "paper"}))
+@pytest.mark.parametrize("name", sorted(FLAGS.keys() - {"init", "se", "paper", "receive"}))
 def test_a_function_has_a_keyword_for_each_flag_of_its_command(name):
     flags = {option.name for option in typer.main.get_command(app).commands[name].params}
     keywords = set(inspect.signature(getattr(lamafd, name)).parameters)
@@ -89,6 +102,10 @@ def test_a_function_has_a_keyword_for_each_flag_of_its_command(name):
         ("ExploreResult", "as_dict plot chosen"),
         ("VerifyResult", "as_dict plot"),
         *((f"{name}Result", "as_dict") for name in ("Vectors", "Compare", "Synth", "Export")),
+        ("Received", "z variance llr saturated saturations signals as_fxp channel noise"),
+        ("Received", "sinr_db timing_offset frequency_offset pilots_found"),
+        ("Allocation", "layers prbs dmrs_symbols"),
+        ("Layer", "port modulation"),
         ("GoldenVectors", "design H y n0 modulations active_clusters"),
         ("GoldenVectors", "z variance llr saturated sent"),
     ],

@@ -114,7 +114,7 @@ def find_channel(
             f"{some(held, 20)}. Match the design to it with {setting(antennas=..., users=...)}"
         )
     if len(fitting) > 1:
-        raise _several(contents, [variable for variable, _ in fitting])
+        raise several_fit(contents, [variable for variable, _ in fitting])
     ((variable, orders),) = fitting
     known = f" {KNOWN_LAYOUTS}." if len(variable.shape) > 3 else ""
     if len(orders.possible) > 1 or not orders.sound:
@@ -138,7 +138,7 @@ def _fitting(offered: Collection[Variable], wanted: Wanted) -> list[tuple[Variab
     return [(variable, orders) for variable, orders in found if orders.possible]
 
 
-def _several(contents: Contents, fitting: list[Variable]) -> LamafdError:
+def several_fit(contents: Contents, fitting: list[Variable]) -> LamafdError:
     first, second = fitting[:2]
     complex_ones = [variable for variable in fitting if variable.is_complex]
     remedy = f"Name one: {contents.path}:{(complex_ones or fitting)[0].name}"

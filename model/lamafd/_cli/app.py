@@ -15,6 +15,7 @@ from lamafd._cli.explore import explore
 from lamafd._cli.export import export
 from lamafd._cli.init import init
 from lamafd._cli.paper import paper
+from lamafd._cli.receive import receive
 from lamafd._cli.se import se
 from lamafd._cli.ser import ser
 from lamafd._cli.synth import synth
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, vectors, verify, compare, se, ser, paper, explore, synth, export):
+for command in (init, vectors, verify, compare, se, ser, paper, explore, synth, export, receive):
     app.command()(command)
 
 

@@ -27,19 +27,25 @@ def read_settings(source: str | Path) -> dict[str, Any]:
     path = Path(source)
     if not path.exists() and not path.suffix:
         raise LamafdError(f"{unknown('preset', str(source), PRESETS)} Or give a TOML file's path.")
+    example = 'users = 8, damping = 0.75 and modulation = "qpsk"'
+    return read_toml(path, DESIGN_FORMAT_VERSION, example)
+
+
+def read_toml(path: Path, newest_version: int, example: str) -> dict[str, Any]:
+    """With keys in lower case, and without its format_version. `example` has some valid lines."""
     text = read_text(path).translate(_TYPOGRAPHY)
     try:
-        settings = _in_lower_case(path, tomllib.loads(text))
+        settings: dict[str, Any] = _in_lower_case(path, tomllib.loads(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.strip().split("\n")[-1]
-        remedy = 'Write lines such as users = 8, damping = 0.75 and modulation = "qpsk"'
+        remedy = f"Write lines such as {example}"
         if re.search("overwrite|twice", str(error)):
             remedy = "It is there twice: remove one"
         raise LamafdError(
             f"{path} is not valid TOML: {error}, in {line.strip()[:60]!r}. {remedy}."
         ) from None
-    check_version(path, settings.pop("format_version", 1), DESIGN_FORMAT_VERSION)
+    check_version(path, settings.pop("format_version", 1), newest_version)
     return settings
 
 
@@ -47,12 +53,14 @@ def _plain_key(key: str) -> str:
     return key.strip().lower().replace("-", "_")
 
 
-def _in_lower_case(path: Path, table: dict[str, Any]) -> dict[str, Any]:
+def _in_lower_case(path: Path, table: Any) -> Any:
+    if not isinstance(table, dict):
+        return [_in_lower_case(path, each) for each in table] if isinstance(table, list) else table
     lowered: dict[str, Any] = {}
     for key, value in table.items():
         if _plain_key(key) in lowered:
             raise LamafdError(f"{path} sets {_plain_key(key)} twice, also as {key}. Remove one.")
-        lowered[_plain_key(key)] = _in_lower_case(path, value) if isinstance(value, dict) else value
+        lowered[_plain_key(key)] = _in_lower_case(path, value)
     return lowered
 
 
