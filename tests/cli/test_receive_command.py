@@ -255,6 +255,13 @@ def test_text_holds_one_antenna(tmp_path):
     assert np.array_equal(load_grid(str(tmp_path / "grid.csv"), 1, None, NOBODY)[0], GRID[:1])
 
 
+def test_octaves_text_holds_a_whole_grid_even_with_spaces_at_the_lines_ends(tmp_path):
+    head = ["# Created by Octave 10.3.0", "# name: rx", "# type: complex matrix", "# ndims: 3"]
+    lines = [*head, " 60 14 6", *(f" ({each.real:g},{each.imag:g})" for each in GRID.ravel())]
+    (tmp_path / "grid.txt").write_text(" \n".join(lines))
+    assert np.array_equal(load_grid(f"{tmp_path / 'grid.txt'}:rx", 6, None, NOBODY)[0], GRID)
+
+
 def test_equal_sizes_are_not_guessed(tmp_path):
     square, path = np.tile(GRID, (2, 1, 1))[..., :12], str(tmp_path / "grid.npy")
     np.save(path, square.T)

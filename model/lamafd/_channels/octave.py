@@ -14,7 +14,9 @@ from lamafd._channels.nested import MOST_LEVELS, Elements, Node, struct_array
 
 BINARY_MARK = b"Octave-1-"
 NUMBERS = re.compile(r"(float )?(complex )?(?:(u?int\d+) )?(matrix|scalar)")
-_TEXT_HEADER = re.compile(rb"^[#%] name: (.+?)\r?\n[#%] type: (?:global )?(.+?)\r?\n", re.M)
+_TEXT_HEADER = re.compile(
+    rb"^[#%] name: (.*\S)[ \t\r]*\n[#%] type: (?:global )?(.*\S)[ \t\r]*\n", re.M
+)
 _TEXT_SIZE = re.compile(rb"\s*[#%] (?:rows: (\d+)\s+[#%] columns: (\d+)|ndims: \d+\s+([\d ]+))")
 _TEXT_COUNT = re.compile(rb"\s*[#%] length: (\d+)")
 _BINARY_HEADER = re.compile(rb"\0\0\0([A-Za-z_<][\w<>-]*)\0\0\0\0[\0\1]\xff.\0\0\0[a-z]", re.S)

@@ -59,7 +59,7 @@ def text_variables(path: Path, data: bytes) -> Iterator[tuple[str, Node]]:
     if not is_complex and (pair := next(part_pairs(names), None)):
         raise LamafdError(
             f"{path}, line {headings[-1].line}: {pair[0]} and {pair[1]} are a real and an "
-            "imaginary part, and would be taken for two users. Join them in one cell, as 1+2i."
+            "imaginary part, and would be taken for two values. Join them in one cell, as 1+2i."
         )
     if not labels and _counts(matrix[:, 0].tolist(), least=3):
         if len(names) != matrix.shape[1] or names[0]:  # pandas gives its index no name

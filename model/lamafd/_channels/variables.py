@@ -113,9 +113,7 @@ def _no_numbers(path: Path, cause: str) -> LamafdError:
     remedy = "Take the array out of its object, as QuaDRiGa's H = c.fr(bandwidth, carriers) does"
     if re.search(r"(sparse|diagonal) matrix", cause):
         remedy = "Make it a plain array with H = full(H)"
-    return LamafdError(
-        f"cannot read a channel from {path}: {cause} of numbers. {remedy}, and save that."
-    )
+    return LamafdError(f"cannot read {path}: {cause} of numbers. {remedy}, and save that.")
 
 
 def _can_pair(re: FileArray, im: FileArray) -> bool:
