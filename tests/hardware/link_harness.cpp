@@ -1,5 +1,5 @@
 // Makes a trip of one of a link's stages for each line of its input, and answers with a line.
-// tests/kernel_trials.py has the other end. BLOCK_<name> chooses the stage.
+// tests/kernel_scenarios.py has the other end. BLOCK_<name> chooses the stage.
 #include <iostream>
 
 #if defined(BLOCK_pack)
@@ -36,7 +36,7 @@ struct Writer {
   void operator()(bool& value) const { std::cout << value << ' '; }
 };
 
-// In the order of Beat in link_beats.py.
+// In the order of Beat in rtl_tb/links/beats.py.
 template <class Visitor>
 void visit(Link& link, Visitor each) {
   for (auto& lane : link.lanes) each(lane);
@@ -82,15 +82,15 @@ void trip() {
   static Ingress ingress;
   static hls::stream<Link> in;
   const bool offered = take_offer(in);
-  Turn turn;
-  turn.number = number();
-  turn.position = number();
+  Control control;
+  control.number = number();
+  control.position = number();
   bool awaited;
-  for (bool* flag :
-       {&turn.locked, &turn.idle, &awaited, &turn.issues, &turn.channel_ends, &turn.jumps}) {
+  for (bool* flag : {&control.locked, &control.idle, &awaited, &control.issues,
+                     &control.channel_ends, &control.jumps}) {
     *flag = number();
   }
-  ingress.trip(in, turn, awaited);
+  ingress.trip(in, control, awaited);
   std::cout << (offered && in.empty()) << ' ';
   if (!in.empty()) in.read();
   for (bool flag : {ingress.due(), ingress.newer(), ingress.gone(), ingress.older()}) {
