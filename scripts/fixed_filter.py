@@ -24,7 +24,8 @@ def _filter(dmrs_type: int, group: int, prbs: int, width: float) -> Reals:
     cross = np.sinc(width * (np.arange(12 * prbs)[:, None] - pilots))
     cover = (-1) ** np.arange(len(pilots))
     both_ports = cross[pilots] * (1 + np.outer(cover, cover))
-    return np.linalg.solve(both_ports + _ASSUMED_NOISE * np.eye(len(pilots)), cross.T).T
+    received = both_ports + _ASSUMED_NOISE * np.eye(len(pilots))
+    return np.asarray(np.linalg.solve(received, cross.T).T, float)
 
 
 def _filtered(window: Reals, pilots: Complexes, prbs: int) -> tuple[Complexes, Reals]:

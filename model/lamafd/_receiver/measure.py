@@ -1,4 +1,4 @@
-"""What a layer's correlations tell: its delay, its delay spread, its SNR and its frequency offset."""
+"""What a layer's correlations tell: its delay, delay spread, SNR and frequency offset."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -53,7 +53,7 @@ def measure(
     noise = min(max(noise, 0), sums.energy)
     power, decorrelation, delay = sums.energy - noise, differences[-1] - noise, polars[0][1]
 
-    # Adding a real number to a correlation draws its angle toward 0, as far as noise leaves a doubt.
+    # Adding a real number to a correlation draws its angle toward 0, as far as it is uncertain.
     root = float(arithmetic.constant("correlation", sums.samples**-0.5))
     error = _rounded(arithmetic, noise * root, "standard_error")
     prior = _rounded(
