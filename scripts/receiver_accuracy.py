@@ -105,7 +105,7 @@ def missing_share(margins: Reals) -> float:
 
 
 def link_case(case: Case, slots: Slots) -> tuple[dict[str, float], float]:
-    """Each receiver's SNR for the case's share, and what rescaling gains the bit-true LLRs there."""
+    """Each receiver's SNR for the case's share, and what rescaling gains our LLRs there."""
 
     def margins(receiver: str, snr_db: float) -> Reals:
         llrs = ((RECEIVERS[receiver](slots.design, s), s.sent[0].bits) for s in slots.at(snr_db))

@@ -35,6 +35,18 @@ from lamafd._spec.dmrs import checked_timing
 from lamafd._spec.schedule import active_numbers
 from lamafd._spec.signals import WORD
 
+_MUST_NOT_CLIP = (
+    "correlation",
+    "phasor",
+    "weight",
+    "averaged",
+    "coefficient",
+    "filtered",
+    "estimate",
+    "residual",
+)
+_HARMLESS_SHARE = 1e-4  # of the channel's entries
+
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Received(Equalized):
@@ -104,7 +116,9 @@ def receive(
     ]
     results = [_stacked(each, lead) for each in zip(*slots, strict=True)]
     _warn_of_missing_pilots(schedule, results, timing[0], timing[2])
-    if diagnosis := diagnose(design, sum((each._clipping for each in results), Clipping())):
+    _warn_of_clipping(design, results)
+    found = [each._clipping for each in results if each.pilots_found.any()]  # others clip anyway
+    if diagnosis := diagnose(design, sum(found, Clipping())):
         caller().saturation.warn(str(diagnosis))
     return results
 
@@ -236,6 +250,22 @@ def _stacked(slots: Sequence[Received], lead: tuple[int, ...]) -> Received:
     }
     clipping = sum((each._clipping for each in slots), Clipping())
     return replace(first, **arrays, saturations=dict(counts), _signals=signals, _clipping=clipping)
+
+
+def _warn_of_clipping(design: Design, results: Sequence[Received]) -> None:
+    formats, harmless = (
+        core_of(design).formats,
+        _HARMLESS_SHARE * sum(r.channel.size for r in results),
+    )
+    counts = {name: sum(r.saturations.get(name, 0) for r in results) for name in _MUST_NOT_CLIP}
+    if clipped := [name for name, count in counts.items() if count > harmless]:
+        listed = some(f"{counts[name]:,} values of {name} ({formats[name]})" for name in clipped)
+        own = formats[clipped[0]]
+        roomier = replace(own, fraction=own.fraction - 1)
+        caller().saturation.warn(
+            f"the channel estimator clips {listed}, which sets no flag. Give the first of these "
+            f"more integer bits, as in {setting(formats={clipped[0]: str(roomier)})}"
+        )
 
 
 def _warn_of_missing_pilots(

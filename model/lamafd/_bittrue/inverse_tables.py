@@ -28,13 +28,14 @@ def least_n0(design: Design, antennas: int) -> Fixed:
     """Below it, the rounding of G could make G + N0 I indefinite.
 
     With fewer antennas than users G is singular, and every rounding error is divided by N0.
+    A grid's N0 is tiny and fixed, so there `least_loading` alone does that job.
     """
     core = core_of(design)
     formats = core.formats
     if core.pd:  # a constant of the hardware, whatever the mask
         antennas = design.antennas
     least = FLOOR_LSBS * formats["gram"].lsb
-    if antennas < design.users:
+    if antennas < design.users and not core.grid:
         least = max(least, SINGULAR_LSBS * formats["factor"].lsb * antennas / design.antennas)
     return _at_least(least, formats["n0"])
 

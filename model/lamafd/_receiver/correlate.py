@@ -23,19 +23,26 @@ class Correlations:
     along: list[complex]  # at the lags 1, 2, …
     energy_along: list[float]  # of the very pairs in each of those sums
     across: list[complex]  # from each DM-RS position to the next
-    terms: list[Complexes]  # of some sums, for each pair: they tell whether the pilots match
+    pairs_across: int
+    terms: list[Complexes]  # of the sums `along`, for each pair: they tell whether the pilots match
 
 
 def correlate(
     arithmetic: Floating, allocation: Allocation, pilots: Complexes, phases: Reals
 ) -> Correlations:
     """`pilots` is (pilots, DM-RS symbols, antennas), and `phases` are those that the layer sent."""
-    pairs = _pairs(arithmetic, allocation.dmrs_length, pilots, phases)
+    own = _least_squares(allocation.dmrs_length, pilots, phases)
+    pairs = separated = arithmetic.narrow("pair", (own[0::2] + own[1::2]) / 2)
+    if allocation.dmrs_type == 1:
+        # A pair keeps the slope of the port with the other cover code, and with it that port's
+        # frequency offset. Two pairs that overlap cancel the slope.
+        both = (own[:-2:2] + 2 * own[1:-2:2] + own[2::2]) / 4
+        separated = arithmetic.narrow("pair", both, "overlapping")
     count, flat = len(pairs), pairs.reshape(len(pairs), -1)
     lags = range(1, max(lag for lag in LAGS if lag == 1 or 3 * lag <= 2 * count) + 1)
     energies = np.vecdot(flat, flat).real
     along = [np.vecdot(flat[:-lag], flat[lag:]) for lag in lags]
-    across = list(np.vecdot(pairs[:, :-1], pairs[:, 1:]).T)
+    across = list(np.vecdot(separated[:, :-1], separated[:, 1:]).T)
     scale = 2.0 ** -math.frexp(energies.sum())[1]
 
     def total(terms: Complexes | Reals, label: str) -> complex:
@@ -48,13 +55,13 @@ def correlate(
         [total(along[lag - 1], f"lag{lag}") for lag in lags],
         [total((energies[:-lag] + energies[lag:]) / 2, f"lag{lag}.energy").real for lag in lags],
         [total(terms, f"gap{gap}") for gap, terms in enumerate(across)],
-        along[:2] + across,
+        len(separated),
+        [scale * each for each in along],
     )
 
 
-def _pairs(arithmetic: Floating, length: int, pilots: Complexes, phases: Reals) -> Complexes:
-    """Least squares without the cover codes, (pairs, positions, antennas). It takes only signs."""
-    signs = np.rint(math.sqrt(2) * np.exp(-2j * np.pi * phases)) * (WORD.lsb / (4 * length))
+def _least_squares(length: int, pilots: Complexes, phases: Reals) -> Complexes:
+    """(pilots, positions, antennas), without the cover code in time. That takes only signs."""
+    signs = np.rint(math.sqrt(2) * np.exp(-2j * np.pi * phases)) * (WORD.lsb / (2 * length))
     by_position = pilots.reshape(len(pilots), -1, length, pilots.shape[-1])
-    by_pilot = signs.reshape(len(pilots), -1, 1, length) @ by_position
-    return arithmetic.narrow("pair", (by_pilot[0::2] + by_pilot[1::2])[:, :, 0])
+    return np.asarray((signs.reshape(len(pilots), -1, 1, length) @ by_position)[:, :, 0])

@@ -14,7 +14,8 @@ def unmatched(clusters: Sequence[Correlations]) -> bool:
     """With the right pilots, the terms of a correlation have one phase. With others, any phase.
 
     A strong layer with wrong pilots is as random as noise, but alike on all antennas. So the terms
-    are added over the antennas first, and their own scatter is the yardstick.
+    are added over the antennas first, and their own scatter is the yardstick. The sums
+    across the positions do not count: a wrong n_scid spoils each position in the same way.
     """
     sums = [np.sum(terms, axis=0) for terms in zip(*(each.terms for each in clusters), strict=True)]
     energies = [np.vdot(terms, terms).real for terms in sums]

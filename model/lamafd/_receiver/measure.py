@@ -56,11 +56,11 @@ def measure(
     # Adding a real number to a correlation draws its angle toward 0, as far as it is uncertain.
     root = float(arithmetic.constant("correlation", sums.samples**-0.5))
     error = _rounded(arithmetic, noise * root, "standard_error")
-    prior = _rounded(
-        arithmetic, _PRIOR * error * _ratio(arithmetic, error, power, "prior"), "prior"
-    )
+    prior = _PRIOR * error * _ratio(arithmetic, error, power, "prior")
+    prior = _rounded(arithmetic, min(prior, 1), "prior")
+    if_faint = _faint(arithmetic, sums, polars, prior, error)  # every slot's trace has its signals
     if power < _FAINT * error:
-        delay, power = _faint(arithmetic, sums, polars, prior, error)
+        delay, power = if_faint
         noise, decorrelation = sums.energy - power, _USUAL_SPREAD * power * len(polars) ** 2
 
     power = _rounded(arithmetic, max(power, _LEAST_POWER * sums.energy), "power")
@@ -111,15 +111,24 @@ def _faint(
     prior: float,
     error: float,
 ) -> tuple[float, float]:
-    """The angle at lag 1 and the power, from all lags together."""
+    """The angle at lag 1 and the power, from all correlations together."""
     arithmetic = arithmetic.inside("faint")
-    delay = arithmetic.angle(sums.along[0] + prior, "lag1")
-    for lag in (lag for lag in LAGS if 1 < lag <= len(polars)):
-        delay += ((polars[lag - 1][1] - lag * delay + 0.5) % 1 - 0.5) / lag
+    delay, certainty = arithmetic.angle(sums.along[0] + prior, "lag1"), polars[0][0] + prior
+    for lag in (lag for lag in LAGS if 1 < lag <= len(polars)):  # each counts by lag² × its size
+        size, angle = polars[lag - 1]
+        certainty += lag**2 * size
+        share = _ratio(arithmetic, lag**2 * size, certainty, f"lag{lag}")
+        step = ((angle - lag * delay + 0.5) % 1 - 0.5) / lag
+        delay = float(arithmetic.narrow("angle", delay + share * step, f"lag{lag}"))
+
     sizes, angles = np.array(polars).T
     lags = np.arange(1, len(polars) + 1)
-    aligned = arithmetic.phasor(angles - lags * delay, "aligning").real @ sizes
-    power = _rounded(arithmetic, aligned * sums.pairs / np.sum(sums.pairs - lags), "mean")
+    total = arithmetic.phasor(angles - lags * delay, "aligning").real @ sizes
+    for gap, each in enumerate(sums.across):
+        total += arithmetic.polar(each + prior, f"gap{gap}")[0] - prior
+    positions = len(sums.across) + 1
+    terms = positions * np.sum(sums.pairs - lags) + len(sums.across) * sums.pairs_across
+    power = _rounded(arithmetic, total * positions * sums.pairs / terms, "mean")
     # Noise alone would pass for a little power, and make the LLRs too sure.
     shrunk = power - error * _ratio(arithmetic, error / 2, power, "shrinking")
     return delay, _rounded(arithmetic, min(max(shrunk, 0), sums.energy), "shrunk")
