@@ -142,7 +142,7 @@ def receive_slot(
     jobs: int = 1,
 ) -> list[Received]:
     """`receive` for one slot (B, 14, subcarriers), without checks or warnings."""
-    gain, results = _gain_to_words(design, grid, active), []
+    gain, results = gain_to_words(design, grid, active), []
     for sent in allocations:
         allocation = sent.allocation
         signals: Trace | None = {} if trace else None
@@ -211,7 +211,7 @@ def _checked_grid(design: Design, grid: ArrayLike) -> Complexes:
     return np.ascontiguousarray(values)
 
 
-def _gain_to_words(design: Design, grid: Complexes, active: tuple[int, ...]) -> float:
+def gain_to_words(design: Design, grid: Complexes, active: tuple[int, ...]) -> float:
     heard = [grid[core_of(design).cluster_rows[c]].view(grid.real.dtype) for c in active]
     least, most = (
         float(np.min([each.min() for each in heard])),

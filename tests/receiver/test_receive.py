@@ -236,7 +236,7 @@ def test_odd_grids_give_finite_outputs(fill, equalizer, arithmetic):
         assert_bits_come_back(result, sent.bits[0])
 
 
-@pytest.mark.parametrize("prbs", [2, 16])
+@pytest.mark.parametrize("prbs", [3, 16])
 @pytest.mark.parametrize("mistake", ["slot", "scrambling_id", "n_scid", "first_crb"])
 def test_pilots_that_do_not_match_name_the_three_usual_mistakes(mistake, prbs):
     sent = send([Allocation([Layer(0, "qpsk", 5)], prbs, [2, 11])], slot=3, first_crb=2)

@@ -15,7 +15,7 @@ from lamafd._commands.result import Result
 from lamafd._commands.slot_search import matching_slot
 from lamafd._equalize import check_model_options
 from lamafd._errors import LamafdError, Listener, counted, some
-from lamafd._receive import Received, _gain_to_words, receive, require_grid
+from lamafd._receive import Received, gain_to_words, receive, require_grid
 from lamafd._reports.reception import Table, measurement_table, render_reception
 from lamafd._spec.allocation import Allocation, checked_schedule
 from lamafd._spec.allocation_file import SlotSchedule, errors_in, read_schedule
@@ -158,7 +158,7 @@ def _active(design: Design, numbers: str | None) -> tuple[int, ...]:
 
 
 def _scaling(design: Design, grid: Complexes, active: tuple[int, ...]) -> str:
-    octaves = round(math.log2(_gain_to_words(design, grid, active)))
+    octaves = round(math.log2(gain_to_words(design, grid, active)))
     return f"scaled by 2^{octaves} to fill 16 bits" if octaves else "taken as 16-bit words"
 
 

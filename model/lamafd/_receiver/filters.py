@@ -15,6 +15,7 @@ _WINDOW = 3  # the PRBs whose pilots a filter reads
 # A filter assumes the correlation 1 / (1 + spread · lag²), with the lag in pairs of pilots. For
 # type 1 at 30 kHz, these are delay spreads of 83, 166, 332 and 663 ns. Finer steps gain nothing.
 _SPREADS = (2.0**-9, 2.0**-7, 2.0**-5, 2.0**-3)
+_OTHER_DELAY = 2.0**-3  # added to the other port's spread, since its mean delay is its own
 _NOISES = (2.0**-13, 2.0**-10, 2.0**-7, 2.0**-4, 2.0**-1, 2.0**2)  # of an averaged pilot
 
 
@@ -58,7 +59,8 @@ def wiener(
     lags = (subcarriers[:, None] - pilots) / pair_spacing(dmrs_type)
     cross = 1 / (1 + spread * lags**2)
     cover = (-1) ** np.arange(len(pilots))
-    signal = cross[pilots] * (1 + shared * np.outer(cover, cover))
+    other = np.outer(cover, cover) / (1 + (spread + _OTHER_DELAY) * lags[pilots] ** 2)
+    signal = cross[pilots] + shared * other
     matrix = np.linalg.solve(signal + noise * np.eye(len(pilots)), cross.T).T
     middle = slice(PRB * (prbs // 2), PRB * (prbs // 2 + 1))
     rows = matrix[middle]
