@@ -32,7 +32,8 @@ FLAGS = {
     "se": "set out json vary snr converged rate loss",
     "ser": f"set out json vary arithmetic snr errors vectors jobs scheduler {CHANNEL} {SLOTS}",
     "paper": "out json errors vectors seed jobs",
-    "explore": f"set out json budget ser code-rate headroom snr symbols jobs scheduler {CHANNEL}",
+    "explore": f"set out json budget ser code-rate headroom snr symbols jobs scheduler {CHANNEL} "
+    + SLOTS,
     "synth": "set out json timing seed jobs",
     "receive": "set out json axes arithmetic active-clusters jobs",
     "export": f"set out json part clock links sum-links {STIMULUS}",

@@ -23,9 +23,9 @@ from lamafd._channels.variables import Contents, Variable, own_name, split_spec
 from lamafd._errors import LamafdError, Listener, counted, printable
 from lamafd._spec.allocation import PRB, SYMBOLS
 
-_ORDER = "nubtfc"  # of a drop's axes. Paths take the place of the subcarriers, f
+_ORDER = "nubskc"  # of a drop's axes. Paths take the place of the subcarriers, k
 _LONGEST_DELAY = 1e-3
-_GRID_LETTERS = f"f subcarriers, t times, {LETTERS}"
+_GRID_LETTERS = f"k subcarriers, s symbols, {LETTERS}"
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class StoredDrops:
     @property
     def prbs(self) -> int | None:
         """Paths serve any carrier."""
-        return self._size("f") // PRB if self.delays is None else None
+        return self._size("k") // PRB if self.delays is None else None
 
     def paths(self, number: int, users: int) -> Paths:
         assert self.delays is not None
@@ -73,7 +73,7 @@ class StoredDrops:
 
     def _in_slot(self, number: int, users: int, part: slice = slice(None)) -> Complexes:
         values = self._scaled(self._drop(number))[:users, ..., part]
-        return np.asarray(time_weights(self._size("t"), self.reading.time_scale) @ values)
+        return np.asarray(time_weights(self._size("s"), self.reading.time_scale) @ values)
 
     def _scaled(self, drop: int) -> Complexes:
         """(users, antennas, times, paths or subcarriers), for columns of H with the energy 1."""
@@ -87,8 +87,8 @@ class StoredDrops:
             )
         each = self.reading.power_control
         values = divided(values, peak if each else peak.max())
-        energy = (np.abs(values) ** 2).sum(axis=(1, 2, 3), keepdims=True) / self._size("t")
-        energy /= self._size("f") if self.delays is None else 1  # the paths' powers add up
+        energy = (np.abs(values) ** 2).sum(axis=(1, 2, 3), keepdims=True) / self._size("s")
+        energy /= self._size("k") if self.delays is None else 1  # the paths' powers add up
         return np.asarray(values / np.sqrt(energy if each else energy.mean()))
 
     def _read(self, drop: int) -> Complexes:
@@ -102,7 +102,7 @@ class StoredDrops:
         values = self.variable[index].transpose(np.argsort(ranks, stable=True))
         if "c" in order:
             values = joined(values[..., 0], values[..., 1])
-        return np.asarray(values, complex).reshape([self._size(axis) for axis in "ubtf"])
+        return np.asarray(values, complex).reshape([self._size(axis) for axis in "ubsk"])
 
 
 def time_weights(samples: int, scale: float) -> Reals:
@@ -129,7 +129,7 @@ def load_drops(spec: str | NDArray[Any], reading: Reading, listener: Listener) -
     else:
         delays, last = None, "subcarrier"
         variable, order = _responses_layout(contents, chosen, reading, listener)
-    drops, times, columns = (size_of(axis, order, variable.shape) for axis in "ntf")
+    drops, times, columns = (size_of(axis, order, variable.shape) for axis in "nsk")
     if variable.size // drops > MOST_VALUES:
         raise LamafdError(
             f"{contents.path}: one drop of {variable} has over {MOST_VALUES:,} values. Save fewer "
@@ -189,25 +189,25 @@ def _paths_layout(
     # The median, since paths without gain may have any delay.
     if delays.any() and (usual := np.median(np.abs(delays[delays != 0]))) > _LONGEST_DELAY:
         raise LamafdError(f"{path}: {delay.name} is around {usual:.3g}. Give it in seconds.")
-    return "nbuft"[: len(shape)] + "c" * parts, delays
+    return "nbuks"[: len(shape)] + "c" * parts, delays
 
 
 def _responses_layout(
     contents: Contents, chosen: str | None, reading: Reading, listener: Listener
 ) -> tuple[Variable, str]:
     order = (reading.axes or "").lower()
-    if not re.fullmatch("b+c?fn*t?u+", "".join(sorted(order))):
+    if not re.fullmatch("b+c?kn*s?u+", "".join(sorted(order))):
         raise LamafdError(
             f'{contents.path}: a design with input = "grid" needs channels with subcarriers. For '
-            f"frequency responses, name the axes ({_GRID_LETTERS}), as in {option('axes', 'nbuf')}"
-            "; Sionna's are nnbuutf. For paths, save the arrays gain and delay."
+            f"frequency responses, name the axes ({_GRID_LETTERS}), as in {option('axes', 'nbuk')}"
+            "; Sionna's are nnbuusk. For paths, save the arrays gain and delay."
         )
     offered = [contents.named(chosen)] if chosen is not None else contents.variables.values()
-    wanted = Wanted(reading.antennas, reading.users, re.sub("[ft]", "n", order))
+    wanted = Wanted(reading.antennas, reading.users, re.sub("[ks]", "n", order))
     variable = find_channel(contents, offered, wanted, listener).variable
     if chosen is None:
         tell_of_others(contents, [variable], listener)
-    if (subcarriers := size_of("f", order, variable.shape)) < PRB or not variable.size:
+    if (subcarriers := size_of("k", order, variable.shape)) < PRB or not variable.size:
         raise LamafdError(
             f"{contents.path}: in the order {order}, {variable} has "
             f"{counted(subcarriers, 'subcarrier')}, and no whole PRB of {PRB}. Check "

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -11,14 +12,14 @@ from lamafd._arrays import Complexes, Ints, Reals
 from lamafd._channels.drops import StoredDrops
 from lamafd._channels.multipath import Paths, TdlChannels
 from lamafd._channels.pusch import sent_grids
-from lamafd._channels.scheduler import Scheduler
+from lamafd._channels.scheduler import FullSchedule, MixedSchedule, Scheduler
 from lamafd._channels.sources import complex_normal
 from lamafd._spec.allocation import PRB, SYMBOLS, Allocation
 from lamafd._spec.constellation import BITS_PER_SYMBOL, modulate
 from lamafd._spec.dmrs import data_elements, symbol_seconds
 from lamafd._spec.signals import WORD
 
-NOMINAL_DBFS = -30.0  # the rms of a slot's samples, against the full scale of one part
+NOMINAL_DBFS = -30.0  # the rms in a slot's loudest symbol, against the full scale of one part
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,14 @@ class Slot:
     def allocations(self) -> list[Allocation]:
         return [each.allocation for each in self.sent]
 
+    def without_channels(self) -> Self:
+        """They take most of its memory, and no receiver is told them."""
+        none = np.zeros(0, complex)
+        return replace(self, sent=[replace(each, channel=none) for each in self.sent])
+
     def words(self, level_db: float = 0.0) -> Complexes:
         """As 16-bit FFTs would give the grid, `level_db` above the nominal level."""
-        rms = np.sqrt(np.vdot(self.grid, self.grid).real / self.grid.size)
+        rms = np.sqrt(np.vecdot(self.grid, self.grid).real.mean(axis=0).max() / self.grid.shape[-1])
         parts = self.grid.view(float) * (10 ** ((NOMINAL_DBFS + level_db) / 20) / WORD.lsb / rms)
         return np.rint(parts).clip(WORD.min_raw, WORD.max_raw).view(complex)
 
@@ -84,6 +90,15 @@ class SlotModel:
     def identity(self) -> str:
         """Equal for models that give equal draws, in any process."""
         return hashlib.sha256(repr(self).encode(errors="backslashreplace")).hexdigest()
+
+    def mixed(self) -> Self:
+        """With every kind of allocation, where no schedule was asked for."""
+        usual = self.scheduler
+        if type(usual) is not FullSchedule:
+            return self
+        return replace(
+            self, scheduler=MixedSchedule(usual.prbs, (1, usual.layers[1]), usual.modulation)
+        )
 
     def schedule(self, seed: Sequence[int], number: int) -> list[Allocation]:
         return self.scheduler.draw(np.random.default_rng([*seed, number, 1]))

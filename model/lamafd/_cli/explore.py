@@ -13,6 +13,9 @@ from lamafd._commands.explore import (
     CODED_QAM_SYMBOLS,
     DEFAULT_HEADROOM_DB,
     DEFAULT_SER,
+    GRID_CODE_RATE,
+    GRID_HEADROOM_DB,
+    GRID_QAM_SYMBOLS,
     QAM_SYMBOLS,
 )
 from lamafd._spec.design import core_of
@@ -40,14 +43,15 @@ def explore(
         typer.Option(
             metavar="R",
             help="In place of --ser: where the LLRs carry this code's rate, such as 0.75 or 3/4.",
+            show_default=f"{GRID_CODE_RATE:g} for a grid",
         ),
     ] = None,
     headroom: Annotated[
         float | None,
         typer.Option(
             metavar="DB",
-            help="How far the level of H and y may be off, either way.",
-            show_default=f"{DEFAULT_HEADROOM_DB:g}",
+            help="How far the level of H and y, or of a grid, may be off, either way.",
+            show_default=f"{DEFAULT_HEADROOM_DB:g}, or {GRID_HEADROOM_DB:g} for a grid",
         ),
     ] = None,
     snr: Annotated[
@@ -63,11 +67,12 @@ def explore(
         typer.Option(
             metavar="N",
             help="Symbols for each trial.",
-            show_default=f"{QAM_SYMBOLS:,}, or {CODED_QAM_SYMBOLS:,} with --code-rate",
+            show_default=f"{QAM_SYMBOLS:,}, or {CODED_QAM_SYMBOLS:,} with --code-rate, "
+            f"or {GRID_QAM_SYMBOLS:,} a user for a grid",
         ),
     ] = None,
     seed: options.Seed = None,
-    channel: options.Channel = None,
+    channel: options.SlotChannel = None,
     axes: options.Axes = None,
     no_power_control: options.NoPowerControl = False,
     correlation: options.Correlation = None,
@@ -75,6 +80,12 @@ def explore(
     estimation_error: options.EstimationError = None,
     error_in_n0: options.ErrorInN0 = None,
     layers: options.Layers = None,
+    schedule: options.Schedule = None,
+    doppler: options.Doppler = None,
+    timing_offset: options.TimingOffset = None,
+    frequency_offset: options.FrequencyOffset = None,
+    time_scale: options.TimeScale = None,
+    drops: options.Drops = None,
     out: options.Out = _DEFAULTS["out"],
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -96,7 +107,8 @@ def _show(result: function.ExploreResult) -> None:
     _print_search(result._search)
     if result.passed:
         say(f"Report   {result.report}")
-        say(f"Next     lamafd verify {shlex.quote(str(result.design))}")
+        check = "ser" if core_of(result._search.request.design).grid else "verify"
+        say(f"Next     lamafd {check} {shlex.quote(str(result.design))}")
 
 
 def _print_search(result: Exploration) -> None:
@@ -127,4 +139,6 @@ def _print_search(result: Exploration) -> None:
             f": {abs(saving):.0%} {'less' if saving > 0 else 'more'} than {width} bits throughout"
         )
     say(f"Cost     {winner.cost:,.0f} LUT equivalents{against}")
+    if goal.grid:
+        say("         The estimator's part is counted from its operations, and never synthesized.")
     say(f"Links    {link_bits_per_vector(winner.design):,.0f} bits a vector, from all clusters")

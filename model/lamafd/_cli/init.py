@@ -7,6 +7,7 @@ from lamafd._cli import options
 from lamafd._cli.console import say, say_json
 from lamafd._codegen.design_writer import write_design
 from lamafd._commands.advice import warn_of_floor
+from lamafd._spec.design import core_of
 
 
 def init(
@@ -26,4 +27,5 @@ def init(
     if as_json:
         say_json({"path": str(path)})
     else:
-        say(f"Wrote {path}. Edit it, then run: lamafd verify {shlex.quote(str(path))}")
+        check = "ser" if core_of(chosen).grid else "verify"
+        say(f"Wrote {path}. Edit it, then run: lamafd {check} {shlex.quote(str(path))}")

@@ -8,7 +8,7 @@ import typer
 from lamafd._channels.multipath import TDL_TAPS
 from lamafd._cli.console import USER
 from lamafd._commands.options import DEFAULT_SEED
-from lamafd._commands.slot_options import DEFAULT_CHANNEL, DEFAULTS, USUAL_PRBS
+from lamafd._commands.slot_options import DEFAULT_CHANNEL, DEFAULTS
 from lamafd._commands.stimulus import DEFAULT_VECTORS
 from lamafd._spec.design import Design, load_design
 from lamafd._spec.presets import PRESETS
@@ -149,7 +149,7 @@ Schedule = Annotated[
     typer.Option(
         metavar="FILE",
         help="Every slot's allocations, as a TOML file; or mixed, which draws them for each slot.",
-        show_default=f"all users on up to {USUAL_PRBS} PRBs",
+        show_default="one allocation of all users",
         rich_help_panel=_SLOTS,
     ),
 ]

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from lamafd._cli import options
-from lamafd._cli.console import say, say_json, say_table
+from lamafd._cli.console import say, say_json, say_table, warn
 from lamafd._cli.curves import (
     DesignNames,
     SnrSweep,
@@ -65,6 +65,11 @@ def se(
     }
     systems = [_system(label, design, converged, rate, loss) for label, design in chosen.items()]
     warn_of_limits(chosen)
+    if any(core_of(design).grid for design in loaded):
+        warn(
+            'the state evolution is for a known channel. With input = "grid", `lamafd ser` '
+            "measures what the estimate of the channel costs on top."
+        )
 
     title = title_of(loaded) + (", LAMA at its fixed point" if converged else "")
     points = [{"curve": c.label, **asdict(point)} for c in results for point in results[c]]

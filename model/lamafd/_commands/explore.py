@@ -8,18 +8,13 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from lamafd._caller import caller, option
+from lamafd._channels.scheduler import MOST_LAYERS
 from lamafd._codegen.design_writer import design_toml
 from lamafd._commands.advice import warn_of_floor
 from lamafd._commands.arguments import PathLike, checked
-from lamafd._commands.options import (
-    ChannelOptions,
-    Snrs,
-    channel_model,
-    chosen_seed,
-    chosen_workers,
-    snr_list,
-)
+from lamafd._commands.options import Snrs, chosen_seed, chosen_workers, snr_list
 from lamafd._commands.result import Result
+from lamafd._commands.slot_options import SlotOptions, stimulus_model
 from lamafd._errors import LamafdError, unknown
 from lamafd._progress import Finished, Progress
 from lamafd._reference.state_evolution import noise_power
@@ -42,6 +37,9 @@ DESIGN, REPORT = "design.toml", "report.html"
 DEFAULT_SER, DEFAULT_HEADROOM_DB = 1e-3, 3.0
 # Every QAM symbol tells of the LLRs' rate, but only the few wrong ones tell of an SER.
 QAM_SYMBOLS, CODED_QAM_SYMBOLS = 10**6, 60_000
+# A grid is judged from 12 to 48 dB below full scale. Narrow slots give more of them in a trial.
+GRID_CODE_RATE, GRID_HEADROOM_DB, GRID_PRBS = 0.75, 18.0, 6
+GRID_QAM_SYMBOLS = 14_000  # for each layer: 16 such slots
 _LEAST_ERRORS = 20
 
 _Rates = tuple[list[Curve], list[Point]]
@@ -110,7 +108,7 @@ def explore(
     out: PathLike | None = "out/explore",
     jobs: int | None = None,
     scheduler: str | None = None,
-    **options: Unpack[ChannelOptions],
+    **options: Unpack[SlotOptions],
 ) -> ExploreResult:
     """Searches for the cheapest formats that lose at most `budget` dB. `chosen` has them.
 
@@ -122,7 +120,9 @@ def explore(
     # A command has opened a preset's formats itself, since only it can tell a preset from a file.
     if caller().design_source is None and explored_preset(design):
         design = replace(design, formats={})
-    channels = channel_model(options, design.antennas, design.users)
+    channels = stimulus_model(options, design, GRID_PRBS)
+    if core_of(design).grid and ser is None and code_rate is None:
+        code_rate = GRID_CODE_RATE
     if ser is not None and code_rate is not None:
         raise LamafdError(
             f"{option('ser')} and {option('code_rate')} each set the target. Leave out one of them."
@@ -133,7 +133,7 @@ def explore(
         budget,
         DEFAULT_SER if ser is None else ser,
         _snr_range(snr),
-        symbols or (QAM_SYMBOLS if code_rate is None else CODED_QAM_SYMBOLS),
+        symbols or (QAM_SYMBOLS if code_rate is None else _coded_symbols(design)),
         chosen_seed(options.get("seed")),
         None if code_rate is None else _code_rate(code_rate),
         _headroom(design, headroom),
@@ -157,6 +157,12 @@ def explore(
     return _result(found, rates, path)
 
 
+def _coded_symbols(design: Design) -> int:
+    if core_of(design).grid:
+        return GRID_QAM_SYMBOLS * min(design.users, MOST_LAYERS)
+    return CODED_QAM_SYMBOLS
+
+
 def _code_rate(asked: float | str) -> float:
     numerator, slash, denominator = str(asked).partition("/")
     try:
@@ -169,7 +175,8 @@ def _code_rate(asked: float | str) -> float:
 
 def _headroom(design: Design, asked: float | None) -> float:
     if core_of(design).tracked:
-        return DEFAULT_HEADROOM_DB if asked is None else asked
+        usual = GRID_HEADROOM_DB if core_of(design).grid else DEFAULT_HEADROOM_DB
+        return usual if asked is None else asked
     if asked:
         raise LamafdError(
             f"{design.equalizer} needs the nominal level, even in floating point. Leave out "

@@ -54,9 +54,11 @@ class SlotOptions(ChannelOptions, total=False):
     drops: int | tuple[int, int] | str | None
 
 
-def stimulus_model(options: SlotOptions, design: Design) -> ChannelModel | SlotModel:
+def stimulus_model(
+    options: SlotOptions, design: Design, usual_prbs: int = USUAL_PRBS
+) -> ChannelModel | SlotModel:
     if core_of(design).grid:
-        return slot_model(options, design)
+        return slot_model(options, design, usual_prbs)
     needs_grid = f"needs a design that takes a grid. Use {setting(input='grid')}."
     _refuse(
         options, SlotOptions.__annotations__.keys() - ChannelOptions.__annotations__, needs_grid
@@ -66,7 +68,7 @@ def stimulus_model(options: SlotOptions, design: Design) -> ChannelModel | SlotM
     return channel_model(options, design.antennas, design.users)
 
 
-def slot_model(options: SlotOptions, design: Design) -> SlotModel:
+def slot_model(options: SlotOptions, design: Design, usual_prbs: int = USUAL_PRBS) -> SlotModel:
     _refuse(
         options,
         ("estimation_error", "error_in_n0"),
@@ -77,7 +79,8 @@ def slot_model(options: SlotOptions, design: Design) -> SlotModel:
     # The options that channel matrices have too keep their rules.
     ChannelModel(IidChannels(design.antennas, design.users), correlation, spread, layers=layers)
     fixed, timing = _fixed_schedule(options, design)
-    layers = layers or (min(design.users, MOST_LAYERS),) * 2
+    mixed, usual = options.get("schedule") is not None, min(design.users, MOST_LAYERS)
+    layers = layers or (1 if mixed and options.get("layers") is None else usual, usual)
     most = max(len(each.layers) for each in fixed.allocations) if fixed else layers[1]
     if most > MOST_LAYERS:
         raise refusal("layers", most, f"at most {MOST_LAYERS}, since the DM-RS has no more ports")
@@ -88,8 +91,8 @@ def slot_model(options: SlotOptions, design: Design) -> SlotModel:
             f"the schedule needs {fixed.prbs} PRBs, but the channel has subcarriers for {stored}. "
             "Schedule fewer, or save more subcarriers."
         )
-    kind = FullSchedule if options.get("schedule") is None else MixedSchedule
-    prbs = min(design.prbs, USUAL_PRBS, stored or MOST_PRBS)
+    kind = MixedSchedule if mixed else FullSchedule
+    prbs = min(design.prbs, usual_prbs, stored or MOST_PRBS)
     scheduler: Scheduler = fixed or kind(prbs, layers, design.modulation)
     late, shift = (_number(options, name) for name in ("timing_offset", "frequency_offset"))
     return SlotModel(source, scheduler, design.antennas, late, shift, spread, **timing)

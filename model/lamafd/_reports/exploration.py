@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
+from lamafd._channels.slots import NOMINAL_DBFS
 from lamafd._codegen.constants import summary
-from lamafd._reports.charts import add_legend, error_rate_chart, panels
+from lamafd._reports.charts import add_legend, error_rate_chart, loss_chart, panels
 from lamafd._reports.plots import data_uri
 from lamafd._reports.templating import TEMPLATES
 from lamafd._spec.design import core_of
@@ -31,6 +32,7 @@ def render_exploration(
         plots={name: data_uri(figure) for name, figure in plots.items()},
         formats=core_of(design).formats,
         signals=SIGNALS,
+        nominal_dbfs=NOMINAL_DBFS,
         link_bits=link_bits_per_vector(design),
         parts=cost_by_block(design),
     )
@@ -51,7 +53,8 @@ def _loss(candidate: Candidate) -> float:
 
 
 def ser_plot(curves: Sequence[Curve], points: Sequence[Point]) -> Figure:
-    return error_rate_chart("SER on common draws", curves, points, only_ser=True)
+    draw = loss_chart if core_of(curves[0].design).grid else error_rate_chart
+    return draw("SER on common draws", curves, points, only_ser=True)
 
 
 def cost_plot(result: Exploration) -> Figure:

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from lamafd._arrays import Reals
+from lamafd._channels.slots import SlotModel
 from lamafd._reference.state_evolution import state_evolution
 from lamafd._spec.design import Design, equalizer_of
 from lamafd._studies.accuracy import TOLERANCE_DB, decibels
@@ -84,9 +85,11 @@ class Judge:
         self._goal, self._workers = goal, workers
         # Other channels at each SNR, so that together they show rare ones.
         self._draws = [draws.at(first, draws.symbols // min(len(goal.levels_db), 2))]
+        if isinstance(draws.channels, SlotModel):  # and there, every kind of allocation
+            draws = replace(draws, channels=draws.channels.mixed())
         for number, snr_db in enumerate(others):
             self._draws.append(replace(draws.at(snr_db, other_symbols), seed=(*draws.seed, number)))
-        if equalizer_of(design).inverts:
+        if equalizer_of(design).inverts and not goal.grid:
             # A rounded inverse fails on one channel in a thousand, which plain draws would miss.
             hard = self._draws[-1].at(goal.highest_snr_db, other_symbols // 2)
             self._draws.append(replace(hard, hardest_of=_HARDEST_OF))

@@ -1,12 +1,13 @@
 """An estimate of a design's area in LUT equivalents, from the parts that its RTL is built of.
 
-scripts/synthesis_benchmark.py holds it against `lamafd synth`.
+scripts/synthesis_benchmark.py holds it against `lamafd synth`, but for the estimator's part.
 """
 
 from collections import Counter
 
 from lamafd._spec.chain import instances
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
+from lamafd._studies.estimator_cost import EstimatorBlocks
 from lamafd._studies.inverse_cost import InverseBlocks
 from lamafd._studies.link_cost import LinkBlocks
 from lamafd._studies.parts import DSP, dsp_blocks
@@ -14,7 +15,7 @@ from lamafd._studies.parts import DSP, dsp_blocks
 _LUT_SHARE = 0.6  # of the cost without DSP blocks, in the presets. The rest is flip-flops and RAM
 
 
-class _Blocks(InverseBlocks, LinkBlocks):
+class _Blocks(InverseBlocks, LinkBlocks, EstimatorBlocks):
     """A method for each block, under its name."""
 
 
@@ -41,7 +42,7 @@ class _WithFreeDsp(_Blocks):
 
 
 def _costs(blocks: _Blocks) -> dict[str, float]:
-    costs = dict[str, float]()
+    costs = blocks.estimator() if core_of(blocks.design).grid else {}
     counts = Counter((each.block, each.antennas) for each in instances(blocks.design))
     for (block, antennas), count in counts.items():
         each = getattr(blocks, block.name)(*[antennas] * ("antennas" in block.constants))

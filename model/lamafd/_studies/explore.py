@@ -25,6 +25,7 @@ _CONFIRMATIONS = 6
 _CONFIRMING_FACTOR = 4  # times the search's symbols
 _OTHER_SNRS_SHARE = 32  # at another SNR and level, the search needs only this part of the symbols
 _FEWEST_SYMBOLS = 24_000  # there, or too few channels would show what saturates
+_OTHER_SLOTS_SHARE = 8  # the same for a grid, whose time goes by the slots
 _MOST_OCTAVES_MISSED = 8  # by the peaks that were measured
 _EXPONENTS = ("shift", "link_exponent")  # nothing counts how often they reach their limit
 _TRIALS_PER_SIGNAL = 20  # for the progress bar alone
@@ -64,6 +65,8 @@ def explore(
     result.goal = goal
 
     other_symbols = max(request.symbols // _OTHER_SNRS_SHARE, min(_FEWEST_SYMBOLS, request.symbols))
+    if goal.grid:
+        other_symbols = request.symbols // _OTHER_SLOTS_SHARE
     judge = Judge(plain, goal, replace(draws, reused=True), other_symbols, workers)
     remembered, counter = _remembering(judge, "search", finished), count(1)
 

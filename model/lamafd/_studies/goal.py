@@ -7,6 +7,7 @@ import numpy as np
 
 from lamafd._caller import option
 from lamafd._channels.model import ChannelModel
+from lamafd._channels.slots import SlotModel
 from lamafd._spec.design import Design, core_of
 from lamafd._studies.analysis import snr_for_ser
 from lamafd._studies.quality import Draws, measure
@@ -20,7 +21,7 @@ _LONGEST_STEP_DB = 7.0  # between two SNRs at which the limits are held
 @dataclass(frozen=True)
 class Request:
     design: Design  # its [formats] stay as they are
-    channels: ChannelModel
+    channels: ChannelModel | SlotModel
     budget_db: float
     ser: float
     snr_range_db: tuple[float, float] | None
@@ -42,6 +43,7 @@ class Goal:
     highest_snr_db: float
     target_snr_db: float  # at which floating point reaches the SER, or the code's rate
     headroom_db: float = 0.0
+    grid: bool = False  # the receiver scales each slot itself, so no level is the nominal one
 
     @property
     def snrs_db(self) -> list[float]:
@@ -58,7 +60,8 @@ class Goal:
     def levels_db(self) -> list[float]:
         """Rounding does most harm at the lowest, and saturation at the highest. But the inverse
         scales by whole octaves, and may see both as the same."""
-        return sorted({0.0, -self.headroom_db, self.headroom_db})
+        ends = {0.0 - self.headroom_db, self.headroom_db}
+        return sorted(ends if self.grid else {0.0, *ends})
 
 
 def goal_of(request: Request, design: Design, draws: Draws, workers: Workers) -> Goal | str:
@@ -69,7 +72,7 @@ def goal_of(request: Request, design: Design, draws: Draws, workers: Workers) ->
 
     def excess(snr_db: float, symbols: int) -> float:
         ((_, ideal),) = measure(design, [draws.at(snr_db, symbols)], workers)
-        share = ideal.rate_gap / (bits * (1 - rate)) if rate else ideal.ser / request.ser
+        share = ideal.rate_gap / (ideal.bits * (1 - rate)) if rate else ideal.ser / request.ser
         return math.log(max(share, 0.5 / ideal.symbols / (1 - rate if rate else request.ser)))
 
     # Coarse steps up from the prediction, on few symbols; then one correction on all of them.
@@ -106,4 +109,4 @@ def goal_of(request: Request, design: Design, draws: Draws, workers: Workers) ->
     if request.snr_range_db is None:
         lowest = math.floor(snr_db) - BELOW_TARGET_DB
     ser = None if rate else request.ser
-    return Goal(request.budget_db, ser, lowest, highest, snr_db, request.headroom_db)
+    return Goal(request.budget_db, ser, lowest, highest, snr_db, request.headroom_db, core.grid)

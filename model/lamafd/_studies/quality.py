@@ -9,14 +9,17 @@ import numpy as np
 
 from lamafd._arrays import Reals, Singles
 from lamafd._channels.model import ChannelModel, HardestChannels
+from lamafd._channels.slots import SlotModel
 from lamafd._channels.stimulus import Stimulus, transmit
 from lamafd._equalize import Equalized, run_model
 from lamafd._reference.state_evolution import noise_power
 from lamafd._spec.design import Design, core_of
 from lamafd._studies.rate import bit_signs, missing_bits
+from lamafd._studies.slot_runs import Outcome, RepeatedSlot, received
 from lamafd._studies.workers import Workers
 
 _VECTORS_PER_CHANNEL = 14  # whatever the design's: sharing a channel is faster, and changes no mean
+_FEWEST_SLOTS = 4
 _BATCH_VALUES = 1_000_000  # of H and y together
 _USELESS_VARIANCE = 10.0  # above it, a user's variance no longer counts toward the mean
 _CACHE_BYTES = 600_000_000
@@ -27,7 +30,7 @@ _FIXED_POINT_KEYS = ("word_length", "formats", "hardware")
 class Draws:
     """Channels, symbols and noise. The same seed gives the same ones at every SNR."""
 
-    channels: ChannelModel
+    channels: ChannelModel | SlotModel
     seed: tuple[int, ...]
     snr_db: float
     symbols: int
@@ -41,9 +44,13 @@ class Draws:
 
 @dataclass(frozen=True)
 class Quality:
-    """Sums over each channel's live symbols, so that intervals can take channels as samples."""
+    """Sums over each channel's live symbols, so that intervals can take channels as samples.
+
+    For a design that takes a grid, a channel is a slot.
+    """
 
     symbols: int
+    bits: float  # of a symbol, in the mean
     errors: Reals
     missing_bits: Reals  # what the LLRs' generalized mutual information lacks of the full rate
     squared_error: float
@@ -85,6 +92,9 @@ def measure(
 
 def _batches(design: Design, draws: Draws) -> list[range]:
     """The channels' numbers. A long run has an even number of batches, for two cores."""
+    if isinstance(draws.channels, SlotModel):
+        slots = max(draws.channels.slots_for(draws.seed, draws.symbols, True), _FEWEST_SLOTS)
+        return [range(number, number + 1) for number in range(slots)]
     channels = -(-draws.symbols // (design.users * _VECTORS_PER_CHANNEL))
     values = channels * design.antennas * (design.users + _VECTORS_PER_CHANNEL)
     count = 1 if values < _BATCH_VALUES // 4 else 2 * -(-values // (2 * _BATCH_VALUES))
@@ -93,8 +103,10 @@ def _batches(design: Design, draws: Draws) -> list[range]:
 
 
 def _joined(parts: list[Quality]) -> Quality:
+    symbols = sum(part.symbols for part in parts)
     return Quality(
-        sum(part.symbols for part in parts),
+        symbols,
+        sum(round(part.bits * part.symbols) for part in parts) / symbols,
         np.concatenate([part.errors for part in parts]),
         np.concatenate([part.missing_bits for part in parts]),
         sum(part.squared_error for part in parts),
@@ -117,21 +129,31 @@ class _Batch:
         return 2 * (self.sent.h.nbytes + self.sent.y.nbytes)
 
 
+@dataclass(frozen=True)
+class _SlotBatch:
+    sent: RepeatedSlot
+    ideal: Quality
+    ideal_variance_db: Singles
+
+    @property
+    def size(self) -> int:
+        return self.sent.size + 100 * self.ideal.symbols
+
+
 class _Cache:
     """A worker's batches for one run. Once it is full, further ones are drawn anew each time."""
 
     def __init__(self) -> None:
         self._lock, self._run, self._size = threading.Lock(), object(), 0
-        self._batches: dict[object, _Batch] = {}
+        self._batches: dict[object, _Batch | _SlotBatch] = {}
 
-    def batch(self, design: Design, draws: Draws, numbers: range) -> _Batch:
+    def batch(self, design: Design, draws: Draws, numbers: range) -> _Batch | _SlotBatch:
         system = {
             key: value for key, value in asdict(design).items() if key not in _FIXED_POINT_KEYS
         }
-        run, key = (
-            (system, draws.channels.identity),
-            (draws.seed, draws.snr_db, draws.hardest_of, numbers),
-        )
+        model = draws.channels
+        run = (system, (model.mixed() if isinstance(model, SlotModel) else model).identity)
+        key = (model.identity, draws.seed, draws.snr_db, draws.hardest_of, numbers)
         with self._lock:
             if run != self._run:
                 self._run, self._size, self._batches = run, 0, {}
@@ -147,10 +169,14 @@ class _Cache:
 _CACHE = _Cache()
 
 
-def _drawn(design: Design, draws: Draws, numbers: range) -> _Batch:
+def _drawn(design: Design, draws: Draws, numbers: range) -> _Batch | _SlotBatch:
+    n0, channels = noise_power(design, draws.snr_db), draws.channels
+    if isinstance(channels, SlotModel):
+        slot = channels.draw(draws.seed, numbers.start, float(n0))
+        found = Outcome.of(slot, received(design, slot, "float"))
+        variance_db = 10 * np.log10(found.variance.astype(np.float32))
+        return _SlotBatch(RepeatedSlot(slot), _slot_quality(found, variance_db), variance_db)
     rng = np.random.default_rng([*draws.seed, numbers.start])
-    n0 = noise_power(design, draws.snr_db)
-    channels = draws.channels
     if draws.hardest_of > 1:
         channels = HardestChannels.of(channels, draws.hardest_of)
     sent = transmit(design, channels, rng, numbers, n0, _VECTORS_PER_CHANNEL)
@@ -162,6 +188,9 @@ def _drawn(design: Design, draws: Draws, numbers: range) -> _Batch:
 
 def _score(design: Design, draws: Draws, numbers: range) -> tuple[Quality, Quality]:
     batch = _CACHE.batch(design, draws, numbers)
+    if isinstance(batch, _SlotBatch):
+        found = Outcome.of(batch.sent.slot, batch.sent.received(design, draws.level_db))
+        return _slot_quality(found, batch.ideal_variance_db), batch.ideal
     sent = batch.sent.at_level(draws.level_db)
     out = run_model(design, sent.uplink(design), "fixed")
     return _quality(design, sent, batch.signs, out, batch.ideal_variance_db), batch.ideal
@@ -176,6 +205,7 @@ def _quality(
     variance_error = (10 * np.log10(out.variance.astype(np.float32)) - ideal_variance_db) * live
     return Quality(
         int(np.count_nonzero(live)),
+        signs.shape[-1],
         wrong.reshape(channels, -1).sum(axis=1, dtype=float),
         missing_bits(signs, out.llr),
         float(np.einsum("i,i", error, error)),
@@ -183,4 +213,19 @@ def _quality(
         float(np.minimum(out.variance, _USELESS_VARIANCE).sum(where=live)),
         (out.saturated & live).any(axis=-1).mean(axis=-1),
         +Counter(out.saturations),
+    )
+
+
+def _slot_quality(found: Outcome, ideal_variance_db: Singles) -> Quality:
+    variance_error = 10 * np.log10(found.variance.astype(np.float32)) - ideal_variance_db
+    return Quality(
+        len(found.error),
+        found.bits / len(found.error),
+        np.array([np.count_nonzero(found.wrong_bits)], float),
+        np.array([found.missing_bits]),
+        found.squared_error,
+        float(np.square(variance_error).sum()),
+        float(np.minimum(found.variance, _USELESS_VARIANCE).sum()),
+        np.array([found.flagged.mean()]),
+        found.saturations,
     )

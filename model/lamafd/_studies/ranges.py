@@ -1,27 +1,30 @@
 """Where a word-length search starts: formats that hold every value that was seen."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 import numpy as np
 
 from lamafd._arrays import Complexes, Reals
 from lamafd._channels.model import ChannelModel
+from lamafd._channels.slots import SlotModel
 from lamafd._channels.stimulus import transmit
 from lamafd._clipping import INPUTS
 from lamafd._equalize import readable_model
 from lamafd._reference.state_evolution import noise_power
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
-from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, SIGNALS
+from lamafd._spec.signals import MIN_WIDTH, RECEIVER_SIGNALS, SIGNALS
+from lamafd._studies.slot_runs import received
 
 _VALUES = 500_000  # of H, at each SNR: every signal is kept, which takes memory
+_SLOTS = 4  # of each schedule, at each SNR
 
 
 def measured_formats(
     design: Design,
-    channels: ChannelModel,
+    channels: ChannelModel | SlotModel,
     snrs_db: Sequence[float],
     seed: int,
     levels_db: Sequence[float] = (0,),
@@ -29,25 +32,22 @@ def measured_formats(
     """The design's formats, with the integer bits that its signals' peaks need."""
     core = core_of(design)
     roomy = {name: _with_headroom(name, fmt) for name, fmt in core.formats.items()}
-    numbers = range(min(max(_VALUES // (design.antennas * design.users), 4), 2000))
     peaks = dict.fromkeys(core.formats, 0.0)
     for snr_db, level_db in product({min(snrs_db), max(snrs_db)}, levels_db):
-        sent = transmit(
-            design, channels, np.random.default_rng(seed), numbers, noise_power(design, snr_db), 2
-        )
-        sent = sent.at_level(level_db)
-        inputs = {name: _holding(roomy[name], getattr(sent, name)) for name in INPUTS}
-        probe = design.replace(formats={name: str(fmt) for name, fmt in (roomy | inputs).items()})
-        for path, values in readable_model(probe, sent.uplink(probe), trace=True).signals.items():
-            name = path.rpartition(".")[2]
-            peaks[name] = max(peaks[name], _peak(values))
+        for path, values in _traced(design, roomy, channels, snr_db, seed, level_db):
+            if (name := path.rpartition(".")[2]) in peaks:  # and not a mantissa's exponent
+                peaks[name] = max(peaks[name], _peak(values))
 
     formats = {}
     for name, fmt in core.formats.items():
         integer = math.floor(math.log2(peaks[name])) + 1 if peaks[name] else fmt.integer
         if _keeps_integer_bits(name) or name == "loading":  # which is anywhere below 1
             integer = fmt.integer
-        elif not SIGNALS[name].flagged and name not in (*INPUTS, "rho"):  # it saturates by design
+        elif not SIGNALS[name].flagged and name not in (
+            *INPUTS,
+            "rho",
+            *RECEIVER_SIGNALS,
+        ):  # it saturates by design
             integer = min(integer, fmt.integer)
         else:  # the search has more draws than these
             integer += name != "n0"
@@ -56,6 +56,31 @@ def measured_formats(
         )
         formats[name] = Format(fmt.signed, width, width - fmt.signed - integer)
     return formats
+
+
+def _traced(
+    design: Design,
+    formats: Mapping[str, Format],
+    channels: ChannelModel | SlotModel,
+    snr_db: float,
+    seed: int,
+    level_db: float,
+) -> Iterator[tuple[str, Reals | Complexes]]:
+    def probe(**changed: Format) -> Design:
+        return design.replace(formats={name: str(f) for name, f in {**formats, **changed}.items()})
+
+    n0 = noise_power(design, snr_db)
+    if isinstance(channels, SlotModel):
+        for model, number in product(dict.fromkeys([channels, channels.mixed()]), range(_SLOTS)):
+            slot = model.draw([seed], number, float(n0))
+            for each in received(probe(), slot, "fixed", level_db, trace=True):
+                yield from each.signals.items()
+        return
+    numbers = range(min(max(_VALUES // (design.antennas * design.users), 4), 2000))
+    sent = transmit(design, channels, np.random.default_rng(seed), numbers, n0, 2)
+    sent = sent.at_level(level_db)
+    wide = probe(**{name: _holding(formats[name], getattr(sent, name)) for name in INPUTS})
+    yield from readable_model(wide, sent.uplink(wide), trace=True).signals.items()
 
 
 def _peak(values: Reals | Complexes) -> float:
@@ -77,6 +102,7 @@ def _with_headroom(name: str, fmt: Format) -> Format:
     if _keeps_integer_bits(name):
         return fmt
     # These two grow with the SNR. The others keep their fraction bits, or ρ could not grow.
-    more = 6 if name in ("rho", "weighted") else min(3, MAX_WIDTH - fmt.width)
-    width = min(fmt.width + more, MAX_WIDTH)
+    most = SIGNALS[name].most_bits
+    more = 6 if name in ("rho", "weighted") else min(3, most - fmt.width)
+    width = min(fmt.width + more, most)
     return Format(fmt.signed, width, fmt.fraction + width - fmt.width - more)

@@ -1,7 +1,7 @@
 """A simulated slot through the receiver, or through its equalizer alone, told the true channel."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -12,31 +12,94 @@ from lamafd._arrays import Bools, Complexes, Reals, Singles
 from lamafd._channels.slots import Sent, Slot, subcarriers_of
 from lamafd._equalize import Equalized, run_model
 from lamafd._receive import Received, receive_slot
-from lamafd._receiver.top import known_pilots
+from lamafd._receiver.arithmetic import BitTrue
+from lamafd._receiver.cluster import Pilots
+from lamafd._receiver.top import estimate_allocation, known_pilots
+from lamafd._spec.allocation import SYMBOLS
 from lamafd._spec.constellation import by_modulation
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.dmrs import data_elements
+from lamafd._spec.formats import Format
 from lamafd._spec.schedule import active_numbers
+from lamafd._spec.signals import RECEIVER_SIGNALS
 from lamafd._spec.uplink import Uplink
 from lamafd._studies.rate import missing_bits
 
 _VALUES = 2**18  # of H, at a time
+_KEPT = 2  # sets of formats: a search's best, and the one that it tries
+
+_Front = tuple[Uplink, Bools, Counter[str]]  # with the data's places, and what clipped
 
 
 def received(
     design: Design, slot: Slot, arithmetic: str, level_db: float = 0.0, trace: bool = False
 ) -> list[Received]:
     """The bit-true model gets the grid as 16-bit words, and floating point gets it unrounded."""
-    timing = slot.number, slot.spacing_khz, slot.first_crb
     return receive_slot(
         design,
         slot.words(level_db) if arithmetic == "fixed" else slot.grid,
-        [known_pilots(each, *timing) for each in slot.allocations],
+        _pilots(slot),
         slot.spacing_khz,
         arithmetic,
         active_numbers(design, None),
         trace,
     )
+
+
+class RepeatedSlot:
+    """One slot through many formats, bit-true. The estimator takes most of the time, so it runs
+    again only when its own formats have changed."""
+
+    def __init__(self, slot: Slot) -> None:
+        self.slot = slot.without_channels()
+        self._fronts: dict[float, dict[tuple[Format, ...], list[_Front]]] = {}
+
+    @property
+    def size(self) -> int:
+        """In bytes, with what it keeps at two levels."""
+        users = max(len(each.layers) for each in self.slot.allocations)
+        return self.slot.grid.nbytes * (1 + 2 * _KEPT * (2 + users // SYMBOLS))
+
+    def received(self, design: Design, level_db: float) -> list[Equalized]:
+        formats = {name: core_of(design).formats[name] for name in RECEIVER_SIGNALS}
+        kept, key = self._fronts.get(level_db, {}), tuple(formats.values())
+        fronts = kept.get(key) or list(self._estimated(design, formats, level_db))
+        others = [pair for pair in kept.items() if pair[0] != key]
+        self._fronts[level_db] = dict([(key, fronts), *others][:_KEPT])
+        results = []
+        for sent, (uplink, data, counts) in zip(self.slot.sent, fronts, strict=True):
+            out, (symbols, subcarriers) = run_model(design, uplink, "fixed"), np.nonzero(data)
+            own = (subcarriers, symbols, slice(len(sent.modulation)))
+            llr, clipped = (
+                out.llr[own][..., : sent.bits.shape[-1]],
+                counts + Counter(out.saturations),
+            )
+            results.append(
+                Equalized(out.z[own], out.variance[own], llr, out.saturated[own], clipped)
+            )
+        return results
+
+    def _estimated(
+        self, design: Design, formats: dict[str, Format], level_db: float
+    ) -> Iterator[_Front]:
+        slot, active = self.slot, active_numbers(design, None)
+        words = slot.words(level_db)
+        for pilots in _pilots(slot):
+            arithmetic, own = BitTrue(formats), subcarriers_of(pilots.allocation)
+            front = estimate_allocation(
+                design,
+                arithmetic,
+                pilots,
+                words[..., own.start : own.stop],
+                slot.spacing_khz,
+                active,
+            )
+            yield front.uplink, front.data, arithmetic.saturations
+
+
+def _pilots(slot: Slot) -> list[Pilots]:
+    timing = slot.number, slot.spacing_khz, slot.first_crb
+    return [known_pilots(each, *timing) for each in slot.allocations]
 
 
 def with_known_channel(design: Design, slot: Slot) -> list[Equalized]:
