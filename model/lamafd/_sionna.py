@@ -12,7 +12,15 @@ from numpy.typing import NDArray
 
 from lamafd._arrays import Complexes, Reals
 from lamafd._clipping import Clipping
-from lamafd._equalize import Equalized, numbers, refuse, require_design, run_model, usable_cores
+from lamafd._equalize import (
+    Equalized,
+    numbers,
+    refuse,
+    require_channel,
+    require_design,
+    run_model,
+    usable_cores,
+)
 from lamafd._errors import LamafdError, Recurring, ScalingWarning, SingularChannel, unknown
 from lamafd._saturation import diagnose
 from lamafd._spec.coverage import require_hardware
@@ -38,7 +46,7 @@ def sionna_equalizer(design: Design) -> Callable[..., tuple[Any, Any]]:
     Where s is no multiple of the identity, each cluster whitens its own antennas.
     An idle layer's column of h is 0. A `ScalingWarning` tells when the formats spoil the result.
     """
-    require_design(design)
+    require_channel(require_design(design))
     require_hardware(design)
 
     def equalizer(
