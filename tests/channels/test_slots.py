@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy
 
+import lamafd
 from lamafd import Allocation, Design, LamafdError, Layer
 from lamafd._channels.multipath import TdlChannels
 from lamafd._commands.slot_options import slot_model, stimulus_model
@@ -127,6 +128,19 @@ def test_a_mixed_schedule_is_valid_and_has_every_kind_of_allocation():
     assert len({each.symbols for each in drawn}) > 10
     small = slot_model({}, DESIGN)
     assert [small.draw([1], number, 0.1).number for number in (0, 19, 20)] == [0, 19, 0]
+
+
+def test_a_schedule_file_sets_the_carrier_and_the_layers(tmp_path):
+    (tmp_path / "s.toml").write_text(
+        "slot = 9\nspacing_khz = 15\nfirst_crb = 7\n[[allocation]]\nfirst_prb = 1\nprbs = 1\n"
+        'dmrs_symbols = [3]\nport = [1, 2]\nmodulation = "qpsk"\nfrequency_offset = 150\n'
+    )
+    model = slot_model({"schedule": tmp_path / "s.toml", "channel": "tdla30"}, DESIGN)
+    slot = model.draw([1], 2, 1e-4)
+    (sent,) = slot.sent
+    assert sent.frequency_offset.tolist() == [150, 150]
+    (out,) = lamafd.receive(DESIGN, slot.words(), slot.allocations, 1, 15, 7)
+    assert out.z == pytest.approx(sent.symbols, abs=0.2)
 
 
 WIDE = [Allocation([Layer(0, "qpsk")], 2, [2])]

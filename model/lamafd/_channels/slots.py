@@ -82,7 +82,8 @@ class SlotModel:
             *[f"antenna correlation {correlation:g}"] * bool(correlation),
             *[f"user powers ±{self.power_spread_db:g} dB"] * bool(self.power_spread_db),
             f"offsets ±{1e6 * self.timing_offset:g} µs and ±{self.frequency_offset:g} Hz",
-            f"{self.spacing_khz} kHz, {self.scheduler.description}",
+            f"{self.spacing_khz} kHz",
+            self.scheduler.description,
         ]
         return "; ".join(notes)
 

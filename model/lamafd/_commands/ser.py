@@ -169,11 +169,7 @@ def ser(
         size = (own.antennas, own.users, grid and (own.prbs, own.modulation))
         models[size] = models.get(size) or stimulus_model(options, own)
         experiments.append(Experiment(curve, models[size], snrs, level))
-    channel = " / ".join(dict.fromkeys(each.channels.description for each in experiments))
-    if grid:
-        channel += f"; level {NOMINAL_DBFS + level:g} dBFS"
-    elif level:
-        channel += f"; level {level:+g} dB"
+    channel = _in_words([each.channels.description for each in experiments], grid, level)
     title = f"{title_of(list(designs.values()))}. Channel: {channel}"
     effort = Effort(errors, vectors, chosen_seed(options.get("seed")))
     path = None if out is None else Path(out)
@@ -218,6 +214,13 @@ def _takes_grid(designs: Sequence[Design], errors: int) -> bool:
             f"{option('errors')}. Set their length with {option('vectors')}."
         )
     return grid
+
+
+def _in_words(descriptions: Sequence[str], grid: bool, level: float) -> str:
+    if not grid:
+        return " / ".join(dict.fromkeys(descriptions)) + f"; level {level:+g} dB" * bool(level)
+    parts = dict.fromkeys(part for each in descriptions for part in each.split("; "))
+    return "; ".join([*parts, f"level {NOMINAL_DBFS + level:g} dBFS"])
 
 
 def _usual_snrs(designs: Sequence[Design], grid: bool) -> list[float]:

@@ -1,9 +1,9 @@
 """The stimulus of `ser` and `explore`: channel matrices, or slots for a design with a grid."""
 
 import os
-from collections.abc import Sequence
+import sys
+from collections.abc import Container, Sequence
 from pathlib import Path
-from typing import Any
 
 from lamafd._caller import caller, option, setting
 from lamafd._channels.drops import Reading, StoredDrops, load_drops
@@ -18,7 +18,7 @@ from lamafd._channels.scheduler import (
 )
 from lamafd._channels.slots import SlotModel
 from lamafd._channels.sources import IidChannels
-from lamafd._commands.arguments import PathLike, refusal
+from lamafd._commands.arguments import PathLike, path_text, refusal
 from lamafd._commands.options import (
     ChannelOptions,
     channel_model,
@@ -28,7 +28,8 @@ from lamafd._commands.options import (
     whole_range,
 )
 from lamafd._errors import LamafdError, unknown
-from lamafd._spec.allocation import PRB, Allocation, checked_schedule
+from lamafd._spec.allocation import Allocation, checked_schedule
+from lamafd._spec.allocation_file import read_schedule
 from lamafd._spec.design import MOST_PRBS, Design, core_of
 from lamafd._spec.schedule import MIXED
 
@@ -98,7 +99,7 @@ def slot_model(options: SlotOptions, design: Design, usual_prbs: int = USUAL_PRB
     return SlotModel(source, scheduler, design.antennas, late, shift, spread, **timing)
 
 
-def _refuse(options: SlotOptions, names: Any, reason: str) -> None:
+def _refuse(options: SlotOptions, names: Container[str], reason: str) -> None:
     for name in given(options):
         if name in names:
             raise LamafdError(f"{option(name)} {reason}")
@@ -149,7 +150,14 @@ def _fixed_schedule(
         return None, timing
     _refuse(options, ("layers",), f"is set by {option('schedule')}. Leave out one of them.")
     if isinstance(schedule, str | os.PathLike):
-        raise refusal("schedule", schedule, f"{MIXED}, or a list of Allocation")
-    if not (allocations := checked_schedule(design, schedule, 2 * PRB * MOST_PRBS)):
+        read = read_schedule(Path(path_text("schedule", schedule)))
+        schedule = read.allocations
+        timing = {
+            "spacing_khz": read.spacing_khz,
+            "first_slot": read.slot,
+            "first_crb": read.first_crb,
+        }
+    # The grid is made as wide as the schedule needs.
+    if not (allocations := checked_schedule(design, schedule, sys.maxsize)):
         raise refusal("schedule", schedule, "at least one allocation")
     return FixedSchedule(tuple(allocations)), timing
