@@ -8,6 +8,7 @@ import cocotb
 import numpy as np
 from cocotb.triggers import RisingEdge
 
+from lamafd._spec.chain import cluster_links
 from lamafd._spec.design import core_of
 from lamafd._spec.frames import link_beat_bits, port_kind, y_frame, z_frame
 from lamafd._spec.workload import cycles_per_vector
@@ -15,7 +16,7 @@ from lamafd._vectors.comparison import compare
 from lamafd._vectors.golden import read_golden
 from lamafd._vectors.hexfile import hex_lines, read_table
 from lamafd._verify.accuracy import measure_accuracy
-from lamafd._verify.cocotb_job import LINK_WIRES
+from lamafd._verify.cocotb_job import LINK_BUSES
 from rtl_tb.drivers.bench import SETTINGS, known
 from rtl_tb.drivers.ports import CoreDriver
 
@@ -36,15 +37,18 @@ def require_equal(outputs, golden=GOLDEN):
 
 def watched_links(dut):
     """Grows by the beats on all clusters' links in each cycle. A user's core may hide them."""
-    name, beats = LINK_WIRES[core_of(DESIGN).compact], []
-    valid, ready = (getattr(dut, f"{name}_{side}", None) for side in ("valid", "ready"))
+    bus, beats = LINK_BUSES[core_of(DESIGN).compact], []
+    links = [
+        [getattr(dut, f"{name}_{side}", None) for side in ("valid", "ready")]
+        for name in ([bus] if hasattr(dut, f"{bus}_valid") else cluster_links(DESIGN))
+    ]
 
     async def watch():
         while True:
             await RisingEdge(dut.ap_clk)
-            beats.append((known(valid) & known(ready)).bit_count())
+            beats.append(sum((known(valid) & known(ready)).bit_count() for valid, ready in links))
 
-    if valid is not None and ready is not None:
+    if all(wire is not None for link in links for wire in link):
         cocotb.start_soon(watch())
     return beats
 

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-LINK_WIRES = ("links", "frames")  # in lamafd_top: of the exact link, and of the compact one
+# An earlier release's lamafd_top has one bus for all exact links, or for all compact ones.
+LINK_BUSES = ("links", "frames")
 SETTINGS_VARIABLE = "LAMAFD_BENCH"
 
 
@@ -72,7 +73,9 @@ def _verilator_arguments(job: Job) -> list[str]:
     control, top = Path(job.work) / "ports.vlt", f'-module "{job.top}"'
     lines = ["`verilator_config", f'public_flat_rw {top} -port "*"']
     lines += [
-        f'public_flat_rd {top} -var "{n}_{side}"' for n in LINK_WIRES for side in ("valid", "ready")
+        f'public_flat_rd {top} -var "{n}_{side}"'
+        for n in ("link_*", *LINK_BUSES)
+        for side in ("valid", "ready")
     ]
     control.write_text("\n".join(lines) + "\n")
     return [
