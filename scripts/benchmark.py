@@ -3,7 +3,7 @@
     python scripts/benchmark.py [--vectors N] [--rounds N]
 
 Contestants take turns, and each keeps its best round, so that a noisy machine treats them alike.
-Needs the extra `benchmark`.
+One core is timed by processor time, and the gain from two by the wall clock. Needs the extra `benchmark`.
 """
 
 import argparse
@@ -85,13 +85,17 @@ def apytypes_gram(h: Array, h_bits: dict[str, Any], gram_bits: dict[str, Any]) -
     return rounded(fixed.hermitian_transpose() @ fixed, gram_bits).to_numpy()
 
 
-def best_times(contestants: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+def best_times(
+    contestants: dict[str, Callable[[], object]],
+    rounds: int,
+    clock: Callable[[], float] = time.process_time,
+) -> dict[str, float]:
     best = dict.fromkeys(contestants, np.inf)
     for _ in range(rounds):
         for name, contestant in contestants.items():
-            start = time.perf_counter()
+            start = clock()
             contestant()
-            best[name] = min(best[name], time.perf_counter() - start)
+            best[name] = min(best[name], clock() - start)
     return best
 
 
@@ -101,17 +105,18 @@ def compare_equalizers(equalizer: str, per_channel: int, vectors: int, rounds: i
     h, y, _ = draw(design, np.random.default_rng(0), vectors // per_channel, per_channel, N0)
     reference = lamafd.equalize(design, h[:2], y[:2], N0, arithmetic="float")
     np.testing.assert_allclose(PEERS[equalizer](h[:2], y[:2])[0].swapaxes(-1, -2), reference.z)
-    contestants: dict[str, Callable[[], object]] = {
-        **{f"{n}": partial(in_batches, equalizer, h, y, n) for n in (4, 8, 16, 32, 64, 256)},
-        **{f"jobs={n}": partial(lamafd.equalize, design, h, y, N0, jobs=n) for n in (1, 2)},
+    engine: dict[str, Callable[[], object]] = {
+        f"jobs={n}": partial(lamafd.equalize, design, h, y, N0, jobs=n) for n in (1, 2)
     }
-    times = best_times(contestants, rounds)
-    one, two = times.pop("jobs=1"), times.pop("jobs=2")
+    batches = {f"{n}": partial(in_batches, equalizer, h, y, n) for n in (4, 8, 16, 32, 64, 256)}
+    times = best_times({**batches, "jobs=1": engine["jobs=1"]}, rounds)
+    one, wall = times.pop("jobs=1"), best_times(engine, rounds, time.perf_counter)
     batch, micro = min(times, key=times.__getitem__), 1e6 / (len(h) * per_channel)
     print(
         f"{equalizer}, {per_channel} vectors a channel: lamafd {one * micro:.2f} µs a vector, "
         f"NumPy {times[batch] * micro:.2f} µs at {batch} channels a batch: "
-        f"{times[batch] / one:.1f} times. Two cores: {one / two:.2f} times one."
+        f"{times[batch] / one:.1f} times. "
+        f"Two cores: {wall['jobs=1'] / wall['jobs=2']:.2f} times one."
     )
     return one / len(h)
 

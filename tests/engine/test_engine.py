@@ -4,6 +4,7 @@ import platform
 import re
 import shutil
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -72,6 +73,9 @@ def rotated(design, uplink, leading):
 def assert_equal(results, model):
     for name in ("z", "variance", "llr", "saturated"):
         np.testing.assert_array_equal(getattr(results, name), getattr(model, name), strict=True)
+    for name in ("z", "llr"):  # 0 equals -0, but its sign would flip a hard decision
+        own, expected = (np.signbit(getattr(each, name).real) for each in (results, model))
+        np.testing.assert_array_equal(own, expected)
     assert {
         name: results.saturations.get(name, 0) for name in model.saturations
     } == model.saturations
@@ -84,19 +88,22 @@ def assert_equal(results, model):
     st.integers(1, 35),
     st.integers(-10, 60),
     st.integers(0, 1000),
+    st.booleans(),
 )
-@example(Design(), 14, 3, 0)
-@example(Design(antennas=1, users=1, clusters=1, word_length=15), 3, 0, 0)
-def test_random_designs_on_saturating_inputs(target, design, vectors, snr_db, seed):
+@example(Design(), 14, 3, 0, True)
+@example(Design(), 14, 3, 0, False)
+@example(Design(antennas=1, users=1, clusters=1, word_length=15), 3, 0, 0, True)
+def test_random_designs_on_hard_inputs(target, design, vectors, snr_db, seed, loud):
     assume(has_hardware(design))
     core = core_of(design)
     sent = draw(design, snr_db, channels=9, vectors=vectors, seed=seed)
-    sent.h[1] *= 8
-    sent.y[1] *= 8
+    if loud:  # then the channels in the other lanes lose their 16-bit products too
+        sent.h[1] *= 8
+        sent.y[1] *= 8
+        sent.h[4] = sent.y[4] = -1e30 - 1e30j
     sent.h[2] /= 30
     sent.h[3, ..., 0] = sent.n0[3] = 0
-    sent.h[4] = sent.y[4] = -1e30 - 1e30j
-    sent.y[5, 0, 0] = 0.49999999999999994 * core.formats["y"].lsb
+    sent.y[5, 0, -1] = (0.49999999999999994 - 2.5j) * core.formats["y"].lsb
     sent.h[6:8, ..., -1] = sent.h[6:8, ..., 0]
     sent.n0[7] = 0
     sent.h[8] *= np.geomspace(0.01, 3, design.users)
@@ -112,6 +119,26 @@ def test_random_designs_on_saturating_inputs(target, design, vectors, snr_db, se
     results = run.run_engine(build.load_engine(target), design, uplink, jobs=1)
     assume(results is not None)
     assert_equal(results, readable_model(design, uplink))
+
+
+@pytest.mark.parametrize("target", slow_except(TARGETS, build.NATIVE))
+@pytest.mark.parametrize("heard_by", [1, 19])
+def test_no_level_of_the_inputs_overflows_a_16_bit_product(target, heard_by):
+    """Equal entries make each sum as large as the bound on it."""
+    formats = {"h": "s18/13", "y": "s18/13", "gram": "s24/12", "mrc": "s24/12"}
+    design = Design(antennas=19, users=3, clusters=1, equalizer="lmmse", formats=formats)
+    levels = 2 ** np.arange(-0.5, 2.6, 0.25)  # 16 bits end at 4
+    for h_level, y_level in product(levels, levels[::3]):
+        h, y = np.zeros((19, 3), complex), np.zeros((3, 19), complex)
+        h[-heard_by:, -1], y[-1, -heard_by:] = -1j * h_level, -1j * y_level
+        uplink = Uplink(h, y, np.array(0.1), np.zeros(3, np.int64), (0,))
+        results = run.run_engine(build.load_engine(target), design, uplink, jobs=1)
+        assert_equal(results, readable_model(design, uplink))
+
+
+def test_the_callers_rounding_mode_is_kept():
+    run.run_engine(build.load_engine(), Design(), draw(Design(), 3, 1).uplink(Design()), jobs=1)
+    assert np.ones(1) - 1e-30 == 1
 
 
 @pytest.mark.parametrize("equalizer", INVERTING)
@@ -139,7 +166,7 @@ def test_a_receivers_default_formats_run_in_the_engine(equalizer, architecture, 
 
 
 @pytest.mark.parametrize("equalizer", ["lama-tracked", "lama-lmmse"])
-@pytest.mark.parametrize(("channels", "vectors"), [(1, 50), (7, 3), (20, 1)])
+@pytest.mark.parametrize(("channels", "vectors"), [(1, 50), (7, 3), (20, 1), (3, 2501)])
 def test_threads_change_nothing(monkeypatch, equalizer, channels, vectors):
     monkeypatch.setattr(run, "_LEAST_SHARE", 1)
     design = Design(antennas=12, users=5, word_length=5, equalizer=equalizer)

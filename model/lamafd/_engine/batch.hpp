@@ -11,25 +11,7 @@
 // A block is compiled as one function. Left to itself, the compiler stops inlining half way.
 #define LAMAFD_BLOCK __attribute__((flatten, noinline))
 
-constexpr int kLongestSegment = 64, kChunk = 2;  // in vectors
-
-// Fetches the next batch's inputs from memory, a cache line at a time, while the arithmetic runs.
-class Prefetcher {
- public:
-  void aim(const double* first, int64_t count) {
-    next_ = uintptr_t(first);
-    end_ = next_ + count * sizeof(double);
-  }
-
-  void step() {
-    if (next_ >= end_) return;
-    __builtin_prefetch(reinterpret_cast<const void*>(next_), 0, 2);
-    next_ += 64;
-  }
-
- private:
-  uintptr_t next_ = 0, end_ = 0;
-};
+constexpr int kLongestSegment = 64, kChunk = 4;  // in vectors
 
 // What an equalizer is given once for each batch. m follows for each chunk, by tile.
 struct Channel {
@@ -68,6 +50,7 @@ class Batch {
   // False when no vector is left. A lane without a segment repeats the first lane's.
   bool advance() {
     if (next_ == end_) return false;
+    prefetcher.restart();
     vectors = opening = 0;
     Lanes counted[kLongestSegment] = {};
     for (int lane = 0; lane < kLanes; ++lane) {
@@ -88,7 +71,7 @@ class Batch {
 
   // The number of a lane's vector n. A short segment repeats its last one.
   int64_t vector(int lane, int n) const {
-    return segments_[lane].first + std::min(n, segments_[lane].length - 1);
+    return segments_[lane].first + (n < segments_[lane].length ? n : segments_[lane].length - 1);
   }
 
   Flags* flags(int n) { return &flags_[n * users]; }
@@ -109,20 +92,16 @@ class Batch {
     const int chunk = count, each = users;
     Flags* own = flags(first);
     for (int vector = 0; vector < chunk; ++vector) {
+      prefetcher.step();
       for (int user = 0; user < each; ++user) step(Tile{vector, user, *own++}, *by_tile++...);
     }
-  }
-
-  void prefetch() {
-    next_h.step();
-    next_y.step();
   }
 
   const int users;
   int vectors = 0;           // of the longest segment
   Lanes opening = 0;         // a channel's saturations count in the lane with its first vector
   int first = 0, count = 0;  // the chunk's vectors
-  Prefetcher next_h, next_y;
+  Prefetcher prefetcher;
 
  private:
   struct Segment {

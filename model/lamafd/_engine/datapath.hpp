@@ -17,10 +17,15 @@ enum class Signal { LAMAFD_SIGNALS, count };
 constexpr int kSignals = int(Signal::count);
 constexpr char kSignalNames[] = LAMAFD_EXPANDED_TEXT(LAMAFD_SIGNALS);  // with ", " between them
 
-struct Format : Step {
-  double least = 0, most = 0;
-  bool joint = false;
+struct Format {
+  double lsb, per_lsb, half_lsb, huge, least, most, most_squared;
+  bool joint;
 };
+
+// With ties toward +infinity. Adding `huge` pushes out the bits below the LSB, under RoundingDown.
+inline Reals round_to(Reals x, const Format& format) {
+  return (x + format.half_lsb + format.huge) - format.huge;
+}
 
 // The saturations of one user, in each lane.
 struct Flags {
@@ -58,7 +63,9 @@ class Datapath {
       names.remove_prefix(std::min(names.size(), name.size() + 2));
       const double* limits = job.find<double>(name + ".limits");
       if (!limits) continue;
-      format = {Step(limits[0]), limits[1], limits[2], job.find<bool>(name + ".joint") != nullptr};
+      const double lsb = limits[0], least = limits[1], most = limits[2];
+      const bool joint = job.find<bool>(name + ".joint");
+      format = {lsb, 1 / lsb, lsb / 2, 0x1.8p52 * lsb, least, most, most * most, joint};
     }
   }
 
@@ -76,7 +83,7 @@ class Datapath {
   Complexes narrow(Complexes exact, Flags& flags) {
     const Format& f = format(kSignal);
     const Complexes z = {round_to(exact.re, f), round_to(exact.im, f)};
-    if (__builtin_expect(!beyond(larger_size(z.re, z.im), f.most), 1)) return z;
+    if (__builtin_expect(!beyond(squared_magnitude(z), f.most_squared), 1)) return z;
     return {clip<kSignal, kFlagged>(z.re, flags), clip<kSignal, kFlagged>(z.im, flags)};
   }
 
@@ -99,14 +106,8 @@ class Datapath {
   // An input's integers. NaN and infinity count as saturated, which tells the caller to look.
   template <Signal kSignal>
   Complexes quantise(Complexes input, Lanes counted) {
-    const Format& f = format(kSignal);
-    const Complexes z = {nearest_integer(input.re * f.per_lsb),
-                         nearest_integer(input.im * f.per_lsb)};
-    const double most = f.most * f.per_lsb;
-    if (__builtin_expect(!beyond(squared_magnitude(z), most * most), 1)) return z;
     Flags flags = {counted};
-    return {clip<kSignal, false>(z.re * f.lsb, flags) * f.per_lsb,
-            clip<kSignal, false>(z.im * f.lsb, flags) * f.per_lsb};
+    return narrow<kSignal, false>(input, flags) * all(format(kSignal).per_lsb);
   }
 
   // An entry of a table of 1/m. To compute it again is faster than to look it up in every lane.
@@ -133,6 +134,6 @@ class Datapath {
  private:
   const int index_bits_;
   const double half_index_;
-  Format formats_[kSignals];
+  Format formats_[kSignals] = {};
   int64_t counts_[kSignals] = {};
 };

@@ -26,7 +26,7 @@ void run(const Job& job, int64_t first, int64_t end, int64_t* counts) {
 
   while (batch.advance()) {
     inputs.open_batch();
-    fusion.choose(inputs.modulations());
+    fusion.open_batch(inputs.modulations());
     for (int e = 0; e < front.equalizers(); ++e) {
       equalizer.prepare(path, e, front.compute(path, e));
       for (int n = 0; n < batch.vectors; n += kChunk) {
@@ -41,8 +41,8 @@ void run(const Job& job, int64_t first, int64_t end, int64_t* counts) {
   path.add_counts(counts);
 }
 
-void run_algorithm(std::string_view algorithm, const Job& job, int64_t first, int64_t end,
-                   int64_t* counts) {
+__attribute__((noinline)) void run_algorithm(std::string_view algorithm, const Job& job,
+                                             int64_t first, int64_t end, int64_t* counts) {
   if (algorithm == "lama") return run<Lama>(job, first, end, counts);
   if (algorithm == "lmmse" || algorithm == "zf") return run<Lmmse>(job, first, end, counts);
   if (algorithm == "lama_lmmse") return run<LamaLmmse>(job, first, end, counts);
@@ -58,6 +58,7 @@ extern "C" const char* lamafd_signals() { return kSignalNames; }
 extern "C" const char* lamafd_run(const char* algorithm, const char* labels, void* const* addresses,
                                   int64_t first, int64_t end, int64_t* counts) {
   try {
+    const RoundingDown rounding;
     const Job job(labels, addresses);
     run_algorithm(algorithm, job, first, end, counts);
     return nullptr;

@@ -87,8 +87,7 @@ class Factoriser {
           row[j] =
               path.narrow<Signal::factor>(plus_product(row[j], minus_ratio, pivot_row[j]), flags);
         }
-        batch_.prefetch();
-        batch_.prefetch();
+        batch_.prefetcher.step();
       }
     }
     factor.broken = flags.saturated;

@@ -38,15 +38,6 @@ class Front {
   const Complexes* mrc() const { return total_.mrc[0] + batch_.first * batch_.users; }
 
  private:
-  template <class Width>
-  struct Operands {
-    Operands(const Batch& batch, int antennas)
-        : h(batch.users, antennas), y(batch.longest(), antennas) {}
-
-    Matrix<typename Width::Left> h;
-    Matrix<typename Width::Right> y;
-  };
-
   struct Products {
     explicit Products(const Batch& batch)
         : gram(batch.users, batch.users), mrc(1, batch.longest() * batch.users) {}
@@ -56,13 +47,10 @@ class Front {
 
   void cluster(Datapath& path, int c, Products& out) {
     const Antennas own = {int(firsts_[c]), int(sizes_[c])};
-    const Short::Bounds h = inputs_.read_h<Short>(path, own, false, short_.h);
-    const Short::Bounds y = inputs_.read_y<Short>(path, own, false, short_.y);
-    if (Short::holds(h, h) && Short::holds(h, y)) {
+    if (inputs_.read(path, own, short_)) {
       products(path, short_, own.count, out);
     } else {
-      inputs_.read_h<Long>(path, own, true, long_.h);
-      inputs_.read_y<Long>(path, own, true, long_.y);
+      inputs_.read(path, own, long_);
       products(path, long_, own.count, out);
     }
     if (pd_ && link_.used()) send(path, out);
@@ -75,7 +63,7 @@ class Front {
     const int users = batch_.users;
     const double h_lsb = path.format(Signal::h).lsb, y_lsb = path.format(Signal::y).lsb;
     multiply<Sum, Width::kRows, Shape::hermitian>(
-        users, users, antennas,
+        batch_.prefetcher, users, users, antennas,
         [&](Sum sum, int i, int j, int b) {
           return Width::plus(sum, in.h[i][b], Width::right(in.h[j][b]));
         },
@@ -84,15 +72,13 @@ class Front {
           const Complexes exact = Width::value(sum) * all(h_lsb * h_lsb);
           out.gram[i][j] = path.narrow<Signal::gram>(exact, gram_flags_[i]);
           if (j < i) out.gram[j][i] = path.narrow<Signal::gram>(conjugate(exact), gram_flags_[j]);
-          batch_.prefetch();
         });
     multiply<Sum, Width::kRows>(
-        users, batch_.vectors, antennas,
+        batch_.prefetcher, users, batch_.vectors, antennas,
         [&](Sum sum, int u, int n, int b) { return Width::plus(sum, in.h[u][b], in.y[n][b]); },
         [&](int u, int n, Sum sum) {
           const Complexes exact = Width::value(sum) * all(h_lsb * y_lsb);
           out.mrc[0][n * users + u] = path.narrow<Signal::mrc>(exact, batch_.flags(n)[u]);
-          batch_.prefetch();
         });
   }
 

@@ -22,7 +22,12 @@ class Fusion {
         votes_(1, batch.longest() * batch.users),
         outputs_(batch.users * bits_ + batch.users) {}
 
-  void choose(const Words* modulations) {
+  void open_batch(const Words* modulations) {
+    const int64_t first = batch_.vector(0, 0) * batch_.users,
+                  count = kLanes * batch_.vectors * batch_.users;
+    batch_.prefetcher.add(z_, 2 * first, 2 * count);
+    batch_.prefetcher.add(variance_, first, count);
+    batch_.prefetcher.add(llr_, bits_ * first, bits_ * count);
     for (int u = 0; u < batch_.users; ++u) {
       const Words codes = modulations[u];
       constellations_[u] = {by_lane<Reals>([&](int lane) { return 1 << codes[lane]; }),
@@ -55,12 +60,13 @@ class Fusion {
       const auto rows = [&](double* array, int each) {
         return Rows([&](int lane) { return array + batch_.vector(lane, n) * users * each; });
       };
+      batch_.prefetcher.step();
       const Vote* own = votes(n);
       Flags* flags = batch_.flags(n);
       for (int u = 0; u < users; ++u) {
         divide(path, own[u], flags[u], out + 2 * u, out[2 * users + u]);
-        batch_.prefetch();
       }
+      batch_.prefetcher.step();
       rows(z_, 2).write(out, 2 * users);
       rows(variance_, 1).write(out + 2 * users, users);
       for (int u = 0; u < users; ++u)

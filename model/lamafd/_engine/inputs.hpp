@@ -8,6 +8,16 @@ struct Antennas {
   int first, count;
 };
 
+// One cluster's integers. H has a row for each user, and y for each vector.
+template <class Width>
+struct Operands {
+  Operands(const Batch& batch, int antennas)
+      : h(batch.users, antennas), y(batch.longest(), antennas) {}
+
+  Matrix<typename Width::Left> h;
+  Matrix<typename Width::Right> y;
+};
+
 class Inputs {
  public:
   Inputs(const Job& job, Batch& batch)
@@ -17,7 +27,12 @@ class Inputs {
         y_(job.array<double>("y")),
         n0_(job.array<double>("n0")),
         codes_(job.array<int8_t>("modulation")),
-        modulations_(batch.users) {}
+        modulations_(batch.users),
+        places_(antennas_ * batch.users) {
+    for (int antenna = 0, i = 0; antenna < antennas_; ++antenna) {
+      for (int user = 0; user < batch.users; ++user) places_[i++] = {antenna, user};
+    }
+  }
 
   void open_batch() {
     const int users = batch_.users;
@@ -27,8 +42,8 @@ class Inputs {
     }
     const int64_t channel = batch_.channel(kLanes - 1) + 1, channels = channel - batch_.channel(0);
     const int64_t vector = batch_.vector(kLanes - 1, batch_.vectors) + 1;
-    batch_.next_h.aim(h_ + 2 * antennas_ * users * channel, 2 * antennas_ * users * channels);
-    batch_.next_y.aim(y_ + 2 * antennas_ * vector, 2 * antennas_ * kLanes * batch_.vectors);
+    batch_.prefetcher.add(y_, 2 * antennas_ * vector, 2 * antennas_ * kLanes * batch_.vectors);
+    batch_.prefetcher.add(h_, 2 * antennas_ * users * channel, 2 * antennas_ * users * channels);
   }
 
   // Already in its format.
@@ -38,51 +53,62 @@ class Inputs {
 
   const Words* modulations() const { return modulations_.data(); }
 
-  // Gives a row for each user. Saturations are counted unless `again`.
-  template <class Width>
-  LAMAFD_BLOCK Short::Bounds read_h(Datapath& path, Antennas own, bool again,
-                                    Matrix<typename Width::Left>& matrix) const {
+  // False, with nothing counted, if a value may saturate or is too large for these operands.
+  LAMAFD_BLOCK bool read(const Datapath& path, Antennas own, Operands<Short>& out) const {
     const int users = batch_.users;
-    const Lanes counted = again ? 0 : batch_.opening;
-    const Rows rows([&](int lane) { return h_ + 2 * antennas_ * users * batch_.channel(lane); });
-    Short::Bounds bounds = {};
-    for (int antenna = 0; antenna < own.count; ++antenna) {
-      Reals peak = {};
-      rows.read(int64_t{own.first + antenna} * users, users, [&](int user, Complexes input) {
-        const Complexes h = path.quantise<Signal::h>(input, counted);
-        peak = at_least(peak, squared_magnitude(h));
-        matrix[user][antenna] = Width::left(h);
-      });
-      bounds = {at_least(bounds.peak, peak), bounds.energy + peak};
+    const Format &h = path.format(Signal::h), &y = path.format(Signal::y);
+    if (own.count < kLanes) return false;
+    h_rows().read_pairs(own.first * users, own.count * users, h.per_lsb, [&](int i, Words pairs) {
+      const auto [antenna, user] = places_[i];
+      out.h[user][antenna] = Short::left({pairs});
+      if (i % 32 == 0) batch_.prefetcher.step();
+    });
+    for (int n = 0; n < batch_.vectors; ++n) {
+      Short::Right* row = out.y[n];
+      y_rows(n).read_pairs(own.first, own.count, y.per_lsb,
+                           [&](int i, Words pairs) { row[i] = {pairs}; });
+      batch_.prefetcher.step();
     }
-    return bounds;
+    const Short::Bounds of_h = Short::bounds(out.h, users, own.count);
+    const Short::Bounds of_y = Short::bounds(out.y, batch_.vectors, own.count);
+    const auto fits = [](const Short::Bounds& bounds, const Format& format) {
+      const double most = format.most * format.per_lsb;
+      return !beyond(bounds.peak, 0.99 * most * most);
+    };
+    return fits(of_h, h) && fits(of_y, y) && Short::holds(of_h, of_h) && Short::holds(of_h, of_y);
   }
 
-  // Gives a row for each vector.
-  template <class Width>
-  LAMAFD_BLOCK Short::Bounds read_y(Datapath& path, Antennas own, bool again,
-                                    Matrix<typename Width::Right>& matrix) const {
-    Short::Bounds bounds = {};
+  LAMAFD_BLOCK void read(Datapath& path, Antennas own, Operands<Long>& out) const {
+    const int users = batch_.users;
+    h_rows().read(own.first * users, own.count * users, [&](int i, Complexes input) {
+      const auto [antenna, user] = places_[i];
+      out.h[user][antenna] = path.quantise<Signal::h>(input, batch_.opening);
+    });
     for (int n = 0; n < batch_.vectors; ++n) {
-      const Lanes counted = again ? 0 : batch_.flags(n)->counted;
-      const Rows rows([&](int lane) { return y_ + 2 * antennas_ * batch_.vector(lane, n); });
-      Reals energy = {};
-      rows.read(own.first, own.count, [&](int antenna, Complexes input) {
-        const Complexes y = path.quantise<Signal::y>(input, counted);
-        bounds.peak = at_least(bounds.peak, squared_magnitude(y));
-        energy += squared_magnitude(y);
-        matrix[n][antenna] = Width::right(y);
+      y_rows(n).read(own.first, own.count, [&](int i, Complexes input) {
+        out.y[n][i] = path.quantise<Signal::y>(input, batch_.flags(n)->counted);
       });
-      bounds.energy = at_least(bounds.energy, energy);
     }
-    return bounds;
   }
 
  private:
+  struct Place {
+    int antenna, user;
+  };
+
+  Rows h_rows() const {
+    return Rows([&](int lane) { return h_ + 2 * antennas_ * batch_.users * batch_.channel(lane); });
+  }
+
+  Rows y_rows(int n) const {
+    return Rows([&](int lane) { return y_ + 2 * antennas_ * batch_.vector(lane, n); });
+  }
+
   Batch& batch_;
   const int64_t antennas_;
   double *const h_, *const y_;
   const double* const n0_;
   const int8_t* const codes_;
   std::vector<Words> modulations_;
+  std::vector<Place> places_;  // of each entry of H, to spare a division
 };

@@ -78,7 +78,6 @@ class Lama {
             state.damped_v = Complexes{};
             state.damped_interference = scales.interference;
           }
-          batch_.prefetch();
         },
         mrcs, states_.data(), estimates);
   }
@@ -109,9 +108,8 @@ class Lama {
           }
           const Reals noise = scales[at.user].noise;
           estimate.rho = path.narrow<Signal::tau>(noise + interference, at.flags);
-          batch_.prefetch();
         },
-        cancelling_.w_var(), states, estimates);
+        cancelling_.w_var(path), states, estimates);
     batch_.pass(
         [&](Tile at, Equalized& estimate) {
           estimate.rho = path.inverse<Signal::rho, false>(estimate.rho, at.flags);

@@ -51,7 +51,7 @@ class LamaLmmse {
           const Reals interference = path.narrow<Signal::interference>(w_var, out.flags);
           out.excess = path.narrow<Signal::excess, false>(2 * interference, out.flags);
         },
-        cancelling_.w_var(), refined_.data());
+        cancelling_.w_var(path), refined_.data());
   }
 
   LAMAFD_BLOCK void mix(Datapath& path, Equalized* estimates) {

@@ -37,7 +37,7 @@ class Lmmse {
         },
         mrcs);
     multiply<Complexes, Long::kRows, Shape::lower>(
-        users, batch_.count, users,
+        batch_.prefetcher, users, batch_.count, users,
         [&](Complexes sum, int i, int n, int j) {
           return plus_product(sum, inverse[i][j], scaled_[n][j]);
         },
@@ -45,10 +45,9 @@ class Lmmse {
           Flags& flags = batch_.tile(n, i).flags;
           const Complexes exact = path.narrow<Signal::forward>(sum, flags) * own[i].per_pivot;
           quotients_[n][i] = path.narrow<Signal::quotient>(exact, flags);
-          batch_.prefetch();
         });
     multiply<Complexes, Long::kRows, Shape::upper>(
-        users, batch_.count, users,
+        batch_.prefetcher, users, batch_.count, users,
         [&](Complexes sum, int j, int n, int i) {
           return Long::plus(sum, inverse[i][j], quotients_[n][i]);
         },
@@ -58,7 +57,6 @@ class Lmmse {
           const Complexes biased = path.narrow<Signal::biased>(sum * own[j].scale, flags);
           estimates[n * users + j] = {path.narrow<Signal::z>(biased * user.unbias, flags),
                                       user.rho};
-          batch_.prefetch();
         });
   }
 

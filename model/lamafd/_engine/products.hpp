@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "prefetcher.hpp"
 #include "simd.hpp"
 
 // Its entries start undefined, so a matrix that is never used costs no memory. Rows are an odd
@@ -35,11 +36,11 @@ struct Short {
 
   static Right right(Complexes z) { return {pair(words_of(z.re), words_of(z.im))}; }
   static Right right(const Left& entry) { return entry.plain; }
-  static Left left(Complexes z) { return {right(z), {pair(-words_of(z.im), words_of(z.re))}}; }
+  static Left left(Right z) { return {z, {pair(-(z.pairs >> 16), z.pairs)}}; }
   static Complexes value(Sum sum) { return {reals_of(sum, 0), reals_of(sum, 1)}; }
 
   static Sum plus(Sum sum, const Left& a, Right b) {
-    return plus_pair_products(sum, load<WideWords>(&a), doubled(b.pairs));
+    return plus_pair_products(sum, in_register(load<WideWords>(&a)), doubled(b.pairs));
   }
 
   // Bounds on an operand's squared magnitudes: of one entry, and of their sum over the terms.
@@ -47,9 +48,35 @@ struct Short {
     Reals peak, energy;
   };
 
+  // Of any row. Floats are precise enough for the margin that `holds` leaves.
+  template <class Entry>
+  static Bounds bounds(const Matrix<Entry>& matrix, int rows, int columns) {
+    typedef float Floats __attribute__((vector_size(LAMAFD_BYTES)));
+    WideWords peak = {};  // floats above 0 are ordered as their bits are
+    Floats most = {};
+    for (int top = 0; top < rows; top += 2) {
+      const Entry *upper = matrix[top], *lower = matrix[top + 1 < rows ? top + 1 : top];
+      Floats energy = {};
+      for (int j = 0; j < columns; ++j) {
+        const WideWords z = joined(load<Words>(&upper[j]), load<Words>(&lower[j]));
+        // Only 2^31 overflows, and keeps its magnitude.
+        const Floats signed_power =
+            __builtin_convertvector(plus_pair_products(WideWords{}, z, z), Floats);
+        const WideWords power = WideWords(signed_power) & INT32_MAX;
+        peak = peak > power ? peak : power;
+        energy += Floats(power);
+      }
+      most = most > energy ? most : energy;
+    }
+    const auto larger_half = [](Floats x) {
+      return by_lane<Reals>([&](int lane) { return std::max(x[lane], x[lane + kLanes]); });
+    };
+    return {larger_half(Floats(peak)), larger_half(most)};
+  }
+
   // By the Cauchy-Schwarz inequality, no sum exceeds the root of the energies' product.
   static bool holds(const Bounds& a, const Bounds& b) {
-    return !beyond(at_least(a.peak, b.peak), 0x1p30 - 1) && !beyond(a.energy * b.energy, 0x1.fp61);
+    return !beyond(at_least(a.peak, b.peak), 0x1.fp29) && !beyond(a.energy * b.energy, 0x1.fp61);
   }
 
  private:
@@ -63,9 +90,8 @@ struct Long {
   static constexpr int kRows = 2;
 
   static Complexes right(Complexes z) { return z; }
-  static Complexes left(Complexes z) { return z; }
   static Complexes value(Complexes sum) { return sum; }
-  static Sum plus(Sum sum, Left a, Right b) { return plus_product(sum, conjugate(a), b); }
+  static Sum plus(Sum sum, Left a, Right b) { return plus_conjugate_product(sum, a, b); }
 };
 
 // `lower` and `upper` describe the left matrix, which must be 0 next to its diagonal. Of a
@@ -76,7 +102,7 @@ enum class Shape { full, lower, upper, hermitian };
 // The sums of a block of kRows x 2 stay in registers, and share the loads of their operands. A
 // block that overhangs an edge repeats its first row or column.
 template <class Sum, int kRows, Shape kShape = Shape::full, class Add, class Done>
-inline void multiply(int rows, int columns, int terms, Add add, Done done) {
+inline void multiply(Prefetcher& prefetcher, int rows, int columns, int terms, Add add, Done done) {
   constexpr int kColumns = 2;
   for (int top = 0; top < rows; top += kRows) {
     const int bottom = std::min(top + kRows, rows);
@@ -84,6 +110,7 @@ inline void multiply(int rows, int columns, int terms, Add add, Done done) {
               end = kShape == Shape::lower ? bottom : terms;
     const int right = kShape == Shape::hermitian ? bottom : columns;
     for (int left = 0; left < right; left += kColumns) {
+      prefetcher.step();
       int is[kRows], ns[kColumns];
       for (int k = 0; k < kRows; ++k) is[k] = top + k < rows ? top + k : top;
       for (int k = 0; k < kColumns; ++k) ns[k] = left + k < columns ? left + k : left;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cfenv>
 #include <cstdint>
 #include <cstring>
 
@@ -26,6 +27,17 @@ typedef int32_t Words __attribute__((vector_size(LAMAFD_BYTES / 2)));
 typedef int32_t WideWords __attribute__((vector_size(LAMAFD_BYTES)));  // two Words, end to end
 
 using Lanes = uint16_t;  // a bit for each lane
+
+// While it lives, this thread's arithmetic rounds toward -infinity, which the engine relies on to
+// round to a format. One side effect: a difference of equal values is -0.
+class RoundingDown {
+ public:
+  RoundingDown() { std::fesetround(FE_DOWNWARD); }
+  ~RoundingDown() { std::fesetround(before_); }
+
+ private:
+  const int before_ = std::fegetround();
+};
 
 template <class Vector, class T>
 inline Vector load(const T* from) {
@@ -60,6 +72,13 @@ typedef decltype(LAMAFD_X86(set1_epi32)(0)) Register;
 inline Reals at_least(Reals x, Reals least) { return LAMAFD_X86(max_pd)(x, least); }
 inline Reals at_most(Reals x, Reals most) { return LAMAFD_X86(min_pd)(x, most); }
 
+// Keeps the compiler from loading a value again for each of its uses.
+template <class Vector>
+inline Vector in_register(Vector x) {
+  asm("" : "+v"(x));
+  return x;
+}
+
 // Each word is two 16-bit numbers. Adds the products of the low and of the high ones.
 inline WideWords plus_pair_products(WideWords sum, WideWords a, WideWords b) {
 #if defined(__AVX512VNNI__) && LAMAFD_BYTES == 64
@@ -74,6 +93,11 @@ inline WideWords plus_pair_products(WideWords sum, WideWords a, WideWords b) {
 inline Reals at_least(Reals x, Reals least) { return x > least ? x : least; }
 inline Reals at_most(Reals x, Reals most) { return x < most ? x : most; }
 
+template <class Vector>
+inline Vector in_register(Vector x) {
+  return x;
+}
+
 inline WideWords plus_pair_products(WideWords sum, WideWords a, WideWords b) {
   const auto low = [](WideWords x) { return ((x & 0xffff) ^ 0x8000) - 0x8000; };
   return sum + low(a) * low(b) + (a >> 16) * (b >> 16);
@@ -81,34 +105,16 @@ inline WideWords plus_pair_products(WideWords sum, WideWords a, WideWords b) {
 
 #endif
 
-// A power of two to round to. Adding `huge` pushes out the bits below it.
-struct Step {
-  explicit Step(double size = 1)
-      : lsb(size), per_lsb(1 / size), half(size / 2), huge(0x1.8p52 * size) {}
-
-  double lsb, per_lsb, half, huge;
-};
-
-// Each width of register has these in its own way. Ties round toward +infinity.
-//   nearest_integer(x)    of any double
-//   round_to(x, step)     of a fixed-point value, which is short enough to add half a step exactly
+// Each width of register has these in its own way:
 //   differing(a, b)       the lanes in which they differ
 //   beyond(x, limit)      whether any lane is above the limit, or NaN
-//   larger_size(a, b)     the larger magnitude
+//   joined(low, high)     end to end
 //   doubled(words)        the same in both halves
 //   reals_of(wide, half)  one half
+//   floors(a, b)          as 32-bit integers, end to end; the least of them for NaN or overflow
+//   halved(wide)          each integer saturated to 16 bits
 //   transpose(rows)       of kLanes registers
 #if LAMAFD_BYTES == 64
-
-constexpr int kDown = _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC;
-
-inline Reals nearest_integer(Reals x) {
-  return _mm512_roundscale_pd(_mm512_add_round_pd(x, all(0.5), kDown), kDown);
-}
-
-inline Reals round_to(Reals x, const Step& step) {
-  return _mm512_add_round_pd(x + step.half, all(step.huge), kDown) - step.huge;
-}
 
 inline Lanes differing(Reals a, Reals b) {
   __mmask8 lanes = _mm512_cmp_pd_mask(a, b, _CMP_NEQ_UQ);
@@ -117,7 +123,10 @@ inline Lanes differing(Reals a, Reals b) {
 }
 
 inline bool beyond(Reals x, double limit) { return _mm512_cmp_pd_mask(x, all(limit), _CMP_NLE_UQ); }
-inline Reals larger_size(Reals a, Reals b) { return _mm512_range_pd(a, b, 0b1011); }
+inline WideWords joined(Words low, Words high) {
+  return WideWords(_mm512_inserti64x4(_mm512_castsi256_si512(__m256i(low)), __m256i(high), 1));
+}
+
 inline WideWords doubled(Words words) { return WideWords(_mm512_broadcast_i64x4(__m256i(words))); }
 
 inline Reals reals_of(WideWords wide, int half) {
@@ -125,6 +134,12 @@ inline Reals reals_of(WideWords wide, int half) {
   return _mm512_cvtepi32_pd(half ? _mm512_extracti64x4_epi64(both, 1)
                                  : _mm512_castsi512_si256(both));
 }
+
+inline WideWords floors(Reals a, Reals b) {
+  return joined(Words(_mm512_cvtpd_epi32(a)), Words(_mm512_cvtpd_epi32(b)));
+}
+
+inline Words halved(WideWords wide) { return Words(_mm512_cvtsepi32_epi16(Register(wide))); }
 
 inline void transpose(Reals (&rows)[kLanes]) {
   Reals pairs[kLanes], fours[kLanes];
@@ -144,19 +159,14 @@ inline void transpose(Reals (&rows)[kLanes]) {
 
 #elif LAMAFD_BYTES == 32
 
-inline Reals nearest_integer(Reals x) {
-  return _mm256_floor_pd(_mm256_floor_pd(2 * x) * 0.5 + 0.5);
-}
-
-inline Reals round_to(Reals x, const Step& step) {
-  return _mm256_floor_pd(x * step.per_lsb + 0.5) * step.lsb;
-}
-
 inline Lanes differing(Reals a, Reals b) { return _mm256_movemask_pd(Reals(a != b)); }
 inline bool beyond(Reals x, double limit) {
   return _mm256_movemask_pd(_mm256_cmp_pd(x, all(limit), _CMP_NLE_UQ));
 }
-inline Reals larger_size(Reals a, Reals b) { return at_least(magnitude(a), magnitude(b)); }
+inline WideWords joined(Words low, Words high) {
+  return WideWords(_mm256_set_m128i(__m128i(high), __m128i(low)));
+}
+
 inline WideWords doubled(Words words) {
   return WideWords(_mm256_broadcastsi128_si256(__m128i(words)));
 }
@@ -165,6 +175,15 @@ inline Reals reals_of(WideWords wide, int half) {
   const Register both = Register(wide);
   return _mm256_cvtepi32_pd(half ? _mm256_extracti128_si256(both, 1)
                                  : _mm256_castsi256_si128(both));
+}
+
+inline WideWords floors(Reals a, Reals b) {
+  return joined(Words(_mm256_cvtpd_epi32(a)), Words(_mm256_cvtpd_epi32(b)));
+}
+
+inline Words halved(WideWords wide) {
+  const Register both = Register(wide);
+  return Words(_mm_packs_epi32(_mm256_castsi256_si128(both), _mm256_extracti128_si256(both, 1)));
 }
 
 inline void transpose(Reals (&rows)[kLanes]) {
@@ -181,20 +200,27 @@ inline void transpose(Reals (&rows)[kLanes]) {
 
 #else
 
-// The sum rounds ties to even, so those that went down are raised.
-inline Reals round_to(Reals x, const Step& step) {
-  const Reals nearest = (x + step.huge) - step.huge;
-  return nearest + only(x - nearest == step.half, all(step.lsb));
-}
-
-inline Reals nearest_integer(Reals x) { return round_to(x, Step(1)); }
 inline Lanes differing(Reals a, Reals b) { return (a[0] != b[0]) | (a[1] != b[1]) << 1; }
 inline bool beyond(Reals x, double limit) { return !(x[0] <= limit && x[1] <= limit); }
-inline Reals larger_size(Reals a, Reals b) { return at_least(magnitude(a), magnitude(b)); }
-inline WideWords doubled(Words words) { return WideWords{words[0], words[1], words[0], words[1]}; }
+inline WideWords joined(Words low, Words high) {
+  return WideWords{low[0], low[1], high[0], high[1]};
+}
+inline WideWords doubled(Words words) { return joined(words, words); }
 
 inline Reals reals_of(WideWords wide, int half) {
   return Reals{double(wide[2 * half]), double(wide[2 * half + 1])};
+}
+
+inline WideWords floors(Reals a, Reals b) {
+  const auto floor = [](Reals x) {
+    return words_of(magnitude(x) < 0x1p31 ? (x + 0x1.8p52) - 0x1.8p52 : all(-0x1p31));
+  };
+  return joined(floor(a), floor(b));
+}
+
+inline Words halved(WideWords wide) {
+  const WideWords x = wide < -0x8000 ? -0x8000 : wide > 0x7fff ? 0x7fff : wide;
+  return Words{x[1], x[3]} << 16 | (Words{x[0], x[2]} & 0xffff);
 }
 
 inline void transpose(Reals (&rows)[kLanes]) {
@@ -217,10 +243,20 @@ inline Complexes operator-(Complexes a, Complexes b) { return {a.re - b.re, a.im
 inline Complexes operator*(Complexes a, Complexes b) {
   return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
+inline Complexes in_register(Complexes z) { return {in_register(z.re), in_register(z.im)}; }
 inline Complexes conjugate(Complexes z) { return {z.re, -z.im}; }
 inline Reals squared_magnitude(Complexes z) { return z.re * z.re + z.im * z.im; }
 
 // sum + a b, in an order that makes four fused multiply-adds of it.
 inline Complexes plus_product(Complexes sum, Complexes a, Complexes b) {
+  a = in_register(a);
+  b = in_register(b);
   return {sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+}
+
+// sum + conj(a) b
+inline Complexes plus_conjugate_product(Complexes sum, Complexes a, Complexes b) {
+  a = in_register(a);
+  b = in_register(b);
+  return {sum.re + a.re * b.re + a.im * b.im, sum.im + a.re * b.im - a.im * b.re};
 }
