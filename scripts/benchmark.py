@@ -3,7 +3,8 @@
     python scripts/benchmark.py [--vectors N] [--rounds N]
 
 Contestants take turns, and each keeps its best round, so that a noisy machine treats them alike.
-One core is timed by processor time, and the gain from two by the wall clock. Needs the extra `benchmark`.
+One core is timed by processor time, and the gain from two by the wall clock.
+Needs the extra `benchmark`.
 """
 
 import argparse
