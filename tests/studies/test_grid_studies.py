@@ -119,6 +119,7 @@ def test_measured_formats_hold_the_estimators_signals():
     slot = model.draw([2], 0, 0.025)
     before, after = (received(each, slot, "fixed")[0].saturations for each in (tight, mended))
     assert before["averaged"]
+    assert formats["gram"].fraction == core_of(DESIGN).formats["gram"].fraction
     assert not any(after.get(name) for name in RECEIVER_SIGNALS)
 
 

@@ -19,6 +19,7 @@ from lamafd._spec.signals import MIN_WIDTH, RECEIVER_SIGNALS, SIGNALS
 from lamafd._studies.slot_runs import received
 
 _VALUES = 500_000  # of H, at each SNR: every signal is kept, which takes memory
+_NEEDS_ITS_PEAK = (*INPUTS, "rho", *RECEIVER_SIGNALS)  # although it raises no flag
 _SLOTS = 4  # of each schedule, at each SNR
 
 
@@ -31,7 +32,7 @@ def measured_formats(
 ) -> dict[str, Format]:
     """The design's formats, with the integer bits that its signals' peaks need."""
     core = core_of(design)
-    roomy = {name: _with_headroom(name, fmt) for name, fmt in core.formats.items()}
+    roomy = {name: _with_headroom(name, fmt, core.grid) for name, fmt in core.formats.items()}
     peaks = dict.fromkeys(core.formats, 0.0)
     for snr_db, level_db in product({min(snrs_db), max(snrs_db)}, levels_db):
         for path, values in _traced(design, roomy, channels, snr_db, seed, level_db):
@@ -43,17 +44,12 @@ def measured_formats(
         integer = math.floor(math.log2(peaks[name])) + 1 if peaks[name] else fmt.integer
         if _keeps_integer_bits(name) or name == "loading":  # which is anywhere below 1
             integer = fmt.integer
-        elif not SIGNALS[name].flagged and name not in (
-            *INPUTS,
-            "rho",
-            *RECEIVER_SIGNALS,
-        ):  # it saturates by design
+        elif not SIGNALS[name].flagged and name not in _NEEDS_ITS_PEAK:  # it saturates by design
             integer = min(integer, fmt.integer)
         else:  # the search has more draws than these
             integer += name != "n0"
-        width = int(
-            np.clip(fmt.signed + integer + fmt.fraction, MIN_WIDTH, SIGNALS[name].most_bits)
-        )
+        most = SIGNALS[name].widest(core.grid)
+        width = int(np.clip(fmt.signed + integer + fmt.fraction, MIN_WIDTH, most))
         formats[name] = Format(fmt.signed, width, width - fmt.signed - integer)
     return formats
 
@@ -98,11 +94,11 @@ def _keeps_integer_bits(name: str) -> bool:
     return SIGNALS[name].table_address or SIGNALS[name].whole or SIGNALS[name].mantissa
 
 
-def _with_headroom(name: str, fmt: Format) -> Format:
+def _with_headroom(name: str, fmt: Format, grid: bool) -> Format:
     if _keeps_integer_bits(name):
         return fmt
+    most = SIGNALS[name].widest(grid)
     # These two grow with the SNR. The others keep their fraction bits, or ρ could not grow.
-    most = SIGNALS[name].most_bits
     more = 6 if name in ("rho", "weighted") else min(3, most - fmt.width)
     width = min(fmt.width + more, most)
     return Format(fmt.signed, width, fmt.fraction + width - fmt.width - more)
