@@ -136,6 +136,16 @@ def test_no_level_of_the_inputs_overflows_a_16_bit_product(target, heard_by):
         assert_equal(results, readable_model(design, uplink))
 
 
+@pytest.mark.parametrize("target", slow_except(TARGETS, build.NATIVE))
+def test_inputs_that_saturate_within_16_bits_are_counted_once(target):
+    design = Design(antennas=21, users=5, clusters=2, formats={"h": "s10/11", "y": "s10/10"})
+    uplink = draw(design, 3, channels=3, vectors=70).uplink(design)
+    results = run.run_engine(build.load_engine(target), design, uplink, jobs=1)
+    assert results.saturations["h"]
+    assert results.saturations["y"]
+    assert_equal(results, readable_model(design, uplink))
+
+
 def test_the_callers_rounding_mode_is_kept():
     run.run_engine(build.load_engine(), Design(), draw(Design(), 3, 1).uplink(Design()), jobs=1)
     assert np.ones(1) - 1e-30 == 1

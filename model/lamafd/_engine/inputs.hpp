@@ -53,8 +53,8 @@ class Inputs {
 
   const Words* modulations() const { return modulations_.data(); }
 
-  // False, with nothing counted, if a value may saturate or is too large for these operands.
-  LAMAFD_BLOCK bool read(const Datapath& path, Antennas own, Operands<Short>& out) const {
+  // False, with nothing counted, if the values are too large for these operands.
+  LAMAFD_BLOCK bool read(Datapath& path, Antennas own, Operands<Short>& out) const {
     const int users = batch_.users;
     const Format &h = path.format(Signal::h), &y = path.format(Signal::y);
     if (own.count < kLanes) return false;
@@ -71,11 +71,19 @@ class Inputs {
     }
     const Short::Bounds of_h = Short::bounds(out.h, users, own.count);
     const Short::Bounds of_y = Short::bounds(out.y, batch_.vectors, own.count);
-    const auto fits = [](const Short::Bounds& bounds, const Format& format) {
-      const double most = format.most * format.per_lsb;
-      return !beyond(bounds.peak, 0.99 * most * most);
-    };
-    return fits(of_h, h) && fits(of_y, y) && Short::holds(of_h, of_h) && Short::holds(of_h, of_y);
+    if (!Short::holds(of_h, of_h) || !Short::holds(of_h, of_y)) return false;
+
+    for (int u = 0; may_saturate(of_h, h) && u < users; ++u) {
+      for (int b = 0; b < own.count; ++b) {
+        out.h[u][b] = Short::left(clipped<Signal::h>(path, out.h[u][b].plain, batch_.opening));
+      }
+    }
+    for (int n = 0; may_saturate(of_y, y) && n < batch_.vectors; ++n) {
+      const Lanes counted = batch_.flags(n)->counted;
+      for (int b = 0; b < own.count; ++b)
+        out.y[n][b] = clipped<Signal::y>(path, out.y[n][b], counted);
+    }
+    return true;
   }
 
   LAMAFD_BLOCK void read(Datapath& path, Antennas own, Operands<Long>& out) const {
@@ -95,6 +103,16 @@ class Inputs {
   struct Place {
     int antenna, user;
   };
+
+  static bool may_saturate(const Short::Bounds& bounds, const Format& format) {
+    return beyond(bounds.peak * (format.lsb * format.lsb), 0.99 * format.most_squared);
+  }
+
+  template <Signal kSignal>
+  static Short::Right clipped(Datapath& path, Short::Right entry, Lanes counted) {
+    const Complexes input = Short::value(entry) * all(path.format(kSignal).lsb);
+    return Short::right(path.quantise<kSignal>(input, counted));
+  }
 
   Rows h_rows() const {
     return Rows([&](int lane) { return h_ + 2 * antennas_ * batch_.users * batch_.channel(lane); });

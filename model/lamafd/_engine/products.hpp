@@ -37,6 +37,7 @@ struct Short {
   static Right right(Complexes z) { return {pair(words_of(z.re), words_of(z.im))}; }
   static Right right(const Left& entry) { return entry.plain; }
   static Left left(Right z) { return {z, {pair(-(z.pairs >> 16), z.pairs)}}; }
+  static Complexes value(Right z) { return value(joined(z.pairs << 16, z.pairs) >> 16); }
   static Complexes value(Sum sum) { return {reals_of(sum, 0), reals_of(sum, 1)}; }
 
   static Sum plus(Sum sum, const Left& a, Right b) {

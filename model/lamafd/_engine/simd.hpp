@@ -123,6 +123,7 @@ inline Lanes differing(Reals a, Reals b) {
 }
 
 inline bool beyond(Reals x, double limit) { return _mm512_cmp_pd_mask(x, all(limit), _CMP_NLE_UQ); }
+
 inline WideWords joined(Words low, Words high) {
   return WideWords(_mm512_inserti64x4(_mm512_castsi256_si512(__m256i(low)), __m256i(high), 1));
 }
@@ -163,6 +164,7 @@ inline Lanes differing(Reals a, Reals b) { return _mm256_movemask_pd(Reals(a != 
 inline bool beyond(Reals x, double limit) {
   return _mm256_movemask_pd(_mm256_cmp_pd(x, all(limit), _CMP_NLE_UQ));
 }
+
 inline WideWords joined(Words low, Words high) {
   return WideWords(_mm256_set_m128i(__m128i(high), __m128i(low)));
 }
@@ -202,9 +204,11 @@ inline void transpose(Reals (&rows)[kLanes]) {
 
 inline Lanes differing(Reals a, Reals b) { return (a[0] != b[0]) | (a[1] != b[1]) << 1; }
 inline bool beyond(Reals x, double limit) { return !(x[0] <= limit && x[1] <= limit); }
+
 inline WideWords joined(Words low, Words high) {
   return WideWords{low[0], low[1], high[0], high[1]};
 }
+
 inline WideWords doubled(Words words) { return joined(words, words); }
 
 inline Reals reals_of(WideWords wide, int half) {
