@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import numpy as np
@@ -7,6 +8,7 @@ import lamafd
 from lamafd import Allocation, LamafdError, Layer, ScalingWarning, receive
 from lamafd._spec.dmrs import gold_sequence
 from lamafd._spec.signals import RECEIVER_SIGNALS
+from manual import DOCS
 from pusch import ARRAY, gaussian, gold, mse_db, send
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -119,7 +121,9 @@ def test_each_prb_and_each_cluster_counts_by_its_own_noise(arithmetic):
     sent, rng = send([FOUR], n0=0.01), np.random.default_rng(5)
     sent.grid[:8, :, 36:] += 2 * gaussian(rng, 8, 14, 12)
     (result,) = receive(ARRAY, sent.grid, [FOUR], arithmetic=arithmetic)
-    assert result.noise[[0, 3]] == pytest.approx([0.01, 4 / 2], rel=0.25)
+    assert result.noise[3] == pytest.approx(4 / 2, rel=0.25)
+    # The noisy PRB makes its cluster choose a narrow filter, whose misfit counts in the others.
+    assert 0.01 < result.noise[0] < 2 * 0.01
     last_prb = np.abs(result.z - sent.symbols[0]).reshape(12, 48, 4)[:, 36:] ** 2
     assert last_prb.mean() < 0.01  # with one N0 for all antennas it would be above 2 / 16
 
@@ -261,6 +265,15 @@ def test_an_estimator_that_clips_says_so():
     design = ARRAY.replace(formats={"filtered": "s12/14"})
     with pytest.warns(ScalingWarning, match=r"values of filtered \(s12/14\).*'s12/13'"):
         receive(design, send([FOUR]).grid, [FOUR])
+
+
+def test_the_manuals_example_decodes(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for page in ("capture.md", "receiver.md"):
+        exec(re.search(r"```python\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)[1], names)
+    sent = np.delete(names["sent"], [2, 11], axis=1).reshape(2, -1).T
+    assert np.array_equal(np.sign(names["codeword"][::4]), np.sign(sent.real).ravel())
 
 
 def test_equalize_sends_a_grid_design_to_receive():
