@@ -13,7 +13,7 @@ from lamafd._spec.dmrs import pair_spacing
 # Half the mean squared difference at a lag is the noise, plus a series in the lag's square. These
 # weights of the lags 1, 2, … cancel the first terms of that series, and leave the noise.
 _NOISE_WEIGHTS = {1: (1,), 2: (4, -1), 4: (56, -28, 8, -1)}
-_LEAST_POWER = 2.0**-8  # of the energy
+_LEAST_POWER = 2.0**-7  # of the energy. A scheduled layer is more likely faint than absent
 _FAINT = 16  # standard errors of a correlation. Below that, no delay spread can be measured
 _USUAL_SPREAD = 2.0**-8  # what a faint layer is taken to lose of its power at lag 1
 _PRIOR = 4  # the concentration of a von Mises prior on an angle, which favours ±0.5 rad

@@ -198,6 +198,7 @@ def _faint_to_strong(ranges: Ranges) -> Ranges:
     estimate, tau = Range(20, 8, 128), Range(24, 8, 512)
     return {
         "unbias": Range(21, 4, 512) if ranges["unbias"].roomy > 2 else ranges["unbias"],
+        "quotient": Range(22, 4, 64),
         "x": estimate,
         "v": estimate,
         "z": estimate,
