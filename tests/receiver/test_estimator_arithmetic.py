@@ -102,7 +102,8 @@ def test_the_doubles_are_exact_in_the_longest_words():
 def test_a_filter_keeps_its_own_port_and_removes_the_other(dmrs_type, group):
     chosen = wiener(dmrs_type, group, 3, 2.0**-7, 2.0**-13, True)
     flat = np.ones(chosen.matrix.shape[1])
-    assert chosen.matrix @ flat == pytest.approx(1, abs=5e-3)
-    assert chosen.matrix @ (flat * (-1) ** np.arange(len(flat))) == pytest.approx(0, abs=5e-3)
+    errors = np.abs([chosen.matrix @ flat - 1, chosen.matrix @ (-flat) ** np.arange(len(flat))])
+    assert errors[:, 12:24].max() < 10 ** (-60 / 20)
+    assert errors.max() < 10 ** (-40 / 20)  # an allocation's ends have pilots on one side only
     # The orthogonality principle: at its own SNR, a Wiener filter needs no calibration.
     assert chosen.overlap == pytest.approx(chosen.signal_gain + 2.0**-13 * chosen.noise_gain)
