@@ -18,6 +18,7 @@ SYSTEM = [
     "--set",
     "iterations=3",
 ]
+LARGE = ["--set=antennas=64", "--set=users=8", "--set=clusters=2", "--set=equalizer=lama-lmmse"]
 QUICK = [*SYSTEM, "--symbols", 60_000, "--budget", 0.4]
 
 
@@ -95,14 +96,16 @@ def test_the_search_for_a_low_code_rate_starts_from_formats_that_keep_every_limi
 
     monkeypatch.setattr(explore, "descend", stop)
     monkeypatch.setattr(ranges, "_VALUES", 20_000)
-    system = [
-        "--set=antennas=64",
-        "--set=users=8",
-        "--set=clusters=2",
-        "--set=equalizer=lama-lmmse",
-    ]
-    lamafd_command("explore", *system, "--code-rate", rate, "--symbols", 4000)
+    lamafd_command("explore", *LARGE, "--code-rate", rate, "--symbols", 4000)
     assert [start.assessment.failures() for start in starts] == [[]]
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize(("rate", "fewer"), [(0.5, []), (0.3, []), (0.12, ["--symbols=10000"])])
+def test_the_whole_search_for_a_low_code_rate_gives_a_design(lamafd_command, rate, fewer):
+    run = lamafd_command("explore", *LARGE, "--code-rate", rate, *fewer)
+    assert run.status == 0, run.out
+    assert Design.load("out/explore/design.toml").formats
 
 
 def test_an_snr_that_no_format_serves_is_not_blamed_on_the_budget(lamafd_command):
