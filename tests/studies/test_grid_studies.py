@@ -132,3 +132,15 @@ def test_the_slot_buffer_costs_the_block_ram_that_its_bits_fill():
     design = DESIGN.replace(antennas=64, prbs=273, formats={"sample": 9})
     block_rams = 64 * 14 * 273 * (24 * 9 + 4) / 36_864
     assert cost_by_block(design)["slot_buffer"] == pytest.approx(295 * block_rams, rel=0.02)
+
+
+@pytest.mark.slow
+def test_explore_narrows_the_estimator_and_the_equalizer_and_says_what_its_cost_is(tmp_path):
+    design, free = DESIGN.replace(clusters=1), ("sample", "filtered", "z")
+    usual = core_of(design).formats
+    given = design.replace(formats={name: str(usual[name]) for name in usual if name not in free})
+    found = lamafd.explore(given, snr="0:6", symbols=4000, out=tmp_path, jobs=1)
+    assert found.passed, found.reason
+    assert found.headroom_db == 18
+    assert all(core_of(found.chosen).formats[name].width < usual[name].width for name in free)
+    assert "not held against synthesis" in found.report.read_text(encoding="utf-8")

@@ -7,11 +7,11 @@ from functools import partial
 from itertools import count
 
 from lamafd._caller import option
-from lamafd._clipping import FOLLOWERS, faults
+from lamafd._clipping import FAULTS, FOLLOWERS, faults
 from lamafd._errors import some
 from lamafd._progress import SILENT, Finished, Progress
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH
+from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, RECEIVER_SIGNALS
 from lamafd._studies.budget import FLOOR_SYMBOLS, SATURATED_UNIT, Assessment, Check, Judge
 from lamafd._studies.goal import Goal, Request, goal_of
 from lamafd._studies.quality import Draws
@@ -28,6 +28,8 @@ _FEWEST_SYMBOLS = 24_000  # there, or too few channels would show what saturates
 _OTHER_SLOTS_SHARE = 8  # the same for a grid, whose time goes by the slots
 _MOST_OCTAVES_MISSED = 8  # by the peaks that were measured
 _EXPONENTS = ("shift", "link_exponent")  # nothing counts how often they reach their limit
+# With a grid, these peak in rare allocations, which a trial's few slots miss. So their ranges stay.
+_FADING = {*FAULTS, *RECEIVER_SIGNALS} - {"n0", "phasor"}
 _TRIALS_PER_SIGNAL = 20  # for the progress bar alone
 
 
@@ -86,7 +88,7 @@ def explore(
         reason = f"even with wide formats, {failures[0]}. {advice}"
         return replace(result, winner=start, failure=reason)
 
-    path = [start, *descend(start, free, trial, _SEARCH_SHARE)]
+    path = [start, *descend(start, free, trial, _SEARCH_SHARE, _FADING if goal.grid else ())]
     result.uniform = _uniform(plain, assess)
     _confirm(result, path, free, workers, finished, progress)
     if result.winner and not result.failure:

@@ -1,7 +1,7 @@
 """A greedy search over formats: always drop the bit that saves most area for the least harm."""
 
 import heapq
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -63,24 +63,30 @@ class Move:
 
 
 def descend(
-    start: Candidate, signals: Sequence[str], assess: Callable[[Design], Candidate], share: float
+    start: Candidate,
+    signals: Sequence[str],
+    assess: Callable[[Design], Candidate],
+    share: float,
+    keep_range: Container[str] = (),
 ) -> Iterator[Candidate]:
     """Ever cheaper designs that use at most `share` of each limit.
 
     A move that failed by a rare event may pass after others, so all get a second chance.
     """
+    moves = [Move(name, 1, 0) for name in signals]
+    moves += [Move(name, 0, 1) for name in signals if name not in keep_range]
     current = start
     for _ in range(2):
-        for cheaper in _descend_once(current, signals, assess, share):
+        for cheaper in _descend_once(current, moves, assess, share):
             yield (current := cheaper)
 
 
 def _descend_once(
-    start: Candidate, signals: Sequence[str], assess: Callable[[Design], Candidate], share: float
+    start: Candidate, moves: Sequence[Move], assess: Callable[[Design], Candidate], share: float
 ) -> Iterator[Candidate]:
     """A move seldom gets better as others are made. So its last price serves as a bound, and only
     the move that looks best is measured again."""
-    queue = [(0.0, move) for name in signals for move in (Move(name, 1, 0), Move(name, 0, 1))]
+    queue = [(0.0, move) for move in moves]
     heapq.heapify(queue)
     current = start
     while queue:
