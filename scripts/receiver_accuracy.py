@@ -87,7 +87,7 @@ def _peer(width: float, design: lamafd.Design, slot: Slot) -> Reals:
     y = slot.grid.transpose(2, 1, 0)
     out = lamafd.equalize(told, h[:, None], y, n0[:, None], arithmetic="float")
     data, constellation = data_elements(allocation), Constellation(BITS_PER_SYMBOL[told.modulation])
-    z, variance = (each.swapaxes(0, 1)[data] for each in (out.z / rotation, out.variance))
+    z, variance = (out.z / rotation).swapaxes(0, 1)[data], out.variance.swapaxes(0, 1)[data]
     return max_log_llr(constellation, z, 1 / variance)
 
 
