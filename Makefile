@@ -25,13 +25,14 @@ $(EVIDENCE): TOOLS += iverilog
 $(EVIDENCE): $(VENV)/.test
 	PYTHONPATH=.:tests:scripts $(BIN)/python tests/evidence/$@.py $(ARGS)
 
-# PyTorch takes gigabytes, so CI leaves these out. The plots go into a new folder under out/.
-sionna: PLOTS := out/nr_link_$(shell date +%Y%m%d_%H%M%S)
+# PyTorch takes gigabytes, so CI leaves these out. The results go into a new folder under out/.
+sionna: RESULTS := out/sionna_$(shell date +%Y%m%d_%H%M%S)
 sionna: $(VENV)/.test $(VENV)/.sionna
-	$(BIN)/pytest tests/with_sionna/test_in_sionna.py
-	$(BIN)/python scripts/nr_link.py --out $(PLOTS)/64qam.png
-	$(BIN)/python scripts/nr_link.py --modulation 256qam --code-rate 0.89 --snr 14:32:3 \
-	  --cases known estimated --out $(PLOTS)/256qam.png
+	$(BIN)/pytest tests/with_sionna/*.py
+	$(BIN)/python scripts/equalizer_link.py --out $(RESULTS)/equalizer_link.png
+	$(BIN)/python scripts/nr_link.py --out $(RESULTS)/nr_link
+	$(BIN)/python scripts/nr_test_points.py --out $(RESULTS)/nr_test_points
+	$(BIN)/python scripts/nr_speed.py
 
 lint lint-sweep: TOOLS += iverilog
 lint: $(VENV)/.lint

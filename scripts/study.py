@@ -93,6 +93,17 @@ def design_argument(source: str) -> lamafd.Design:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
+def grid_design(source: str) -> lamafd.Design:
+    """With a port of DM-RS type 1 for each user."""
+    design = design_argument(source)
+    if design.users > 8:
+        raise argparse.ArgumentTypeError("DM-RS type 1 has 8 ports. Choose at most 8 users.")
+    try:
+        return design.replace(input="grid")
+    except lamafd.LamafdError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def count(text: str) -> int:
     if int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text} is too few. Give 1 or more.")

@@ -1,4 +1,4 @@
-"""With the real Sionna. `make sionna` installs it, and runs these and scripts/nr_link.py."""
+"""With the real Sionna, which `make sionna` installs."""
 
 import pytest
 import torch

@@ -11,6 +11,7 @@ from lamafd._caller import setting
 from lamafd._errors import LamafdError, counted
 from lamafd._spec.constellation import BITS_PER_SYMBOL
 from lamafd._spec.design import MOST_PRBS, Design, choice, whole
+from lamafd._spec.sionna_config import read_configs
 
 SYMBOLS = 14  # in a slot, with the normal cyclic prefix
 PRB = 12  # subcarriers
@@ -93,6 +94,16 @@ class Allocation:
         )
         self._check_positions()
         self._check_ports()
+
+    @classmethod
+    def from_sionna(cls, configs: object) -> "Allocation":
+        """From Sionna's `PUSCHConfig`, or a list with one for each transmitter.
+
+        The layers come in the list's order, and within a transmitter in its codeword's. The grid
+        starts with the allocation's first PRB. Give `receive` the carrier's slot and spacing.
+        """
+        layers, others = read_configs(configs)
+        return cls([Layer(**each) for each in layers], **others)
 
     def _check_positions(self) -> None:
         pilots, first, last = list(self.dmrs_symbols), self.symbols[0], self.symbols[-1]
