@@ -66,6 +66,7 @@ def test_a_command_keeps_its_flags(command):
             "layers prbs dmrs_symbols first_prb symbols dmrs_type dmrs_length cdm_groups",
             "",
         ),
+        (lamafd.Allocation.from_sionna, "configs", ""),
         (Design, "", "input prbs"),
         (lamafd.state_evolution, "design snr_db", "converged"),
         (lamafd.sionna_equalizer, "design", ""),

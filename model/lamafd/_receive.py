@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ from lamafd._spec.allocation import PRB, SYMBOLS, Allocation, checked_schedule
 from lamafd._spec.constellation import BITS_PER_SYMBOL
 from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.dmrs import checked_timing
+from lamafd._spec.dmrs import cdm_group, checked_timing
 from lamafd._spec.schedule import active_numbers
 from lamafd._spec.signals import WORD
 
@@ -116,6 +117,7 @@ def receive(
     ]
     results = [_stacked(each, lead) for each in zip(*slots, strict=True)]
     _warn_of_missing_pilots(schedule, results, timing[0], timing[2])
+    _warn_of_shared_groups(schedule)
     _warn_of_clipping(design, results)
     found = [each._clipping for each in results if each.pilots_found.any()]  # others clip anyway
     if diagnosis := diagnose(design, sum(found, Clipping())):
@@ -250,6 +252,20 @@ def _stacked(slots: Sequence[Received], lead: tuple[int, ...]) -> Received:
     }
     clipping = sum((each._clipping for each in slots), Clipping())
     return replace(first, **arrays, saturations=dict(counts), _signals=signals, _clipping=clipping)
+
+
+def _warn_of_shared_groups(schedule: Sequence[Allocation]) -> None:
+    for number, allocation in enumerate(schedule):
+        for one, other in combinations(allocation.layers, 2):
+            groups = {cdm_group(allocation.dmrs_type, each.port) for each in (one, other)}
+            seeds = {(each.scrambling_id, each.n_scid) for each in (one, other)}
+            if len(groups) < len(seeds):
+                caller().listener.warn(
+                    f"ports {one.port} and {other.port} of allocation {number} share a CDM group, "
+                    "but differ in scrambling_id or n_scid. Their pilots then interfere, and the "
+                    "LLRs and sinr_db are too sure. Give both the same, or a CDM group each."
+                )
+                break
 
 
 def _warn_of_clipping(design: Design, results: Sequence[Received]) -> None:

@@ -255,6 +255,15 @@ def test_pilots_that_do_not_match_name_the_three_usual_mistakes(mistake, prbs):
     assert not result.pilots_found.any()
 
 
+@pytest.mark.filterwarnings("ignore:the pilots do not match")
+def test_two_sequences_in_one_cdm_group_are_warned_of():
+    allocation = Allocation(
+        [Layer(0, "qpsk", 1), Layer(2, "qpsk", 2), Layer(3, "qpsk")], 4, [2, 11]
+    )
+    with pytest.warns(UserWarning, match="ports 2 and 3 of allocation 0 share a CDM group"):
+        receive(ARRAY, send([allocation]).grid, [allocation])
+
+
 def test_faint_pilots_are_no_mismatch():
     allocation = Allocation([Layer(0, "qpsk")], 16, [2, 11])
     grids = [send([allocation], n0=16, seed=seed).grid for seed in range(8)]  # 0 dB after combining
