@@ -1,7 +1,7 @@
 // What all blocks share beside a design's constants and records, which are in lamafd_pkg.
 //
-// A signal that ends in _sN belongs to the beat that entered its pipeline N steps ago. A pipeline
-// steps while `advance` is high, and its NAME_AT constants count those steps.
+// A signal that ends in _sN belongs to the beat that entered its pipeline N steps ago, and the
+// NAME_AT constants count those steps. A pipeline steps in every cycle, or while `advance` is high.
 //
 // Icarus 11 cannot `assign` to a field of a field, and warns when always_comb reads a field. So a
 // record is either built with an `assign` for each field, or copied whole in always_comb, where
@@ -29,6 +29,7 @@ package lamafd_types_pkg;
   localparam int RECIPROCAL_LATENCY = MANTISSA_LATENCY + 2;
   // Not every design has these modules.
   /* verilator lint_off UNUSEDPARAM */
+  localparam int CREDIT_LATENCY = 2;
   localparam int SHIFT_LATENCY = 2;
   localparam int ADD_LATENCY = 2;
   localparam int DIVIDE_LATENCY = MULTIPLY_LATENCY + SHIFT_LATENCY;

@@ -41,6 +41,7 @@ BAD_INVERSE = [
     ("shift", {"MOST": 4}, {}, "AMOUNT_W must hold MOST"),
     ("crc", {"DATA_W": 8}, {}, "DATA_W must hold the CRC"),
     ("occupancy", {"MOST": 0}, {}, "MOST must be at least 1"),
+    ("credit", {"INTERVAL": 0}, {}, "LATENCY and INTERVAL must each be at least 1"),
     ("balance", {"LEAST_N0": 0}, {}, "LEAST_N0 must be above 0"),
     ("balance", {}, {"FACTOR_LANES": 3}, "NORMALISE_LANES must divide FACTOR_LANES"),
     ("factorise", {}, {"FACTOR_LANES": 6}, "SPREAD_LANES must divide FACTOR_LANES"),

@@ -39,6 +39,7 @@ def prove(folder, buffer, parameters="", fault=None):
     [
         ("skid", ""),
         *(("fifo", f"-G DEPTH={depth}") for depth in (1, 4, 5)),
+        *(("credit", f"-G LATENCY={n} -G DEPTH={depth}") for n, depth in ((2, 4), (3, 8))),
         *(("replay", f"-G WORDS={w} -G BANKS={b}") for w, b in ((3, 2), (4, 2), (2, 3), (1, 3))),
         ("lane_replay", ""),
         *(("downsize", f"-G COUNT={c} -G ITEMS={i}") for c, i in ((2, 3), (2, 4), (3, 1))),
@@ -55,6 +56,8 @@ def test_the_buffer_keeps_its_promise_for_ever(tmp_path, buffer, parameters):
     [
         ("skid", ("if (in_ready_o) spare_q", "spare_q")),
         ("fifo", ("available && out_free", "available")),
+        ("credit", ("comes_i(reserve_i)", "comes_i(in_valid_i)")),
+        ("credit", ("if (read) out_o", "if (stored) out_o")),
         ("replay", ("after(write_address_q) != frame", "write_address_q != frame")),
         ("lane_replay", ("(chosen & ~ready) == '0", "(chosen & ready) != '0")),
         ("downsize", ("rst_i || (step && frame_ends)", "rst_i")),
