@@ -47,6 +47,10 @@ def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
     assert figures["unpipelined_dsp"] == 0
     assert figures["slowest_path"]["start"].startswith("u_")
     assert f"to {figures['slowest_path']['end']}" in run.out
+    net = figures["max_fanout_net"]
+    assert f"{figures['max_fanout']:,} loads on {net['name']}" in " ".join(run.out.split())
+    listed = (tmp_path / f"a folder/logs/{net['top']}.fanout.log").read_text()
+    assert listed.lstrip().startswith(f"{figures['max_fanout']} {net['name']}\n")
     assert figures["estimated_cost"] == pytest.approx(figures["cost"], rel=0.2)
 
 
@@ -76,6 +80,16 @@ def test_a_log_of_the_users_is_refused_before_any_tool_runs(
     monkeypatch.setattr(Processes, "run", lambda *_, **__: pytest.fail("a tool ran"))
     run = lamafd_command("synth", "tiny", "--timing", "--out", ".")
     assert (run.status, f"{log} is not lamafd's" in run.err) == (2, True)
+
+
+@pytest.mark.parametrize(("loads", "warned"), [(512, False), (513, True)])
+def test_a_wide_net_is_warned_of(lamafd_command, monkeypatch, loads, warned):
+    net = {"top": "lamafd_fusion_top", "name": "u_a.advance"}
+    figures = {"passed": True, "programs": [], "max_fanout": loads, "max_fanout_net": net}
+    monkeypatch.setattr("lamafd._commands.synth.run_synthesis", lambda *_: dict(figures))
+    run = lamafd_command("synth", "tiny", "--json")
+    assert (run.status, run.json["max_fanout"]) == (0, loads)
+    assert ("u_a.advance, has 513 loads" in " ".join(run.err.split())) == warned
 
 
 def test_a_missing_tool_names_the_extra(lamafd_command, monkeypatch):

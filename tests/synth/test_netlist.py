@@ -3,7 +3,7 @@
 import pytest
 
 from lamafd._synth.delays import TimedPath, slowest_path
-from lamafd._synth.netlist import LogicPath, Netlist
+from lamafd._synth.netlist import LogicPath, Net, Netlist
 from lamafd._synth.yowasp import ToolFailure
 
 
@@ -25,7 +25,9 @@ def blocks_of(cells):
     }
     ports = {"in": {"direction": "input", "bits": [2]}, "out": {"direction": "output", "bits": [9]}}
     names = {"gram": "gram", "mrc": "mrc"}
-    return Netlist({"ports": ports, "cells": scopes | cells}, names, "link").blocks()
+    return Netlist(
+        {"ports": ports, "cells": scopes | cells, "netnames": {}}, names, "link"
+    ).blocks()
 
 
 def test_logic_counts_with_the_register_that_it_feeds():
@@ -65,6 +67,29 @@ def test_a_dsp_block_needs_both_its_registers(m, p, lacking):
     dsp = cell("DSP48E1", {"A": 2}, {"P": 9}, MREG=m, PREG=p)
     block = blocks_of({"$flatten\\u_a.\\u_inner.$12": dsp})["gram"]
     assert (block.area["dsp"], block.unpipelined_dsp) == (1, lacking)
+
+
+def test_fanout_counts_pins_but_not_those_of_the_clock_the_reset_or_constants():
+    ports = {
+        name: {"direction": "input", "bits": [bit]}
+        for name, bit in {"ap_clk": 2, "ap_rst_n": 3, "in": 4}.items()
+    } | {"out": {"direction": "output", "bits": [6]}}
+    cells = {
+        "$abc$1": cell("INV", {"I": 3}, {"O": 5}),
+        "$abc$2": cell("INV", {"I": 4}, {"O": 6}),
+        "$abc$3": cell("LUT2", {"I0": 5, "I1": 10}, {"O": 7}),  # more than a reset
+        "u_a.$9": cell("DSP48E1", {"CLK": 2, "CEM": 6, "CEP": 6}, {"P": 8}),
+    }
+    for n in range(9):
+        inputs = {"C": 2, "D": "0", "CE": 6 if n < 3 else "1", "R": 7 if n < 4 else 5}
+        cells[f"u_a.x_q[{n}]$_DFF_P_"] = cell("FDRE", inputs, {"Q": 10 + n})
+    names = {"u_a.u_b.advance_i": [6], "u_a.advance": [6], "$abc$7": [7], "u_a.x_q": [11, 10]}
+    netnames = {name: {"bits": bits} for name, bits in names.items()}
+    netlist = Netlist({"ports": ports, "cells": cells, "netnames": netnames}, {}, "link")
+    widest, second, *others = netlist.widest_nets(9)
+    assert (widest, second) == (Net(6, "u_a.advance"), Net(4, "an input of u_a.x_q"))
+    assert len(others) == 2
+    assert Net(1, "u_a.x_q[1]") in others
 
 
 REPORT = r"""

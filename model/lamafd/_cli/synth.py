@@ -62,6 +62,7 @@ def _print_area(title: str, figures: dict[str, Any]) -> None:
     slowest, reference = figures["slowest_path"], figures["reference_path_ns"]
     say(f"Slowest  {figures['path_ns']:.2f} ns, from {slowest['start']} to {slowest['end']}")
     say(f"         A bare multiply-accumulate takes {reference:.2f} ns. Neither has any routing.")
+    say(f"Fan-out  {figures['max_fanout']:,} loads on {figures['max_fanout_net']['name']}")
     say(
         f"Vector   {cycles:.4g} cycles by its slowest block: {figures['dsp'] * cycles:,.0f} "
         f"DSP-cycles, {figures['lut'] * cycles:,.0f} LUT-cycles"

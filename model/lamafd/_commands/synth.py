@@ -12,6 +12,8 @@ from lamafd._spec.design import Design
 from lamafd._synth.run import run_synthesis
 from lamafd._system.programs import Program
 
+MOST_FANOUT = 512  # above this, `synth` warns
+
 
 @dataclass(frozen=True, repr=False)
 class SynthResult(Result):
@@ -33,6 +35,8 @@ class SynthResult(Result):
     slowest_path: dict[str, str] | None = None
     path_ns: float | None = None
     reference_path_ns: float | None = None
+    max_fanout: int | None = None  # the clock, the reset and constants do not count
+    max_fanout_net: dict[str, str] | None = None
     predicted_cycles_per_vector: float | None = None
     blocks: dict[str, dict[str, Any]] | None = None
     # With `timing` alone:
@@ -78,5 +82,11 @@ def synth(
             f"{result.unpipelined_dsp} DSP blocks lack an M or a P register, which limits the "
             "clock. Very wide formats of h, or far-apart ones, do that: `explore` finds narrower "
             "ones."
+        )
+    if result.max_fanout_net and result.max_fanout and result.max_fanout > MOST_FANOUT:
+        caller().listener.warn(
+            f"one net, {result.max_fanout_net['name']}, has {result.max_fanout:,} loads. Above "
+            f"{MOST_FANOUT}, its routing is likely to limit the clock, and path_ns does not show "
+            "that. Less parallelism in [hardware], or shorter formats, make it narrower."
         )
     return result

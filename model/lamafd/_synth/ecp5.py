@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any
 
 from lamafd._synth.floorplan import pull_in_product_registers
+from lamafd._synth.netlist import CLOCKS
 from lamafd._synth.yowasp import NAME_REGISTERS, Workshop
 from lamafd._system.programs import NEXTPNR
 
@@ -20,7 +21,6 @@ _USES = {
     "CCU2C": ("lut", 2),
     "TRELLIS_DPR16X4": ("lut", 6),
 }
-_CLOCKS = ("ap_clk", "clk_i")
 _ASKED_MHZ = 200  # beyond reach, so that the placer keeps working on the slowest paths
 
 
@@ -82,9 +82,9 @@ def _register_ports(netlist: dict[str, Any]) -> None:
     ports, cells = netlist["ports"], netlist["cells"]
     nets = (bit for net in netlist["netnames"].values() for bit in net["bits"])
     new_nets = count(1 + max(bit for bit in nets if isinstance(bit, int)))
-    (clock,) = (ports[name]["bits"] for name in _CLOCKS if name in ports)
+    (clock,) = (ports[name]["bits"] for name in CLOCKS if name in ports)
     for name, port in ports.items():
-        if name in _CLOCKS:
+        if name in CLOCKS:
             continue
         inside, outside = port["bits"], [next(new_nets) for _ in port["bits"]]
         port["bits"] = outside

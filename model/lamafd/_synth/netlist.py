@@ -1,4 +1,4 @@
-"""Reads a flat Xilinx 7-series netlist from Yosys: each block's cells, and the deepest logic."""
+"""Reads a flat Xilinx 7-series netlist from Yosys: its blocks' cells, paths and fan-out."""
 
 import graphlib
 import re
@@ -6,11 +6,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from lamafd._synth.yowasp import ToolFailure
 
 RESOURCES = ("lut", "memory_lut", "ff", "dsp", "bram")  # lut includes memory_lut
+CLOCKS, _RESETS = ("ap_clk", "clk_i"), ("ap_rst_n", "rst_i")
 
 _LUT = re.compile(r"LUT\d|INV")
 _WIRING = re.compile(r"MUXF\d|CARRY4")  # a slice's own multiplexers and carry chain
@@ -42,6 +44,12 @@ class LogicPath:
     end: str = ""
 
 
+@dataclass(frozen=True, order=True)
+class Net:
+    loads: int = 0  # input pins of cells, and output ports
+    name: str = ""
+
+
 @dataclass
 class BlockArea:
     area: dict[str, float] = field(default_factory=lambda: dict.fromkeys(RESOURCES, 0))
@@ -62,6 +70,7 @@ class Netlist:
         """`reported_as` has the name under which each block of the design counts."""
         self._reported_as, self._outer_block = reported_as, outer_block
         self._ports: dict[str, Any] = module["ports"]
+        self._names: dict[str, Any] = module["netnames"]
         self._cells: dict[str, Cell] = {}
         self._scopes: dict[str, str] = {}
         for name, cell in module["cells"].items():
@@ -98,11 +107,42 @@ class Netlist:
         assert counted == set(self._cells), "a cell feeds nothing"
         return dict(blocks)
 
+    def widest_nets(self, count: int) -> list[Net]:
+        """Those with the most loads, other than the clock, the reset and constants."""
+        loads = Counter(bit for cell in self._cells.values() for bit in _bits(cell, "input"))
+        for port in self._ports.values():
+            loads.update(port["bits"] if port["direction"] == "output" else ())
+        ranked = (bit for bit, _ in loads.most_common() if not self._is_global(bit))
+        return [Net(loads[bit], self._net_name(bit)) for bit in islice(ranked, count)]
+
+    def _is_global(self, bit: Bit) -> bool:
+        """Also an inverted reset, but not one that is combined with any other signal."""
+        name, _ = self._drivers.get(bit, ("", ""))
+        if name and self._cells[name]["type"] in ("INV", "LUT1"):
+            return self._is_global(*_bits(self._cells[name], "input"))
+        return isinstance(bit, str) or self._inputs.get(bit) in (*CLOCKS, *_RESETS)
+
+    def _net_name(self, bit: Bit) -> str:
+        """Its outermost name in the RTL. Logic that has none goes by a register that it feeds."""
+        names = [
+            name if len(net["bits"]) == 1 else f"{name}[{net['bits'].index(bit)}]"
+            for name, net in self._names.items()
+            if bit in net["bits"] and "$" not in name
+        ]
+        if names:
+            return min(names, key=lambda name: (name.count("."), "[" in name, len(name), name))
+        fed = (end for end, _, bits in self._ends() if bit in bits)
+        if end := next(fed, None):
+            return f"an input of {end}"
+        reader = next(cell for cell in self._cells.values() if bit in _bits(cell, "input"))
+        behind = self._net_name(_bits(reader, "output")[0])
+        return f"an input of {behind.removeprefix('an input of ')}"
+
     def _ends(self) -> Iterator[tuple[str, str | None, list[Bit]]]:
         """Each cell that holds state, and each output: its name in the RTL, and its inputs."""
         for name, cell in self._cells.items():
             if not _is_logic(cell):
-                yield rtl_name(name), name, [bit for _, bit in _pins(cell, "input")]
+                yield rtl_name(name), name, _bits(cell, "input")
         for name, port in self._ports.items():
             if port["direction"] == "output":
                 yield name, None, port["bits"]
@@ -124,7 +164,7 @@ class Netlist:
             if name and name not in counted and _is_logic(self._cells[name]):
                 counted.add(name)
                 cone.append(name)
-                waiting += (bit for _, bit in _pins(self._cells[name], "input"))
+                waiting += _bits(self._cells[name], "input")
         return cone
 
     def _paths(self) -> dict[Bit, LogicPath]:
@@ -162,6 +202,10 @@ def _pins(cell: Cell, direction: str) -> Iterator[tuple[str, Bit]]:
     for port, bits in cell["connections"].items():
         if cell["port_directions"][port] == direction:
             yield from ((port, bit) for bit in bits)
+
+
+def _bits(cell: Cell, direction: str) -> list[Bit]:
+    return [bit for _, bit in _pins(cell, direction)]
 
 
 def _is_logic(cell: Cell) -> bool:

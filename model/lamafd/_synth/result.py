@@ -10,7 +10,7 @@ from lamafd._studies.cost import cost
 from lamafd._studies.parts import lut_equivalents
 from lamafd._synth.delays import TimedPath
 from lamafd._synth.ecp5 import DEVICE, Placement
-from lamafd._synth.netlist import RESOURCES, BlockArea, LogicPath
+from lamafd._synth.netlist import RESOURCES, BlockArea, LogicPath, Net
 from lamafd._system.programs import Program
 
 
@@ -21,6 +21,7 @@ class Part:
     copies: int
     blocks: dict[str, BlockArea]
     path: TimedPath
+    widest_net: Net
 
 
 @dataclass(frozen=True)
@@ -55,12 +56,15 @@ class Synthesis:
         for name, block in used.items():
             blocks[name] |= {"multipliers": block.count, "busy": block.busy(cycles)}
         path, top = max((part.path, top) for top, part in self.parts.items())
+        net, net_top = max((part.widest_net, top) for top, part in self.parts.items())
         summary = {
             "passed": True,
             **self._figures(names),
             "path_ns": path.ns,
             "reference_path_ns": self.reference_path_ns,
             "slowest_path": {"top": top, "start": path.start, "end": path.end},
+            "max_fanout": net.loads,
+            "max_fanout_net": {"top": net_top, "name": net.name},
             "estimated_cost": cost(self.design),
             "predicted_cycles_per_vector": cycles,
             "blocks": blocks,

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 
 from lamafd._synth.delays import TimedPath, slowest_path
-from lamafd._synth.netlist import BlockArea, Netlist
+from lamafd._synth.netlist import BlockArea, Net, Netlist
 from lamafd._synth.yowasp import NAME_REGISTERS, ToolFailure, Workshop
 
 _SYNTHESIS = "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf"
+_LISTED_NETS = 20
 
 
 def check(workshop: Workshop, top: str) -> None:
@@ -20,7 +21,7 @@ def check(workshop: Workshop, top: str) -> None:
 
 def synthesize(
     workshop: Workshop, top: str, reported_as: Mapping[str, str], outer_block: str
-) -> tuple[dict[str, BlockArea], TimedPath]:
+) -> tuple[dict[str, BlockArea], TimedPath, Net]:
     check(workshop, top)
     module = workshop.netlist(
         f"{top}.xc7",
@@ -39,4 +40,8 @@ def synthesize(
         f"tee -o ../{workshop.logs.name}/{top}.paths.log sta",
     )
     report = (workshop.logs / f"{top}.paths.log").read_text(errors="replace")
-    return Netlist(module, reported_as, outer_block).blocks(), slowest_path(report)
+    netlist = Netlist(module, reported_as, outer_block)
+    nets = netlist.widest_nets(_LISTED_NETS)
+    listing = "".join(f"{net.loads:6} {net.name}\n" for net in nets)
+    (workshop.logs / f"{top}.fanout.log").write_text(listing)
+    return netlist.blocks(), slowest_path(report), nets[0]
