@@ -17,6 +17,11 @@ package lamafd_types_pkg;
     ceil_div = (amount + step - 1) / step;
   endfunction
 
+  function automatic int gcd(input int a, input int b);
+    gcd = 1;
+    for (int n = 2; n <= a; n++) if (a % n == 0 && b % n == 0) gcd = n;
+  endfunction
+
   // Bits of a counter from 0 to count - 1.
   function automatic int index_width(input int count);
     index_width = count > 1 ? $clog2(count) : 1;
@@ -34,7 +39,7 @@ package lamafd_types_pkg;
   localparam int ADD_LATENCY = 2;
   localparam int DIVIDE_LATENCY = MULTIPLY_LATENCY + SHIFT_LATENCY;
   localparam int COMPLEX_LATENCY = MULTIPLY_LATENCY + 1;
-  localparam int WINOGRAD_LATENCY = $clog2(ANTENNAS_PER_BEAT) + 7;
+  localparam int CASCADE_LATENCY = ANTENNAS_PER_BEAT > 1 ? ANTENNAS_PER_BEAT + 3 : 3;
   /* verilator lint_on UNUSEDPARAM */
 
   function automatic int dot_latency(input int terms);

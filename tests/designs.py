@@ -227,6 +227,7 @@ _PAIR = Design(antennas=4, users=2, clusters=2)
 _LONG_ROWS = {"antennas": 11, "users": 11, "clusters": 1, "equalizer": "lmmse"}
 # The finished sums of G are one bank of flip-flops.
 ONE_BANK = Design(antennas=18, users=3, clusters=1, hardware={"gram_rows": 4})
+_THREE_ROWS = {"gram_rows": 3, "normalise_lanes": 2}
 REVEALING = [
     # The LLRs are not rounded, so an error in the last bit of a sum shows.
     ("llr", Design(**_QAM, formats={"weighted": "s8/0", "rho": "u8/1", "llr": "s24/11"})),
@@ -242,6 +243,13 @@ REVEALING = [
     ("normalise", _PAIR.replace(formats={"gram": "s8/4", "gain": "u6/3"})),
     ("gram", _PAIR.replace(users=3, formats={"h": "s4/2"}, hardware={"normalise_lanes": 2})),
     ("gram", ONE_BANK),
+    # A cycle straddles two antennas: with one bank, with long rings, and with a single antenna.
+    *(
+        ("gram", Design(antennas=b, users=u, clusters=1, hardware=_THREE_ROWS))
+        for b, u in [(25, 4), (7, 7), (1, 5)]
+    ),
+    # The cascades of products are long, and the banks of H as short as they can be.
+    ("mrc", Design(antennas=5, users=5, clusters=1, hardware={"antennas_per_beat": 5})),
     # With one user, four vectors can wait at once, each with its own end of a channel.
     ("cancel", SMALL["one-by-one"]),
     # A row has more words than a pivot's reciprocal has cycles, so each step waits for the last.

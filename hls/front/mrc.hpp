@@ -5,9 +5,10 @@
 // With kWinograd, a complex product takes two multipliers:
 //   sum((h.re + y.im)(h.im + y.re)) = Re m + p + q,   with p = sum(h.re h.im)
 //   sum((h.im + y.im)(h.re - y.re)) = Im m + p - q,   with q = sum(y.re y.im)
+// Each channel's p comes from gram.
 //
-// Holds: kChannelBanks channels' H and p, the running sums of one vector, and the finished sums of
-// the vector before, with its flags.
+// Holds: kChannelBanks channels' H, one channel's p, the running sums of one vector, and the
+// finished sums of the vector before, with its flags.
 #pragma once
 
 #include "replay.hpp"
@@ -32,16 +33,16 @@ void add_term(const Complex<h_t>& h, const Complex<y_t>& y, Complex<T>& sum) {
   }
 }
 
-// One antenna's term of p or q.
-template <class T, class Part>
-T correction(const Complex<Part>& value) {
+// One antenna's term of q.
+template <class T>
+T correction(const Complex<y_t>& y) {
 #pragma HLS inline
-  return kWinograd ? from_bits<T>(ap_int<T::width>(integer_of(value.re) * integer_of(value.im)))
-                   : T(0);
+  return kWinograd ? from_bits<T>(ap_int<T::width>(integer_of(y.re) * integer_of(y.im))) : T(0);
 }
 
 template <int kId, int kAntennas>
-void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup<MrcBeat>>& out) {
+void mrc(hls::stream<Row>& rows, hls::stream<Corrections>& corrections, hls::stream<Samples>& in,
+         hls::stream<LinkGroup<MrcBeat>>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
   static_assert(kAntennas % kAntennasPerBeat == 0, "a vector must be a whole number of beats of y");
@@ -53,11 +54,10 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
 #pragma HLS array_partition variable = h complete dim = 3
 #pragma HLS dependence variable = h intra false
 #pragma HLS reset variable = h off
-  static sum_t p[Channels::kDepth][kUsers], new_p[kUsers], q;  // p: up to the word's last row
-#pragma HLS array_partition variable = p complete dim = 2
-#pragma HLS array_partition variable = new_p complete
-#pragma HLS dependence variable = p intra false
-#pragma HLS reset variable = p off
+  static Corrections of_channel;
+#pragma HLS aggregate variable = of_channel
+  static bool has_p = false;
+  static sum_t q;
   static Row collected[kAntennasPerBeat];
 #pragma HLS aggregate variable = collected
 #pragma HLS array_partition variable = collected complete
@@ -65,13 +65,13 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
 #pragma HLS array_partition variable = sums complete
 #pragma HLS array_partition variable = waiting_sums complete
   static Index<kAntennasPerBeat> piece = 0;
-  static Index<kAntennas> new_antenna = 0;
   static Index<kLinkBeats + 1> waiting = 0;
   static Flags waiting_flags;
 
   const bool drains = waiting != 0;
-  const bool accumulates =
-      !in.empty() && channels.available() && (!channels.last() || waiting <= 1);
+  const bool takes_p = !has_p && !corrections.empty();
+  const bool may_end = waiting <= 1 && (has_p || takes_p);
+  const bool accumulates = !in.empty() && channels.available() && (!channels.last() || may_end);
   const bool stores = !rows.empty() && channels.has_room();
   LAMAFD_COUNT_TRIP("mrc", kId, drains || accumulates || stores);
 
@@ -91,6 +91,11 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
     --waiting;
   }
 
+  if (takes_p) {
+    of_channel = corrections.read();
+    has_p = true;
+  }
+
   if (accumulates) {
     const Samples samples = in.read();
     const bool first = channels.first(), last = channels.last();
@@ -105,10 +110,12 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
       }
       sums[u].re = (first ? sum_t(0) : sums[u].re) + beat.re;
       sums[u].im = (first ? sum_t(0) : sums[u].im) + beat.im;
-      const sum_t own_p = kWinograd ? p[address][u] : sum_t(0);
+      const sum_t own_p =
+          kWinograd ? from_bits<sum_t>(ap_int<sum_t::width>(of_channel.p[u])) : sum_t(0);
       if (last) waiting_sums[u] = {sums[u].re - own_p - q, sums[u].im - own_p + q};
     }
     if (last) {
+      has_p = !samples.last;
       waiting = kLinkBeats;
       waiting_flags = clear_flags();
       waiting_flags.tag = samples.tag;
@@ -118,18 +125,12 @@ void mrc(hls::stream<Row>& rows, hls::stream<Samples>& in, hls::stream<LinkGroup
   }
 
   if (stores) {
-    const Row row = rows.read();
-    collected[piece] = row;
-    for (int u = 0; u < kUsers; ++u) {
-      new_p[u] = (new_antenna == 0 ? sum_t(0) : new_p[u]) + correction<sum_t>(row.h[u]);
-    }
-    step<kAntennas>(new_antenna);
+    collected[piece] = rows.read();
     if (step<kAntennasPerBeat>(piece)) {
       const typename Channels::Address address = channels.write();
       for (int antenna = 0; antenna < kAntennasPerBeat; ++antenna) {
         for (int u = 0; u < kUsers; ++u) h[address][antenna][u] = collected[antenna].h[u];
       }
-      for (int u = 0; u < kUsers; ++u) p[address][u] = new_p[u];
     }
   }
 }

@@ -8,7 +8,6 @@ namespace lamafd {
 constexpr int larger(int a, int b) { return a > b ? a : b; }
 constexpr int smaller(int a, int b) { return a < b ? a : b; }
 constexpr int ceil_div(int amount, int step) { return (amount + step - 1) / step; }
-constexpr bool is_power_of_two(int count) { return count > 0 && (count & (count - 1)) == 0; }
 constexpr int clog2(int count) {
   int bits = 0;
   while ((1 << bits) < count) ++bits;

@@ -29,6 +29,8 @@ constexpr int kSkewDepth = 16;
 // and so hold up the next channel's Gram matrix. This is one vector for each channel that it holds.
 // In PD, m also waits at each end of the link while G passes.
 constexpr int kMrcDepth = kLinkBeats * (kChannelBanks + (kPd ? kWaitingVectors : 0));
+// A channel's corrections wait as long as its H waits in mrc.
+constexpr int kCorrectionsDepth = kChannelBanks + kSkewDepth;
 
 #define LAMAFD_PRAGMA(text) _Pragma(#text)
 

@@ -1,12 +1,14 @@
-// Keeps CHANNEL_BANKS channels' H for lamafd_mrc, ANTENNAS_PER_BEAT rows a word. The reader's ports
-// are those of lamafd_replay. For lamafd_winograd, a word also has each user's correction p, summed
-// up to and including its rows.
+// Keeps CHANNEL_BANKS channels' H for lamafd_mrc. The reader's ports are those of lamafd_replay, and
+// a read gives the rows of a beat of y. Latency 2 for the beat's last row, and SKEW more for each
+// row before it.
+//
+// Each row of a beat has a memory of its own, so that no address or enable serves more than one.
 module lamafd_channels
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 #(
     parameter int ANTENNAS = 4,
-    parameter int SUM_W = 20
+    parameter int SKEW = 0
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -18,104 +20,66 @@ module lamafd_channels
     output logic last_o,
     input logic read_i,
     input logic release_i,
-    output logic [ANTENNAS_PER_BEAT*USERS*2*H_W-1:0] rows_o,
-    output logic [USERS*SUM_W-1:0] p_o
+    output logic [ANTENNAS_PER_BEAT*USERS*2*H_W-1:0] rows_o
 );
+  localparam int ROWS = ANTENNAS_PER_BEAT;
   localparam int ENTRIES_W = USERS * 2 * H_W;
-  localparam int ROWS_W = ANTENNAS_PER_BEAT * ENTRIES_W;
-  localparam int WORD_W = ROWS_W + (WINOGRAD ? USERS * SUM_W : 0);
 
-  logic [ENTRIES_W-1:0] row;
-  logic [ROWS_W-1:0] new_rows;
-  logic [WORD_W-1:0] new_word, word;
-  logic row_valid, new_word_valid, new_word_ready;
+  logic [index_width(ROWS)-1:0] turn;
+  logic [ROWS-1:0] room, available, first, last, read, frees;
+  logic unused_last_turn, unused_status;
 
-  assign rows_o = word[0+:ROWS_W];
+  // The last row's memory is written last and read first, and the first row's is freed last.
+  assign in_ready_o = room[0] || turn != '0;
+  assign {available_o, first_o, last_o} = {available[ROWS-1], first[ROWS-1], last[ROWS-1]};
+  assign unused_status = ^{room, available, first, last};
 
-  if (WINOGRAD) begin : g_corrected
-    logic [index_width(ANTENNAS)-1:0] antenna;
-    logic [USERS*SUM_W-1:0] p, p_q;
-    logic unused_last;
+  lamafd_counter #(
+      .COUNT(ROWS)
+  ) u_turn (
+      .clk_i,
+      .rst_i,
+      .step_i (in_valid_i && in_ready_o),
+      .count_o(turn),
+      .last_o (unused_last_turn)
+  );
 
-    always_ff @(posedge clk_i) if (in_ready_o) p_q <= p;
-    assign new_word = {p_q, new_rows};
-    assign p_o = word[ROWS_W+:USERS*SUM_W];
+  for (genvar row = 0; row < ROWS; row++) begin : g_row
+    logic [ENTRIES_W-1:0] entries_s1;
+    // A block RAM's read leaves no time to set up a DSP block's register, so this one stays outside.
+    (* keep = "true" *) logic [ENTRIES_W-1:0] entries_s2;
+    logic offered;
 
-    lamafd_counter #(
-        .COUNT(ANTENNAS)
-    ) u_antenna (
-        .clk_i,
-        .rst_i,
-        .step_i (in_valid_i && in_ready_o),
-        .count_o(antenna),
-        .last_o (unused_last)
-    );
-    for (genvar user = 0; user < USERS; user++) begin : g_user
-      lamafd_correction #(
-          .WIDTH(H_W),
-          .SUM_W(SUM_W)
-      ) u_p (
-          .clk_i,
-          .advance_i(in_ready_o),
-          .valid_i(in_valid_i),
-          .first_i(antenna == '0),
-          .values_i(in_i[user*2*H_W+:2*H_W]),
-          .sum_o(p[user*SUM_W+:SUM_W])
-      );
+    assign offered = in_valid_i && 32'(turn) == row;
+
+    if (SKEW == 0 || row == ROWS - 1) begin : g_at_once
+      assign {read[row], frees[row]} = {read_i, release_i};
+    end else begin : g_later
+      logic read_q, frees_q;
+
+      always_ff @(posedge clk_i) {read_q, frees_q} <= {read[row+1] && !rst_i, frees[row+1]};
+      assign {read[row], frees[row]} = {read_q, frees_q};
     end
-    lamafd_delay #(
+
+    lamafd_replay #(
         .WIDTH(ENTRIES_W),
-        .DEPTH(dot_latency(1))
-    ) u_await_p (
-        .clk_i,
-        .advance_i(in_ready_o),
-        .data_i(in_i),
-        .data_o(row)
-    );
-    lamafd_valid #(
-        .DEPTH(dot_latency(1))
-    ) u_valid (
+        .WORDS(ANTENNAS / ROWS),
+        .BANKS(CHANNEL_BANKS)
+    ) u_rows (
         .clk_i,
         .rst_i,
-        .advance_i(in_ready_o),
-        .valid_i  (in_valid_i),
-        .valid_o  (row_valid)
+        .in_valid_i(offered),
+        .in_ready_o(room[row]),
+        .in_i,
+        .available_o(available[row]),
+        .first_o(first[row]),
+        .last_o(last[row]),
+        .read_i(read[row]),
+        .release_i(frees[row]),
+        .data_o(entries_s1)
     );
-  end else begin : g_plain
-    assign {row_valid, row} = {in_valid_i, in_i};
-    assign new_word = new_rows;
-    assign p_o = '0;
-  end
 
-  lamafd_upsize #(
-      .WIDTH(ENTRIES_W),
-      .COUNT(ANTENNAS_PER_BEAT)
-  ) u_upsize (
-      .clk_i,
-      .rst_i,
-      .in_valid_i(row_valid),
-      .in_ready_o,
-      .in_last_i(1'b0),
-      .in_i(row),
-      .out_valid_o(new_word_valid),
-      .out_ready_i(new_word_ready),
-      .out_o(new_rows)
-  );
-  lamafd_replay #(
-      .WIDTH(WORD_W),
-      .WORDS(ANTENNAS / ANTENNAS_PER_BEAT),
-      .BANKS(CHANNEL_BANKS)
-  ) u_words (
-      .clk_i,
-      .rst_i,
-      .in_valid_i(new_word_valid),
-      .in_ready_o(new_word_ready),
-      .in_i(new_word),
-      .available_o,
-      .first_o,
-      .last_o,
-      .read_i,
-      .release_i,
-      .data_o(word)
-  );
+    always_ff @(posedge clk_i) entries_s2 <= entries_s1;
+    assign rows_o[row*ENTRIES_W+:ENTRIES_W] = entries_s2;
+  end
 endmodule

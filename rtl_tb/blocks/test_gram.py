@@ -42,4 +42,7 @@ async def gives_the_rows_of_the_gram_matrix(dut):
         },
         saturated=in_beats(PARALLELISM.normalise_lanes, clipped).any(axis=-1),
     )
-    await check_streams(dut, {"in": pack("row", **rows)}, {"out": beats})
+    corrections = pack("corrections", p=(h.re.raw * h.im.raw).sum(axis=1))
+    await check_streams(
+        dut, {"in": pack("row", **rows)}, {"out": beats, "corrections": corrections}
+    )

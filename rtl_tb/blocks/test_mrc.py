@@ -26,12 +26,16 @@ async def combines_each_vector_with_its_own_channel(dut):
     beats = in_beats(PARALLELISM.antennas_per_beat, y)
     samples = any_record("samples", len(channel), 1, y=beats, last=last)
 
-    path = Datapath(DESIGN)
-    m = mrc(path, rows["h"][channel], y)
+    path, h = Datapath(DESIGN), rows["h"]
+    m = mrc(path, h[channel], y)
     flags = {name: samples[name] for name in ("tag", "last", "bad_frame")}
     flags |= {"label": {"modulation": 0, "number": 0}, "saturated": path.record.saturated}
     await check_streams(
         dut,
-        {"h": pack("row", **rows), "y": pack("samples", **samples)},
+        {
+            "h": pack("row", **rows),
+            "corrections": pack("corrections", p=(h.re.raw * h.im.raw).sum(axis=1)),
+            "y": pack("samples", **samples),
+        },
         {"out": pack("mrc_beat", PARALLELISM.link_users, mrc=m, flags=flags)},
     )

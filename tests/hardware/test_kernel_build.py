@@ -18,8 +18,7 @@ from simulation import rewrite
 # A constant, a bad value for it, and the words that must explain it.
 BAD_CONSTANTS = [
     ("kAntennasPerBeat", 4, "kAntennasPerBeat must divide the antennas of every cluster"),
-    ("kGramRows", 6, "kGramRows must be a power of two"),
-    ("kNormaliseLanes", 4, "kNormaliseLanes must divide kGramRows"),
+    ("kGramRows", 0, "kNormaliseLanes must be at most kGramRows"),
     ("kLamaLanes", 6, "kNormaliseLanes must divide kLamaLanes"),
     ("kModulation", 2, "tables must have an entry for each cell of each modulation"),
     ("kLlrs", 4, "one LLR for each bit of a symbol"),

@@ -65,7 +65,7 @@ def test_numpy_integers_are_taken_as_sizes():
         ("formats.magnitude=11", "2 to 10 bits"),
         ("formats.reciprocal=u10/8", "fraction bits only"),
         ("hardware.lanes=2", "unknown key in .hardware."),
-        ("hardware.gram_rows=3", "power of two"),
+        ("hardware.normalise_lanes=3", "power of two"),
         ("hardware.antennas_per_beat=5", "divides every cluster"),
         ("users", "not KEY=VALUE"),
     ],

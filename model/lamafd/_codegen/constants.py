@@ -85,6 +85,7 @@ def design_constants(design: Design) -> dict[str, object]:
             "tag": TAG_WIDTH,
             "sequence": SEQUENCE_WIDTH,
             "position": position_width(design),
+            "correction": core.correction_width,
             "link_lane": link.lane_width,
             "antennas": antennas_width(design),
         },

@@ -12,12 +12,12 @@ from lamafd._codegen.target import USUAL_TARGET, Target
 from lamafd._codegen.templating import TEMPLATES
 from lamafd._errors import LamafdError
 from lamafd._spec.compact import layout
+from lamafd._spec.core import MOST_PORT_BITS
 from lamafd._spec.coverage import require_ports
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import input_frames, link_frame, z_frame
 from lamafd._spec.tops import port_frames, tops
 
-MOST_PORT_BITS = 4096
 _NARROWED_BY = {
     "row": "users, or the width of formats.h",
     "samples": "hardware.antennas_per_beat",

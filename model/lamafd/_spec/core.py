@@ -10,6 +10,7 @@ from lamafd._spec.inverse_parallelism import InverseParallelism
 from lamafd._spec.parallelism import Parallelism, ceil_div
 
 DSP_WIDTHS = (18, 25)  # the most bits of the two signed operands of a DSP block
+MOST_PORT_BITS = 4096  # of a port or a stream, in Vitis
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,19 @@ class Core:
 
     @property
     def winograd(self) -> bool:
-        """MRC takes two multipliers for a complex product, where that saves DSP blocks."""
-        h, y, front = self.formats["h"].width, self.formats["y"].width, self.parallelism
-        in_one_dsp = h * y > front.lut_products and max(h, y) < DSP_WIDTHS[0]
-        return in_one_dsp and front.antennas_per_beat > 1
+        """MRC takes two multipliers for a complex product, where each is one DSP block."""
+        h, y = self.formats["h"].width, self.formats["y"].width
+        in_one_dsp = h * y > self.parallelism.lut_products and max(h, y) < DSP_WIDTHS[0]
+        return in_one_dsp and self.users * self._exact_correction_width <= MOST_PORT_BITS
+
+    @property
+    def correction_width(self) -> int:
+        """Of each user's correction, on its way from `gram` to `mrc`. An unused one keeps a bit."""
+        return self._exact_correction_width if self.winograd else 1
+
+    @property
+    def _exact_correction_width(self) -> int:
+        return 2 * self.formats["h"].width + (max(self.cluster_sizes) - 1).bit_length()
 
     @property
     def gain_varies(self) -> bool:

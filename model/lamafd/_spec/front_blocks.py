@@ -3,16 +3,18 @@
 from lamafd._spec.blocks import Block, Port, Products, Step, Work, gram_beats, link_beats
 from lamafd._spec.core import Core
 from lamafd._spec.formats import Format
-from lamafd._spec.parallelism import matrix_cycles
+from lamafd._spec.parallelism import ceil_div, gram_cycles
 
 
 def one_bank_antennas(core: Core) -> int:
     """The antennas from which `gram` needs only one bank: it is read in half a channel's time.
 
-    That saves area only if the bank is then flip-flops, which needs all rows of G at once.
+    That saves area only if the bank is then flip-flops, which needs most rows of G at once.
     """
-    one_phase = core.parallelism.gram_rows >= core.users
-    return 2 * max(gram_beats(core), 8) if one_phase else core.antennas + 1
+    rows = min(core.parallelism.gram_rows, core.users)
+    if 2 * rows <= core.users:
+        return core.antennas + 1
+    return ceil_div(2 * max(gram_beats(core), 8) * rows, core.users)
 
 
 def gram_banks(core: Core, antennas: int) -> int:
@@ -25,18 +27,18 @@ def _sample_beats(core: Core, antennas: int) -> int:
 
 def _gram(core: Core, antennas: int) -> Work:
     users, rows = core.users, core.parallelism.gram_rows
-    filling = 4 + 2 * (rows < users)  # of its pipeline
+    filling = 4 + (rows < users) + 2 * (rows < users and users % rows > 0)  # of its pipeline
     banks_held = (gram_beats(core) + filling) / gram_banks(core, antennas)
-    cycles = max(matrix_cycles(antennas, users, rows), gram_beats(core), banks_held)
+    cycles = max(gram_cycles(antennas, users, rows), gram_beats(core), banks_held)
     return Work(cycles, min(rows, users) * (users + 1), antennas * users * (users + 1))
 
 
 def _mrc(core: Core, antennas: int) -> Work:
     cycles = max(_sample_beats(core, antennas), link_beats(core))
-    # Winograd's corrections take a product for each sample, and for each entry of H.
-    per_sample, per_row = (2 * core.users + 1, core.users) if core.winograd else (4 * core.users, 0)
-    multipliers = per_sample * core.parallelism.antennas_per_beat + per_row
-    return Work(cycles, multipliers, antennas * (per_sample * core.vectors_per_channel + per_row))
+    # Winograd's correction takes a product for each sample. Those of H come from `gram`.
+    per_sample = 2 * core.users + 1 if core.winograd else 4 * core.users
+    multipliers = per_sample * core.parallelism.antennas_per_beat
+    return Work(cycles, multipliers, antennas * per_sample * core.vectors_per_channel)
 
 
 def _sum_of(core: Core, *signals: str) -> Format:
@@ -47,7 +49,7 @@ def _sum_of(core: Core, *signals: str) -> Format:
 def _mrc_products(core: Core) -> Products:
     if not core.winograd:
         return [("h", "y")]
-    return [(_sum_of(core, "h", "y"), _sum_of(core, "h", "y")), ("h", "h"), ("y", "y")]
+    return [(_sum_of(core, "h", "y"), _sum_of(core, "h", "y")), ("y", "y")]
 
 
 H_FRAMER = Block(
@@ -70,14 +72,14 @@ GRAM = Block(
     "gram",
     _gram,
     {"in": Port("row")},
-    {"out": Port("gram_beat")},
+    {"out": Port("gram_beat"), "corrections": Port("corrections", "corrections")},
     ("antennas",),
     lambda core: [(_sum_of(core, "h"), _sum_of(core, "h"))],
 )
 MRC = Block(
     "mrc",
     _mrc,
-    {"h": Port("row"), "y": Port("samples")},
+    {"h": Port("row"), "corrections": Port("corrections"), "y": Port("samples")},
     {"out": Port("mrc_beat", "mrc", link_users=True)},
     ("antennas",),
     _mrc_products,
@@ -89,6 +91,6 @@ def front_chain(core: Core) -> list[Step]:
     return [
         Step(H_FRAMER, ("h",), ("rows",)),
         Step(Y_FRAMER, ("y",), ("samples",)),
-        Step(GRAM, ("rows",), ("gram",)),
-        Step(MRC, ("rows", "samples"), ("mrc",)),
+        Step(GRAM, ("rows",), ("gram", "corrections")),
+        Step(MRC, ("rows", "corrections", "samples"), ("mrc",)),
     ]

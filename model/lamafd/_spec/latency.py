@@ -5,7 +5,7 @@ from lamafd._spec.chain import blocks_of
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.inverse_blocks import REFINE
 from lamafd._spec.inverse_parallelism import elimination_cycles, triangle_cycles
-from lamafd._spec.parallelism import matrix_cycles
+from lamafd._spec.parallelism import gram_cycles, matrix_cycles
 
 # Cycles in pipeline registers, fitted to simulations of the RTL.
 _EVERY_CORE = 58
@@ -22,7 +22,7 @@ def estimated_latency(design: Design) -> int:
     users, front, inverse = core.users, core.parallelism, core.inverse
     sweep = matrix_cycles(core.user_beats, users, front.lama_lanes)
     cycles = _EVERY_CORE + _COMPACT_LINK * core.compact
-    cycles += matrix_cycles(max(core.cluster_sizes), users, front.gram_rows) + gram_beats(core)
+    cycles += gram_cycles(max(core.cluster_sizes), users, front.gram_rows) + gram_beats(core)
     cycles += (core.stages - 1) * (sweep + _ITERATION)
     if equalizer_of(design).inverts:
         cycles += elimination_cycles(users, inverse.factor_lanes) + users * _PIVOT

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from lamafd._errors import LamafdError, unknown
 
 KNOBS = {
     "antennas_per_beat": "samples in one beat of y, which the MRC block takes in one cycle",
     "users_per_beat": "users in one beat of z, which each block after MRC takes in one cycle",
-    "gram_rows": "rows of G that are accumulated at once: a power of two",
+    "gram_rows": "rows of G that are accumulated at once",
     "normalise_lanes": "entries of G taken in a cycle: a power of two, up to gram_rows",
     "lama_lanes": "columns of A that an iteration multiplies in a cycle",
     "factor_lanes": "entries of a row that the factorisation updates in a cycle",
@@ -45,6 +46,14 @@ def matrix_cycles(rows: int, users: int, lanes: int) -> int:
     return rows * ceil_div(users, lanes)
 
 
+def gram_cycles(antennas: int, users: int, rows: int) -> int:
+    """To add each antenna's term to each row of G, so many rows at a time.
+
+    With more than half of the rows, but not all, the sums are cleared in a cycle of their own.
+    """
+    return ceil_div(antennas * users, min(rows, users)) + (rows < users < 2 * rows)
+
+
 def resolve_parallelism(
     users: int,
     sizes: Sequence[int],
@@ -73,24 +82,24 @@ def resolve_parallelism(
         taken = pd * ceil_div(users, link_users) * vectors_per_channel
         budget = max(channel_cycles - taken, users)
         lanes = _power_of_two(fewest_lanes(users, budget))
-        lanes = min(lanes, chosen.get("gram_rows", lanes))
-        while any(chosen.get(key, lanes) % lanes for key in ("lama_lanes", "factor_lanes")):
+        while lanes > chosen.get("gram_rows", lanes) or any(
+            chosen.get(key, lanes) % lanes for key in ("lama_lanes", "factor_lanes")
+        ):
             lanes //= 2
-    gram_rows = chosen.get(
-        "gram_rows", max(lanes, _power_of_two(fewest_lanes(rows, channel_cycles)))
-    )
+    enough = next(n for n in count(lanes) if gram_cycles(rows, users, n) <= channel_cycles)
+    gram_rows = chosen.get("gram_rows", enough)
     step = math.lcm(lanes, user_lanes)
     lama_lanes = chosen.get(
         "lama_lanes", step * ceil_div(fewest_lanes(user_beats, vector_cycles), step)
     )
     if lanes > gram_rows or lama_lanes % lanes:
         raise LamafdError(
-            f"hardware.normalise_lanes = {lanes} must divide gram_rows ({gram_rows}) and "
-            f"lama_lanes ({lama_lanes}). Lower it, or leave it out."
+            f"hardware.normalise_lanes = {lanes} must be at most gram_rows ({gram_rows}), and "
+            f"divide lama_lanes ({lama_lanes}). Lower it, or leave it out."
         )
 
     # A bank is held from its first write until the channel's last vector has used it.
-    loading = matrix_cycles(rows, users, gram_rows)
+    loading = gram_cycles(rows, users, gram_rows)
     normalising = matrix_cycles(users, users, lanes)
     sweep = matrix_cycles(user_beats, users, lama_lanes)
     period = max(channel_cycles, loading, normalising, sweep * vectors_per_channel)
@@ -132,9 +141,7 @@ def _check_chosen(chosen: Mapping[str, int], users: int, sizes: Sequence[int]) -
             raise LamafdError(
                 f"hardware.{name} is {value!r}. Choose a whole number, {least} to {most}."
             )
-        if name in ("gram_rows", "normalise_lanes", "spread_lanes") and value != _power_of_two(
-            value
-        ):
+        if name in ("normalise_lanes", "spread_lanes") and value != _power_of_two(value):
             raise LamafdError(f"hardware.{name} is {value}. Choose a power of two.")
         if value % step:
             raise LamafdError(

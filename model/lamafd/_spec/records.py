@@ -42,6 +42,9 @@ def _sum_of_votes(name: str) -> Number:
 _CODE = unsigned("modulation", 2)
 _ANTENNAS = Number("antennas", lambda design: Format(False, antennas_width(design), 0), whole=True)
 _POSITION = Number("position", lambda design: Format(False, position_width(design), 0), whole=True)
+_CORRECTION = Number(
+    "correction", lambda design: Format(True, core_of(design).correction_width, 0), whole=True
+)
 _LANE = Number("link_lane", lambda design: Format(True, Link.of(design).lane_width, 0), whole=True)
 
 _TAG = Field("tag", unsigned("tag", TAG_WIDTH), "the vector's tag, from TUSER of y")
@@ -101,6 +104,12 @@ GRAM_BEAT = record(
     BAD_FRAME,
     LABEL,
     SATURATED,
+)
+
+CORRECTIONS = record(
+    "corrections",
+    "What Winograd's identity adds to each sum over a channel's H.",
+    Field("p", _CORRECTION, "each user's sum of h.re h.im, as integers", length=USERS),
 )
 
 MRC_BEAT = user_record(
@@ -179,6 +188,7 @@ SHARED_RECORDS = (
     ROW,
     SAMPLES,
     GRAM_BEAT,
+    CORRECTIONS,
     MRC_BEAT,
     EQUALIZED,
     VOTE,

@@ -1,5 +1,7 @@
 """The area of a cluster's first blocks, and of LAMA's, in LUT equivalents."""
 
+import math
+
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.formats import Format
 from lamafd._spec.front_blocks import gram_banks
@@ -69,39 +71,44 @@ class Blocks:
         return skid(self.record("samples")) + adder(self.bits("samples.tag"))
 
     def gram(self, antennas: int) -> float:
-        users, lanes = self.users, self.hardware.normalise_lanes
-        rows, operand = min(self.hardware.gram_rows, users), self.bits("h") + 1
-        phases, width = ceil_div(users, rows), 2 * operand - 1 + (antennas - 1).bit_length()
-        finished = width * ceil_div(phases, 16) * 2 / 3
-        if gram_banks(core_of(self.design), antennas) == 1:
-            finished = register(width)
-        cell = self.multiplier(operand, operand, may_be_luts=False) + operand + finished
-        if phases > 1:  # the operands and the sums take turns, and each reader needs its own copy
-            cell += 4 * operand + register(2 * operand) + adder(width) + finished
-        picking = 2 * choice(width, rows * (users + 1)) + register(width * rows * users / 2)
-        read_out = (4 * lanes + 1) * rounding(width)
-        rounded = (2 * lanes + 1) * self.bits("gram")
-        return rows * (users + 1) * cell + picking + read_out + rounding(rounded) + skid(rounded)
+        users, lanes, h = self.users, self.hardware.normalise_lanes, self.bits("h")
+        rows, width = min(self.hardware.gram_rows, users), 2 * h + 1 + (antennas - 1).bit_length()
+        group = math.gcd(users, rows)
+        cell, choosing = self.multiplier(h + 1, h + 1, may_be_luts=False) + h + 2, 0.0
+        if rows < users:  # the operands take turns
+            cell += h + (2 * rows <= users) * (delay(width) + width)
+            choosing = rows * (choice(2 * h, users // group) + register(2 * h))
+        if group < rows:  # a cycle straddles two antennas
+            choosing += rows // group * adder(2 * h * users)
+        shelves, finished = users, register(width * users * (users + 1))
+        if gram_banks(core_of(self.design), antennas) == 2:  # each reader needs its own copy
+            shelves, memories = rows, 2 * ceil_div(users, 16 * rows) * rows * (users + 1)
+            finished = memories * width * 2 / 3
+        picking = 2 * adder(width * shelves * users / 4)
+        read_out = (7 * lanes + 4) * adder(width) + (2 * lanes + 1) * rounding(self.bits("gram"))
+        out = memory(self.record("gram_beat"), 8) + memory(self.record("corrections"), 8)
+        return rows * (users + 1) * cell + choosing + finished + picking + read_out + out
 
     def mrc(self, antennas: int) -> float:
         per_beat, users = self.hardware.antennas_per_beat, self.users
-        beats, rows = antennas // per_beat, per_beat * 2 * users * self.bits("h")
+        beats, row = antennas // per_beat, 2 * users * self.bits("h")
+        width, core = self.bits("h", "y") + antennas.bit_length(), core_of(self.design)
+        lane = 2 * (choice(width, core.link_beats) + register(width) + rounding(self.bits("mrc")))
         sums = 2 * users * self.dot(2 * per_beat, "h", "y", beats)
-        if core_of(self.design).winograd:
-            sums = self.winograd(antennas)
-            rows += 2 * users * self.bits("h")
-        drain = 2 * users * adder(self.bits("h", "y") + antennas.bit_length())
-        channels = register(rows) + memory(rows, beats * self.hardware.channel_banks)
-        out = 2 * rounding(self.bits("mrc")) + skid(2 * self.bits("mrc"))
-        return sums + drain + channels + self.hardware.link_users * out
+        if core.winograd:
+            sums = self.winograd(width) + register(self.record("corrections"))
+            lane += 4 * adder(width) + choice(width, core.link_beats) + delay(width)
+        channels = per_beat * (register(row) + memory(row, beats * self.hardware.channel_banks))
+        lanes = self.hardware.link_users
+        out = memory(lanes * self.bits("mrc", "mrc"), 16)
+        return sums + register(2 * users * width) + channels + lanes * lane + out
 
-    def winograd(self, antennas: int) -> float:
-        per_beat, users = self.hardware.antennas_per_beat, self.users
-        operand, beats = max(self.bits("h"), self.bits("y")) + 1, antennas // per_beat
-        term = self.multiplier(operand, operand) + operand + adder(2 * operand)
-        sums = per_beat * (term + register(self.bits("h"))) + 2 * adder(2 * operand)
-        of_h = self.dot(1, "h", "h", antennas) + delay(4 * self.bits("h"))
-        return users * (2 * sums + of_h) + self.dot(per_beat, "y", "y", beats)
+    def winograd(self, width: int) -> float:
+        per_beat, operand = self.hardware.antennas_per_beat, max(self.bits("h"), self.bits("y")) + 1
+        term = self.multiplier(operand, operand, may_be_luts=False) + operand
+        cascade = per_beat * term + (per_beat > 1) * adder(width)
+        copies = register(4 * per_beat * self.bits("y") * ceil_div(self.users, 4))
+        return (2 * self.users + 1) * cascade + copies
 
     def normalise(self) -> float:
         lanes, tracked = self.hardware.normalise_lanes, core_of(self.design).tracked
