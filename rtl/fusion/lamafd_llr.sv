@@ -5,6 +5,9 @@
 // mirrors the levels, so the next bit is the same with half of them, for u folded about their
 // middle. Bit plane i has 2^i levels on each side of 0. Smaller modulations skip the top ones.
 //
+// All of an LLR's terms have the sign of u. So if u is far beyond the LLRs' range, they cannot change
+// the result, and if a threshold is, its term is 0. The terms thus need only NEAR_W bits.
+//
 //   step                   what is ready
 //   1                      the modulation's constants
 //   1 + MULTIPLY_LATENCY   u and r
@@ -26,6 +29,10 @@ module lamafd_llr
   localparam int U_W = WEIGHTED_SUM_W + LLR_CONSTANT_W + 1;
   localparam int THIRDS = MODULATION > 1 ? 1 : 0;
   localparam int R_W = RHO_SUM_W + LLR_CONSTANT_W + 2;
+  localparam int TWICE_THE_RANGE_W = max(LLR_W + 1 - LLR_F + LLR_SUM_F, 2);
+  localparam int NEAR_W = TWICE_THE_RANGE_W < SUM_W ? TWICE_THE_RANGE_W : SUM_W;
+  localparam int ODD_W = NEAR_W + 3;
+  localparam int TOTAL_W = NEAR_W + MODULATION;
 
   logic [2*WEIGHTED_SUM_W-1:0] weighted_s1;
   logic [RHO_SUM_W-1:0] rho_s1;
@@ -89,26 +96,31 @@ module lamafd_llr
   );
 
   // Multiples of r, as shifts: a product would take a DSP block, without its registers.
-  logic [  SUM_W-1:0] first_r;
+  logic [SUM_W-1:0] new_r, first_r;
+  logic [ODD_W-1:0] near_r;
   logic [2*SUM_W-1:0] first_u;
-  logic [4*SUM_W-1:0] odd_multiples;
+  logic [4*ODD_W-1:0] odd_multiples;
+  logic first_r_far;
 
-  assign first_r = SUM_W'(spacing) << (LLR_SUM_F - RHO_F - LLR_CONSTANT_F);
+  assign new_r  = SUM_W'(spacing) << (LLR_SUM_F - RHO_F - LLR_CONSTANT_F);
+  assign near_r = ODD_W'(new_r[NEAR_W-1:0]);
 
   lamafd_delay #(
-      .WIDTH(6 * SUM_W),
+      .WIDTH(3 * SUM_W + 1 + 4 * ODD_W),
       .DEPTH(THIRDS)
   ) u_multiples (
       .clk_i,
       .advance_i,
       .data_i({
         evidence,
-        (first_r << 3) - first_r,
-        (first_r << 2) + first_r,
-        (first_r << 1) + first_r,
-        first_r
+        new_r,
+        new_r >> NEAR_W != '0,
+        (near_r << 3) - near_r,
+        (near_r << 2) + near_r,
+        (near_r << 1) + near_r,
+        near_r
       }),
-      .data_o({first_u, odd_multiples})
+      .data_o({first_u, first_r, first_r_far, odd_multiples})
   );
 
   // One adder does both: subtracting is adding the complement, with a carry from below.
@@ -118,35 +130,38 @@ module lamafd_llr
   endfunction
 
   // Each fold takes a cycle, and a plane with half the terms has one level of adders less.
-  logic [LLRS*SUM_W-1:0] by_plane;
+  logic [LLRS*TOTAL_W-1:0] by_plane;
 
   for (genvar fold = 0; fold <= MODULATION; fold++) begin : g_plane
     localparam int PLANE = MODULATION - fold;
     localparam int LEVELS = 1 << PLANE;
     logic [2*SUM_W-1:0] u;
-    logic [4*SUM_W-1:0] odd;  // r, 3 r, 5 r and 7 r
+    logic [SUM_W-1:0] r;
+    logic [4*ODD_W-1:0] odd;  // r, 3 r, 5 r and 7 r, unless r_far
     logic [1:0] own_code;
-    logic unused_multiples;
+    logic r_far, unused_multiples;
 
-    assign unused_multiples = ^odd;
+    assign unused_multiples = ^{r, r_far, odd};
 
     if (fold == 0) begin : g_first
       assign u = first_u;
-      assign odd = odd_multiples;
+      assign {r, r_far, odd} = {first_r, first_r_far, odd_multiples};
       assign own_code = code_at_products;
     end else begin : g_folded
       logic [SUM_W-1:0] middle, re, im;
 
-      assign middle   = g_plane[fold-1].odd[0+:SUM_W] << (PLANE + 1);
+      assign middle   = g_plane[fold-1].r << (PLANE + 1);
       assign {im, re} = g_plane[fold-1].u;
 
       lamafd_delay #(
-          .WIDTH(2 + 6 * SUM_W)
+          .WIDTH(3 + 3 * SUM_W + 4 * ODD_W)
       ) u_fold (
           .clk_i,
           .advance_i,
           .data_i({
             g_plane[fold-1].own_code,
+            g_plane[fold-1].r,
+            g_plane[fold-1].r_far,
             g_plane[fold-1].odd,
             g_plane[fold-1].own_code <= 2'(PLANE) ? {im, re} : {add(
                 middle, im, !im[SUM_W-1]
@@ -154,41 +169,52 @@ module lamafd_llr
                 middle, re, !re[SUM_W-1]
             )}
           }),
-          .data_o({own_code, odd, u})
+          .data_o({own_code, r, r_far, odd, u})
       );
     end
 
     for (genvar part = 0; part < 2; part++) begin : g_part
-      logic [SUM_W-1:0] value;
-      logic [LEVELS*SUM_W-1:0] terms;
-      logic [SUM_W+PLANE-1:0] sum;
-      logic unused_growth;
+      logic signed [SUM_W-1:0] value;
+      logic signed [NEAR_W-1:0] near;
+      logic [LEVELS*NEAR_W-1:0] terms;
+      logic signed [NEAR_W+PLANE-1:0] sum;
+      logic negative;
 
       assign value = u[part*SUM_W+:SUM_W];
+      assign negative = value[SUM_W-1];
+      assign near = {negative, value[NEAR_W-2:0]};
 
       for (genvar j = 0; j < LEVELS; j++) begin : g_threshold
-        localparam int TWOS = j == 0 ? 0 : $clog2(j & -j);  // 2 j is odd times 2^(TWOS + 1)
-        logic [SUM_W-1:0] threshold, excess, term_q;
+        logic [NEAR_W-1:0] term, term_q;
 
-        assign threshold = odd[(j>>TWOS)/2*SUM_W+:SUM_W] << (TWOS + 1);
-        assign excess = j == 0 ? value : add(value, threshold, !value[SUM_W-1]);
-        always_ff @(posedge clk_i) begin
-          if (advance_i) term_q <= excess[SUM_W-1] == value[SUM_W-1] ? excess : '0;
+        if (j == 0) begin : g_own
+          assign term = value == SUM_W'(near) ? near : {negative, {(NEAR_W - 1) {!negative}}};
+        end else begin : g_excess
+          localparam int TWOS = $clog2(j & -j);  // 2 j is odd times 2^(TWOS + 1)
+          logic [ODD_W:0] threshold;
+          logic [NEAR_W-1:0] excess;
+          logic far;
+
+          assign threshold = {odd[(j>>TWOS)/2*ODD_W+:ODD_W], 1'b0} << TWOS;
+          assign far = r_far || threshold[ODD_W:NEAR_W-1] != '0;
+          assign excess = NEAR_W'(add(SUM_W'(near), SUM_W'(threshold[NEAR_W-2:0]), !negative));
+          assign term = !far && excess[NEAR_W-1] == negative ? excess : '0;
         end
-        assign terms[j*SUM_W+:SUM_W] = term_q;
+
+        always_ff @(posedge clk_i) if (advance_i) term_q <= term;
+        assign terms[j*NEAR_W+:NEAR_W] = term_q;
       end
 
       lamafd_sum #(
           .TERMS(LEVELS),
-          .WIDTH(SUM_W)
+          .WIDTH(NEAR_W)
       ) u_sum (
           .clk_i,
           .advance_i,
           .terms_i(terms),
           .sum_o  (sum)
       );
-      assign by_plane[(2*fold+part)*SUM_W+:SUM_W] = sum[SUM_W-1:0];
-      assign unused_growth = ^sum;
+      assign by_plane[(2*fold+part)*TOTAL_W+:TOTAL_W] = TOTAL_W'(sum);
     end
   end
 
@@ -197,7 +223,7 @@ module lamafd_llr
 
   lamafd_narrow #(
       .LANES(LLRS),
-      .IN_W (SUM_W),
+      .IN_W (TOTAL_W),
       .IN_F (LLR_SUM_F),
       .OUT_W(LLR_W),
       .OUT_F(LLR_F)
