@@ -1,7 +1,7 @@
 // What all blocks share beside a design's constants and records, which are in lamafd_pkg.
 //
 // A signal that ends in _sN belongs to the beat that entered its pipeline N steps ago, and the
-// NAME_AT constants count those steps. A pipeline steps in every cycle, or while `advance` is high.
+// NAME_AT constants count those steps. A pipeline steps in every cycle, unless it has an `advance`.
 //
 // Icarus 11 cannot `assign` to a field of a field, and warns when always_comb reads a field. So a
 // record is either built with an `assign` for each field, or copied whole in always_comb, where
@@ -41,6 +41,15 @@ package lamafd_types_pkg;
   localparam int COMPLEX_LATENCY = MULTIPLY_LATENCY + 1;
   localparam int CASCADE_LATENCY = ANTENNAS_PER_BEAT > 1 ? ANTENNAS_PER_BEAT + 3 : 3;
   /* verilator lint_on UNUSEDPARAM */
+
+  function automatic logic fits_one_dsp(input int left_w, input int right_w);
+    fits_one_dsp = max(left_w, right_w) <= 25 && (left_w <= 18 || right_w <= 18);
+  endfunction
+
+  // A memory of more than 64 words may be a block RAM, whose read must go straight into a register.
+  function automatic int read_latency(input int words);
+    read_latency = words > 64 ? 2 : 1;
+  endfunction
 
   function automatic int dot_latency(input int terms);
     dot_latency = MULTIPLY_LATENCY + $clog2(terms) + 1;

@@ -25,8 +25,19 @@ GENERIC = {
             *[(21, 19), (19, 25), (29, 13), (3, 26)],
         ]
     ],
+    # Three multipliers a term; then four, in pairs of DSP blocks, in LUTs, and too wide to pair.
+    "complex_multiply": [
+        {"TERMS": terms, "LEFT_W": left, "RIGHT_W": right, "CONJUGATE": conjugate, "GAUSS": gauss}
+        for terms, left, right, gauss in [
+            (3, 20, 17, 1),
+            (1, 20, 17, 0),
+            (2, 5, 3, 0),
+            (2, 20, 18, 0),
+        ]
+        for conjugate in (1, 0)
+    ],
     "damp": [{"LANES": 1, "SIGNED": signed, "WIDTH": 5} for signed in (1, 0)],
-    "fifo": [{"DEPTH": 3}, {"DEPTH": 1}, {"DEPTH": 33}],
+    "fifo": [{"DEPTH": 3}, {"DEPTH": 1}, {"DEPTH": 65}],
     # Wider than the 2,048 bits at which Verilator cuts a value, unless it is told otherwise.
     "skid": [{"WIDTH": 2500}, {"WIDTH": 8}],
     "upsize": [{"COUNT": 3}, {"COUNT": 1}],

@@ -62,7 +62,8 @@ def test_each_block_has_a_row_with_its_ports_and_a_bench_of_its_name():
 def test_the_latencies_are_those_of_the_rtl(equalizer, tmp_path):
     design, blocks = EXAMPLE.replace(equalizer=equalizer), streaming_blocks(equalizer)
     if equalizer != EQUALIZERS[0]:  # a block's row is for the first equalizer that has it
-        blocks = {b: n for b, n in blocks.items() if b not in streaming_blocks(EQUALIZERS[0])}
+        earlier = {block.name for block in streaming_blocks(EQUALIZERS[0])}
+        blocks = {block: n for block, n in blocks.items() if block.name not in earlier}
     written = {block.name: int(ROWS[block.name][3]) for block in blocks}
     write_rtl(design, tmp_path)
     (tmp_path / "probes.sv").write_text(f"""

@@ -32,9 +32,8 @@ module lamafd_fusion
   logic [LLRS_PER_BEAT*LLR_W-1:0] llrs;
   logic [USERS_PER_BEAT-1:0] saturated;
   logic [index_width(USER_BEATS)-1:0] unused_beat;
-  logic advance, last_beat, last_out, out_valid;
+  logic last_beat, last_out;
 
-  assign in_ready_o = advance;
   assign out.z = z;
   assign out.variance = variances;
   assign out.llr = llrs;
@@ -46,7 +45,7 @@ module lamafd_fusion
   ) u_beat (
       .clk_i,
       .rst_i,
-      .step_i (in_valid_i && advance),
+      .step_i (in_valid_i && in_ready_o),
       .count_o(unused_beat),
       .last_o (last_beat)
   );
@@ -54,28 +53,20 @@ module lamafd_fusion
       .DEPTH(OUT_AT)
   ) u_last (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i(last_beat),
       .data_o(last_out)
   );
 
-  lamafd_valid #(
-      .DEPTH(OUT_AT)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH  (FUSED_W),
+      .LATENCY(OUT_AT)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (in_valid_i),
-      .valid_o  (out_valid)
-  );
-  lamafd_skid #(
-      .WIDTH(FUSED_W)
-  ) u_out (
-      .clk_i,
-      .rst_i,
-      .in_valid_i(out_valid),
-      .in_ready_o(advance),
-      .in_i(out),
+      .in_valid_i,
+      .in_ready_o,
+      .result_i(out),
       .out_valid_o,
       .out_ready_i,
       .out_o
@@ -109,7 +100,7 @@ module lamafd_fusion
         .OUT_F(VARIANCE_F)
     ) u_reciprocal (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .x_i(precision),
         .mantissa_o(mantissa),
         .zeros_o(zeros),
@@ -122,7 +113,7 @@ module lamafd_fusion
         .FAST (1)
     ) u_await_zeros (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(votes),
         .data_o(votes_at_zeros)
     );
@@ -132,7 +123,7 @@ module lamafd_fusion
       logic [SHIFTED_W-1:0] shifted_q;
 
       assign total = votes_at_zeros[part*WEIGHTED_SUM_W+:WEIGHTED_SUM_W];
-      always_ff @(posedge clk_i) if (advance) shifted_q <= SHIFTED_W'(total) << zeros;
+      always_ff @(posedge clk_i) shifted_q <= SHIFTED_W'(total) << zeros;
       assign shifted[part*SHIFTED_W+:SHIFTED_W] = shifted_q;
     end
 
@@ -144,7 +135,7 @@ module lamafd_fusion
         .OUT_F(NUMERATOR_F)
     ) u_numerator (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .exact_i(shifted),
         .value_o(numerator),
         .saturated_o(numerator_saturated)
@@ -154,7 +145,7 @@ module lamafd_fusion
         .DEPTH(NUMERATOR_AT - MANTISSA_LATENCY)
     ) u_await_numerator (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(mantissa),
         .data_o(mantissa_at_numerator)
     );
@@ -166,7 +157,7 @@ module lamafd_fusion
         .OUT_F(Z_F)
     ) u_z (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .value_i(numerator),
         .factor_i(mantissa_at_numerator),
         .value_o(z_out),
@@ -174,7 +165,7 @@ module lamafd_fusion
     );
     lamafd_llr u_llr (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .weighted_i(votes),
         .rho_i(precision),
         .modulation_i(in.flags.label.modulation),
@@ -186,7 +177,7 @@ module lamafd_fusion
         .DEPTH(RECIPROCAL_LATENCY)
     ) u_unheard (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(precision == '0),
         .data_o(unheard)
     );
@@ -202,7 +193,7 @@ module lamafd_fusion
         .DEPTH(OUT_AT - RECIPROCAL_LATENCY)
     ) u_variance_out (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(variance),
         .data_o(variance_out)
     );
@@ -211,7 +202,7 @@ module lamafd_fusion
         .DEPTH(OUT_AT - LLR_LATENCY)
     ) u_llr_out (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(llr),
         .data_o(llr_out)
     );
@@ -219,7 +210,7 @@ module lamafd_fusion
         .DEPTH(OUT_AT - NUMERATOR_AT)
     ) u_numerator_saturated (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(numerator_saturated),
         .data_o(numerator_saturated_out)
     );
@@ -228,7 +219,7 @@ module lamafd_fusion
         .DEPTH(OUT_AT)
     ) u_flags (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(in.flags),
         .data_o(flags)
     );

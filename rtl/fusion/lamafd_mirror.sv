@@ -4,7 +4,7 @@
 //
 //   step   what is ready
 //   1      a beat as it came, its mirror image and its row's diagonal entry
-//   2      out_o
+//   2      the beat of G
 module lamafd_mirror
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -29,10 +29,9 @@ module lamafd_mirror
   // The address counters: side 0 is the writer, and side 1 the reader.
 
   logic [1:0] steps, ends;
-  logic advance, available;
+  logic room, available;
 
-  assign advance = out_ready_i;
-  assign steps   = {available && advance, in_valid_i && in_ready_o};
+  assign steps = {available && room, in_valid_i && in_ready_o};
 
   for (genvar side = 0; side < 2; side++) begin : g_side
     logic [BEAT_W-1:0] beat, row_beat;  // row_beat and row_lane are where the diagonal lies
@@ -80,12 +79,13 @@ module lamafd_mirror
   logic [GRAM_W-1:0] new_diagonal, diagonal_s1;
   logic [SIDE_W-1:0] side_s1;
   logic [LANE_W-1:0] row_lane_s1;
+  gram_beat_t out;
   logic unused_fields;
 
   assign new_entries = in_i.gram;
   assign unused_fields = ^{in_i, new_entries};
-  assign out_o.gram = entries;
-  always_ff @(posedge clk_i) if (advance) row_lane_s1 <= g_side[1].row_lane;
+  assign out.gram = entries;
+  always_ff @(posedge clk_i) row_lane_s1 <= g_side[1].row_lane;
 
   lamafd_memory #(
       .WIDTH(SIDE_W + LANES * GRAM_W),
@@ -95,7 +95,7 @@ module lamafd_mirror
       .write_i(steps[0]),
       .write_address_i({g_side[0].bank_q, g_side[0].row, g_side[0].beat}),
       .data_i({in_i.antennas, in_i.n0, in_i.label, in_i.bad_frame, in_i.saturated, new_values}),
-      .read_i(advance),
+      .read_i(1'b1),
       .read_address_i({g_side[1].bank_q, g_side[1].row, g_side[1].beat}),
       .data_o({side_s1, own_s1})
   );
@@ -115,7 +115,7 @@ module lamafd_mirror
       .write_i(steps[0] && g_side[0].beat == g_side[0].row_beat),
       .write_address_i({g_side[0].bank_q, g_side[0].row}),
       .data_i(new_diagonal),
-      .read_i(advance),
+      .read_i(1'b1),
       .read_address_i({g_side[1].bank_q, g_side[1].row}),
       .data_o(diagonal_s1)
   );
@@ -139,13 +139,11 @@ module lamafd_mirror
     assign entries[lane*2*GRAM_W+:2*GRAM_W] = {im_s2, re_s2};
 
     always_ff @(posedge clk_i) begin
-      if (advance) begin
-        below_s1 <= column + 1 < 32'(g_side[1].row) + 1;
-        above_s1 <= column + 1 > 32'(g_side[1].row) + 1;
-        padding_s1 <= column + 1 > USERS;
-        re_s2 <= above_s1 && !padding_s1 ? across : own;
-        im_s2 <= (above_s1 ? own : below_s1 ? ~across : '0) + GRAM_W'(below_s1 && negatable);
-      end
+      below_s1 <= column + 1 < 32'(g_side[1].row) + 1;
+      above_s1 <= column + 1 > 32'(g_side[1].row) + 1;
+      padding_s1 <= column + 1 > USERS;
+      re_s2 <= above_s1 && !padding_s1 ? across : own;
+      im_s2 <= (above_s1 ? own : below_s1 ? ~across : '0) + GRAM_W'(below_s1 && negatable);
     end
 
     lamafd_memory #(
@@ -156,7 +154,7 @@ module lamafd_mirror
         .write_i(steps[0] && g_side[0].row_lane == LANE_W'(lane)),
         .write_address_i({g_side[0].bank_q, g_side[0].row_beat, g_side[0].beat}),
         .data_i(new_marked),
-        .read_i(advance),
+        .read_i(1'b1),
         .read_address_i({g_side[1].bank_q, g_side[1].beat, g_side[1].row_beat}),
         .data_o(word_s1)
     );
@@ -174,19 +172,22 @@ module lamafd_mirror
       .WIDTH(SIDE_W + GRAM_W)
   ) u_passed_on (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i({side_s1, diagonal_s1}),
-      .data_o({
-        out_o.antennas, out_o.n0, out_o.label, out_o.bad_frame, out_o.saturated, out_o.diagonal
-      })
+      .data_o({out.antennas, out.n0, out.label, out.bad_frame, out.saturated, out.diagonal})
   );
-  lamafd_valid #(
-      .DEPTH(2)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH(GRAM_BEAT_W),
+      .LATENCY(2),
+      .REGISTERED(0)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (available),
-      .valid_o  (out_valid_o)
+      .in_valid_i(available),
+      .in_ready_o(room),
+      .result_i  (out),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 endmodule

@@ -29,20 +29,21 @@ module lamafd_cancel
   localparam int SUM_F = max(max(X_F, V_F), AS_F);
   localparam int SUM_W = max(max(X_W - X_F, V_W - V_F), AS_W - AS_F) + 2 + SUM_F;
 
+  localparam int SWEEP_LATENCY = read_latency(MATRIX_BANKS * MATRIX_WORDS) + ROW_LATENCY;
   localparam int RHO_AT = DAMP_LATENCY + PRECISION_LATENCY;
   localparam int FRESH_V_AT = ONSAGER_LATENCY;
   localparam int V_AT = FRESH_V_AT + DAMP_LATENCY;
   localparam int OUT_AT = V_AT + 2;
 
   belief_group_t stored, owns;
+  estimate_group_t results;
   logic [USERS_PER_BEAT*2*S_W-1:0] means;
   logic [USERS_PER_BEAT*VAR_W-1:0] variances;
   logic [USERS_PER_BEAT*2*AS_W-1:0] rows;
   logic [USERS_PER_BEAT*INTERFERENCE_W-1:0] interferences;
   logic [USERS_PER_BEAT-1:0] last, interference_saturated;
-  logic advance, sweep_ready, own_ready, row_next;
+  logic room, sweep_ready, own_ready, row_read, row_next;
 
-  assign advance = out_ready_i;
   assign in_ready_o = sweep_ready && own_ready;
 
   lamafd_sweep #(
@@ -58,7 +59,8 @@ module lamafd_cancel
       .s_i(means),
       .variance_i(variances),
       .last_i(|last),
-      .advance_i(advance),
+      .room_i(room),
+      .row_read_o(row_read),
       .row_next_o(row_next),
       .a_s_o(rows),
       .interference_o(interferences),
@@ -83,19 +85,23 @@ module lamafd_cancel
       .available_o(unused_available),
       .first_o(unused_first),
       .last_o(unused_last),
-      .read_i(advance && row_next),
+      .read_i(row_next),
       .release_i(1'b1),
       .data_o(owns)
   );
 
-  lamafd_valid #(
-      .DEPTH(1 + OUT_AT)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH  (USERS_PER_BEAT * ESTIMATE_W),
+      .LATENCY(SWEEP_LATENCY + OUT_AT)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (row_next),
-      .valid_o  (out_valid_o)
+      .in_valid_i(row_read),
+      .in_ready_o(room),
+      .result_i  (results),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -119,7 +125,7 @@ module lamafd_cancel
     assign own = owns[user_lane*BELIEF_W+:BELIEF_W];
     assign a_s = rows[user_lane*2*AS_W+:2*AS_W];
     assign interference = interferences[user_lane*INTERFERENCE_W+:INTERFERENCE_W];
-    assign out_o[user_lane*ESTIMATE_W+:ESTIMATE_W] = out;
+    assign results[user_lane*ESTIMATE_W+:ESTIMATE_W] = out;
     assign unused_variance = ^own.variance;
 
     // The Onsager term, and damping. W is linear, so damping W var does the job of damping var.
@@ -130,7 +136,7 @@ module lamafd_cancel
 
     lamafd_onsager u_onsager (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .interference_i(interference),
         .rho_i(own.rho),
         .residual_i(own.residual),
@@ -150,7 +156,7 @@ module lamafd_cancel
           .DEPTH(FRESH_V_AT)
       ) u_old_v (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .data_i(old.v),
           .data_o(old_v)
       );
@@ -158,7 +164,7 @@ module lamafd_cancel
           .WIDTH(V_W)
       ) u_v (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .new_i(fresh_v),
           .old_i(old_v),
           .value_o(v)
@@ -169,7 +175,7 @@ module lamafd_cancel
           .WIDTH (INTERFERENCE_W)
       ) u_interference (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .new_i(interference),
           .old_i(old.interference),
           .value_o(damped_interference)
@@ -179,7 +185,7 @@ module lamafd_cancel
           .DEPTH(OUT_AT - V_AT)
       ) u_v_out (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .data_i(v),
           .data_o(history.v)
       );
@@ -188,7 +194,7 @@ module lamafd_cancel
           .DEPTH(OUT_AT - DAMP_LATENCY)
       ) u_interference_out (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .data_i(damped_interference),
           .data_o(history.interference)
       );
@@ -225,13 +231,11 @@ module lamafd_cancel
           .FAST (1)
       ) u_await_v (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .data_i(cancelled),
           .data_o(cancelled_at_v)
       );
-      always_ff @(posedge clk_i) begin
-        if (advance) exact_q <= cancelled_at_v + (SUM_W'(v_part) << (SUM_F - V_F));
-      end
+      always_ff @(posedge clk_i) exact_q <= cancelled_at_v + (SUM_W'(v_part) << (SUM_F - V_F));
       assign exact_z[part*SUM_W+:SUM_W] = exact_q;
     end
 
@@ -243,7 +247,7 @@ module lamafd_cancel
         .OUT_F(Z_F)
     ) u_z (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .exact_i(exact_z),
         .value_o(out.z),
         .saturated_o(z_saturated)
@@ -260,13 +264,13 @@ module lamafd_cancel
         .DEPTH(DAMP_LATENCY)
     ) u_await_damping (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(own.noise),
         .data_o(noise)
     );
     lamafd_precision u_precision (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .noise_i(noise),
         .interference_i(damped_interference),
         .rho_o(rho),
@@ -277,7 +281,7 @@ module lamafd_cancel
         .DEPTH(OUT_AT - RHO_AT)
     ) u_rho_out (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({tau_saturated, rho}),
         .data_o({tau_saturated_out, out.rho})
     );
@@ -292,7 +296,7 @@ module lamafd_cancel
         .DEPTH(OUT_AT)
     ) u_passed_on (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({
           or_saturated(own.flags, interference_saturated[user_lane]), own.noise, own.x, own.s
         }),
@@ -302,7 +306,7 @@ module lamafd_cancel
         .DEPTH(OUT_AT - FRESH_V_AT)
     ) u_v_saturated (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(v_saturated),
         .data_o(v_saturated_out)
     );

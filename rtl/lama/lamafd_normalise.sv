@@ -1,6 +1,6 @@
 // Normalises G by each user's gain, once for each channel. It gives the rows of A = I - G/d and of
 // W, LAMA_LANES entries a word, and for each user gain = 1/d, noise = N0/d and interference = the
-// sum of its row of W.
+// sum of its row of W. It computes ENTRY_LANES entries a cycle, which may be fewer than a beat has.
 //
 //   step       what is ready
 //   0          a beat of G
@@ -29,27 +29,44 @@ module lamafd_normalise
     input logic matrix_ready_i,
     output matrix_word_t matrix_o
 );
-  localparam int LANES = NORMALISE_LANES;
+  localparam int LANES = ENTRY_LANES;
   localparam int BEATS = ceil_div(USERS, LANES);
   localparam int USER_W = index_width(USERS);
 
   localparam int GAIN_AT = GAIN_LATENCY;
   localparam int NOISE_AT = GAIN_AT + SCALE_LATENCY;
   localparam int ENTRY_AT = GAIN_AT + ENTRY_LATENCY;
-  // Both outputs leave from the same pipeline step, so that they cannot deadlock each other.
   localparam int OUT_AT = ENTRY_AT + ROW_SUM_LATENCY;
 
-  if (LAMA_LANES % LANES != 0) begin : g_bad_lanes
+  if (LAMA_LANES % NORMALISE_LANES != 0) begin : g_bad_lanes
     initial $fatal(1, "NORMALISE_LANES must divide LAMA_LANES: a word is made of whole beats.");
   end
 
   logic [index_width(BEATS)-1:0] beat;
   logic [USER_W-1:0] row;
-  logic advance, take, last_beat, upsize_ready, unused_last_row;
+  logic [LANES*2*GRAM_W-1:0] in_entries;
+  gram_beat_t in;
+  scales_t scales;
+  logic valid, room, take, last_beat, unused_last_row, unused_entries;
 
-  assign advance = upsize_ready && scales_ready_i;
-  assign in_ready_o = advance;
-  assign take = in_valid_i && advance;
+  assign take = valid && room;
+  assign in_entries = (LANES * 2 * GRAM_W)'(in.gram);
+  assign unused_entries = ^in.gram;
+
+  if (LANES < NORMALISE_LANES) begin : g_narrower
+    lamafd_gram_downsize u_downsize (
+        .clk_i,
+        .rst_i,
+        .in_valid_i,
+        .in_ready_o,
+        .in_i,
+        .out_valid_o(valid),
+        .out_ready_i(room),
+        .out_o(in)
+    );
+  end else begin : g_whole_beats
+    assign {valid, in_ready_o, in} = {in_valid_i, room, in_i};
+  end
 
   lamafd_counter #(
       .COUNT(BEATS)
@@ -83,9 +100,9 @@ module lamafd_normalise
       .NOMINAL_W(NOMINAL_W)
   ) u_gain (
       .clk_i,
-      .advance_i(advance),
-      .diagonal_i(in_i.diagonal),
-      .antennas_i(in_i.antennas),
+      .advance_i(1'b1),
+      .diagonal_i(in.diagonal),
+      .antennas_i(in.antennas),
       .gain_o(gain),
       .saturated_o(gain_saturated),
       .nominal_w_o(nominal_w)
@@ -95,8 +112,8 @@ module lamafd_normalise
       .DEPTH(GAIN_AT)
   ) u_await_gain (
       .clk_i,
-      .advance_i(advance),
-      .data_i({in_i.n0, in_i.gram}),
+      .advance_i(1'b1),
+      .data_i({in.n0 | N0_W'(in.n0 == '0), in_entries}),
       .data_o({n0, gram})
   );
 
@@ -115,13 +132,13 @@ module lamafd_normalise
         .DEPTH(GAIN_AT)
     ) u_place (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({column == row, {1'b0, column} >= (USER_W + 1)'(USERS)}),
         .data_o({on_diagonal, padding})
     );
     lamafd_entry u_entry (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .gram_i(gram[lane*2*GRAM_W+:2*GRAM_W]),
         .gain_i(gain),
         .on_diagonal_i(on_diagonal),
@@ -135,9 +152,8 @@ module lamafd_normalise
 
   // Noise never rounds to 0, so that tau = 0 marks a silent user and nothing else.
 
-  logic [ GAIN_W-1:0] gain_at_noise;
   logic [NOISE_W-1:0] noise;
-  logic gain_saturated_at_noise, noise_saturated;
+  logic heard, gain_saturated_at_noise, noise_saturated;
 
   lamafd_scale #(
       .LANES(1),
@@ -149,29 +165,38 @@ module lamafd_normalise
       .OUT_F(NOISE_F)
   ) u_noise (
       .clk_i,
-      .advance_i(advance),
-      .value_i(n0 | N0_W'(n0 == '0)),
+      .advance_i(1'b1),
+      .value_i(n0),
       .factor_i(gain),
       .value_o(noise),
       .saturated_o(noise_saturated)
   );
   lamafd_delay #(
-      .WIDTH(1 + GAIN_W),
+      .WIDTH(2),
       .DEPTH(NOISE_AT - GAIN_AT)
   ) u_await_noise (
       .clk_i,
-      .advance_i(advance),
-      .data_i({gain_saturated, gain}),
-      .data_o({gain_saturated_at_noise, gain_at_noise})
+      .advance_i(1'b1),
+      .data_i({gain_saturated, gain != '0}),
+      .data_o({gain_saturated_at_noise, heard})
   );
   lamafd_delay #(
-      .WIDTH(NOISE_W + GAIN_W),
+      .WIDTH(NOISE_W),
       .DEPTH(OUT_AT - NOISE_AT)
-  ) u_scales (
+  ) u_noise_out (
       .clk_i,
-      .advance_i(advance),
-      .data_i({noise | NOISE_W'(noise == '0 && gain_at_noise != '0), gain_at_noise}),
-      .data_o({scales_o.noise, scales_o.gain})
+      .advance_i(1'b1),
+      .data_i(noise | NOISE_W'(noise == '0 && heard)),
+      .data_o(scales.noise)
+  );
+  lamafd_delay #(
+      .WIDTH(GAIN_W),
+      .DEPTH(OUT_AT - GAIN_AT)
+  ) u_gain_out (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i(gain),
+      .data_o(scales.gain)
   );
 
   // The sum of each row of W collects the row's saturations too.
@@ -183,73 +208,77 @@ module lamafd_normalise
       .DEPTH(ENTRY_AT)
   ) u_await_entries (
       .clk_i,
-      .advance_i(advance),
-      .data_i({in_valid_i, beat == '0, in_i.saturated}),
+      .advance_i(1'b1),
+      .data_i({take, beat == '0, in.saturated}),
       .data_o({entry_valid, row_starts, gram_saturated})
   );
   lamafd_delay #(
       .DEPTH(ENTRY_AT - NOISE_AT)
   ) u_scale_saturated (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i(gain_saturated_at_noise || noise_saturated),
       .data_o(scale_saturated)
   );
   lamafd_row_sum u_row_sum (
       .clk_i,
-      .advance_i(advance),
       .valid_i(entry_valid),
       .first_i(row_starts),
       .w_i(w),
       .saturated_i(gram_saturated || scale_saturated || |lane_saturated),
-      .interference_o(scales_o.interference),
-      .saturated_o(scales_o.saturated)
+      .interference_o(scales.interference),
+      .saturated_o(scales.saturated)
   );
 
-  // Pack the beats into words.
+  // Pack the beats into words. Both outputs leave together, so they cannot deadlock each other.
 
   localparam int BEAT_W = LANES * (2 * A_W + W_W);
 
-  logic [BEAT_W-1:0] entries;
+  logic [BEAT_W-1:0] new_entries, entries;
   logic [LAMA_LANES/LANES*BEAT_W-1:0] word;
   logic [LAMA_LANES*2*A_W-1:0] word_a;
   logic [LAMA_LANES*W_W-1:0] word_w;
-  logic out_valid, row_ends;
+  logic out_valid, new_row_ends, row_ends, upsize_ready;
 
-  lamafd_valid #(
-      .DEPTH(OUT_AT)
-  ) u_valid (
-      .clk_i,
-      .rst_i,
-      .advance_i(advance),
-      .valid_i  (in_valid_i),
-      .valid_o  (out_valid)
-  );
   lamafd_delay #(
       .DEPTH(OUT_AT)
   ) u_row_ends (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i(last_beat),
-      .data_o(row_ends)
+      .data_o(new_row_ends)
   );
   lamafd_delay #(
       .WIDTH(1 + LABEL_W),
       .DEPTH(OUT_AT)
   ) u_passed_on (
       .clk_i,
-      .advance_i(advance),
-      .data_i({in_i.label, in_i.bad_frame}),
-      .data_o({scales_o.label, scales_o.bad_frame})
+      .advance_i(1'b1),
+      .data_i({in.label, in.bad_frame}),
+      .data_o({scales.label, scales.bad_frame})
   );
   lamafd_delay #(
       .WIDTH(BEAT_W),
       .DEPTH(OUT_AT - ENTRY_AT)
   ) u_entries (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i({w, a}),
-      .data_o(entries)
+      .data_o(new_entries)
+  );
+  lamafd_pipeline #(
+      .WIDTH(1 + SCALES_W + BEAT_W),
+      .LATENCY(OUT_AT),
+      .REGISTERED(0)
+  ) u_pipeline (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(valid),
+      .in_ready_o(room),
+      .result_i({new_row_ends, scales, new_entries}),
+      .out_valid_o(out_valid),
+      .out_ready_i(upsize_ready && scales_ready_i),
+      .out_o({row_ends, scales_o, entries})
   );
   lamafd_upsize #(
       .WIDTH(BEAT_W),

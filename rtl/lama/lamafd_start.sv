@@ -29,9 +29,9 @@ module lamafd_start
   logic [USERS_PER_BEAT*SCALES_W-1:0] channels;
   mrc_beat_group_t users;
   mrc_beat_t first;
-  logic advance, issue, unused_fields;
+  estimate_group_t results;
+  logic room, issue, unused_fields;
 
-  assign advance = out_ready_i;
   assign first = in_i[0+:MRC_BEAT_W];
   assign unused_fields = ^first;
 
@@ -50,20 +50,24 @@ module lamafd_start
       .in_ready_o,
       .item_i(in_i),
       .last_i(first.flags.last),
-      .advance_i(advance),
+      .advance_i(room),
       .taken_o(issue),
       .channel_o(channels),
       .item_o(users)
   );
 
-  lamafd_valid #(
-      .DEPTH(1 + OUT_AT)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH  (USERS_PER_BEAT * ESTIMATE_W),
+      .LATENCY(1 + OUT_AT)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (issue),
-      .valid_o  (out_valid_o)
+      .in_valid_i(issue),
+      .in_ready_o(room),
+      .result_i  (results),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -73,7 +77,7 @@ module lamafd_start
 
     assign scales = channels[user_lane*SCALES_W+:SCALES_W];
     assign in_q = users[user_lane*MRC_BEAT_W+:MRC_BEAT_W];
-    assign out_o[user_lane*ESTIMATE_W+:ESTIMATE_W] = out;
+    assign results[user_lane*ESTIMATE_W+:ESTIMATE_W] = out;
 
     logic [2*X_W-1:0] x;
     logic [2*Z_W-1:0] z;
@@ -87,7 +91,7 @@ module lamafd_start
         .OUT_F(X_F)
     ) u_x (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .value_i(in_q.mrc),
         .factor_i(scales.gain),
         .value_o(x),
@@ -101,14 +105,14 @@ module lamafd_start
         .OUT_F(Z_F)
     ) u_z (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .exact_i(x),
         .value_o(z),
         .saturated_o(z_saturated)
     );
     lamafd_precision u_precision (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .noise_i(scales.noise),
         .interference_i(scales.interference),
         .rho_o(out.rho),
@@ -120,7 +124,7 @@ module lamafd_start
         .DEPTH(OUT_AT - X_AT)
     ) u_x_out (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({x_saturated, x}),
         .data_o({x_saturated_out, out.x})
     );
@@ -129,7 +133,7 @@ module lamafd_start
         .DEPTH(OUT_AT - Z_AT)
     ) u_z_out (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({z_saturated, z}),
         .data_o({z_saturated_out, out.z})
     );
@@ -143,7 +147,7 @@ module lamafd_start
         .DEPTH(OUT_AT)
     ) u_passed_on (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({flags, scales.noise}),
         .data_o({flags_out, out.noise})
     );
@@ -159,7 +163,7 @@ module lamafd_start
           .DEPTH(OUT_AT)
       ) u_interference (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .data_i(scales.interference),
           .data_o(history.interference)
       );

@@ -2,9 +2,9 @@
 // a cycle. It collects a vector's s and var while it sweeps the matrices for the vector before.
 //
 //   step after a row's last read   what is ready
-//   1                              the last columns of the row, and their s and var
-//   SWEEP_LATENCY - 1              W var, exact
-//   SWEEP_LATENCY                  the same, rounded; and A s, which has twice the terms
+//   READ_AT                        the last columns of the row, and their s and var
+//   OUT_AT - 1                     W var, exact
+//   OUT_AT                         the same, rounded; and A s, which has twice the terms
 module lamafd_sweep
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -25,14 +25,17 @@ module lamafd_sweep
     input logic [USERS_PER_BEAT*VAR_W-1:0] variance_i,
     input logic last_i,  // the vector is its channel's last
     // The output: those users' rows of the products.
-    input logic advance_i,
-    output logic row_next_o,  // the outputs below hold rows after the next step
+    input logic room_i,  // for more rows
+    output logic row_read_o,  // step 0 of a row
+    output logic row_next_o,  // the outputs below hold rows in the next cycle
     output logic [USERS_PER_BEAT*2*AS_W-1:0] a_s_o,
     output logic [USERS_PER_BEAT*INTERFERENCE_W-1:0] interference_o,
     output logic [USERS_PER_BEAT-1:0] saturated_o
 );
   localparam int LANES = LAMA_LANES;
   localparam int ITEM_W = VAR_W + 2 * S_W;
+  localparam int READ_AT = read_latency(BANKS * MATRIX_WORDS);
+  localparam int OUT_AT = READ_AT + ROW_LATENCY;
   localparam int W_VAR_W = W_W + VAR_W + 2 + $clog2(LANES * SWEEP_BEATS);
 
   if (NOMINAL_W >> W_W != 0) begin : g_bad_constant
@@ -45,7 +48,7 @@ module lamafd_sweep
 
   // Collect.
 
-  logic [LANES*ITEM_W-1:0] new_items, items;
+  logic [LANES*ITEM_W-1:0] new_items, items_s1, items;
   logic [  USERS_PER_BEAT*ITEM_W-1:0] beat_items;
   logic [index_width(USER_BEATS)-1:0] in_beat;
   logic take, last_in_beat, new_items_valid, new_items_ready;
@@ -86,19 +89,21 @@ module lamafd_sweep
 
   // Read.
 
-  logic [USERS_PER_BEAT*MATRIX_WORD_W-1:0] words;
+  logic [USERS_PER_BEAT*MATRIX_WORD_W-1:0] words_s1, words;
   logic [index_width(SWEEP_BEATS)-1:0] unused_new_word;
   logic [3:0] ends_channel_q;  // for the vectors in the upsizer and the banks
   logic [1:0] in_vector_q, vector_q;
   logic issue, items_available, word_available, row_starts, row_ends, sweep_ends;
   logic new_row_ends;
 
-  assign issue = advance_i && items_available && word_available;
+  assign issue = room_i && items_available && word_available;
+  assign row_read_o = issue && row_ends;
 
   lamafd_replay #(
       .WIDTH(LANES * ITEM_W),
       .WORDS(SWEEP_BEATS),
-      .BANKS(3)  // one is swept and one filled; the third keeps the upsizer going as they swap
+      .BANKS(3),  // one is swept and one filled; the third keeps the upsizer going as they swap
+      .HOLDS(0)
   ) u_vectors (
       .clk_i,
       .rst_i,
@@ -110,7 +115,7 @@ module lamafd_sweep
       .last_o(row_ends),
       .read_i(issue),
       .release_i(sweep_ends),
-      .data_o(items)
+      .data_o(items_s1)
   );
   lamafd_counter #(
       .COUNT(SWEEP_BEATS)
@@ -123,8 +128,9 @@ module lamafd_sweep
   );
   lamafd_lane_replay #(
       .WIDTH(MATRIX_WORD_W),
-      .WORDS(USER_BEATS * SWEEP_BEATS),
-      .BANKS(BANKS)
+      .WORDS(MATRIX_WORDS),
+      .BANKS(BANKS),
+      .HOLDS(0)
   ) u_matrix (
       .clk_i,
       .rst_i,
@@ -136,7 +142,16 @@ module lamafd_sweep
       .last_o(sweep_ends),
       .read_i(issue),
       .release_i(ends_channel_q[vector_q]),
-      .data_o(words)
+      .data_o(words_s1)
+  );
+  lamafd_delay #(
+      .WIDTH(USERS_PER_BEAT * MATRIX_WORD_W + LANES * ITEM_W),
+      .DEPTH(READ_AT - 1)
+  ) u_read (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i({words_s1, items_s1}),
+      .data_o({words, items})
   );
 
   always_ff @(posedge clk_i) begin
@@ -153,9 +168,17 @@ module lamafd_sweep
 
   logic [LANES*2*S_W-1:0] s;
   logic [LANES*(VAR_W+1)-1:0] variances;
-  logic valid_s1, first_s1;
+  logic valid, first;
 
-  always_ff @(posedge clk_i) if (advance_i) {valid_s1, first_s1} <= {issue, row_starts};
+  lamafd_delay #(
+      .WIDTH(2),
+      .DEPTH(READ_AT)
+  ) u_await_words (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i({issue, row_starts}),
+      .data_o({valid, first})
+  );
 
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     logic [VAR_W-1:0] variance;
@@ -165,13 +188,13 @@ module lamafd_sweep
   end
 
   lamafd_valid #(
-      .DEPTH(SWEEP_LATENCY - 1)
+      .DEPTH(OUT_AT - 1)
   ) u_row_next (
       .clk_i,
       .rst_i,
-      .advance_i,
-      .valid_i(issue && row_ends),
-      .valid_o(row_next_o)
+      .advance_i(1'b1),
+      .valid_i  (row_read_o),
+      .valid_o  (row_next_o)
   );
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -191,15 +214,16 @@ module lamafd_sweep
         .TERMS  (LANES),
         .LEFT_W (A_W),
         .RIGHT_W(S_W),
-        .SUM_W  (AS_W)
+        .SUM_W  (AS_W),
+        .GAUSS  (SWEEP_GAUSS)
     ) u_a_s (
         .clk_i,
-        .advance_i,
-        .valid_i(valid_s1),
-        .first_i(first_s1),
-        .left_i (word.a),
+        .advance_i(1'b1),
+        .valid_i(valid),
+        .first_i(first),
+        .left_i(word.a),
         .right_i(s),
-        .sum_o  (a_s_o[user_lane*2*AS_W+:2*AS_W])
+        .sum_o(a_s_o[user_lane*2*AS_W+:2*AS_W])
     );
     lamafd_dot #(
         .TERMS  (LANES),
@@ -208,12 +232,12 @@ module lamafd_sweep
         .SUM_W  (W_VAR_W)
     ) u_w_var (
         .clk_i,
-        .advance_i,
-        .valid_i(valid_s1),
-        .first_i(first_s1),
-        .left_i (w),
+        .advance_i(1'b1),
+        .valid_i(valid),
+        .first_i(first),
+        .left_i(w),
         .right_i(variances),
-        .sum_o  (w_var)
+        .sum_o(w_var)
     );
     lamafd_narrow #(
         .SIGNED(0),
@@ -223,7 +247,7 @@ module lamafd_sweep
         .OUT_F (INTERFERENCE_F)
     ) u_interference (
         .clk_i,
-        .advance_i,
+        .advance_i(1'b1),
         .exact_i(w_var),
         .value_o(interference_o[user_lane*INTERFERENCE_W+:INTERFERENCE_W]),
         .saturated_o(saturated_o[user_lane])

@@ -17,7 +17,7 @@ module lamafd_align
     input logic [LINKS-1:0] in_valid_i,
     output logic [LINKS-1:0] in_ready_o,
     input logic [LINKS*LINK_W-1:0] in_i,
-    input logic advance_i,
+    input logic room_i,  // for an output beat
     // The output beat, which leaves in this cycle if issue_o is set.
     output logic issue_o,
     output logic [LINKS-1:0] members_o,
@@ -72,7 +72,7 @@ module lamafd_align
   assign settled = (awaited_q & ~(due | newer)) == '0;
   assign all_gone = channel_starts && (awaited_q & ~gone) == '0;
   assign skips = all_gone && !idle;
-  assign issue_o = advance_i && settled && !all_gone;
+  assign issue_o = room_i && settled && !all_gone;
   assign members_o = awaited_q & due;
 
   // A vector is the channel's last only if no awaited link has a further one.

@@ -22,6 +22,7 @@ module lamafd_deframe
     output logic [FRAME_W-1:0] out_o
 );
   localparam int MOST_BEATS = FRAME_W / DATA_W;
+  localparam int FEWEST_BEATS = GRAM_BEATS > 0 && GRAM_BEATS < VECTOR_BEATS ? GRAM_BEATS : VECTOR_BEATS;
 
   logic [DATA_W-1:0] beat;
   logic valid, ready, last, take, full_q, can_hand_on;
@@ -82,18 +83,28 @@ module lamafd_deframe
   frame_head_t head;
   logic [SEQUENCE_W-1:0] number_q;
   logic [INDEX_W-1:0] index_q;
-  logic [CRC_BITS-1:0] wraps_q;
-  logic in_channel_q, same_channel, right_wraps, accepted, unused_flags;
+  logic [CRC_BITS-1:0] wraps_q, new_due_wraps, due_wraps;
+  logic in_channel_q, same_channel, accepted, unused_flags;
 
   assign head = frame_q[0+:FRAME_HEAD_W];
   assign unused_flags = ^head;
   assign same_channel = in_channel_q && head.number == number_q;
-  assign right_wraps = !same_channel ? difference_q == '0 :
-      head.index > index_q ? difference_q == wraps_q : difference_q == wraps_q + 1'b1;
+  assign new_due_wraps = !same_channel ? '0 : head.index > index_q ? wraps_q : wraps_q + 1'b1;
   // The length is checked first, since a short frame may leave the previous header in frame_q.
   assign accepted = full_q && (vector_long_q || gram_long_q) &&
-      (head.of_gram ? gram_long_q : vector_long_q) && right_wraps;
+      (head.of_gram ? gram_long_q : vector_long_q) && difference_q == due_wraps;
   assign wraps_o = wraps_q;
+
+  // A header that is complete before its frame's last beat leaves a cycle for this.
+  lamafd_delay #(
+      .WIDTH(CRC_BITS),
+      .DEPTH(FRAME_HEAD_W <= (FEWEST_BEATS - 1) * DATA_W ? 1 : 0)
+  ) u_due_wraps (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i(new_due_wraps),
+      .data_o(due_wraps)
+  );
 
   always_ff @(posedge clk_i) begin
     if (can_hand_on) out_o <= frame_q;

@@ -55,15 +55,15 @@ module lamafd_ingress
   lamafd_valid u_arrived (
       .clk_i,
       .rst_i,
-      .advance_i(in_ready_o),
-      .valid_i  (in_valid_i),
+      .advance_i(1'b1),
+      .valid_i  (in_valid_i && in_ready_o),
       .valid_o  (arrived)
   );
 
   always_ff @(posedge clk_i) begin
-    if (in_ready_o) arrived_q <= in_i;
+    arrived_q <= in_i;
     if (rst_i) {next_number_q, next_position_q} <= '0;
-    else if (arrived && in_ready_o) begin
+    else if (arrived) begin
       next_number_q   <= ends_channel ? arrived_number + 1'b1 : arrived_number;
       next_position_q <= ends_channel ? '0 : arrived_q.position + 1'b1;
     end
@@ -89,17 +89,18 @@ module lamafd_ingress
 
   always_ff @(posedge clk_i) begin
     if (rst_i) suspect_q <= 1'b0;
-    else if (arrived && in_ready_o) suspect_q <= ambiguous && !ends_channel;
+    else if (arrived) suspect_q <= ambiguous && !ends_channel;
   end
 
-  // A cluster's pipeline moves only while it sees ready, so ready must not wait for its valid.
-  lamafd_skid #(
-      .WIDTH(2 + LINK_W)
-  ) u_first (
+  lamafd_credit #(
+      .WIDTH  (2 + LINK_W),
+      .LATENCY(1)
+  ) u_waiting (
       .clk_i,
       .rst_i,
+      .room_o(in_ready_o),
+      .reserve_i(in_valid_i && in_ready_o),
       .in_valid_i(arrived),
-      .in_ready_o,
       .in_i({
         in_channel && arrived_q.position == next_position_q,
         is_late(arrived_number, number_i, arrived_q.position, position_i, locked_i),

@@ -1,4 +1,5 @@
-// The output port of an exact link between two chips, with registers on all its paths. Latency 1.
+// The output port of an exact link between two chips, with registers on all its outputs. Latency 2.
+// A skid buffer would take more LUTs, and its ready would have two loads for each bit.
 module lamafd_link_out
   import lamafd_pkg::*;
 (
@@ -11,9 +12,10 @@ module lamafd_link_out
     input  logic  out_ready_i,
     output link_t out_o
 );
-  lamafd_skid #(
-      .WIDTH(LINK_W)
-  ) u_skid (
+  lamafd_fifo #(
+      .WIDTH(LINK_W),
+      .DEPTH(4)
+  ) u_beats (
       .clk_i,
       .rst_i,
       .in_valid_i,

@@ -35,9 +35,7 @@ module lamafd_node
   logic [LINKS*LINK_W-1:0] beats;
   logic [SEQUENCE_W-1:0] number;
   logic [POSITION_W-1:0] position;
-  logic advance, issue, incomplete, is_last, in_gram, frame_starts, frame_ends, valid_s1;
-
-  assign advance = out_ready_i;
+  logic room, issue, incomplete, is_last, in_gram, frame_starts, frame_ends, valid_s1;
 
   lamafd_align #(
       .LINKS(LINKS)
@@ -48,7 +46,7 @@ module lamafd_node
       .in_valid_i,
       .in_ready_o,
       .in_i,
-      .advance_i(advance),
+      .room_i(room),
       .issue_o(issue),
       .members_o(members),
       .beats_o(beats),
@@ -63,7 +61,7 @@ module lamafd_node
   lamafd_valid u_issued (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .valid_i  (issue),
       .valid_o  (valid_s1)
   );
@@ -95,14 +93,12 @@ module lamafd_node
     assign unused_fields = ^beat;
 
     always_ff @(posedge clk_i) begin
-      if (advance) begin
-        member_s1 <= members[link];
-        tag_s1 <= beat.flags.tag;
-        modulation_s1 <= beat.flags.modulations;
-        lanes_s1 <= members[link] ? beat.lanes : '0;
-        saturated_s1 <= members[link] ? beat.flags.saturated : '0;
-        bad_frame_s1 <= members[link] && beat.flags.bad_frame;
-      end
+      member_s1 <= members[link];
+      tag_s1 <= beat.flags.tag;
+      modulation_s1 <= beat.flags.modulations;
+      lanes_s1 <= members[link] ? beat.lanes : '0;
+      saturated_s1 <= members[link] ? beat.flags.saturated : '0;
+      bad_frame_s1 <= members[link] && beat.flags.bad_frame;
     end
 
     assign terms[link*LANES_W+:LANES_W] = lanes_s1;
@@ -123,17 +119,15 @@ module lamafd_node
       (!frame_starts_s1 && merged_s2.flags.bad_frame) || (PD && !in_gram_s1 && bad_gram_q);
 
   always_ff @(posedge clk_i) begin
-    if (advance) begin
-      {incomplete_s1, in_gram_s1, frame_starts_s1} <= {incomplete, in_gram, frame_starts};
-      first_s1 <= first_beat(members, beats);
-      first_s1.lanes <= '0;
-      first_s1.flags.last <= is_last;
-      first_s1.flags.number <= number;
-      first_s1.position <= position;
-      first_s1.of_gram <= in_gram;
-      first_s1.frame_ends <= frame_ends;
-    end
-    if (advance && valid_s1) begin
+    {incomplete_s1, in_gram_s1, frame_starts_s1} <= {incomplete, in_gram, frame_starts};
+    first_s1 <= first_beat(members, beats);
+    first_s1.lanes <= '0;
+    first_s1.flags.last <= is_last;
+    first_s1.flags.number <= number;
+    first_s1.position <= position;
+    first_s1.of_gram <= in_gram;
+    first_s1.frame_ends <= frame_ends;
+    if (valid_s1) begin
       merged_s2 <= first_s1;
       merged_s2.flags.bad_frame <= bad;
       merged_s2.flags.saturated <= saturated;
@@ -142,7 +136,7 @@ module lamafd_node
     end
   end
 
-  link_t merged;
+  link_t merged, result;
   logic [LANES_W-1:0] sums;
 
   for (genvar lane = 0; lane < LINK_LANES; lane++) begin : g_lane
@@ -160,7 +154,7 @@ module lamafd_node
         .WIDTH(LINK_LANE_W)
     ) u_sum (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .terms_i(column),
         .sum_o(sum)
     );
@@ -169,7 +163,7 @@ module lamafd_node
         .DEPTH(OUT_AT - 1 - LEVELS)
     ) u_await_flags (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(sum[LINK_LANE_W-1:0]),
         .data_o(sums[lane*LINK_LANE_W+:LINK_LANE_W])
     );
@@ -181,22 +175,27 @@ module lamafd_node
       .DEPTH(OUT_AT - 2)
   ) u_await_sums (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i(merged_s2),
       .data_o(merged)
   );
-  lamafd_valid #(
-      .DEPTH(OUT_AT - 1)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH(LINK_W),
+      .LATENCY(OUT_AT),
+      .REGISTERED(0)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (valid_s1),
-      .valid_o  (out_valid_o)
+      .in_valid_i(issue),
+      .in_ready_o(room),
+      .result_i  (result),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 
   always_comb begin
-    out_o = merged;
-    out_o.lanes = sums;
+    result = merged;
+    result.lanes = sums;
   end
 endmodule

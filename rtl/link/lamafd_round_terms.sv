@@ -1,4 +1,8 @@
-// PD: rounds a cluster's G and m to the compact link's floating point. Latency FLOAT_LATENCY.
+// PD: rounds a cluster's G and m to the compact link's floating point.
+//
+//   step     what is ready
+//   1        the beat, since the sender before it is combinational
+//   OUT_AT   its mantissas and exponents
 module lamafd_round_terms
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -13,12 +17,13 @@ module lamafd_round_terms
     input  logic  out_ready_i,
     output link_t out_o
 );
-  logic [LANES_W-1:0] lanes, vector_lanes, gram_lanes;
-  logic advance, unused_high_bits;
+  localparam int OUT_AT = 1 + FLOAT_LATENCY;
 
-  assign advance = out_ready_i;
-  assign in_ready_o = advance;
-  assign lanes = in_i.lanes;
+  logic [LANES_W-1:0] lanes, vector_lanes, gram_lanes;
+  link_t result;
+  logic result_valid, unused_high_bits;
+
+  always_ff @(posedge clk_i) lanes <= in_i.lanes;
   assign unused_high_bits = ^lanes;
 
   logic [LINK_USERS*USER_LANES_W-1:0] used_lanes;
@@ -40,7 +45,7 @@ module lamafd_round_terms
         .OUT_W(LINK_MRC_W)
     ) u_mrc (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .value_i({lanes[LSB+LINK_LANE_W+:MRC_W], lanes[LSB+:MRC_W]}),
         .mantissa_o({im, re}),
         .exponent_o(exponent)
@@ -59,7 +64,7 @@ module lamafd_round_terms
           .OUT_W(LINK_GRAM_W)
       ) u_gram (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .value_i(lanes[lane*LINK_LANE_W+:GRAM_W]),
           .mantissa_o(mantissa),
           .exponent_o(exponent)
@@ -70,7 +75,7 @@ module lamafd_round_terms
           .DEPTH(FLOAT_LATENCY)
       ) u_await_entries (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .data_i(lanes[lane*LINK_LANE_W+:LINK_LANE_W]),
           .data_o(gram_lanes[lane*LINK_LANE_W+:LINK_LANE_W])
       );
@@ -78,16 +83,31 @@ module lamafd_round_terms
   end
 
   lamafd_sideband #(
-      .DEPTH(FLOAT_LATENCY)
+      .DEPTH(OUT_AT)
   ) u_sideband (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i(in_valid_i),
+      .advance_i(1'b1),
+      .valid_i(in_valid_i && in_ready_o),
       .in_i,
       .vector_lanes_i(vector_lanes),
       .gram_lanes_i(gram_lanes),
-      .valid_o(out_valid_o),
+      .valid_o(result_valid),
+      .out_o(result)
+  );
+  lamafd_credit #(
+      .WIDTH(LINK_W),
+      .LATENCY(OUT_AT),
+      .REGISTERED(0)
+  ) u_results (
+      .clk_i,
+      .rst_i,
+      .room_o(in_ready_o),
+      .reserve_i(in_valid_i && in_ready_o),
+      .in_valid_i(result_valid),
+      .in_i(result),
+      .out_valid_o,
+      .out_ready_i,
       .out_o
   );
 endmodule

@@ -38,7 +38,7 @@ module lamafd_unpack
   logic [BEAT_W-1:0] beat;
   logic advance, valid, of_gram, unused_last, last_beat, unused_padding;
 
-  assign advance = out_ready_i;
+  assign advance = !out_valid_o || out_ready_i;
   assign of_gram = PD && head.of_gram;
   assign last_beat = beat == (of_gram ? BEAT_W'(ROW_BEATS - 1) : BEAT_W'(LINK_BEATS - 1));
   assign unused_padding = ^{body, wraps};

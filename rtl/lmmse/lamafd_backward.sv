@@ -3,8 +3,7 @@
 //
 //   step              what is ready
 //   0                 a word of L^-1, and its row's quotient
-//   COMPLEX_LATENCY   their products
-//   TERMS_AT          those of a beat's rows added up, for the sums down the columns
+//   TERMS_AT          their products, added up over a beat's rows, for the sums down the columns
 //   then, for a user  its sum, and SHIFT_LATENCY later the same, unscaled
 module lamafd_backward
   import lamafd_pkg::*;
@@ -37,7 +36,7 @@ module lamafd_backward
   logic [USERS_PER_BEAT*LANES*ENTRY_W-1:0] entries;
   logic [index_width(BEATS)-1:0] unused_beat;
   logic [USER_W-1:0] unused_reach;
-  logic advance, waiting_valid, waiting_ready, valid, unused_row_ends, unused_fields;
+  logic room, waiting_valid, waiting_ready, read, unused_row_read, unused_fields;
 
   assign first = waiting[0+:DIVIDED_W];
   assign unused_fields = ^{factor_i, first};
@@ -70,23 +69,22 @@ module lamafd_backward
       .in_ready_o(waiting_ready),
       .item_i(waiting),
       .last_i(first.flags.last),
-      .advance_i(advance),
-      .valid_o(valid),
+      .room_i(room),
+      .read_o(read),
+      .row_read_o(unused_row_read),
       .entries_o(entries),
       .side_o(shifts),
       .item_o(rows),
       .beat_o(unused_beat),
-      .reach_o(unused_reach),
-      .row_ends_o(unused_row_ends)
+      .reach_o(unused_reach)
   );
 
   // The products.
 
-  logic [2*LANES*USERS_PER_BEAT*PRODUCT_W-1:0] products;  // those that are added lie side by side
+  logic [USERS_PER_BEAT*2*QUOTIENT_W-1:0] quotients;
   logic [LANES*2*TERM_W-1:0] terms;
   logic [USERS_PER_BEAT*SIDE_W-1:0] row_sides;
   logic [USERS_PER_BEAT-1:0] row_saturated;
-  logic terms_valid;
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_row
     divided_t row;
@@ -96,92 +94,83 @@ module lamafd_backward
     assign row = rows[user_lane*DIVIDED_W+:DIVIDED_W];
     assign row_sides[user_lane*SIDE_W+:SIDE_W] = {flags, shift};
     assign row_saturated[user_lane] = flags.saturated;
-
-    for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-      localparam int RE = 2 * lane * USERS_PER_BEAT + user_lane;
-      localparam int IM = RE + USERS_PER_BEAT;
-
-      lamafd_complex_multiply #(
-          .LEFT_W(FACTOR_W),
-          .RIGHT_W(QUOTIENT_W),
-          .CONJUGATE(1)
-      ) u_multiply (
-          .clk_i,
-          .advance_i(advance),
-          .left_i(entries[(user_lane*LANES+lane)*ENTRY_W+:ENTRY_W]),
-          .right_i(row.quotient),
-          .product_o({products[IM*PRODUCT_W+:PRODUCT_W], products[RE*PRODUCT_W+:PRODUCT_W]})
-      );
-    end
+    assign quotients[user_lane*2*QUOTIENT_W+:2*QUOTIENT_W] = row.quotient;
 
     lamafd_delay #(
         .WIDTH(SIDE_W),
         .DEPTH(TERMS_AT)
     ) u_await_terms (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({row.flags, shifts[user_lane*SHIFT_W+:SHIFT_W]}),
         .data_o({flags, shift})
     );
   end
 
-  for (genvar part = 0; part < 2 * LANES; part++) begin : g_part
-    lamafd_sum #(
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    logic [USERS_PER_BEAT*ENTRY_W-1:0] column;
+
+    for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_row
+      assign column[user_lane*ENTRY_W+:ENTRY_W] = entries[(user_lane*LANES+lane)*ENTRY_W+:ENTRY_W];
+    end
+
+    lamafd_complex_multiply #(
         .TERMS(USERS_PER_BEAT),
-        .WIDTH(PRODUCT_W)
-    ) u_rows (
+        .LEFT_W(FACTOR_W),
+        .RIGHT_W(QUOTIENT_W),
+        .CONJUGATE(1),
+        .GAUSS(BACKWARD_GAUSS)
+    ) u_multiply (
         .clk_i,
-        .advance_i(advance),
-        .terms_i(products[part*USERS_PER_BEAT*PRODUCT_W+:USERS_PER_BEAT*PRODUCT_W]),
-        .sum_o(terms[part*TERM_W+:TERM_W])
+        .advance_i(1'b1),
+        .left_i(column),
+        .right_i(quotients),
+        .product_o(terms[lane*2*TERM_W+:2*TERM_W])
     );
   end
 
-  lamafd_valid #(
-      .DEPTH(TERMS_AT)
-  ) u_terms_valid (
-      .clk_i,
-      .rst_i,
-      .advance_i(advance),
-      .valid_i  (valid),
-      .valid_o  (terms_valid)
-  );
-
   // The sums.
 
-  logic [ USERS_PER_BEAT*SIDE_W-1:0] user_sides;
+  logic [USERS_PER_BEAT*SIDE_W-1:0] user_sides;
   logic [USERS_PER_BEAT*2*SUM_W-1:0] sums;
-  logic sum_valid, any_row_saturated;
+  solved_group_t results;
+  logic sum_valid, sum_ready, any_row_saturated;
 
   lamafd_columns #(
-      .LANES (LANES),
-      .ROWS  (USERS_PER_BEAT),
-      .PARTS (2),
+      .LANES(LANES),
+      .ROWS(USERS_PER_BEAT),
+      .PARTS(2),
       .TERM_W(TERM_W),
-      .SUM_W (SUM_W),
-      .SIDE_W(USERS_PER_BEAT * SIDE_W)
+      .SUM_W(SUM_W),
+      .SIDE_W(USERS_PER_BEAT * SIDE_W),
+      .LATENCY(ROWS_LATENCY + TERMS_AT)
   ) u_columns (
       .clk_i,
       .rst_i,
-      .in_valid_i(terms_valid),
-      .in_ready_o(advance),
+      .in_valid_i(read),
+      .in_ready_o(room),
       .terms_i(terms),
       .side_i(row_sides),
       .saturated_i(|row_saturated),
-      .advance_i(out_ready_i),
-      .valid_o(sum_valid),
+      .out_valid_o(sum_valid),
+      .out_ready_i(sum_ready),
       .sum_o(sums),
       .side_o(user_sides),
       .saturated_o(any_row_saturated)
   );
-  lamafd_valid #(
-      .DEPTH(SHIFT_LATENCY)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH(USERS_PER_BEAT * SOLVED_W),
+      .LATENCY(COLUMNS_LATENCY + SHIFT_LATENCY),
+      .REGISTERED(0)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(out_ready_i),
-      .valid_i  (sum_valid),
-      .valid_o  (out_valid_o)
+      .in_valid_i(sum_valid),
+      .in_ready_o(sum_ready),
+      .result_i  (results),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -191,7 +180,7 @@ module lamafd_backward
     logic saturated;
 
     assign {user_flags, user_shift} = user_sides[user_lane*SIDE_W+:SIDE_W];
-    assign out_o[user_lane*SOLVED_W+:SOLVED_W] = out;
+    assign results[user_lane*SOLVED_W+:SOLVED_W] = out;
 
     lamafd_shift #(
         .LANES(2),
@@ -203,7 +192,7 @@ module lamafd_backward
         .OUT_F(BIASED_F)
     ) u_biased (
         .clk_i,
-        .advance_i(out_ready_i),
+        .advance_i(1'b1),
         .value_i(sums[user_lane*2*SUM_W+:2*SUM_W]),
         .amount_i(user_shift),
         .value_o(out.biased),
@@ -214,7 +203,7 @@ module lamafd_backward
         .DEPTH(SHIFT_LATENCY)
     ) u_passed_on (
         .clk_i,
-        .advance_i(out_ready_i),
+        .advance_i(1'b1),
         .data_i(or_saturated(user_flags, any_row_saturated)),
         .data_o(flags)
     );

@@ -56,12 +56,11 @@ module lamafd_balance
     end
   endfunction
 
-  logic advance, take;
+  logic room, take;
 
-  assign advance = out_ready_i;
-  assign in_ready_o = advance && copy_ready_i;
+  assign in_ready_o = room && copy_ready_i;
   assign take = in_valid_i && in_ready_o;
-  assign copy_valid_o = in_valid_i && advance;
+  assign copy_valid_o = in_valid_i && room;
 
   always_comb begin
     copy_o = in_i;
@@ -79,14 +78,11 @@ module lamafd_balance
   assign n0 = in_i.n0;
 
   always_ff @(posedge clk_i) begin
-    if (advance) begin
-      n0_s1 <= n0 > N0_W'(LEAST_N0 - 1) ? n0 : N0_W'(LEAST_N0);
-      power_s1 <= in_i.diagonal;
-      total_s2 <= (TOTAL_W'(power_s1) << (TOTAL_F - GRAM_F)) +
-          (TOTAL_W'(n0_s1) << (TOTAL_F - N0_F));
-      silent_s2 <= power_s1 == '0;
-      {shift_s3, shift_s4, shift_s5} <= {shift_for(total_s2), shift_s3, shift_s4};
-    end
+    n0_s1 <= n0 > N0_W'(LEAST_N0 - 1) ? n0 : N0_W'(LEAST_N0);
+    power_s1 <= in_i.diagonal;
+    total_s2 <= (TOTAL_W'(power_s1) << (TOTAL_F - GRAM_F)) + (TOTAL_W'(n0_s1) << (TOTAL_F - N0_F));
+    silent_s2 <= power_s1 == '0;
+    {shift_s3, shift_s4, shift_s5} <= {shift_for(total_s2), shift_s3, shift_s4};
   end
 
   // The beat's row and column. Beats right of the diagonal are dropped, but their flags are kept.
@@ -96,14 +92,14 @@ module lamafd_balance
   logic [LANES-1:0] in_triangle, on_diagonal, on_diagonal_q;
   logic valid_s3, last_beat, unused_last_row;
 
-  always_ff @(posedge clk_i) if (advance) {beat_s4, row_s4} <= {beat_s3, row_s3};
+  always_ff @(posedge clk_i) {beat_s4, row_s4} <= {beat_s3, row_s3};
 
   lamafd_valid #(
       .DEPTH(3)
   ) u_valid_s3 (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .valid_i  (take),
       .valid_o  (valid_s3)
   );
@@ -112,7 +108,7 @@ module lamafd_balance
   ) u_beat (
       .clk_i,
       .rst_i,
-      .step_i (advance && valid_s3),
+      .step_i (valid_s3),
       .count_o(beat_s3),
       .last_o (last_beat)
   );
@@ -121,7 +117,7 @@ module lamafd_balance
   ) u_row (
       .clk_i,
       .rst_i,
-      .step_i (advance && valid_s3 && last_beat),
+      .step_i (valid_s3 && last_beat),
       .count_o(row_s3),
       .last_o (unused_last_row)
   );
@@ -132,18 +128,17 @@ module lamafd_balance
   logic silent, loading_saturated, loading_saturated_q;
 
   always_ff @(posedge clk_i) begin
-    if (advance) begin
-      loading_q <= scaled_n0 > LEAST_LOADING - 1'b1 ? scaled_n0 : LEAST_LOADING;
-      loading_saturated_q <= loading_saturated;
-    end
+    loading_q <= scaled_n0 > LEAST_LOADING - 1'b1 ? scaled_n0 : LEAST_LOADING;
+    loading_saturated_q <= loading_saturated;
   end
 
   lamafd_delay #(
       .WIDTH(N0_W),
-      .DEPTH(AMOUNT_AT - 1)
+      .DEPTH(AMOUNT_AT - 1),
+      .FAST (1)
   ) u_await_shift (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i(n0_s1),
       .data_o(n0_at_amount)
   );
@@ -157,7 +152,7 @@ module lamafd_balance
       .OUT_F(LOADING_F)
   ) u_loading (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .value_i(n0_at_amount),
       .amount_i({shift_s5, 1'b0}),
       .value_o(scaled_n0),
@@ -167,7 +162,7 @@ module lamafd_balance
       .DEPTH(SCALED_AT + 1 - 2)
   ) u_silent (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i(silent_s2),
       .data_o(silent)
   );
@@ -176,7 +171,7 @@ module lamafd_balance
       .DEPTH(SCALED_AT + 1 - 4)
   ) u_on_diagonal (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i(on_diagonal),
       .data_o(on_diagonal_q)
   );
@@ -192,7 +187,7 @@ module lamafd_balance
       .DEPTH(4)
   ) u_await_shifts (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i(in_i.gram),
       .data_o(gram_s4)
   );
@@ -208,16 +203,13 @@ module lamafd_balance
     assign on_diagonal[lane] = 32'(beat_s4) * LANES + lane == 32'(row_s4);
 
     always_ff @(posedge clk_i) begin
-      if (advance) begin
-        if (32'(beat_s3) * LANES + lane == 32'(row_s3)) column_shifts[beat_s3] <= shift_s3;
-        gram_s5   <= in_triangle[lane] ? gram_s4[lane*2*GRAM_W+:2*GRAM_W] : '0;
-        amount_s5 <= in_triangle[lane] ? {1'b0, shift_s4} + {1'b0, column_shifts[beat_s4]} : '0;
-      end
+      if (32'(beat_s3) * LANES + lane == 32'(row_s3)) column_shifts[beat_s3] <= shift_s3;
+      gram_s5   <= in_triangle[lane] ? gram_s4[lane*2*GRAM_W+:2*GRAM_W] : '0;
+      amount_s5 <= in_triangle[lane] ? {1'b0, shift_s4} + {1'b0, column_shifts[beat_s4]} : '0;
     end
 
     lamafd_scaled_entry u_entry (
         .clk_i,
-        .advance_i(advance),
         .gram_i(gram_s5),
         .amount_i(amount_s5),
         .loading_i(loaded ? loading_q : '0),
@@ -226,27 +218,17 @@ module lamafd_balance
     );
   end
 
-  // Pack the beats into words, and OR the saturation flags over the channel.
+  // What is passed on.
 
-  note_t note, note_q;
-  logic valid, kept, row_ends, starts, gram_saturated, late_loading_saturated, saturated_q;
-  logic unused_ready;
+  note_t note;
+  logic kept, row_ends, starts, gram_saturated, late_loading_saturated;
 
-  lamafd_valid #(
-      .DEPTH(OUT_AT - 3)
-  ) u_valid (
-      .clk_i,
-      .rst_i,
-      .advance_i(advance),
-      .valid_i  (valid_s3),
-      .valid_o  (valid)
-  );
   lamafd_delay #(
       .WIDTH(2 + LABEL_W),
       .DEPTH(OUT_AT)
   ) u_passed_on (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i({in_i.saturated, in_i.bad_frame, in_i.label}),
       .data_o({gram_saturated, note.bad_frame, note.label})
   );
@@ -255,7 +237,7 @@ module lamafd_balance
       .DEPTH(OUT_AT - 4)
   ) u_place (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i({in_triangle[0], on_diagonal != '0, on_diagonal[0] && row_s4 == '0, shift_s4}),
       .data_o({kept, row_ends, starts, note.shift})
   );
@@ -264,9 +246,33 @@ module lamafd_balance
       .DEPTH(ADD_LATENCY)
   ) u_note (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i({loading_saturated_q, silent, loading_q}),
       .data_o({late_loading_saturated, note.silent, note.loading})
+  );
+
+  // Pack the beats into words, and OR the saturation flags over the channel.
+
+  note_t out_note, note_q;
+  logic [LANES*ENTRY_W-1:0] out_entries;
+  logic out_valid, out_ready, out_kept, out_row_ends, out_starts, saturated, out_saturated;
+  logic saturated_q;
+
+  assign saturated = gram_saturated || late_loading_saturated || lane_saturated != '0;
+
+  lamafd_pipeline #(
+      .WIDTH(4 + NOTE_W + LANES * ENTRY_W),
+      .LATENCY(OUT_AT),
+      .REGISTERED(0)
+  ) u_pipeline (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(take),
+      .in_ready_o(room),
+      .result_i({kept, row_ends, starts, saturated, note, entries}),
+      .out_valid_o(out_valid),
+      .out_ready_i(out_ready),
+      .out_o({out_kept, out_row_ends, out_starts, out_saturated, out_note, out_entries})
   );
   lamafd_upsize #(
       .WIDTH(LANES * ENTRY_W),
@@ -274,20 +280,19 @@ module lamafd_balance
   ) u_upsize (
       .clk_i,
       .rst_i,
-      .in_valid_i(valid && kept),
-      .in_ready_o(unused_ready),
-      .in_last_i(row_ends),
-      .in_i(entries),
+      .in_valid_i(out_valid && out_kept),
+      .in_ready_o(out_ready),
+      .in_last_i(out_row_ends),
+      .in_i(out_entries),
       .out_valid_o,
       .out_ready_i,
       .out_o(out_o.entries)
   );
 
   always_ff @(posedge clk_i) begin
-    if (advance && valid) begin
-      note_q <= note;
-      saturated_q <= (!starts && saturated_q) || gram_saturated || late_loading_saturated ||
-          lane_saturated != '0;
+    if (out_valid && out_ready) begin
+      note_q <= out_note;
+      saturated_q <= (!out_starts && saturated_q) || out_saturated;
     end
   end
 

@@ -4,7 +4,7 @@
 //
 //   step       what is ready
 //   0          the word's position (place_t)
-//   1          the row's entry in the pivot's column, and the pivot's reciprocal
+//   COLUMN_AT  the row's entry in the pivot's column, and the pivot's reciprocal
 //   RATIO_AT   their ratio, and the same columns of the pivot's row
 //   ROW_AT     the products, and the word itself
 //   OUT_AT     the updated word
@@ -22,7 +22,7 @@ module lamafd_eliminate
     input logic [USER_W-1:0] load_row_i,
     input logic [FACTOR_BEAT_W-1:0] load_beat_i,
     input logic [FACTOR_LANES*ENTRY_W-1:0] load_word_i,
-    // The word to update, and a cycle later the reciprocal of its step's pivot.
+    // The word to update, and at COLUMN_AT the reciprocal of its step's pivot.
     input logic valid_i,
     input place_t place_i,
     input divisor_t divisor_i,
@@ -36,36 +36,57 @@ module lamafd_eliminate
     output logic [FACTOR_W-1:0] pivot_o
 );
   localparam int WORD_W = FACTOR_LANES * ENTRY_W;
-  localparam int RATIO_AT = 1 + DIVIDE_LATENCY;
+  localparam int COLUMN_AT = ROW_READ_LATENCY;
+  localparam int RATIO_AT = COLUMN_AT + DIVIDE_LATENCY;
   localparam int ROW_AT = RATIO_AT + COMPLEX_LATENCY;
   localparam int OUT_AT = ROW_AT + ADD_LATENCY;
 
   // The word's position, delayed to the steps that address the memories.
 
-  place_t at_pivot_row, at_row;
+  place_t at_finished, at_pivot_row, at_address, at_row;
   logic valid_at_pivot_row;
 
   lamafd_delay #(
       .WIDTH(PLACE_W),
-      .DEPTH(RATIO_AT - 1)
-  ) u_at_pivot_row (
+      .DEPTH(RATIO_AT - WORD_READ_LATENCY),
+      .FAST (1)
+  ) u_at_finished (
       .clk_i,
       .advance_i(1'b1),
       .data_i(place_i),
+      .data_o(at_finished)
+  );
+  lamafd_delay #(
+      .WIDTH(PLACE_W),
+      .DEPTH(WORD_READ_LATENCY - 1)
+  ) u_at_pivot_row (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i(at_finished),
       .data_o(at_pivot_row)
   );
   lamafd_delay #(
       .WIDTH(PLACE_W),
-      .DEPTH(ROW_AT - 2 - (RATIO_AT - 1))
-  ) u_at_row (
+      .DEPTH(ROW_AT - 2 - WORD_READ_LATENCY - (RATIO_AT - 1))
+  ) u_at_address (
       .clk_i,
       .advance_i(1'b1),
       .data_i(at_pivot_row),
+      .data_o(at_address)
+  );
+  lamafd_delay #(
+      .WIDTH(PLACE_W),
+      .DEPTH(WORD_READ_LATENCY)
+  ) u_at_row (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i(at_address),
       .data_o(at_row)
   );
   lamafd_delay #(
       .WIDTH(PLACE_W),
-      .DEPTH(OUT_AT - (ROW_AT - 2))
+      .DEPTH(OUT_AT - (ROW_AT - 2)),
+      .FAST (1)
   ) u_at_out (
       .clk_i,
       .advance_i(1'b1),
@@ -93,7 +114,7 @@ module lamafd_eliminate
 
   // The ratio.
 
-  logic [  ENTRY_W-1:0] column_s1;
+  logic [  ENTRY_W-1:0] column;
   logic [2*RATIO_W-1:0] ratio;
   logic coarse, ratio_saturated, ratio_saturated_out, row_saturated;
 
@@ -107,13 +128,13 @@ module lamafd_eliminate
       .written_i(place_o),
       .word_i(word_o),
       .place_i,
-      .entry_o(column_s1),
+      .entry_o(column),
       .pivot_valid_o,
       .pivot_o
   );
   lamafd_ratio u_ratio (
       .clk_i,
-      .entry_i(column_s1),
+      .entry_i(column),
       .divisor_i,
       .ratio_o(ratio),
       .coarse_o(coarse),
@@ -143,12 +164,12 @@ module lamafd_eliminate
 
   lamafd_delay #(
       .WIDTH(ENTRY_W),
-      .DEPTH(RATIO_AT - 3),
+      .DEPTH(RATIO_AT - 2 - COLUMN_AT),
       .FAST (1)
   ) u_await_ratio (
       .clk_i,
       .advance_i(1'b1),
-      .data_i(column_s1),
+      .data_i(column),
       .data_o({im, re})
   );
   lamafd_prefix #(
@@ -156,57 +177,67 @@ module lamafd_eliminate
       .WIDTH(ENTRY_W)
   ) u_mirrored (
       .clk_i,
-      .advance_i(1'b1),
-      .valid_i(valid_at_pivot_row),
-      .beat_i(at_pivot_row.beat),
-      .reach_i(at_pivot_row.reach),
-      .value_i(conjugate_q),
+      .valid_i (valid_at_pivot_row),
+      .beat_i  (at_pivot_row.beat),
+      .reach_i (at_pivot_row.reach),
+      .value_i (conjugate_q),
       .values_o(mirrored)
   );
   lamafd_memory #(
-      .WIDTH(WORD_W),
-      .DEPTH(STORED_WORDS)
+      .WIDTH  (WORD_W),
+      .DEPTH  (STORED_WORDS),
+      .LATENCY(WORD_READ_LATENCY)
   ) u_finished (
       .clk_i,
       .write_i(valid_o),
       .write_address_i(write_address),
       .data_i(word_o),
       .read_i(1'b1),
-      .read_address_i(word_address(at_pivot_row.context_id, at_pivot_row.step, at_pivot_row.beat)),
+      .read_address_i(word_address(at_finished.context_id, at_finished.step, at_finished.beat)),
       .data_o(finished)
   );
 
   // The row itself. Its entry in the pivot's column starts again from 0, as part of L^-1.
 
   logic [WORD_W-1:0] loaded, updated, row;
-  logic [WORD_ADDRESS_W-1:0] read_address;
+  logic [WORD_ADDRESS_W-1:0] read_address, loaded_address, updated_address;
   logic first_step_q;
 
-  assign read_address = word_address(at_row.context_id, at_row.row, at_row.beat);
+  assign read_address = word_address(at_address.context_id, at_address.row, at_address.beat);
   always_ff @(posedge clk_i) first_step_q <= at_row.step == '0;
 
+  // In a LUT memory, an address has a load for each bit of the word.
+  lamafd_copy #(
+      .WIDTH(2 * WORD_ADDRESS_W)
+  ) u_addresses (
+      .clk_i,
+      .data_i({2{read_address}}),
+      .data_o({loaded_address, updated_address})
+  );
   lamafd_memory #(
-      .WIDTH(WORD_W),
-      .DEPTH(STORED_WORDS)
+      .WIDTH  (WORD_W),
+      .DEPTH  (STORED_WORDS),
+      .LATENCY(WORD_READ_LATENCY)
   ) u_loaded (
       .clk_i,
       .write_i(load_i),
       .write_address_i(word_address(load_context_i, load_row_i, load_beat_i)),
       .data_i(load_word_i),
       .read_i(1'b1),
-      .read_address_i(read_address),
+      .read_address_i(loaded_address),
       .data_o(loaded)
   );
   lamafd_memory #(
-      .WIDTH(WORD_W),
-      .DEPTH(STORED_WORDS)
+      .WIDTH  (WORD_W),
+      .DEPTH  (STORED_WORDS),
+      .LATENCY(WORD_READ_LATENCY)
   ) u_updated (
       .clk_i,
       .write_i(valid_o),
       .write_address_i(write_address),
       .data_i(word_o),
       .read_i(1'b1),
-      .read_address_i(read_address),
+      .read_address_i(updated_address),
       .data_o(updated)
   );
 

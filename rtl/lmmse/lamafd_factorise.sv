@@ -178,8 +178,9 @@ module lamafd_factorise
         .place_o(place)
     );
     lamafd_memory #(
-        .WIDTH(DIVISOR_W),
-        .DEPTH(STORED_ROWS)
+        .WIDTH  (DIVISOR_W),
+        .DEPTH  (STORED_ROWS),
+        .LATENCY(ROW_READ_LATENCY)
     ) u_divisors (
         .clk_i,
         .write_i(divisor_valid),

@@ -43,9 +43,9 @@ module lamafd_forward
   logic [USERS_PER_BEAT*LANES*ENTRY_W-1:0] entries;
   logic [BEAT_W-1:0] beat, beat_at_scaled;
   logic [USER_W-1:0] reach, reach_at_scaled;
-  logic advance, valid, row_ends, unused_fields;
+  divided_group_t results;
+  logic room, read, row_read, unused_fields;
 
-  assign advance = out_ready_i;
   assign first = in_i[0+:MRC_BEAT_W];
   assign unused_fields = ^{factor_i, first};
 
@@ -63,14 +63,14 @@ module lamafd_forward
       .in_ready_o,
       .item_i(in_i),
       .last_i(first.flags.last),
-      .advance_i(advance),
-      .valid_o(valid),
+      .room_i(room),
+      .read_o(read),
+      .row_read_o(row_read),
       .entries_o(entries),
       .side_o(sides),
       .item_o(users),
       .beat_o(beat),
-      .reach_o(reach),
-      .row_ends_o(row_ends)
+      .reach_o(reach)
   );
 
   // The vector.
@@ -80,17 +80,25 @@ module lamafd_forward
   logic valid_at_scaled, valid_at_terms_q, first_at_terms_q;
 
   always_ff @(posedge clk_i) begin
-    if (advance) {valid_at_terms_q, first_at_terms_q} <= {valid_at_scaled, beat_at_scaled == '0};
+    {valid_at_terms_q, first_at_terms_q} <= {valid_at_scaled, beat_at_scaled == '0};
   end
 
   lamafd_delay #(
-      .WIDTH(1 + BEAT_W + USER_W),
+      .DEPTH(ROWS_LATENCY + SCALED_AT)
+  ) u_valid_at_scaled (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i(read),
+      .data_o(valid_at_scaled)
+  );
+  lamafd_delay #(
+      .WIDTH(BEAT_W + USER_W),
       .DEPTH(SCALED_AT)
   ) u_await_scaled (
       .clk_i,
-      .advance_i(advance),
-      .data_i({valid, beat, reach}),
-      .data_o({valid_at_scaled, beat_at_scaled, reach_at_scaled})
+      .advance_i(1'b1),
+      .data_i({beat, reach}),
+      .data_o({beat_at_scaled, reach_at_scaled})
   );
   lamafd_prefix #(
       .LANES(LANES),
@@ -98,22 +106,26 @@ module lamafd_forward
       .WIDTH(2 * SCALED_W)
   ) u_vector (
       .clk_i,
-      .advance_i(advance),
-      .valid_i(valid_at_scaled),
-      .beat_i(beat_at_scaled),
-      .reach_i(reach_at_scaled),
-      .value_i(scaled),
+      .valid_i (valid_at_scaled),
+      .beat_i  (beat_at_scaled),
+      .reach_i (reach_at_scaled),
+      .value_i (scaled),
       .values_o(terms)
   );
 
-  lamafd_valid #(
-      .DEPTH(OUT_AT)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH(USERS_PER_BEAT * DIVIDED_W),
+      .LATENCY(ROWS_LATENCY + OUT_AT),
+      .REGISTERED(0)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (valid && row_ends),
-      .valid_o  (out_valid_o)
+      .in_valid_i(row_read),
+      .in_ready_o(room),
+      .result_i  (results),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -126,7 +138,7 @@ module lamafd_forward
 
     assign user = users[user_lane*MRC_BEAT_W+:MRC_BEAT_W];
     assign {pivot, shift} = sides[user_lane*SIDE_W+:SIDE_W];
-    assign out_o[user_lane*DIVIDED_W+:DIVIDED_W] = out;
+    assign results[user_lane*DIVIDED_W+:DIVIDED_W] = out;
 
     lamafd_shift #(
         .LANES(2),
@@ -138,7 +150,7 @@ module lamafd_forward
         .OUT_F(SCALED_F)
     ) u_scaled (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .value_i(user.mrc),
         .amount_i(shift),
         .value_o(scaled[user_lane*2*SCALED_W+:2*SCALED_W]),
@@ -153,10 +165,11 @@ module lamafd_forward
 
     lamafd_delay #(
         .WIDTH(LANES * ENTRY_W),
-        .DEPTH(TERMS_AT)
+        .DEPTH(TERMS_AT),
+        .FAST (FORWARD_GAUSS ? 1 : 0)
     ) u_await_terms (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(entries[user_lane*LANES*ENTRY_W+:LANES*ENTRY_W]),
         .data_o(entries_at_terms)
     );
@@ -164,10 +177,11 @@ module lamafd_forward
         .TERMS  (LANES),
         .LEFT_W (FACTOR_W),
         .RIGHT_W(SCALED_W),
-        .SUM_W  (SUM_W)
+        .SUM_W  (SUM_W),
+        .GAUSS  (FORWARD_GAUSS)
     ) u_sum (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .valid_i(valid_at_terms_q),
         .first_i(first_at_terms_q),
         .left_i(entries_at_terms),
@@ -182,7 +196,7 @@ module lamafd_forward
         .OUT_F(FORWARD_F)
     ) u_product (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .exact_i(sum),
         .value_o(product),
         .saturated_o(product_saturated)
@@ -193,7 +207,7 @@ module lamafd_forward
         .FAST (1)
     ) u_await_product (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(pivot),
         .data_o(pivot_at_sum)
     );
@@ -207,7 +221,7 @@ module lamafd_forward
         .OUT_F(QUOTIENT_F)
     ) u_quotient (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .value_i(product),
         .mantissa_i(pivot_at_sum.mantissa),
         .amount_i(pivot_at_sum.zeros),
@@ -224,7 +238,7 @@ module lamafd_forward
         .DEPTH(SUM_AT + 1 - SCALED_AT)
     ) u_scaled_saturated (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(scaled_saturated),
         .data_o(scaled_saturated_at_sum)
     );
@@ -232,7 +246,7 @@ module lamafd_forward
         .DEPTH(DIVIDE_LATENCY)
     ) u_saturated (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(scaled_saturated_at_sum || product_saturated),
         .data_o(saturated)
     );
@@ -241,7 +255,7 @@ module lamafd_forward
         .DEPTH(OUT_AT)
     ) u_passed_on (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(user.flags),
         .data_o(flags)
     );

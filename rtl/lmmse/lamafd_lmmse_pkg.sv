@@ -3,17 +3,22 @@ package lamafd_lmmse_pkg;
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 
-  // The words of a lower triangle whose rows are cut into words of `lanes` entries, for one user
-  // lane.
-  function automatic int triangle_words(input int lanes);
+  // The words of a lower triangle that is taken so many rows at a time, `lanes` columns a word.
+  function automatic int triangle_words(input int lanes, input int rows);
     triangle_words = 0;
-    for (int row = 0; row < USERS; row = row + USERS_PER_BEAT) begin
+    for (int row = 0; row < USERS; row = row + rows) begin
       triangle_words = triangle_words + row / lanes + 1;
     end
   endfunction
 
+  localparam int SOLVE_WORDS = triangle_words(SOLVE_LANES, USERS_PER_BEAT);
+
+  localparam int ROWS_LATENCY = read_latency(FACTOR_BANKS * SOLVE_WORDS);
+  localparam int COLUMNS_LATENCY = 2;
   localparam int PIVOT_LATENCY = MULTIPLY_LATENCY + 5;
   localparam int RHO_LATENCY = RECIPROCAL_LATENCY + 1;
+  localparam int RELIABILITY_LATENCY =
+      2 * SCALE_LATENCY + 2 + (REGULARISED ? ADD_LATENCY + RECIPROCAL_LATENCY : 0) + RHO_LATENCY;
   /* verilator lint_off UNUSEDPARAM */
   localparam int THETA_LATENCY = MANTISSA_LATENCY + DIVIDE_LATENCY + 2;  // only the mix has it
   /* verilator lint_on UNUSEDPARAM */
@@ -34,6 +39,8 @@ package lamafd_lmmse_pkg;
   localparam int STORED_WORDS = STORED_ROWS << $clog2(FACTOR_BEATS);
   localparam int ROW_ADDRESS_W = index_width(STORED_ROWS);
   localparam int WORD_ADDRESS_W = index_width(STORED_WORDS);
+  localparam int ROW_READ_LATENCY = read_latency(STORED_ROWS);
+  localparam int WORD_READ_LATENCY = read_latency(STORED_WORDS);
 
   function automatic logic [ROW_ADDRESS_W-1:0] row_address(input logic [CONTEXT_W-1:0] context_id,
                                                            input logic [USER_W-1:0] row);

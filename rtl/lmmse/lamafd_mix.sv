@@ -29,19 +29,21 @@ module lamafd_mix
   localparam int MIXED_AT = PRODUCT_AT + ADD_LATENCY;
   localparam int OUT_AT = MIXED_AT + RHO_LATENCY;
 
-  logic advance;
+  equalized_group_t results;
 
-  assign advance = out_ready_i;
-  assign in_ready_o = advance;
-
-  lamafd_valid #(
-      .DEPTH(OUT_AT)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH(USERS_PER_BEAT * EQUALIZED_W),
+      .LATENCY(OUT_AT),
+      .REGISTERED(0)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (in_valid_i),
-      .valid_o  (out_valid_o)
+      .in_valid_i,
+      .in_ready_o,
+      .result_i(results),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -52,7 +54,7 @@ module lamafd_mix
     logic unusable, unused_excess_saturated;
 
     assign in = in_i[user_lane*REFINED_W+:REFINED_W];
-    assign out_o[user_lane*EQUALIZED_W+:EQUALIZED_W] = out;
+    assign results[user_lane*EQUALIZED_W+:EQUALIZED_W] = out;
 
     lamafd_add #(
         .SUBTRACT(1),
@@ -65,7 +67,7 @@ module lamafd_mix
         .OUT_F(EXCESS_F)
     ) u_first_excess (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .left_i({1'b0, in.tau}),
         .right_i({1'b0, in.noise}),
         .value_o(first_excess),
@@ -77,13 +79,12 @@ module lamafd_mix
         .FAST (1)
     ) u_second_excess (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({in.unusable, in.excess}),
         .data_o({unusable, second_excess})
     );
     lamafd_theta u_theta (
         .clk_i,
-        .advance_i(advance),
         .first_i(first_excess),
         .second_i(second_excess),
         .unusable_i(unusable),
@@ -110,7 +111,7 @@ module lamafd_mix
           .DEPTH(THETA_AT)
       ) u_await_theta (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .data_i((Z_W + 1)'(second) - (Z_W + 1)'(first)),
           .data_o(difference)
       );
@@ -119,7 +120,7 @@ module lamafd_mix
           .RIGHT_W(SHARE_W + 1)
       ) u_step (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .left_i(difference),
           .right_i({1'b0, theta}),
           .product_o(steps[part*STEP_W+:STEP_W])
@@ -132,7 +133,7 @@ module lamafd_mix
         .FAST (1)
     ) u_await_products (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({in.tau, first_z}),
         .data_o({tau_at_product, z_at_product})
     );
@@ -146,7 +147,7 @@ module lamafd_mix
         .OUT_F  (Z_F)
     ) u_z (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .left_i(z_at_product),
         .right_i(steps),
         .value_o(z),
@@ -164,7 +165,7 @@ module lamafd_mix
         .DEPTH(THETA_LATENCY)
     ) u_await_theta (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(first_excess),
         .data_o(excess_at_theta)
     );
@@ -173,7 +174,7 @@ module lamafd_mix
         .RIGHT_W(SHARE_W + 1)
     ) u_saving (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .left_i({1'b0, excess_at_theta}),
         .right_i({1'b0, theta}),
         .product_o(saving)
@@ -189,7 +190,7 @@ module lamafd_mix
         .OUT_F(TAU_F)
     ) u_tau (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .left_i({1'b0, tau_at_product}),
         .right_i(saving),
         .value_o(tau),
@@ -199,17 +200,16 @@ module lamafd_mix
         .DEPTH(ADD_LATENCY)
     ) u_heard (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(tau_at_product != '0),
         .data_o(heard)
     );
     lamafd_rho u_rho (
         .clk_i,
-        .advance_i(advance),
-        .tau_i(tau),
+        .tau_i  (tau),
         .heard_i(heard),
-        .tau_o(unused_tau),
-        .rho_o(out.rho)
+        .tau_o  (unused_tau),
+        .rho_o  (out.rho)
     );
 
     // What is passed on.
@@ -222,7 +222,7 @@ module lamafd_mix
         .DEPTH(OUT_AT - MIXED_AT)
     ) u_z_out (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({z_saturated, z}),
         .data_o({z_saturated_out, out.z})
     );
@@ -231,7 +231,7 @@ module lamafd_mix
         .DEPTH(OUT_AT)
     ) u_passed_on (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i(in.flags),
         .data_o(flags)
     );

@@ -72,7 +72,8 @@ module lamafd_pivot
   );
   lamafd_delay #(
       .WIDTH(PIVOT_RECIPROCAL_W),
-      .DEPTH(MULTIPLY_LATENCY)
+      .DEPTH(MULTIPLY_LATENCY),
+      .FAST (1)
   ) u_await_drop (
       .clk_i,
       .advance_i(1'b1),

@@ -1,5 +1,6 @@
 // Keeps each channel's next pivot column apart from its rows, since a row's ratio is needed before
-// its first word. entry_o follows a row's first place_i by one cycle, and holds for the whole row.
+// its first word. entry_o follows a row's first place_i by ROW_READ_LATENCY cycles, and holds for
+// the whole row.
 module lamafd_pivot_column
   import lamafd_pkg::*;
   import lamafd_lmmse_pkg::*;
@@ -28,7 +29,7 @@ module lamafd_pivot_column
   logic [FACTOR_LANES-1:0] in_column;
   logic [ENTRY_W-1:0] picked, picked_q, loaded, updated;
   logic [ROW_ADDRESS_W-1:0] write_address_q, read_address;
-  logic write_q, is_pivot, first_step_q, row_starts, unused_fields;
+  logic write_q, is_pivot, first_step, row_starts, unused_fields;
 
   for (genvar lane = 0; lane < FACTOR_LANES; lane++) begin : g_lane
     assign in_column[lane] = column_of(written_i.beat, lane) == 32'(written_i.step) + 1;
@@ -52,14 +53,22 @@ module lamafd_pivot_column
     write_address_q <= row_address(written_i.context_id, written_i.row);
     if (is_pivot) pivot_o <= picked[0+:FACTOR_W];
     pivot_valid_o <= !rst_i && (EARLY ? is_pivot : write_i && written_i.step_ends);
-    first_step_q  <= place_i.step == '0;
   end
 
-  assign entry_o = first_step_q ? loaded : updated;
+  assign entry_o = first_step ? loaded : updated;
 
+  lamafd_delay #(
+      .DEPTH(ROW_READ_LATENCY)
+  ) u_first_step (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i(place_i.step == '0),
+      .data_o(first_step)
+  );
   lamafd_memory #(
-      .WIDTH(ENTRY_W),
-      .DEPTH(STORED_ROWS)
+      .WIDTH  (ENTRY_W),
+      .DEPTH  (STORED_ROWS),
+      .LATENCY(ROW_READ_LATENCY)
   ) u_loaded (
       .clk_i,
       .write_i(load_i),
@@ -70,8 +79,9 @@ module lamafd_pivot_column
       .data_o(loaded)
   );
   lamafd_memory #(
-      .WIDTH(ENTRY_W),
-      .DEPTH(STORED_ROWS)
+      .WIDTH  (ENTRY_W),
+      .DEPTH  (STORED_ROWS),
+      .LATENCY(ROW_READ_LATENCY)
   ) u_updated (
       .clk_i,
       .write_i(write_q),

@@ -12,7 +12,6 @@ module lamafd_prefix
     parameter int BEAT_W = index_width((USERS + LANES - 1) / LANES)
 ) (
     input logic clk_i,
-    input logic advance_i,
     input logic valid_i,
     input logic [BEAT_W-1:0] beat_i,
     input logic [USER_W-1:0] reach_i,
@@ -24,7 +23,7 @@ module lamafd_prefix
   logic [BEAT_W-1:0] beat, beat_s1;
 
   assign beat = BEATS > 1 ? beat_i : '0;
-  always_ff @(posedge clk_i) if (advance_i) beat_s1 <= beat;
+  always_ff @(posedge clk_i) beat_s1 <= beat;
 
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     localparam int FIRST = lane - lane % ROWS;
@@ -32,10 +31,10 @@ module lamafd_prefix
     logic reached_s1;
 
     always_ff @(posedge clk_i) begin
-      if (advance_i && valid_i && 32'(reach_i) == FIRST) begin
+      if (valid_i && 32'(reach_i) == FIRST) begin
         entries[beat] <= value_i[(lane-FIRST)*WIDTH+:WIDTH];
       end
-      if (advance_i) reached_s1 <= 32'(reach_i) + 1 > FIRST;
+      reached_s1 <= 32'(reach_i) + 1 > FIRST;
     end
     assign values_o[lane*WIDTH+:WIDTH] = reached_s1 ? entries[beat_s1] : '0;
   end

@@ -26,6 +26,8 @@ module lamafd_refine
     input logic out_ready_i,
     output refined_group_t out_o
 );
+  localparam int SWEEP_LATENCY = read_latency(COUPLING_BANKS * MATRIX_WORDS) + ROW_LATENCY;
+
   // Each user's x waits here while L-MMSE works on its vector.
 
   matched_group_t matched;
@@ -48,16 +50,14 @@ module lamafd_refine
       .out_o(matched)
   );
 
-  // The sweep, which follows each user's posterior.
+  // The sweep, which follows each user's posterior. Only the posterior stalls.
 
   logic [USERS_PER_BEAT*2*S_W-1:0] means;
   logic [USERS_PER_BEAT*VAR_W-1:0] variances;
   logic [USERS_PER_BEAT*2*AS_W-1:0] rows;
   logic [USERS_PER_BEAT*INTERFERENCE_W-1:0] interferences;
   logic [USERS_PER_BEAT-1:0] last, interference_saturated;
-  logic advance, belief_valid, belief_last, row_next;
-
-  assign advance = out_ready_i;
+  logic room, belief_valid, belief_last, row_read, row_next;
 
   lamafd_delay #(
       .DEPTH(POSTERIOR_LATENCY)
@@ -89,7 +89,8 @@ module lamafd_refine
       .s_i(means),
       .variance_i(variances),
       .last_i(belief_last),
-      .advance_i(advance),
+      .room_i(room),
+      .row_read_o(row_read),
       .row_next_o(row_next),
       .a_s_o(rows),
       .interference_o(interferences),
@@ -101,6 +102,7 @@ module lamafd_refine
   localparam int OWN_W = MATCHED_W + FLAGS_W + TAU_W + 2 * Z_W;
 
   logic [USERS_PER_BEAT*OWN_W-1:0] stored, owns;
+  refined_group_t results;
   logic unused_available, unused_first, unused_last;
 
   lamafd_replay #(
@@ -116,19 +118,23 @@ module lamafd_refine
       .available_o(unused_available),
       .first_o(unused_first),
       .last_o(unused_last),
-      .read_i(advance && row_next),
+      .read_i(row_next),
       .release_i(1'b1),
       .data_o(owns)
   );
 
-  lamafd_valid #(
-      .DEPTH(1 + ADD_LATENCY)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH  (USERS_PER_BEAT * REFINED_W),
+      .LATENCY(SWEEP_LATENCY + ADD_LATENCY)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (row_next),
-      .valid_o  (out_valid_o)
+      .in_valid_i(row_read),
+      .in_ready_o(room),
+      .result_i  (results),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -140,7 +146,7 @@ module lamafd_refine
     logic [TAU_W-1:0] tau;
 
     assign in = in_i[user_lane*LINEAR_W+:LINEAR_W];
-    assign out_o[user_lane*REFINED_W+:REFINED_W] = out;
+    assign results[user_lane*REFINED_W+:REFINED_W] = out;
     assign last[user_lane] = in.flags.last;
     assign stored[user_lane*OWN_W+:OWN_W] = {
       matched[user_lane*MATCHED_W+:MATCHED_W], in.flags, in.tau, in.z
@@ -172,7 +178,7 @@ module lamafd_refine
         .OUT_F  (Z_F)
     ) u_z (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .left_i(own.x),
         .right_i(rows[user_lane*2*AS_W+:2*AS_W]),
         .value_o(out.cancelled),
@@ -186,7 +192,7 @@ module lamafd_refine
         .OUT_F (EXCESS_F)
     ) u_excess (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .exact_i(interferences[user_lane*INTERFERENCE_W+:INTERFERENCE_W]),
         .value_o(excess_s1),
         .saturated_o(unused_excess_saturated)
@@ -196,7 +202,7 @@ module lamafd_refine
         .DEPTH(ADD_LATENCY - 1)
     ) u_excess_out (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({excess_s1 == '1, excess_s1}),
         .data_o({excess_at_limit, out.excess})
     );
@@ -205,7 +211,7 @@ module lamafd_refine
         .DEPTH(ADD_LATENCY)
     ) u_passed_on (
         .clk_i,
-        .advance_i(advance),
+        .advance_i(1'b1),
         .data_i({own.unusable || interference_saturated[user_lane], flags, own.noise, tau, z}),
         .data_o({unusable, out.flags, out.noise, out.tau, out.z})
     );

@@ -1,6 +1,6 @@
 // A user's bias correction and error variance, from its entry of diag(K), where K = (G + N0 I)^-1.
 // L-MMSE has mu = 1 - N0 diag(K), unbias = 1/mu and tau = (1 - mu)/mu.
-// ZF has unbias = 1 and tau = N0 diag(K).
+// ZF has unbias = 1 and tau = N0 diag(K). Latency RELIABILITY_LATENCY.
 //
 //   step           what is ready
 //   1              diag(K), rounded
@@ -15,21 +15,17 @@ module lamafd_reliability
   import lamafd_lmmse_pkg::*;
 (
     input logic clk_i,
-    input logic rst_i,
-    input logic advance_i,
-    input logic valid_i,
     input logic [SPREAD_W+$clog2(USERS)-1:0] sum_i,
     input note_t note_i,
     input logic saturated_i,
     input logic broken_i,
-    output logic valid_o,
     output reliability_t out_o
 );
   localparam int SHORTFALL_AT = 1 + SCALE_LATENCY;
   localparam int GAIN_AT = SHORTFALL_AT + (REGULARISED ? ADD_LATENCY + RECIPROCAL_LATENCY : 0);
   localparam int UNBIAS_AT = GAIN_AT + 1;
   localparam int TAU_AT = UNBIAS_AT + SCALE_LATENCY;
-  localparam int OUT_AT = TAU_AT + RHO_LATENCY;
+  localparam int OUT_AT = RELIABILITY_LATENCY;
 
   note_t note_s1;
   logic [SPREAD_W-1:0] spread_s1;
@@ -38,7 +34,7 @@ module lamafd_reliability
   logic saturated_s1, broken_s1, ill_conditioned, heard, saturated, unused_shift;
 
   always_ff @(posedge clk_i) begin
-    if (advance_i) {note_s1, saturated_s1, broken_s1} <= {note_i, saturated_i, broken_i};
+    {note_s1, saturated_s1, broken_s1} <= {note_i, saturated_i, broken_i};
   end
 
   assign ill_conditioned = spread_s1 > ILL_CONDITIONED_SPREAD - 1'b1 && !note_s1.silent;
@@ -52,7 +48,7 @@ module lamafd_reliability
       .OUT_F (SPREAD_F)
   ) u_spread (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .exact_i(sum_i),
       .value_o(spread_s1),
       .saturated_o(unused_saturated[0])
@@ -67,7 +63,7 @@ module lamafd_reliability
       .OUT_F(SHORTFALL_F)
   ) u_shortfall (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .value_i(spread_s1),
       .factor_i(note_s1.loading),
       .value_o(shortfall),
@@ -77,7 +73,7 @@ module lamafd_reliability
       .DEPTH(GAIN_AT - 1)
   ) u_heard (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .data_i(spread_s1 != '1 && !broken_s1 && !note_s1.silent),
       .data_o(heard)
   );
@@ -86,9 +82,7 @@ module lamafd_reliability
 
   logic [UNBIAS_W-1:0] gain, unbias_q;
 
-  always_ff @(posedge clk_i) begin
-    if (advance_i) unbias_q <= heard && !(REGULARISED && gain == '1) ? gain : '0;
-  end
+  always_ff @(posedge clk_i) unbias_q <= heard && !(REGULARISED && gain == '1) ? gain : '0;
 
   if (REGULARISED) begin : g_biased
     logic [SHORTFALL_W-1:0] mu;
@@ -107,7 +101,7 @@ module lamafd_reliability
         .OUT_F(SHORTFALL_F)
     ) u_mu (
         .clk_i,
-        .advance_i,
+        .advance_i(1'b1),
         .left_i(2'd1),
         .right_i({1'b0, shortfall}),
         .value_o(mu),
@@ -120,7 +114,7 @@ module lamafd_reliability
         .OUT_F(UNBIAS_F)
     ) u_gain (
         .clk_i,
-        .advance_i,
+        .advance_i(1'b1),
         .x_i(mu),
         .mantissa_o(unused_mantissa),
         .zeros_o(unused_zeros),
@@ -142,7 +136,7 @@ module lamafd_reliability
       .DEPTH(UNBIAS_AT - SHORTFALL_AT)
   ) u_await_unbias (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .data_i(shortfall),
       .data_o(shortfall_at_unbias)
   );
@@ -156,7 +150,7 @@ module lamafd_reliability
       .OUT_F(TAU_F)
   ) u_tau (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .value_i(shortfall_at_unbias),
       .factor_i(unbias_q),
       .value_o(tau),
@@ -167,13 +161,12 @@ module lamafd_reliability
       .DEPTH(SCALE_LATENCY)
   ) u_await_tau (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .data_i(unbias_q),
       .data_o(unbias_at_tau)
   );
   lamafd_rho u_rho (
       .clk_i,
-      .advance_i,
       .tau_i  (tau),
       .heard_i(unbias_at_tau != '0),
       .tau_o  (out_o.tau),
@@ -187,7 +180,7 @@ module lamafd_reliability
       .DEPTH(OUT_AT - TAU_AT)
   ) u_unbias_out (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .data_i({tau_saturated, unbias_at_tau}),
       .data_o({tau_saturated_out, out_o.unbias})
   );
@@ -196,18 +189,9 @@ module lamafd_reliability
       .DEPTH(OUT_AT - 1)
   ) u_passed_on (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .data_i({saturated_s1 || broken_s1 || ill_conditioned, note_s1.bad_frame, note_s1.label}),
       .data_o({saturated, out_o.bad_frame, out_o.label})
-  );
-  lamafd_valid #(
-      .DEPTH(OUT_AT)
-  ) u_valid (
-      .clk_i,
-      .rst_i,
-      .advance_i,
-      .valid_i,
-      .valid_o
   );
 
   assign out_o.saturated = saturated || tau_saturated_out;

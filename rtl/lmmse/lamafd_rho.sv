@@ -5,7 +5,6 @@ module lamafd_rho
   import lamafd_types_pkg::*;
 (
     input logic clk_i,
-    input logic advance_i,
     input logic [TAU_W-1:0] tau_i,
     input logic heard_i,
     output logic [TAU_W-1:0] tau_o,
@@ -16,7 +15,7 @@ module lamafd_rho
   logic [$clog2(TAU_W)-1:0] unused_zeros;
   logic unused_saturated;  // rho saturates by design, at a very high SNR
 
-  always_ff @(posedge clk_i) if (advance_i) tau_s1 <= tau_i | TAU_W'(tau_i == '0 && heard_i);
+  always_ff @(posedge clk_i) tau_s1 <= tau_i | TAU_W'(tau_i == '0 && heard_i);
 
   lamafd_reciprocal #(
       .IN_W (TAU_W),
@@ -25,7 +24,7 @@ module lamafd_rho
       .OUT_F(RHO_F)
   ) u_reciprocal (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .x_i(tau_s1),
       .mantissa_o(unused_mantissa),
       .zeros_o(unused_zeros),
@@ -37,7 +36,7 @@ module lamafd_rho
       .DEPTH(RECIPROCAL_LATENCY)
   ) u_tau (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .data_i(tau_s1),
       .data_o(tau_o)
   );

@@ -1,6 +1,6 @@
 // Holds FACTOR_BANKS channels' L^-1, and goes through it once for each vector, SOLVE_LANES entries
 // a step, for the rows of a beat's users at once. Each such group of rows consumes one beat of the
-// vector. The outputs are registers.
+// vector. The outputs are registers, and follow a word's read by ROWS_LATENCY cycles.
 module lamafd_rows
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -20,14 +20,14 @@ module lamafd_rows
     output logic in_ready_o,
     input logic [ITEM_W-1:0] item_i,
     input logic last_i,  // the vector is its channel's last
-    input logic advance_i,
-    output logic valid_o,
+    input logic room_i,  // for another word
+    output logic read_o,
+    output logic row_read_o,  // the word that is read ends its row
     output logic [USERS_PER_BEAT*SOLVE_LANES*ENTRY_W-1:0] entries_o,
     output logic [USERS_PER_BEAT*SIDE_W-1:0] side_o,
     output logic [ITEM_W-1:0] item_o,
     output logic [BEAT_W-1:0] beat_o,
-    output logic [USER_W-1:0] reach_o,
-    output logic row_ends_o
+    output logic [USER_W-1:0] reach_o
 );
   localparam int WORD_W = SOLVE_LANES * ENTRY_W;
 
@@ -81,19 +81,22 @@ module lamafd_rows
 
   logic [BEAT_W-1:0] beat;
   logic [USER_W-1:0] reach, unused_row;
-  logic [USERS_PER_BEAT*(SIDE_W+WORD_W)-1:0] words;
+  logic [USERS_PER_BEAT*(SIDE_W+WORD_W)-1:0] words_s1, words;
+  logic [ITEM_W-1:0] item_s1;
   logic [1:0] unused_places;
-  logic available, row_starts, row_ends, issue, ends_channel, last_q;
+  logic available, row_starts, row_ends, ends_channel, last_q;
 
   assign ends_channel = USER_BEATS > 1 ? last_q : last_i;  // from an earlier beat, if any
   assign row_starts = beat == '0;
-  assign in_ready_o = advance_i && available && row_starts;
-  assign issue = advance_i && available && (in_valid_i || !row_starts);
+  assign in_ready_o = room_i && available && row_starts;
+  assign read_o = room_i && available && (in_valid_i || !row_starts);
+  assign row_read_o = read_o && row_ends;
 
   lamafd_lane_replay #(
       .WIDTH(SIDE_W + WORD_W),
-      .WORDS(triangle_words(SOLVE_LANES)),
-      .BANKS(FACTOR_BANKS)
+      .WORDS(SOLVE_WORDS),
+      .BANKS(FACTOR_BANKS),
+      .HOLDS(0)
   ) u_words (
       .clk_i,
       .rst_i,
@@ -103,9 +106,9 @@ module lamafd_rows
       .in_i({new_side_q, new_word}),
       .available_o(available),
       .last_o(unused_places[1]),
-      .read_i(issue),
+      .read_i(read_o),
       .release_i(ends_channel),
-      .data_o(words)
+      .data_o(words_s1)
   );
   lamafd_triangle #(
       .LANES(SOLVE_LANES),
@@ -113,7 +116,7 @@ module lamafd_rows
   ) u_place (
       .clk_i,
       .rst_i,
-      .step_i(issue),
+      .step_i(read_o),
       .first_row_i(USER_W'(0)),
       .row_o(unused_row),
       .beat_o(beat),
@@ -134,10 +137,26 @@ module lamafd_rows
   end
 
   always_ff @(posedge clk_i) begin
-    if (advance_i && row_starts) item_o <= item_i;
-    if (issue && row_starts) last_q <= last_i;
-    if (advance_i) {beat_o, reach_o, row_ends_o} <= {beat, reach, row_ends};
-    if (rst_i) valid_o <= 1'b0;
-    else if (advance_i) valid_o <= issue;
+    if (row_starts) item_s1 <= item_i;
+    if (read_o && row_starts) last_q <= last_i;
   end
+
+  lamafd_delay #(
+      .WIDTH(USERS_PER_BEAT * (SIDE_W + WORD_W) + ITEM_W),
+      .DEPTH(ROWS_LATENCY - 1)
+  ) u_words_out (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i({words_s1, item_s1}),
+      .data_o({words, item_o})
+  );
+  lamafd_delay #(
+      .WIDTH(BEAT_W + USER_W),
+      .DEPTH(ROWS_LATENCY)
+  ) u_place_out (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i({beat, reach}),
+      .data_o({beat_o, reach_o})
+  );
 endmodule

@@ -6,7 +6,6 @@ module lamafd_scaled_entry
   import lamafd_lmmse_pkg::*;
 (
     input logic clk_i,
-    input logic advance_i,
     input logic [2*GRAM_W-1:0] gram_i,
     input logic [SHIFT_W:0] amount_i,
     input logic [LOADING_W-1:0] loading_i,
@@ -16,7 +15,7 @@ module lamafd_scaled_entry
   logic [FACTOR_W-1:0] re, re_q, im;
   logic shift_saturated, shift_saturated_out, sum_saturated;
 
-  always_ff @(posedge clk_i) if (advance_i) re_q <= re;
+  always_ff @(posedge clk_i) re_q <= re;
 
   lamafd_shift #(
       .LANES(2),
@@ -28,7 +27,7 @@ module lamafd_scaled_entry
       .OUT_F(FACTOR_F)
   ) u_shift (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .value_i(gram_i),
       .amount_i,
       .value_o({im, re}),
@@ -43,7 +42,7 @@ module lamafd_scaled_entry
       .OUT_F  (FACTOR_F)
   ) u_load (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .left_i(re_q),
       .right_i({1'b0, loading_i}),
       .value_o(entry_o[0+:FACTOR_W]),
@@ -54,7 +53,7 @@ module lamafd_scaled_entry
       .DEPTH(1 + ADD_LATENCY)
   ) u_await_sum (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .data_i({shift_saturated, im}),
       .data_o({shift_saturated_out, entry_o[FACTOR_W+:FACTOR_W]})
   );

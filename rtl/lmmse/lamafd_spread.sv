@@ -31,9 +31,6 @@ module lamafd_spread
   logic [LANES*ENERGY_W-1:0] energies;
   logic [LANES*SPREAD_W-1:0] terms;
   logic [2:0] unused_saturated;  // the user is then flagged anyway, by its large diag(K)
-  logic advance;
-
-  assign in_ready_o = advance;
 
   lamafd_narrow #(
       .LANES(2 * LANES),
@@ -43,7 +40,7 @@ module lamafd_spread
       .OUT_F(ROUGH_F)
   ) u_rough (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .exact_i(in_i.entries),
       .value_o(rough),
       .saturated_o(unused_saturated[0])
@@ -59,16 +56,14 @@ module lamafd_spread
           .RIGHT_W(ROUGH_W)
       ) u_square (
           .clk_i,
-          .advance_i(advance),
+          .advance_i(1'b1),
           .left_i(rough[(2*lane+part)*ROUGH_W+:ROUGH_W]),
           .right_i(rough[(2*lane+part)*ROUGH_W+:ROUGH_W]),
           .product_o(parts[part*SQUARE_W+:SQUARE_W])
       );
     end
 
-    always_ff @(posedge clk_i) begin
-      if (advance) square_q <= parts[0+:SQUARE_W] + parts[SQUARE_W+:SQUARE_W];
-    end
+    always_ff @(posedge clk_i) square_q <= parts[0+:SQUARE_W] + parts[SQUARE_W+:SQUARE_W];
     assign squares[lane*SQUARE_W+:SQUARE_W] = square_q;
   end
 
@@ -81,7 +76,7 @@ module lamafd_spread
       .OUT_F (ENERGY_F)
   ) u_energy (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .exact_i(squares),
       .value_o(energies),
       .saturated_o(unused_saturated[1])
@@ -92,7 +87,7 @@ module lamafd_spread
       .FAST (1)
   ) u_await_energy (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i(in_i.pivot),
       .data_o(pivot)
   );
@@ -108,7 +103,7 @@ module lamafd_spread
       .OUT_F(SPREAD_F)
   ) u_terms (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .value_i(energies),
       .mantissa_i(pivot.mantissa),
       .amount_i(pivot.zeros),
@@ -120,55 +115,58 @@ module lamafd_spread
 
   note_t row_note, note;
   logic [SPREAD_W+$clog2(USERS)-1:0] sum;
-  logic terms_valid, row_saturated, row_broken, sum_valid, saturated, broken;
+  reliability_t result;
+  logic row_saturated, row_broken, sum_valid, sum_ready, saturated, broken;
 
   lamafd_delay #(
       .WIDTH(NOTE_W + 2),
       .DEPTH(TERMS_AT)
   ) u_await_terms (
       .clk_i,
-      .advance_i(advance),
+      .advance_i(1'b1),
       .data_i({in_i.note, in_i.saturated, in_i.broken}),
       .data_o({row_note, row_saturated, row_broken})
   );
-  lamafd_valid #(
-      .DEPTH(TERMS_AT)
-  ) u_terms_valid (
-      .clk_i,
-      .rst_i,
-      .advance_i(advance),
-      .valid_i  (in_valid_i),
-      .valid_o  (terms_valid)
-  );
   lamafd_columns #(
-      .LANES (LANES),
-      .SIGNED(0),
-      .TERM_W(SPREAD_W),
-      .SIDE_W(NOTE_W + 1)
+      .LANES  (LANES),
+      .SIGNED (0),
+      .TERM_W (SPREAD_W),
+      .SIDE_W (NOTE_W + 1),
+      .LATENCY(TERMS_AT)
   ) u_columns (
       .clk_i,
       .rst_i,
-      .in_valid_i(terms_valid),
-      .in_ready_o(advance),
+      .in_valid_i,
+      .in_ready_o,
       .terms_i(terms),
       .side_i({row_note, row_broken}),
       .saturated_i(row_saturated),
-      .advance_i(out_ready_i),
-      .valid_o(sum_valid),
+      .out_valid_o(sum_valid),
+      .out_ready_i(sum_ready),
       .sum_o(sum),
       .side_o({note, broken}),
       .saturated_o(saturated)
   );
   lamafd_reliability u_reliability (
       .clk_i,
-      .rst_i,
-      .advance_i(out_ready_i),
-      .valid_i(sum_valid),
       .sum_i(sum),
       .note_i(note),
       .saturated_i(saturated),
       .broken_i(broken),
-      .valid_o(out_valid_o),
+      .out_o(result)
+  );
+  lamafd_pipeline #(
+      .WIDTH(RELIABILITY_W),
+      .LATENCY(COLUMNS_LATENCY + RELIABILITY_LATENCY),
+      .REGISTERED(0)
+  ) u_pipeline (
+      .clk_i,
+      .rst_i,
+      .in_valid_i(sum_valid),
+      .in_ready_o(sum_ready),
+      .result_i  (result),
+      .out_valid_o,
+      .out_ready_i,
       .out_o
   );
 endmodule

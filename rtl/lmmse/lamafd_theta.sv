@@ -12,7 +12,6 @@ module lamafd_theta
   import lamafd_lmmse_pkg::*;
 (
     input logic clk_i,
-    input logic advance_i,
     input logic [EXCESS_W-1:0] first_i,
     input logic [EXCESS_W-1:0] second_i,
     input logic unusable_i,
@@ -31,10 +30,8 @@ module lamafd_theta
   logic unusable_s1, mixes;
 
   always_ff @(posedge clk_i) begin
-    if (advance_i) begin
-      {total_s1, unusable_s1} <= {TOTAL_W'(first_i) + TOTAL_W'(second_i), unusable_i};
-      theta_o <= mixes && share < SHARE_ONE ? SHARE_ONE - share : '0;
-    end
+    {total_s1, unusable_s1} <= {TOTAL_W'(first_i) + TOTAL_W'(second_i), unusable_i};
+    theta_o <= mixes && share < SHARE_ONE ? SHARE_ONE - share : '0;
   end
 
   lamafd_reciprocal #(
@@ -44,7 +41,7 @@ module lamafd_theta
       .OUT_F(0)
   ) u_reciprocal (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .x_i(total_s1),
       .mantissa_o(mantissa),
       .zeros_o(zeros),
@@ -56,7 +53,7 @@ module lamafd_theta
       .DEPTH(DIVISOR_AT)
   ) u_await_divisor (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .data_i(second_i),
       .data_o(second)
   );
@@ -72,7 +69,7 @@ module lamafd_theta
       .OUT_F(SHARE_F)
   ) u_share (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .value_i(second),
       .mantissa_i(mantissa),
       .amount_i(zeros),
@@ -83,7 +80,7 @@ module lamafd_theta
       .DEPTH(SHARE_AT - 1)
   ) u_mixes (
       .clk_i,
-      .advance_i,
+      .advance_i(1'b1),
       .data_i(total_s1 != '0 && !unusable_s1),
       .data_o(mixes)
   );

@@ -83,17 +83,25 @@ module lamafd_unbias
         .saturated_o(saturated)
     );
     lamafd_delay #(
-        .WIDTH(FLAGS_W + TAU_W + RHO_W),
+        .WIDTH(FLAGS_W + TAU_W),
         .DEPTH(SCALE_LATENCY)
     ) u_passed_on (
         .clk_i,
         .advance_i(advance),
         .data_i({
-          of_channel(user.flags, channel.label, channel.bad_frame, channel.saturated),
-          channel.tau,
-          channel.rho
+          of_channel(user.flags, channel.label, channel.bad_frame, channel.saturated), channel.tau
         }),
-        .data_o({flags, out.tau, out.rho})
+        .data_o({flags, out.tau})
+    );
+    lamafd_delay #(
+        .WIDTH(RHO_W),
+        .DEPTH(SCALE_LATENCY),
+        .FAST (1)
+    ) u_rho (
+        .clk_i,
+        .advance_i(advance),
+        .data_i(channel.rho),
+        .data_o(out.rho)
     );
 
     assign out.flags = or_saturated(flags, saturated);

@@ -1,11 +1,9 @@
 // The factorisation's output buffer. It stores each channel's rows as they are finished, and sends
 // out whole factors in the order in which the channels came.
 //
-//   step   what is ready
-//   0      a word's position
-//   1      the stored word that holds it, its row's note and pivot, and its channel's flags
-//   2      the same, since a multiplexer cannot follow a block RAM in one cycle
-//   3      out_o, with 1 on the diagonal and 0 past it
+//   step                what is ready
+//   0                   a word's position
+//   WORD_READ_LATENCY   the word, with 1 on the diagonal and 0 past it, and its row's sideband
 module lamafd_unload
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -36,12 +34,11 @@ module lamafd_unload
   logic [CONTEXT_W-1:0] context_id;
   logic [USER_W-1:0] row, reach;
   logic [FACTOR_BEAT_W-1:0] beat_q;
-  logic [index_width(PIECES)-1:0] piece, piece_s1, piece_s2;
+  logic [index_width(PIECES)-1:0] piece;
   logic [index_width(ceil_div(USERS, SPREAD_LANES))-1:0] unused_beat;
-  logic advance, available, issue, row_ends, last, last_piece, unused_room, unused_last_context;
+  logic room, available, issue, row_ends, last, last_piece, unused_room, unused_last_context;
 
-  assign advance = out_ready_i;
-  assign issue   = available && advance;
+  assign issue   = available && room;
   assign freed_o = issue && last;
 
   lamafd_occupancy #(
@@ -91,96 +88,100 @@ module lamafd_unload
     else if (issue && last_piece) beat_q <= beat_q + 1'b1;
   end
 
-  logic [PIECES*PIECE_W-1:0] word_s1, word_s2;
+  factor_word_t out;
+  logic [PIECES*PIECE_W-1:0] word;
+  logic [index_width(PIECES)-1:0] read_piece;
   logic [PIECE_W-1:0] picked, entries;
-  note_t note_s1;
-  divisor_t divisor_s1;
-  logic saturated_s1, broken_s1;
 
   lamafd_memory #(
-      .WIDTH(PIECES * PIECE_W),
-      .DEPTH(STORED_WORDS)
+      .WIDTH  (PIECES * PIECE_W),
+      .DEPTH  (STORED_WORDS),
+      .LATENCY(WORD_READ_LATENCY)
   ) u_words (
       .clk_i,
       .write_i(word_valid_i),
       .write_address_i(word_address_i),
       .data_i(word_i),
-      .read_i(advance),
+      .read_i(1'b1),
       .read_address_i(word_address(context_id, row, beat_q)),
-      .data_o(word_s1)
+      .data_o(word)
   );
   lamafd_memory #(
-      .WIDTH(NOTE_W),
-      .DEPTH(STORED_ROWS)
+      .WIDTH  (NOTE_W),
+      .DEPTH  (STORED_ROWS),
+      .LATENCY(WORD_READ_LATENCY)
   ) u_notes (
       .clk_i,
       .write_i(note_valid_i),
       .write_address_i(note_address_i),
       .data_i(note_i),
-      .read_i(advance),
+      .read_i(1'b1),
       .read_address_i(row_address(context_id, row)),
-      .data_o(note_s1)
+      .data_o(out.note)
   );
   lamafd_memory #(
-      .WIDTH(DIVISOR_W),
-      .DEPTH(STORED_ROWS)
+      .WIDTH  (DIVISOR_W),
+      .DEPTH  (STORED_ROWS),
+      .LATENCY(WORD_READ_LATENCY)
   ) u_divisors (
       .clk_i,
       .write_i(divisor_valid_i),
       .write_address_i(divisor_address_i),
       .data_i(divisor_i),
-      .read_i(advance),
+      .read_i(1'b1),
       .read_address_i(row_address(context_id, row)),
-      .data_o(divisor_s1)
+      .data_o(out.pivot)
   );
   lamafd_pick #(
       .WIDTH(PIECE_W),
       .COUNT(PIECES)
   ) u_pick (
-      .items_i(word_s2),
-      .index_i(piece_s2),
+      .items_i(word),
+      .index_i(read_piece),
       .item_o (picked)
   );
-
-  always_ff @(posedge clk_i) begin
-    if (advance)
-      {piece_s1, saturated_s1, broken_s1} <= {piece, saturated_i[context_id], broken_i[context_id]};
-    if (advance) {piece_s2, word_s2} <= {piece_s1, word_s1};
-  end
+  lamafd_delay #(
+      .WIDTH(index_width(PIECES) + 2),
+      .DEPTH(WORD_READ_LATENCY)
+  ) u_await_word (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i({piece, saturated_i[context_id], broken_i[context_id]}),
+      .data_o({read_piece, out.saturated, out.broken})
+  );
 
   for (genvar lane = 0; lane < SPREAD_LANES; lane++) begin : g_lane
-    logic [ENTRY_W-1:0] entry_s3;
-    logic stored_s1, on_diagonal_s1, stored_s2, on_diagonal_s2;
+    logic [1:0] place;
+    logic stored, on_diagonal;
 
-    always_ff @(posedge clk_i) begin
-      if (advance) begin
-        {stored_s1, on_diagonal_s1} <= {32'(reach) + 1 > lane + 1, 32'(reach) == lane};
-        {stored_s2, on_diagonal_s2} <= {stored_s1, on_diagonal_s1};
-        entry_s3 <= on_diagonal_s2 ? ENTRY_W'(FACTOR_ONE) :
-            stored_s2 ? picked[lane*ENTRY_W+:ENTRY_W] : '0;
-      end
-    end
-    assign entries[lane*ENTRY_W+:ENTRY_W] = entry_s3;
+    assign place = {32'(reach) + 1 > lane + 1, 32'(reach) == lane};
+
+    lamafd_delay #(
+        .WIDTH(2),
+        .DEPTH(WORD_READ_LATENCY)
+    ) u_await_word (
+        .clk_i,
+        .advance_i(1'b1),
+        .data_i(place),
+        .data_o({stored, on_diagonal})
+    );
+    assign entries[lane*ENTRY_W+:ENTRY_W] =
+        on_diagonal ? ENTRY_W'(FACTOR_ONE) : stored ? picked[lane*ENTRY_W+:ENTRY_W] : '0;
   end
 
-  assign out_o.entries = entries;
+  assign out.entries = entries;
 
-  lamafd_delay #(
-      .WIDTH(NOTE_W + DIVISOR_W + 2),
-      .DEPTH(2)
-  ) u_passed_on (
-      .clk_i,
-      .advance_i(advance),
-      .data_i({note_s1, divisor_s1, saturated_s1, broken_s1}),
-      .data_o({out_o.note, out_o.pivot, out_o.saturated, out_o.broken})
-  );
-  lamafd_valid #(
-      .DEPTH(3)
-  ) u_valid (
+  lamafd_pipeline #(
+      .WIDTH  (FACTOR_WORD_W),
+      .LATENCY(WORD_READ_LATENCY)
+  ) u_pipeline (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (available),
-      .valid_o  (out_valid_o)
+      .in_valid_i(available),
+      .in_ready_o(room),
+      .result_i  (out),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 endmodule

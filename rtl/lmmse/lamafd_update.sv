@@ -17,28 +17,34 @@ module lamafd_update
   localparam int CHANGE_W = PRODUCT_W + COARSE_OCTAVES;
 
   logic [FACTOR_LANES*2*CHANGE_W-1:0] changes;
-  logic coarse;
+  logic next_coarse;
 
   lamafd_delay #(
-      .DEPTH(COMPLEX_LATENCY)
+      .DEPTH(COMPLEX_LATENCY - 1)
   ) u_await_products (
       .clk_i,
       .advance_i(1'b1),
       .data_i(coarse_i),
-      .data_o(coarse)
+      .data_o(next_coarse)
   );
 
   for (genvar lane = 0; lane < FACTOR_LANES; lane++) begin : g_lane
     logic [2*PRODUCT_W-1:0] product;
+    logic coarse;
 
+    lamafd_copy u_coarse (
+        .clk_i,
+        .data_i(next_coarse),
+        .data_o(coarse)
+    );
     lamafd_complex_multiply #(
-        .LEFT_W (RATIO_W),
-        .RIGHT_W(FACTOR_W)
+        .LEFT_W (FACTOR_W),
+        .RIGHT_W(RATIO_W)
     ) u_multiply (
         .clk_i,
         .advance_i(1'b1),
-        .left_i(ratio_i),
-        .right_i(pivot_row_i[lane*ENTRY_W+:ENTRY_W]),
+        .left_i(pivot_row_i[lane*ENTRY_W+:ENTRY_W]),
+        .right_i(ratio_i),
         .product_o(product)
     );
 

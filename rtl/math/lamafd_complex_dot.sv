@@ -4,7 +4,8 @@ module lamafd_complex_dot #(
     parameter int LEFT_W = 8,
     parameter int RIGHT_W = 8,
     parameter int SUM_W = 20,
-    parameter int CONJUGATE = 0  // conjugate the left terms
+    parameter int CONJUGATE = 0,  // conjugate the left terms
+    parameter logic GAUSS = 1'b0  // as in lamafd_complex_multiply
 ) (
     input logic clk_i,
     input logic advance_i,
@@ -14,40 +15,39 @@ module lamafd_complex_dot #(
     input logic [TERMS*2*RIGHT_W-1:0] right_i,
     output logic [2*SUM_W-1:0] sum_o
 );
-  logic [TERMS*2*RIGHT_W-1:0] swapped;
+  import lamafd_types_pkg::*;
 
-  for (genvar part = 0; part < 2 * TERMS; part++) begin : g_swap
-    assign swapped[part*RIGHT_W+:RIGHT_W] = right_i[(part^1)*RIGHT_W+:RIGHT_W];
-  end
+  localparam int BEAT_W = LEFT_W + RIGHT_W + $clog2(2 * TERMS);
 
-  lamafd_dot #(
-      .TERMS(2 * TERMS),
+  logic [2*BEAT_W-1:0] beat_sum;
+
+  lamafd_complex_multiply #(
+      .TERMS(TERMS),
       .LEFT_W(LEFT_W),
       .RIGHT_W(RIGHT_W),
-      .SUM_W(SUM_W),
-      .ALTERNATE(1 - CONJUGATE)
-  ) u_re (
+      .CONJUGATE(CONJUGATE),
+      .GAUSS(GAUSS)
+  ) u_products (
       .clk_i,
       .advance_i,
-      .valid_i,
-      .first_i,
       .left_i,
       .right_i,
-      .sum_o(sum_o[0+:SUM_W])
+      .product_o(beat_sum)
   );
-  lamafd_dot #(
-      .TERMS(2 * TERMS),
-      .LEFT_W(LEFT_W),
-      .RIGHT_W(RIGHT_W),
-      .SUM_W(SUM_W),
-      .ALTERNATE(CONJUGATE)
-  ) u_im (
-      .clk_i,
-      .advance_i,
-      .valid_i,
-      .first_i,
-      .left_i,
-      .right_i(swapped),
-      .sum_o  (sum_o[SUM_W+:SUM_W])
-  );
+
+  for (genvar part = 0; part < 2; part++) begin : g_part
+    lamafd_accumulate #(
+        .TERMS (1),
+        .TERM_W(BEAT_W),
+        .SUM_W (SUM_W),
+        .EARLY (dot_latency(2 * TERMS) - 1)
+    ) u_sum (
+        .clk_i,
+        .advance_i,
+        .valid_i,
+        .first_i,
+        .terms_i(beat_sum[part*BEAT_W+:BEAT_W]),
+        .sum_o  (sum_o[part*SUM_W+:SUM_W])
+    );
+  end
 endmodule

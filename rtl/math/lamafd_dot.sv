@@ -17,35 +17,33 @@ module lamafd_dot #(
 );
   import lamafd_types_pkg::*;
 
-  localparam int PRODUCT_W = LEFT_W + RIGHT_W;
+  localparam int BEAT_W = LEFT_W + RIGHT_W + $clog2(TERMS);
 
-  logic [TERMS*PRODUCT_W-1:0] products;
+  logic [BEAT_W-1:0] beat_sum;
 
-  for (genvar term = 0; term < TERMS; term++) begin : g_term
-    lamafd_multiply #(
-        .LEFT_W (LEFT_W),
-        .RIGHT_W(RIGHT_W)
-    ) u_multiply (
-        .clk_i,
-        .advance_i,
-        .left_i(left_i[term*LEFT_W+:LEFT_W]),
-        .right_i(right_i[term*RIGHT_W+:RIGHT_W]),
-        .product_o(products[term*PRODUCT_W+:PRODUCT_W])
-    );
-  end
-
-  lamafd_accumulate #(
+  lamafd_products #(
       .TERMS(TERMS),
-      .TERM_W(PRODUCT_W),
-      .SUM_W(SUM_W),
-      .ALTERNATE(ALTERNATE),
-      .EARLY(MULTIPLY_LATENCY)
+      .LEFT_W(LEFT_W),
+      .RIGHT_W(RIGHT_W),
+      .ALTERNATE(ALTERNATE)
+  ) u_products (
+      .clk_i,
+      .advance_i,
+      .left_i,
+      .right_i,
+      .sum_o(beat_sum)
+  );
+  lamafd_accumulate #(
+      .TERMS (1),
+      .TERM_W(BEAT_W),
+      .SUM_W (SUM_W),
+      .EARLY (dot_latency(TERMS) - 1)
   ) u_sum (
       .clk_i,
       .advance_i,
       .valid_i,
       .first_i,
-      .terms_i(products),
+      .terms_i(beat_sum),
       .sum_o
   );
 endmodule

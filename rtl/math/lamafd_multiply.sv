@@ -38,7 +38,7 @@ module lamafd_multiply
       .data_o({left, right})
   );
 
-  if (WIDE_PRODUCTS && (NARROW_W > 18 || PRODUCT_W - NARROW_W > 25)) begin : g_two_dsps
+  if (WIDE_PRODUCTS && !fits_one_dsp(LEFT_W, RIGHT_W)) begin : g_two_dsps
     // One operand is cut. The product of its low bits starts a step early, and joins the other.
     localparam int CUT_W = NARROW_W > 18 ? NARROW_W : PRODUCT_W - NARROW_W;
     localparam int WHOLE_W = PRODUCT_W - CUT_W;

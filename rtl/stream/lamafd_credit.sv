@@ -1,12 +1,14 @@
 // Ends a pipeline that never stalls, and so needs no enable. It is a FIFO with a credit for each of
 // its places. A beat takes a credit as it enters the pipeline, so its result always finds a place.
-// The credit returns when that result moves to the output register. Latency CREDIT_LATENCY.
+// The credit returns when that result leaves the memory. Latency CREDIT_LATENCY.
 module lamafd_credit
   import lamafd_types_pkg::*;
 #(
     parameter int WIDTH = 8,
     parameter int LATENCY = 3,  // from reserve_i to the result's in_valid_i
-    parameter int INTERVAL = 1  // cycles from one result to the next, at the full rate
+    parameter int INTERVAL = 1,  // cycles from one result to the next, at the full rate
+    // 0 leaves out the output register and its cycle, for a reader with little logic before its own.
+    parameter int REGISTERED = 1
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -29,22 +31,34 @@ module lamafd_credit
   // A block RAM would be too slow for the logic that follows out_o.
   (* ram_style = "distributed" *) logic [WIDTH-1:0] results[DEPTH];
   logic [ADDRESS_W-1:0] write_address_q, read_address_q;
-  logic stored, out_free, read, unused_any, unused_room;
-
-  assign out_free = !out_valid_o || out_ready_i;
-  assign read = stored && out_free;
+  logic stored, read, unused_any, unused_room;
 
   always_ff @(posedge clk_i) begin
     if (in_valid_i) results[write_address_q] <= in_i;
-    if (read) out_o <= results[read_address_q];
 
     if (rst_i) begin
-      {write_address_q, read_address_q, out_valid_o} <= '0;
+      {write_address_q, read_address_q} <= '0;
     end else begin
       if (in_valid_i) write_address_q <= write_address_q + 1'b1;
       if (read) read_address_q <= read_address_q + 1'b1;
-      if (out_free) out_valid_o <= stored;
     end
+  end
+
+  if (REGISTERED != 0) begin : g_registered
+    logic out_free;
+
+    assign out_free = !out_valid_o || out_ready_i;
+    assign read = stored && out_free;
+
+    always_ff @(posedge clk_i) begin
+      if (read) out_o <= results[read_address_q];
+      if (rst_i) out_valid_o <= 1'b0;
+      else if (out_free) out_valid_o <= stored;
+    end
+  end else begin : g_direct
+    assign read = stored && out_ready_i;
+    assign out_valid_o = stored;
+    assign out_o = results[read_address_q];
   end
 
   lamafd_occupancy #(

@@ -1,6 +1,8 @@
 // A FIFO of DEPTH beats, and one more in its output register. A deep one may be a block RAM, which
-// is slow to read, so a skid buffer follows it.
-module lamafd_fifo #(
+// is slow to read, so a second register follows it.
+module lamafd_fifo
+  import lamafd_types_pkg::*;
+#(
     parameter int WIDTH = 8,
     parameter int DEPTH = 3
 ) (
@@ -43,19 +45,14 @@ module lamafd_fifo #(
       .valid_o  (valid)
   );
 
-  if (DEPTH > 32) begin : g_deep
-    lamafd_skid #(
-        .WIDTH(WIDTH)
-    ) u_out (
-        .clk_i,
-        .rst_i,
-        .in_valid_i(valid),
-        .in_ready_o(ready),
-        .in_i(data),
-        .out_valid_o,
-        .out_ready_i,
-        .out_o
-    );
+  if (read_latency(DEPTH) > 1) begin : g_deep
+    assign ready = !out_valid_o || out_ready_i;
+
+    always_ff @(posedge clk_i) begin
+      if (ready) out_o <= data;
+      if (rst_i) out_valid_o <= 1'b0;
+      else if (ready) out_valid_o <= valid;
+    end
   end else begin : g_shallow
     assign {out_valid_o, ready, out_o} = {valid, out_ready_i, data};
   end

@@ -7,7 +7,8 @@ module lamafd_lane_replay
 #(
     parameter int WIDTH = 8,
     parameter int WORDS = 3,  // of a channel, for one user lane
-    parameter int BANKS = 2
+    parameter int BANKS = 2,
+    parameter int HOLDS = 1
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -59,7 +60,8 @@ module lamafd_lane_replay
     lamafd_replay #(
         .WIDTH(WIDTH),
         .WORDS(WORDS),
-        .BANKS(BANKS)
+        .BANKS(BANKS),
+        .HOLDS(HOLDS)
     ) u_rows (
         .clk_i,
         .rst_i,

@@ -1,9 +1,10 @@
 // A FIFO of BANKS frames of WORDS words, whose reader repeats a frame until it releases it.
-// A word can be read as soon as it is written. data_o follows read_i by one cycle, and holds.
+// A word can be read as soon as it is written. data_o follows read_i by one cycle.
 module lamafd_replay #(
     parameter int WIDTH = 8,
     parameter int WORDS = 3,
-    parameter int BANKS = 2
+    parameter int BANKS = 2,
+    parameter int HOLDS = 1   // data_o stays until the next read. That takes an enable for each bit
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -52,7 +53,7 @@ module lamafd_replay #(
 
   always_ff @(posedge clk_i) begin
     if (write) memory[write_address_q] <= in_i;
-    if (read_i) data_o <= memory[read_address_q];
+    if (read_i || HOLDS == 0) data_o <= memory[read_address_q];
   end
 
   // read_i and write come late in the cycle, so they only enable registers, and feed no adder.

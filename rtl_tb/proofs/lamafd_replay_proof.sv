@@ -2,7 +2,8 @@
 // that has not been released.
 module lamafd_replay_proof #(
     parameter int WORDS = 3,
-    parameter int BANKS = 2
+    parameter int BANKS = 2,
+    parameter int HOLDS = 1
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -24,7 +25,8 @@ module lamafd_replay_proof #(
   lamafd_replay #(
       .WIDTH(2),
       .WORDS(WORDS),
-      .BANKS(BANKS)
+      .BANKS(BANKS),
+      .HOLDS(HOLDS)
   ) u_buffer (
       .*,
       .in_ready_o(in_ready),
@@ -49,6 +51,7 @@ module lamafd_replay_proof #(
     if (rst_i) {word_q, has_read_q} <= '0;
     else if (read)
       {word_q, has_read_q, due_q} <= {(word_q + 8'd1) % 8'(WORDS), 1'b1, beats[word_q]};
+    else if (HOLDS == 0) has_read_q <= 1'b0;
   end
 
   assign first = 8'(u_buffer.read_address_q) - word_q;

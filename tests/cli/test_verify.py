@@ -123,7 +123,10 @@ def test_a_flipped_sign_in_the_kernel_fails(lamafd_command, tmp_path, monkeypatc
             r"Time-out: h_0 stalled after \d+ of 80 beats",
         ),
         (("rtl/fusion/lamafd_fusion.sv", "unheard ? '1 :", "!unheard ? 'x :"), "z_TDATA is [01]*X"),
-        (("rtl/stream/lamafd_skid.sv", "if (out_free) out_o", "out_o"), "changed while it waited"),
+        (
+            ("rtl/fusion/lamafd_fusion.sv", "      .out_ready_i,\n", ".out_ready_i(1'b1),\n"),
+            "changed while it waited",
+        ),
         (("rtl/stream/lamafd_skid.sv", "endmodule", ""), "did not compile.*error.*--sim verilator"),
     ],
     ids=["stall", "unknown bits", "unstable beat", "syntax error"],

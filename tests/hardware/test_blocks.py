@@ -43,6 +43,7 @@ def test_block_matches_in_formats_that_hide_nothing(block, design, tmp_path):
         in_ci=[
             ("icarus", "multiply", {"LEFT_W": 25, "RIGHT_W": 18}),  # one DSP block
             ("icarus", "multiply", {"LEFT_W": 21, "RIGHT_W": 19}),  # two
+            ("icarus", "fifo", {"DEPTH": 65}),  # with a second register
             ("verilator", "skid", {"WIDTH": 2500}),
         ],
     ),

@@ -12,7 +12,9 @@ from lamafd._spec.chain import blocks_of
 from lamafd._spec.compact import CRC_WIDTH, layout
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.formats import Format
+from lamafd._spec.inverse_blocks import per_backward_product, per_forward_product
 from lamafd._spec.inverse_parallelism import STEP_LATENCY
+from lamafd._spec.lama_blocks import per_sweep_product
 from lamafd._spec.link import antennas_width
 from lamafd._spec.signals import COARSE_OCTAVES, DAMPING, least_scale, step_fraction_bits
 
@@ -30,6 +32,16 @@ def _nominal_table(design: Design, constants: BlockConstants) -> None:
     antennas = np.maximum(np.arange(1 << antennas_width(design)), 1)
     gain, w = tables.nominal_gain(design, antennas), tables.nominal_w(design, antennas)
     constants.tables["nominal"] = Table.of(gain, w)
+
+
+def _entry_lanes(design: Design, constants: BlockConstants) -> None:
+    """An equalizer that inverts G has its own, among the sizes of the inverse."""
+    if not equalizer_of(design).inverts:
+        constants.sizes["entry_lanes"] = core_of(design).parallelism.normalise_lanes
+
+
+def _sweep(design: Design, constants: BlockConstants) -> None:
+    constants.switches["sweep_gauss"] = per_sweep_product(core_of(design)) == 3
 
 
 def posterior_tables(design: Design, constants: BlockConstants) -> None:
@@ -58,6 +70,8 @@ def _inverse(design: Design, constants: BlockConstants) -> None:
         "step_fraction_bits": step_fraction_bits(core.formats),
     }
     constants.switches["regularised"] = not equalizer_of(design).needs_full_rank
+    constants.switches["forward_gauss"] = per_forward_product(core) == 3
+    constants.switches["backward_gauss"] = per_backward_product(core) == 3
     constants.formats["pivot_drop"] = drops.format
     constants.tables["pivot"] = Table.of(starts, drops)
     constants.values |= {
@@ -82,11 +96,11 @@ def _compact_link(design: Design, constants: BlockConstants) -> None:
 
 
 BY_BLOCK: dict[str, tuple[Callable[[Design, BlockConstants], None], ...]] = {
-    "normalise": (_nominal_table,),
+    "normalise": (_nominal_table, _entry_lanes),
     "denoise": (posterior_tables, _damping),
-    "cancel": (_damping, _b_cap),
+    "cancel": (_damping, _b_cap, _sweep),
     "factorise": (_inverse,),
-    "refine": (posterior_tables,),
+    "refine": (posterior_tables, _sweep),
     "mix": (_share_one,),
     "pack": (_compact_link,),
 }

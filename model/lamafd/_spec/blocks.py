@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from lamafd._spec.core import Core
+from lamafd._spec.core import DSP_WIDTHS, Core
 from lamafd._spec.formats import Format
 from lamafd._spec.parallelism import matrix_cycles
 
@@ -120,6 +120,18 @@ def for_each_user(core: Core, multipliers: int, beats_each: int = 1, products: i
         multipliers * core.parallelism.users_per_beat,
         (products or multipliers) * core.users * core.vectors_per_channel,
     )
+
+
+def per_complex_product(core: Core, terms: int, left: str, right: str) -> int:
+    """The RTL's multipliers for each term of a sum of complex products.
+
+    Gauss's method takes three, whose operands have one more bit. It pays in DSP blocks, and with
+    several terms, which share its last adders.
+    """
+    widths = core.formats[left].width, core.formats[right].width
+    widened = (sorted((widths[0] + 1, widths[1])), sorted((widths[0], widths[1] + 1)))
+    fits = all(narrow <= DSP_WIDTHS[0] and wide <= DSP_WIDTHS[1] for narrow, wide in widened)
+    return 3 if terms > 1 and fits and widths[0] * widths[1] > core.parallelism.lut_products else 4
 
 
 def gram_beats(core: Core) -> int:

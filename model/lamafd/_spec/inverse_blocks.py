@@ -1,12 +1,22 @@
 """The blocks of the equalizers that invert G, and the chains that they form."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from lamafd._spec.blocks import Block, Port, Products, Step, Work, for_each_user, gram_beats
+from lamafd._spec.blocks import (
+    Block,
+    Port,
+    Products,
+    Step,
+    Work,
+    for_each_user,
+    gram_beats,
+    per_complex_product,
+)
 from lamafd._spec.core import Core
 from lamafd._spec.formats import Format
 from lamafd._spec.inverse_parallelism import elimination_cycles, triangle_cycles
-from lamafd._spec.lama_blocks import NORMALISE, sweep_products, sweeping
+from lamafd._spec.lama_blocks import NORMALISE, normalising, sweep_products, sweeping
 from lamafd._spec.signals import step_fraction_bits
 
 
@@ -43,20 +53,36 @@ def solve_lanes_used(core: Core) -> int:
     return sum(min(core.inverse.solve_lanes, row) for row in longest)
 
 
-def _backward(core: Core, antennas: int) -> Work:
+def per_forward_product(core: Core) -> int:
+    return per_complex_product(core, core.inverse.solve_lanes, "factor", "scaled")
+
+
+def per_backward_product(core: Core) -> int:
+    return per_complex_product(core, core.parallelism.users_per_beat, "factor", "quotient")
+
+
+def _triangle(core: Core, per_entry: int) -> Work:
     lanes, vectors = core.inverse.solve_lanes, core.vectors_per_channel
     cycles = vectors * triangle_cycles(core.users, lanes, core.parallelism.users_per_beat)
-    return Work(cycles, 4 * solve_lanes_used(core), 4 * vectors * _entries(core))
+    return Work(cycles, per_entry * solve_lanes_used(core), per_entry * vectors * _entries(core))
+
+
+def _backward(core: Core, antennas: int) -> Work:
+    return _triangle(core, per_backward_product(core))
 
 
 def _forward(core: Core, antennas: int) -> Work:
-    triangle, rows = _backward(core, antennas), for_each_user(core, 2)
+    triangle, rows = _triangle(core, per_forward_product(core)), for_each_user(core, 2)
     multipliers = triangle.multipliers + rows.multipliers
     return Work(triangle.cycles, multipliers, triangle.products + rows.products)
 
 
+def _normalise(core: Core, antennas: int) -> Work:
+    return normalising(core, core.inverse.entry_lanes)
+
+
 def _refine(core: Core, antennas: int) -> Work:
-    return sweeping(core, per_entry=5, per_row=0)
+    return sweeping(core, per_row=0)
 
 
 def _factorise_products(core: Core) -> Products:
@@ -165,7 +191,7 @@ def lmmse_chain(core: Core) -> list[Step]:
 def lama_lmmse_chain(core: Core) -> list[Step]:
     return [
         *lmmse_chain(core),
-        Step(NORMALISE, ("gram_copy",), ("scales", "matrix")),
+        Step(replace(NORMALISE, work=_normalise), ("gram_copy",), ("scales", "matrix")),
         Step(MATCH, ("scales", "held"), ("matched",)),
         Step(REFINE, ("matrix", "matched", "linear"), ("refined",)),
         Step(MIX, ("refined",), ("mixed",)),

@@ -16,6 +16,7 @@ class InverseParallelism:
     factor_lanes: int
     spread_lanes: int
     solve_lanes: int
+    entry_lanes: int  # entries of A that the RTL's `normalise` computes in a cycle
     factor_contexts: int  # channels that are being factorised at once
     factor_banks: int  # finished factors that each triangular product holds
     held_vectors: int  # vectors m that wait for their channel's factor
@@ -72,6 +73,11 @@ def resolve_inverse_parallelism(
     vector_period = max(vector_cycles, sweep)
     period = max(channel_cycles, loading, eliminating, unloading, vector_period * vectors)
 
+    # A is not needed before the factor, so it may take longer than G takes to arrive.
+    entries, budget = front.normalise_lanes, min(channel_cycles, loading + eliminating)
+    while entries > 1 and matrix_cycles(users, users, entries // 2) <= budget:
+        entries //= 2
+
     # A channel holds its context from its first write to its last read. Its steps also wait for
     # those of other channels, which about doubles their time.
     factorising = loading + 2 * eliminating + users * STEP_LATENCY + unloading
@@ -81,6 +87,7 @@ def resolve_inverse_parallelism(
         factor,
         spread,
         solve,
+        entries,
         factor_contexts=contexts,
         factor_banks=1 + ceil_div(unloading + STAGE_LATENCY, period),
         held_vectors=1 + ceil_div(factorising + STAGE_LATENCY, vector_period),

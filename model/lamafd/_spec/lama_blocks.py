@@ -1,14 +1,26 @@
 """LAMA's blocks, and the chain that they form."""
 
-from lamafd._spec.blocks import Block, Port, Products, Step, Work, for_each_user, gram_beats
+from lamafd._spec.blocks import (
+    Block,
+    Port,
+    Products,
+    Step,
+    Work,
+    for_each_user,
+    per_complex_product,
+)
 from lamafd._spec.core import Core
-from lamafd._spec.parallelism import ceil_div
+from lamafd._spec.parallelism import ceil_div, matrix_cycles
+
+
+def normalising(core: Core, lanes: int) -> Work:
+    per_entry, per_row = 2 * core.gain_varies + 2 * core.tracked, int(core.gain_varies)
+    products = core.users * (per_entry * core.users + per_row)
+    return Work(matrix_cycles(core.users, core.users, lanes), per_entry * lanes + per_row, products)
 
 
 def _normalise(core: Core, antennas: int) -> Work:
-    per_entry, per_row = 2 * core.gain_varies + 2 * core.tracked, int(core.gain_varies)
-    multipliers = per_entry * core.parallelism.normalise_lanes + per_row
-    return Work(gram_beats(core), multipliers, core.users * (per_entry * core.users + per_row))
+    return normalising(core, core.parallelism.normalise_lanes)
 
 
 def _start(core: Core, antennas: int) -> Work:
@@ -19,14 +31,18 @@ def _denoise(core: Core, antennas: int) -> Work:
     return for_each_user(core, 0)
 
 
-def sweeping(core: Core, per_entry: int, per_row: int) -> Work:
-    lanes = core.parallelism.lama_lanes
+def per_sweep_product(core: Core) -> int:
+    return per_complex_product(core, core.parallelism.lama_lanes, "a", "s")
+
+
+def sweeping(core: Core, per_row: int) -> Work:
+    lanes, per_entry = core.parallelism.lama_lanes, per_sweep_product(core) + core.gain_varies
     multipliers, products = (per_entry * n + per_row for n in (min(lanes, core.users), core.users))
     return for_each_user(core, multipliers, ceil_div(core.users, lanes), products)
 
 
 def _cancel(core: Core, antennas: int) -> Work:
-    return sweeping(core, per_entry=4 + core.gain_varies, per_row=3)
+    return sweeping(core, per_row=3)
 
 
 def _normalise_products(core: Core) -> Products:

@@ -2,13 +2,24 @@
 
 import math
 
-from lamafd._spec.design import Design, core_of
+from lamafd._spec.blocks import gram_beats, per_complex_product
+from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.formats import Format
 from lamafd._spec.front_blocks import gram_banks
 from lamafd._spec.parallelism import ceil_div
 from lamafd._spec.record_table import RECORDS
 from lamafd._studies import parts
-from lamafd._studies.parts import adder, choice, delay, memory, register, rounding, skid, table
+from lamafd._studies.parts import (
+    adder,
+    choice,
+    credit,
+    delay,
+    memory,
+    register,
+    rounding,
+    skid,
+    table,
+)
 
 
 class Blocks:
@@ -48,11 +59,34 @@ class Blocks:
         multiplier = register(self.bits(value)) if constant else self.product(value, factor)
         return count * (multiplier + rounding(self.bits(result)))
 
-    def dot(self, terms: int, left: str, right: str, beats: int) -> float:
-        """A tree of adders and an accumulator. An operand's register serves two products."""
+    def products(self, terms: int, left: str, right: str) -> float:
+        """Their sum. DSP blocks add theirs in pairs, and a tree of adders does the rest."""
         width = self.bits(left, right)
-        each = self.product(left, right) + adder(width + 1) + register(width / 4)
-        return terms * each + width + adder(2 * beats.bit_length())
+        paired = self.bits(left) * self.bits(right) > self.hardware.lut_products
+        adders = ceil_div(terms, 1 + paired) - 1
+        return terms * (self.product(left, right) + register(width / 4)) + adders * adder(width + 2)
+
+    def complex_products(self, terms: int, left: str, right: str, sharers: int = 1) -> float:
+        """Their sum. So many of these have the same right operands."""
+        own, shared = terms * self.bits(left), terms * self.bits(right) / sharers
+        if per_complex_product(core_of(self.design), terms, left, right) == 4:
+            return 2 * self.products(2 * terms, left, right) + shared
+        sums = 3 * self.products(terms, left, right) + 2 * adder(self.bits(left, right) + 3)
+        return sums + own + 2 * shared
+
+    def accumulator(self, left: str, right: str, beats: int) -> float:
+        return adder(self.bits(left, right) + 2 * beats.bit_length())
+
+    def dot(self, terms: int, left: str, right: str, beats: int) -> float:
+        return self.products(terms, left, right) + self.accumulator(left, right, beats)
+
+    def complex_dot(self, terms: int, left: str, right: str, beats: int) -> float:
+        products = self.complex_products(terms, left, right, self.user_lanes)
+        return products + 2 * self.accumulator(left, right, beats)
+
+    def results(self, record: str, registered: bool = True) -> float:
+        """The FIFO behind a block that gives this record for each user of a beat."""
+        return credit(self.user_lanes * self.record(record), registered)
 
     def reciprocal(self, divisor: str, result: str) -> float:
         entries = table(self.bits("reciprocal"), 2 ** self.bits("reciprocal_index"), 1)
@@ -111,13 +145,18 @@ class Blocks:
         return (2 * self.users + 1) * cascade + copies
 
     def normalise(self) -> float:
-        lanes, tracked = self.hardware.normalise_lanes, core_of(self.design).tracked
+        core, arriving = core_of(self.design), self.hardware.normalise_lanes
+        lanes = core.inverse.entry_lanes if equalizer_of(self.design).inverts else arriving
         lane = self.scale(2, "gram", "gain", "a") + delay(self.bits("a", "a", "w"))
         shared = self.scale(1, "n0", "gain", "noise") + delay(self.record("scales", "interference"))
-        if tracked:
+        if core.tracked:
             lane += 2 * self.product("a", "a") + 2 * rounding(self.bits("w"))
             lane += delay(2 * self.bits("gram", "a")) + 2 * self.bits("a")
             shared += self.reciprocal("gram", "gain") + 2 * rounding(self.bits("interference"))
+        if lanes < arriving:
+            beat = self.record("gram_beat")
+            shared += memory(beat, gram_beats(core)) + adder(beat * lanes / arriving)
+        shared += credit(self.record("scales") + lanes * self.entry(), registered=False)
         return lanes * lane + shared + register(self.hardware.lama_lanes * self.entry())
 
     def entry(self) -> int:
@@ -127,7 +166,8 @@ class Blocks:
         scales = memory(self.record("scales"), 2 * self.user_beats)
         estimate = self.scale(2, "mrc", "gain", "x") + 2 * rounding(self.bits("z"))
         passed_on = delay(self.record("estimate", "s", "rho", "history"))
-        return self.user_lanes * (scales + estimate + self.precision() + passed_on)
+        user = scales + estimate + self.precision() + passed_on
+        return self.user_lanes * user + self.results("estimate")
 
     def damping(self, *signals: str) -> float:
         damped = self.design.damping < 1
@@ -151,7 +191,7 @@ class Blocks:
         variances = adder(lanes * self.bits("var"))
         if self.varies:
             variances = self.dot(lanes, "w", "var", beats)
-        sums = 2 * self.dot(2 * lanes, "a", "s", beats) + variances
+        sums = self.complex_dot(lanes, "a", "s", beats) + variances
         row = matrix + sums + rounding(self.bits("interference"))
         return register(beliefs) + memory(beliefs, 3 * beats) + self.user_lanes * row
 
@@ -163,6 +203,5 @@ class Blocks:
         passed_on = memory(own, 2 * self.user_beats + 10) + delay(own)
         rest = self.precision() + self.damping("v", "v", "interference")
         estimate = onsager + 4 * rounding(self.bits("z"))
-        return self.sweep(self.hardware.matrix_banks) + self.user_lanes * (
-            estimate + passed_on + rest
-        )
+        users = self.user_lanes * (estimate + passed_on + rest) + self.results("estimate")
+        return self.sweep(self.hardware.matrix_banks) + users

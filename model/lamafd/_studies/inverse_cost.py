@@ -5,7 +5,7 @@ from lamafd._spec.inverse_blocks import solve_lanes_used
 from lamafd._spec.inverse_parallelism import InverseParallelism, triangle_cycles
 from lamafd._spec.parallelism import ceil_div
 from lamafd._studies.block_cost import Blocks
-from lamafd._studies.parts import adder, choice, delay, memory, register, rounding, table
+from lamafd._studies.parts import adder, choice, credit, delay, memory, register, rounding, table
 
 
 class InverseBlocks(Blocks):
@@ -23,9 +23,6 @@ class InverseBlocks(Blocks):
             self.bits(value, "pivot_reciprocal"), self.bits("divisor.zeros"), result
         )
         return count * (self.product(value, "pivot_reciprocal") + shift)
-
-    def complex_product(self, left: str, right: str) -> float:
-        return 4 * self.product(left, right) + 2 * adder(self.bits(left, right) + 1)
 
     def columns(self, lanes: int, width: int, side: int) -> float:
         beats = ceil_div(self.users, lanes)
@@ -45,6 +42,7 @@ class InverseBlocks(Blocks):
         entry += 2 * rounding(self.bits("factor"))
         row = 2 * adder(self.bits("gram", "n0")) + self.shifted(self.bits("n0"), amount, "loading")
         collected = register(self.record("balanced_word"))
+        collected += credit(2 * lanes * self.bits("factor") + self.record("note"), registered=False)
         return lanes * entry + row + delay(self.record("note")) + collected
 
     def factorise(self) -> float:
@@ -54,8 +52,8 @@ class InverseBlocks(Blocks):
         pivot = table(2 * self.bits("pivot_reciprocal"), 2 ** self.bits("pivot_index"), 1)
         pivot += self.multiplier(18, 18) + 3 * rounding(self.bits("factor"))
         unload = words + memory(self.record("factor_word", "entries"), rows)
-        unload += choice(entry, lanes) + register(self.record("factor_word"))
-        lane = self.complex_product("ratio", "factor") + 2 * adder(entry)
+        unload += choice(entry, lanes) + credit(self.record("factor_word"))
+        lane = self.complex_products(1, "factor", "ratio", lanes) + 2 * adder(entry)
         lane += 2 * rounding(self.bits("ratio", "factor")) + rounding(entry)
         ratio = 2 * memory(entry, rows) + choice(entry, lanes) + self.divide(2, "factor", "ratio")
         return pivot + unload + (self.users > 1) * (3 * words + ratio + lanes * lane)
@@ -67,6 +65,7 @@ class InverseBlocks(Blocks):
         sums = self.columns(lanes, self.bits("spread") + 3, self.record("note"))
         user = self.scale(1, "spread", "loading", "shortfall") + self.precision()
         user += self.scale(1, "shortfall", "unbias", "tau") + 2 * delay(self.record("reliability"))
+        user += credit(self.record("reliability"), registered=False)
         if not equalizer_of(self.design).needs_full_rank:
             user += rounding(self.bits("shortfall")) + self.reciprocal("shortfall", "unbias")
         return lanes * lane + self.divide(lanes, "energy", "spread") + sums + user
@@ -80,8 +79,9 @@ class InverseBlocks(Blocks):
         lanes, side = self.inverse.solve_lanes, self.record("divisor") + self.bits("shift")
         scaled = 2 * self.shifted(self.bits("mrc"), self.bits("shift"), "scaled")
         waiting = delay(2 * lanes * self.bits("factor", "scaled") + side + self.record("flags"))
-        terms = 2 * solve_lanes_used(core_of(self.design))
-        sums = 2 * self.dot(terms, "factor", "scaled", ceil_div(self.users, lanes))
+        used = solve_lanes_used(core_of(self.design)) / lanes
+        sums = used * self.complex_dot(lanes, "factor", "scaled", ceil_div(self.users, lanes))
+        sums += self.results("divided", registered=False)
         quotient = 2 * rounding(self.bits("forward")) + self.divide(2, "forward", "quotient")
         return sums + self.user_lanes * (self.rows(side, "mrc_beat") + scaled + waiting + quotient)
 
@@ -90,10 +90,9 @@ class InverseBlocks(Blocks):
         rows = memory(self.record("divided"), 8) + self.rows(self.bits("shift"), "divided")
         sums = self.columns(lanes, 2 * width, self.record("flags"))
         biased = 2 * self.shifted(width, self.bits("shift"), "biased")
-        used = solve_lanes_used(core_of(self.design))
-        terms = used * self.complex_product("factor", "quotient") + (used - lanes) * adder(
-            2 * width
-        )
+        used = solve_lanes_used(core_of(self.design)) / self.user_lanes
+        terms = used * self.complex_products(self.user_lanes, "factor", "quotient", lanes)
+        sums += self.results("solved", registered=False)
         return self.user_lanes * (rows + biased) + terms + sums
 
     def unbias(self) -> float:
@@ -111,7 +110,8 @@ class InverseBlocks(Blocks):
         own = memory(self.record("refined", "excess"), 2 * self.user_beats + 16)
         estimate = 4 * rounding(self.bits("z")) + rounding(self.bits("excess"))
         user = waiting + own + self.posterior() + estimate + register(2 * self.record("refined"))
-        return self.user_lanes * user + self.sweep(self.inverse.coupling_banks)
+        shared = self.sweep(self.inverse.coupling_banks) + self.results("refined")
+        return self.user_lanes * user + shared
 
     def mix(self) -> float:
         share = self.product("excess", "reciprocal") + self.reciprocal("excess", "share")
@@ -119,4 +119,5 @@ class InverseBlocks(Blocks):
         steps = self.scale(2, "z", "share", "z") + self.scale(1, "excess", "share", "tau")
         sums = adder(self.bits("z", "z", "tau") + 3 * self.bits("share"))
         passed_on = 2 * delay(self.record("refined"))
-        return self.user_lanes * (share + steps + sums + self.precision() + passed_on)
+        user = share + steps + sums + self.precision() + passed_on
+        return self.user_lanes * user + self.results("equalized", registered=False)

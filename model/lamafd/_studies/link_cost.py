@@ -7,7 +7,7 @@ from lamafd._spec.parallelism import ceil_div
 from lamafd._spec.record_table import RECORDS
 from lamafd._spec.signals import LLR_CONSTANT, llr_sum
 from lamafd._studies.block_cost import Blocks
-from lamafd._studies.parts import adder, choice, delay, memory, register, rounding, skid
+from lamafd._studies.parts import adder, choice, credit, delay, memory, register, rounding, skid
 
 _ALIGNMENT = 200  # a node's comparators, for each link
 
@@ -37,7 +37,7 @@ class LinkBlocks(Blocks):
     receive_terms = send_terms
 
     def link_out(self) -> float:
-        return skid(self.link_bits())
+        return memory(self.link_bits(), 4)
 
     def round_vote(self) -> float:
         user = rounding(self.bits("link_z", "link_z", "link_rho")) + self.shifter(self.bits("rho"))
@@ -55,7 +55,8 @@ class LinkBlocks(Blocks):
 
     def round_terms(self) -> float:
         rounded = rounding(self.terms("link_mrc", "link_gram"))
-        return rounded + self.widen_terms() + register(self.link_bits())
+        results = credit(self.link_bits(), registered=False)
+        return rounded + self.widen_terms() + register(self.link_bits()) + results
 
     def widen_terms(self) -> float:
         return self.shifter(self.terms("mrc", "gram")) + register(self.link_bits())
@@ -73,24 +74,27 @@ class LinkBlocks(Blocks):
 
     def node(self) -> float:
         width, lanes = self.link_bits(), RECORDS["link"].field("lanes").bits(self.design)
-        each_link = skid(width) + register(2 * width) + adder(lanes) + _ALIGNMENT
-        return len(self.design.cluster_sizes) * each_link
+        each_link = credit(width) + register(2 * width) + adder(lanes) + _ALIGNMENT
+        return len(self.design.cluster_sizes) * each_link + credit(width, registered=False)
 
     def mirror(self) -> float:
         entries = 2 * self.hardware.normalise_lanes * self.bits("gram")
-        return memory(entries, 2 * gram_beats(core_of(self.design)))
+        results = credit(self.record("gram_beat"), registered=False)
+        return memory(entries, 2 * gram_beats(core_of(self.design))) + results
 
     def fusion(self) -> float:
         estimate = self.scale(2, "numerator", "reciprocal", "z")
         estimate += 2 * rounding(self.bits("numerator"))
         shifts = 2 * (delay(self.bits("weighted")) + 2 * adder(self.bits("numerator")))
         core = core_of(self.design)
-        width = llr_sum(core.formats, len(core.equalizer_sizes)).width
+        exact, llr = llr_sum(core.formats, len(core.equalizer_sizes)), self.format("llr")
+        near = min(exact.width, max(llr.width + 1 - llr.fraction + exact.fraction, 2))
         terms = 2 ** (self.code + 2) - 4 + self.code
         constant = LLR_CONSTANT.width + 1
-        llrs = 2 * self.multiplier(self.bits("votes.weighted"), constant) + 2 * terms * adder(width)
+        llrs = 2 * self.multiplier(self.bits("votes.weighted"), constant)
+        llrs += 2 * terms * adder(near) + self.code * (2 * adder(exact.width) + adder(near))
         if self.code:
             llrs += self.multiplier(self.bits("votes.rho") + 1, constant)
         user = estimate + shifts + llrs + self.reciprocal("rho", "variance")
         outputs = self.record("fused", "tag")
-        return self.user_lanes * user + skid(outputs) + rounding(outputs)
+        return self.user_lanes * user + credit(outputs) + rounding(outputs)

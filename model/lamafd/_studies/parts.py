@@ -40,6 +40,11 @@ def skid(width: float) -> float:
     return width + register(2 * width)
 
 
+def credit(width: float, registered: bool = True) -> float:
+    """The FIFO at the end of a pipeline that never stalls, with its counters and valid bits."""
+    return width * 4 / 6 + registered * register(width) + adder(40)
+
+
 def delay(width: float) -> float:
     """A shift-register LUT for each bit."""
     return width
