@@ -64,7 +64,8 @@ module lamafd_channels
     lamafd_replay #(
         .WIDTH(ENTRIES_W),
         .WORDS(ANTENNAS / ROWS),
-        .BANKS(CHANNEL_BANKS)
+        .BANKS(CHANNEL_BANKS),
+        .HOLDS(0)
     ) u_rows (
         .clk_i,
         .rst_i,
