@@ -40,7 +40,7 @@ module lamafd_gram_array
   localparam int PHASES = USERS / GROUP;  // until the same rows meet the same cells
   localparam int PHASE_W = index_width(PHASES);
   localparam int OPERAND_W = H_W + 1;
-  localparam int CHOSEN_AT = USERS % ROWS != 0 ? 1 : 0;
+  localparam int CHOSEN_AT = PHASES > 2 ? 1 : 0;
   localparam int OPERANDS_AT = CHOSEN_AT + 1;
   localparam logic HAS_TAIL = ANTENNAS * USERS % ROWS != 0;
   localparam int CLEARED = ROWS < USERS && USERS < 2 * ROWS ? 1 : 0;

@@ -43,7 +43,7 @@ module lamafd_gram_cell #(
     lamafd_delay #(
         .WIDTH(SUM_W),
         .DEPTH(RING),
-        .FAST (0)
+        .FAST (1)
     ) u_ring (
         .clk_i,
         .advance_i(add),

@@ -108,23 +108,24 @@ module lamafd_gram_store
     for (genvar r = 0; r < ROWS; r++) begin : g_shelf
       logic [PART_W-1:0] column_parts[1<<BEAT_W];  // of the beat's one column on this shelf
       logic [PART_W:0] store_address, row_address, column_address;
+      logic [2*PART_W+1:0] early, inverted;
       logic store;
 
       for (genvar n = 0; n < 1 << BEAT_W; n++) begin : g_beat_table
         assign column_parts[n] = PART_W'(ceil_div(SKEW + n * LANES - r, ROWS));
       end
 
+      // The read addresses are kept inverted. Yosys would otherwise take their registers for a part
+      // of each memory, and merge those of all shelves.
+      assign early = {read_bank_i, row_parts[row_i], read_bank_i, column_parts[beat_i]};
+      assign {row_address, column_address} = ~inverted;
+
       lamafd_copy #(
           .WIDTH(1 + 3 * (PART_W + 1))
       ) u_addresses (
           .clk_i,
-          .data_i({
-            store_i,
-            {store_bank_i, part_i},
-            {read_bank_i, row_parts[row_i]},
-            {read_bank_i, column_parts[beat_i]}
-          }),
-          .data_o({store, store_address, row_address, column_address})
+          .data_i({store_i, store_bank_i, part_i, ~early}),
+          .data_o({store, store_address, inverted})
       );
 
       for (genvar j = 0; j < COLUMNS; j++) begin : g_column

@@ -27,7 +27,8 @@ def _sample_beats(core: Core, antennas: int) -> int:
 
 def _gram(core: Core, antennas: int) -> Work:
     users, rows = core.users, core.parallelism.gram_rows
-    filling = 4 + (rows < users) + 2 * (rows < users and users % rows > 0)  # of its pipeline
+    straddles = rows < users and users % rows > 0
+    filling = 3 + ceil_div(users, rows) + 2 * straddles  # from the last antenna to the first read
     banks_held = (gram_beats(core) + filling) / gram_banks(core, antennas)
     cycles = max(gram_cycles(antennas, users, rows), gram_beats(core), banks_held)
     return Work(cycles, min(rows, users) * (users + 1), antennas * users * (users + 1))

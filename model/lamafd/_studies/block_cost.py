@@ -108,9 +108,9 @@ class Blocks:
         users, lanes, h = self.users, self.hardware.normalise_lanes, self.bits("h")
         rows, width = min(self.hardware.gram_rows, users), 2 * h + 1 + (antennas - 1).bit_length()
         group = math.gcd(users, rows)
-        cell, choosing = self.multiplier(h + 1, h + 1, may_be_luts=False) + h + 2, 0.0
+        cell, choosing = self.multiplier(h + 1, h + 1, may_be_luts=False) + h + 4, 0.0
         if rows < users:  # the operands take turns
-            cell += h + (2 * rows <= users) * (delay(width) + width)
+            cell += h + (2 * rows <= users) * (delay(width) + adder(width))
             choosing = rows * (choice(2 * h, users // group) + register(2 * h))
         if group < rows:  # a cycle straddles two antennas
             choosing += rows // group * adder(2 * h * users)
