@@ -1,6 +1,7 @@
 """Throughput for area: verifies and synthesizes designs, and holds them against their targets.
 
 It needs the extra `synth`, and takes about an hour on two cores. It exits with 1 on a miss.
+--only measures some of the designs, and leaves out the targets that need the others.
 The accuracy of nr100 is measured on i.i.d. channels, or on those of --channel.
 """
 
@@ -24,6 +25,7 @@ from lmmse_accuracy import cases, gaps, saturated_share
 from study import Array, snr_for_target
 
 Figures = dict[str, Any]
+Target = tuple[str, float, float]  # a figure's name, its value, and the most that it may be
 SYMBOLS, RATE_SYMBOLS = 10**6, 100_000
 # Li, Jeon, Cavallaro and Studer, Asilomar 2017: Vivado HLS, 16 bits, no LLRs.
 PUBLISHED: Figures = {"cycles_per_vector": 384, "dsp": 1197, "lut": 44420}
@@ -58,23 +60,39 @@ PARALLEL = {
 }
 PRESETS = {
     "nr100": Run("nr100", vectors=1200, stimulus="--snr 5,30 --power-spread 10"),
-    "fpga2017": Run("fpga2017", synth="--timing --seed 1"),
+    "fpga2017": Run("fpga2017"),
     "fpga2014": Run("fpga2014"),
     "nr40": Run("nr40", vectors=560),
     "default": Run("default", vectors=280),
     "paper": Run("paper", vectors=100),
     "tiny": Run("tiny"),
 }
-MORE_SEEDS = {f"seed-{n}": Run("fpga2017", vectors=0, synth=f"--timing --seed {n}") for n in (2, 3)}
+SEEDS = {f"seed-{n}": Run("fpga2017", vectors=0, synth=f"--timing --seed {n}") for n in (1, 2, 3)}
 RUNS = {
     **PRESETS,
-    **MORE_SEEDS,
+    **SEEDS,
     "nr40-12-vectors": Run("nr40", "vectors_per_channel=12", 240, synth=None),
     **SCALING,
     **PARALLEL,
 }
 # The others have the bits of one of these, or an error floor above the SER at which a loss counts.
 WITH_LOSS = ("fpga2014", "fpga2017", "nr40", "default", *SCALING)
+ACCURACY = "nr100-accuracy"
+
+# The most that each figure may be. One that ends in _cycles is a resource times a vector's cycles.
+EVERY_PRESET = {"max_fanout": 512, "unpipelined_dsp": 0}
+LIMITS: dict[str, Figures] = {
+    "nr100": {"cycles": 4, "latency": 462, "path_ns": 2.5, "dsp": 670, "lut": 78_000},
+    "fpga2017": {"cycles": 32, "latency": 192, "path_ns": 2.99, "levels": 5}
+    | {"dsp_cycles": 23_000, "lut_cycles": 1_700_000, "ff_cycles": 2_900_000},
+    "fpga2014": {"cycles": 32, "latency": 370, "path_ns": 2.5, "levels": 5}
+    | {"dsp_cycles": 14_000, "lut_cycles": 1_220_000},
+    "nr40": {"cycles": 8, "latency": 354, "path_ns": 2.96, "levels": 5}
+    | {"dsp": 2000, "lut": 250_000, "ff": 400_000, "bram": 400},
+    "default": {"cycles": 32, "latency": 828, "path_ns": 2.97},
+    "paper": {"cycles": 32, "latency": 324, "path_ns": 2.97},
+    "tiny": {"cycles": 4, "latency": 111, "path_ns": 2.79},
+}
 
 
 def command(*words: object) -> Figures:
@@ -119,88 +137,66 @@ def nr100_accuracy(channels: str, pool: Array) -> Figures:
 
 
 def clock_ratios(found: dict[str, Figures]) -> list[float]:
-    placed = (found[name] for name in ("fpga2017", *MORE_SEEDS))
-    return [figures["fmax_mhz"] / figures["reference_fmax_mhz"] for figures in placed]
+    return [found[name]["fmax_mhz"] / found[name]["reference_fmax_mhz"] for name in SEEDS]
 
 
-def targets(found: dict[str, Figures]) -> list[tuple[str, float, float]]:
-    """Each figure, and the most that it may be."""
-    fpga, exact, nr = found["fpga2017"], found["fpga2014"], found["nr40"]
-    carrier, ratio = found["nr100"], statistics.median(clock_ratios(found))
-    rows = [
-        ("nr100: cycles a vector", carrier["cycles_per_vector"], 4),
-        ("nr100: latency", carrier["latency_cycles"], 1000),
-        ("nr100: dsp", carrier["dsp"], 1000),
-        ("nr100: lut", carrier["lut"], 100_000),
-        ("nr100: dB behind floating-point lmmse", carrier["behind_lmmse_db"], 0.1),
-        ("nr100: share of vectors saturated", carrier["saturated"], 0.01),
-        ("fpga2017: cycles a vector", fpga["cycles_per_vector"], 32),
-        ("fpga2017: latency", fpga["latency_cycles"], 192),
-        ("fpga2017: DSP-cycles", fpga["dsp"] * fpga["cycles_per_vector"], 23_000),
-        ("fpga2017: LUT-cycles", fpga["lut"] * fpga["cycles_per_vector"], 1_700_000),
-        ("fpga2017: flip-flop-cycles", fpga["ff"] * fpga["cycles_per_vector"], 2_900_000),
-        ("fpga2017: period over reference", 1 / ratio, 1 / 0.8),
-        ("fpga2014: cycles a vector", exact["cycles_per_vector"], 32),
-        ("fpga2014: latency", exact["latency_cycles"], 400),
-        ("fpga2014: DSP-cycles", exact["dsp"] * exact["cycles_per_vector"], 18_000),
-        ("fpga2014: LUT-cycles", exact["lut"] * exact["cycles_per_vector"], 1_500_000),
-        (
-            "fpga2014: LUT levels above fpga2017's",
-            exact["longest_path"]["levels"] - fpga["longest_path"]["levels"],
-            0,
-        ),
-        ("nr40: cycles a vector", nr["cycles_per_vector"], 8),
-        *(
-            (f"nr40: {resource}", nr[resource], most)
-            for resource, most in {"dsp": 2000, "lut": 250_000, "ff": 400_000, "bram": 400}.items()
-        ),
-        ("default: cycles a vector", found["default"]["cycles_per_vector"], 32),
-    ]
-    for name in ("fpga2014", "fpga2017", "nr40"):
-        rows.append((f"{name}: LUT levels", found[name]["longest_path"]["levels"], 5))
-    for name in PRESETS:
-        rows.append((f"{name}: path in ns", found[name]["path_ns"], 3.0))
-        rows.append((f"{name}: unpipelined DSP blocks", found[name]["unpipelined_dsp"], 0))
-    for name, most in {
-        "fpga2014": 32,
-        "fpga2017": 32,
-        "nr40": 8,
-        "nr100": 4,
-        "default": 32,
-    }.items():
-        rows.append((f"{name}: kernel's trips a vector", found[name]["trips_per_vector"], most))
+def preset_targets(name: str, figures: Figures) -> list[Target]:
+    cycles, limits = figures["cycles_per_vector"], LIMITS[name]
+    values = figures | {f"{key}_cycles": figures[key] * cycles for key in ("dsp", "lut", "ff")}
+    values |= {"cycles": cycles, "latency": figures["latency_cycles"]}
+    values["levels"] = figures["longest_path"]["levels"]
+    limits = limits | EVERY_PRESET | {"trips_per_vector": limits["cycles"]}
+    return [(f"{name}: {key}", values[key], most) for key, most in limits.items()]
 
-    scaled = {int(name.split("-")[1]): found[name] for name in SCALING}
-    each = [figures["cost"] / clusters for clusters, figures in scaled.items()]
-    cycles = [figures["cycles_per_vector"] for figures in scaled.values()]
-    growth = scaled[16]["latency_cycles"] - scaled[2]["latency_cycles"]
-    synthesized = [figures for figures in found.values() if "cost" in figures]
-    error = max(abs(f["estimated_cost"] / f["cost"] - 1) for f in synthesized)
-    return [
-        *rows,
-        ("scaling: cycles, most over least", max(cycles) / min(cycles), 1),
-        ("scaling: cost a cluster, most over least", max(each) / min(each), 1.1),
-        ("scaling: latency from 3 more levels", growth, 3),
-        ("all: loss in dB", max(figures.get("loss_db", 0) for figures in found.values()), 0.1),
-        ("all: error of the estimated cost", error, 0.2),
-    ]
+
+def targets(found: dict[str, Figures]) -> list[Target]:
+    """Those whose designs have been measured."""
+    rows = [row for name in PRESETS if name in found for row in preset_targets(name, found[name])]
+    if ACCURACY in found:
+        rows += [
+            ("nr100: dB behind floating-point lmmse", found[ACCURACY]["behind_lmmse_db"], 0.1),
+            ("nr100: share of vectors saturated", found[ACCURACY]["saturated"], 0.01),
+        ]
+    if found.keys() >= {"fpga2014", "fpga2017"}:
+        exact, lama = (found[name]["longest_path"]["levels"] for name in ("fpga2014", "fpga2017"))
+        rows.append(("fpga2014: LUT levels above fpga2017's", exact - lama, 0))
+    if found.keys() >= SEEDS.keys():
+        ratio = statistics.median(clock_ratios(found))
+        rows.append(("fpga2017: period over reference", 1 / ratio, 1 / 0.8))
+    if found.keys() >= SCALING.keys():
+        scaled = {int(name.split("-")[1]): found[name] for name in SCALING}
+        each = [figures["cost"] / clusters for clusters, figures in scaled.items()]
+        cycles = [figures["cycles_per_vector"] for figures in scaled.values()]
+        growth = scaled[16]["latency_cycles"] - scaled[2]["latency_cycles"]
+        rows += [
+            ("scaling: cycles, most over least", max(cycles) / min(cycles), 1),
+            ("scaling: cost a cluster, most over least", max(each) / min(each), 1.1),
+            ("scaling: latency from 3 more levels", growth, 3),
+        ]
+    if losses := [f["loss_db"] for f in found.values() if "loss_db" in f]:
+        rows.append(("all: loss in dB", max(losses), 0.1))
+    if errors := [abs(f["estimated_cost"] / f["cost"] - 1) for f in found.values() if "cost" in f]:
+        rows.append(("all: error of the estimated cost", max(errors), 0.2))
+    return rows
 
 
 def report(found: dict[str, Figures]) -> bool:
     columns = ["cycles_per_vector", "trips_per_vector", "latency_cycles", "loss_db"]
-    columns += ["lut", "ff", "dsp", "bram", "path_ns", "cost", "estimated_cost"]
-    print(" " * 16, *(f"{name.split('_')[0]:>9}" for name in columns))
-    for name, figures in found.items():
-        print(f"{name:16}", *(f"{_short(figures.get(key)):>9}" for key in columns))
+    columns += ["lut", "ff", "dsp", "bram", "path_ns", "max_fanout", "cost", "estimated_cost"]
+    print(" " * 16, *(f"{name.removeprefix('max_').split('_')[0]:>9}" for name in columns))
+    for name in filter(found.__contains__, RUNS):
+        print(f"{name:16}", *(f"{_short(found[name].get(key)):>9}" for key in columns))
 
-    fpga, uniform = found["fpga2017"], found["clusters-4"]
     peers = {"fpga2017": PUBLISHED, "fpga2014": PUBLISHED_EXACT}
-    for (name, peer), resource in product(peers.items(), ("dsp", "lut")):
-        theirs, ours = (f[resource] * f["cycles_per_vector"] for f in (peer, found[name]))
+    for name, resource in product(filter(found.__contains__, peers), ("dsp", "lut")):
+        theirs, ours = (f[resource] * f["cycles_per_vector"] for f in (peers[name], found[name]))
         print(f"{name} does {theirs / ours:.1f} times the published work for each {resource}")
-    for key in ("cost", "estimated_cost"):
-        print(f"explored formats save {1 - fpga[key] / uniform[key]:.0%} of 10 bits' {key}")
-    print("fpga2017's clock over the reference:", *(f"{r:.3f}" for r in clock_ratios(found)))
+    if found.keys() >= {"fpga2017", "clusters-4"}:
+        for key in ("cost", "estimated_cost"):
+            saved = 1 - found["fpga2017"][key] / found["clusters-4"][key]
+            print(f"explored formats save {saved:.0%} of 10 bits' {key}")
+    if found.keys() >= SEEDS.keys():
+        print("fpga2017's clock over the reference:", *(f"{r:.3f}" for r in clock_ratios(found)))
 
     rows = targets(found)
     for name, value, most in rows:
@@ -236,11 +232,15 @@ if __name__ == "__main__":
     parser.add_argument("--out", type=Path, default=Path("out/benchmark"), help="empty, or resumed")
     parser.add_argument("--jobs", type=int, default=2, help="designs at once")
     parser.add_argument("--channel", type=channel_file, default=("i.i.d.", None), metavar="FILE")
+    every = [*RUNS, ACCURACY]
+    parser.add_argument("--only", nargs="+", choices=every, default=every, metavar="DESIGN")
     given = parser.parse_args()
+    names = [name for name in given.only if name in RUNS]
     with ThreadPoolExecutor(given.jobs) as threads:
-        found = dict(
-            zip(RUNS, threads.map(lambda name: measure(name, given.out), RUNS), strict=True)
-        )
-    found["nr100"] |= nr100_accuracy(*given.channel)
-    plot(found, given.out / "area_vs_throughput.png")
+        measured = threads.map(lambda name: measure(name, given.out), names)
+        found = dict(zip(names, measured, strict=True))
+    if ACCURACY in given.only:
+        found[ACCURACY] = nr100_accuracy(*given.channel)
+    if found.keys() >= {"fpga2017", *PARALLEL}:
+        plot(found, given.out / "area_vs_throughput.png")
     raise SystemExit(not report(found))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
 
 from lamafd._errors import LamafdError, unknown
 
@@ -86,8 +85,10 @@ def resolve_parallelism(
             chosen.get(key, lanes) % lanes for key in ("lama_lanes", "factor_lanes")
         ):
             lanes //= 2
-    enough = next(n for n in count(lanes) if gram_cycles(rows, users, n) <= channel_cycles)
-    gram_rows = chosen.get("gram_rows", enough)
+    # A design file that leaves this open keeps its hardware, so the default stays a power of two.
+    gram_rows = chosen.get(
+        "gram_rows", max(lanes, _power_of_two(fewest_lanes(rows, channel_cycles)))
+    )
     step = math.lcm(lanes, user_lanes)
     lama_lanes = chosen.get(
         "lama_lanes", step * ceil_div(fewest_lanes(user_beats, vector_cycles), step)

@@ -27,7 +27,7 @@ from lamafd._system.tools import Processes
 
 SUMMARY = "synth.json"
 _LOGS = "logs"
-_REFERENCE = "lamafd_reference"
+REFERENCE = "lamafd_reference"
 
 Result = TypeVar("Result")
 
@@ -41,10 +41,7 @@ def run_synthesis(
     folder = OutputFolder(out, "synth")
     with scratch_folder() as scratch:
         rtl, logs = scratch / "rtl", scratch / _LOGS
-        write_rtl(design, rtl, Target(sum_links=0 if core_of(design).compact else None))
-        TEMPLATES.write(rtl / f"{_REFERENCE}.sv")
-        with (rtl / "files.f").open("a") as files:
-            files.write(f"{_REFERENCE}.sv\n")
+        write_sources(design, rtl)
         folder.check([SUMMARY, *_logs_at_risk(design, needs, out)])
         logs.mkdir()
         with ThreadPoolExecutor(jobs) as threads, Processes() as processes:
@@ -54,7 +51,7 @@ def run_synthesis(
                 starts = {n.command: partial(crew.workshop.run, n.command, n, "-V") for n in needs}
                 crew.run("Starting the tools", starts)
                 result.parts = _parts(design, crew)
-                result.reference_path_ns = result.parts.pop(_REFERENCE).path.ns
+                result.reference_path_ns = result.parts.pop(REFERENCE).path.ns
                 if timing_seed is not None:
                     result.timing = _timing(design, result.parts, crew, timing_seed)
             except ToolFailure as failure:
@@ -66,9 +63,17 @@ def run_synthesis(
     return figures
 
 
+def write_sources(design: Design, folder: Path) -> None:
+    """The RTL of the tops that are synthesized, and the reference."""
+    write_rtl(design, folder, Target(sum_links=0 if core_of(design).compact else None))
+    TEMPLATES.write(folder / f"{REFERENCE}.sv")
+    with (folder / "files.f").open("a") as files:
+        files.write(f"{REFERENCE}.sv\n")
+
+
 def _logs_at_risk(design: Design, needs: list[Need], out: Path) -> list[str]:
     """Which parts are placed shows only later, so any log of a placement counts."""
-    tops = {FUSION_TOP, _REFERENCE, *(_cluster_top(design, size) for size in design.cluster_sizes)}
+    tops = {FUSION_TOP, REFERENCE, *(_cluster_top(design, size) for size in design.cluster_sizes)}
     patterns = [f"{top}.*.log" for top in sorted(tops)]
     patterns += ["*.ecp5.log", "*.nextpnr.log"] if NEXTPNR in needs else []
     names = [path.name for pattern in patterns for path in (out / _LOGS).glob(pattern)]
@@ -95,7 +100,7 @@ def _cluster_top(design: Design, antennas: int) -> str:
 
 def _parts(design: Design, crew: _Crew) -> dict[str, Part]:
     copies = {_cluster_top(design, size): n for size, n in Counter(design.cluster_sizes).items()}
-    outer_blocks = {**dict.fromkeys(copies, "link"), FUSION_TOP: "root", _REFERENCE: "root"}
+    outer_blocks = {**dict.fromkeys(copies, "link"), FUSION_TOP: "root", REFERENCE: "root"}
     names = {block.name: block.reported_as for block in blocks_of(design)}
     jobs = {
         top: partial(synthesize, crew.workshop, top, names, outer)
@@ -110,7 +115,7 @@ def _timing(design: Design, parts: Mapping[str, Part], crew: _Crew, seed: int) -
         return partial(place, crew.workshop, name, top, module, seed)
 
     tops = {"cluster": _cluster_top(design, max(design.cluster_sizes)), "fusion": FUSION_TOP}
-    whole = {**tops, "reference": _REFERENCE}
+    whole = {**tops, "reference": REFERENCE}
     placed = crew.run("Place and route", {name: job(name, top, top) for name, top in whole.items()})
     reference = placed.pop("reference").fmax_mhz
     assert reference
