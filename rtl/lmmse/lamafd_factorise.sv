@@ -160,7 +160,7 @@ module lamafd_factorise
 
   if (USERS > 1) begin : g_steps
     place_t place;
-    divisor_t step_divisor;
+    divisor_t stored_divisor, step_divisor;
     logic valid;
 
     always_ff @(posedge clk_i)
@@ -178,9 +178,8 @@ module lamafd_factorise
         .place_o(place)
     );
     lamafd_memory #(
-        .WIDTH  (DIVISOR_W),
-        .DEPTH  (STORED_ROWS),
-        .LATENCY(ROW_READ_LATENCY)
+        .WIDTH(DIVISOR_W),
+        .DEPTH(STORED_ROWS)
     ) u_divisors (
         .clk_i,
         .write_i(divisor_valid),
@@ -188,8 +187,22 @@ module lamafd_factorise
         .data_i(divisor),
         .read_i(1'b1),
         .read_address_i(row_address(place.context_id, place.step)),
-        .data_o(step_divisor)
+        .data_o(stored_divisor)
     );
+
+    if (ROW_READ_LATENCY > 1) begin : g_block_ram
+      // It is too slow for a DSP block's input register, so this one must stay outside.
+      lamafd_copy #(
+          .WIDTH(DIVISOR_W)
+      ) u_divisor (
+          .clk_i,
+          .data_i(stored_divisor),
+          .data_o(step_divisor)
+      );
+    end else begin : g_lut_ram
+      assign step_divisor = stored_divisor;
+    end
+
     lamafd_eliminate u_eliminate (
         .clk_i,
         .rst_i,

@@ -31,7 +31,8 @@ module lamafd_forward
   localparam int SUM_W = FACTOR_W + SCALED_W + $clog2(2 * LANES * BEATS);
 
   localparam int SCALED_AT = SHIFT_LATENCY;
-  localparam int TERMS_AT = SCALED_AT + 1;
+  // Gauss's first adders cannot follow a LUT memory in one cycle.
+  localparam int TERMS_AT = SCALED_AT + (FORWARD_GAUSS && BEATS > 1 ? 2 : 1);
   localparam int SUM_AT = TERMS_AT + dot_latency(2 * LANES);
   localparam int OUT_AT = SUM_AT + 1 + DIVIDE_LATENCY;
 
@@ -76,12 +77,8 @@ module lamafd_forward
   // The vector.
 
   logic [USERS_PER_BEAT*2*SCALED_W-1:0] scaled;
-  logic [LANES*2*SCALED_W-1:0] terms;
-  logic valid_at_scaled, valid_at_terms_q, first_at_terms_q;
-
-  always_ff @(posedge clk_i) begin
-    {valid_at_terms_q, first_at_terms_q} <= {valid_at_scaled, beat_at_scaled == '0};
-  end
+  logic [LANES*2*SCALED_W-1:0] stored_terms, terms;
+  logic valid_at_scaled, valid_at_terms, first_at_terms;
 
   lamafd_delay #(
       .DEPTH(ROWS_LATENCY + SCALED_AT)
@@ -110,7 +107,25 @@ module lamafd_forward
       .beat_i  (beat_at_scaled),
       .reach_i (reach_at_scaled),
       .value_i (scaled),
-      .values_o(terms)
+      .values_o(stored_terms)
+  );
+  lamafd_delay #(
+      .WIDTH(LANES * 2 * SCALED_W),
+      .DEPTH(TERMS_AT - SCALED_AT - 1)
+  ) u_terms (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i(stored_terms),
+      .data_o(terms)
+  );
+  lamafd_delay #(
+      .WIDTH(2),
+      .DEPTH(TERMS_AT - SCALED_AT)
+  ) u_place_at_terms (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i({valid_at_scaled, beat_at_scaled == '0}),
+      .data_o({valid_at_terms, first_at_terms})
   );
 
   lamafd_pipeline #(
@@ -182,8 +197,8 @@ module lamafd_forward
     ) u_sum (
         .clk_i,
         .advance_i(1'b1),
-        .valid_i(valid_at_terms_q),
-        .first_i(first_at_terms_q),
+        .valid_i(valid_at_terms),
+        .first_i(first_at_terms),
         .left_i(entries_at_terms),
         .right_i(terms),
         .sum_o(sum)

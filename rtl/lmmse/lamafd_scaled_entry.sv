@@ -49,13 +49,21 @@ module lamafd_scaled_entry
       .saturated_o(sum_saturated)
   );
   lamafd_delay #(
-      .WIDTH(1 + FACTOR_W),
+      .WIDTH(FACTOR_W),
       .DEPTH(1 + ADD_LATENCY)
   ) u_await_sum (
       .clk_i,
       .advance_i(1'b1),
-      .data_i({shift_saturated, im}),
-      .data_o({shift_saturated_out, entry_o[FACTOR_W+:FACTOR_W]})
+      .data_i(im),
+      .data_o(entry_o[FACTOR_W+:FACTOR_W])
+  );
+  lamafd_delay #(
+      .DEPTH(1 + ADD_LATENCY)
+  ) u_saturated (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i(shift_saturated),
+      .data_o(shift_saturated_out)
   );
 
   assign saturated_o = shift_saturated_out || sum_saturated;

@@ -15,8 +15,11 @@ module lamafd_update
 );
   localparam int PRODUCT_W = RATIO_W + FACTOR_W + 1;
   localparam int CHANGE_W = PRODUCT_W + COARSE_OCTAVES;
+  // A change of four times the rows' range saturates any entry, so the adder can stop there.
+  localparam int ENOUGH_W = max(FACTOR_W + RATIO_F + 3, 3);
+  localparam int NEAR_W = ENOUGH_W < CHANGE_W ? ENOUGH_W : CHANGE_W;
 
-  logic [FACTOR_LANES*2*CHANGE_W-1:0] changes;
+  logic [FACTOR_LANES*2*NEAR_W-1:0] changes;
   logic next_coarse;
 
   lamafd_delay #(
@@ -50,10 +53,16 @@ module lamafd_update
 
     for (genvar part = 0; part < 2; part++) begin : g_part
       logic signed [PRODUCT_W-1:0] fine;
+      logic [CHANGE_W-1:0] change;
+      logic negative, far;
 
       assign fine = product[part*PRODUCT_W+:PRODUCT_W];
-      assign changes[(2*lane+part)*CHANGE_W+:CHANGE_W] =
-          coarse ? CHANGE_W'(fine) <<< COARSE_OCTAVES : CHANGE_W'(fine);
+      assign change = coarse ? CHANGE_W'(fine) <<< COARSE_OCTAVES : CHANGE_W'(fine);
+      assign negative = fine[PRODUCT_W-1];
+      assign far = change[CHANGE_W-1:NEAR_W-2] != {(CHANGE_W - NEAR_W + 2) {negative}};
+      assign changes[(2*lane+part)*NEAR_W+:NEAR_W] = {
+        negative, negative != far, change[NEAR_W-3:0]
+      };
     end
   end
 
@@ -62,7 +71,7 @@ module lamafd_update
       .SUBTRACT(1),
       .LEFT_W(FACTOR_W),
       .LEFT_F(FACTOR_F),
-      .RIGHT_W(CHANGE_W),
+      .RIGHT_W(NEAR_W),
       .RIGHT_F(RATIO_F + FACTOR_F),
       .OUT_W(FACTOR_W),
       .OUT_F(FACTOR_F)

@@ -46,8 +46,8 @@ module lamafd_complex_dot #(
         .advance_i,
         .valid_i,
         .first_i,
-        .terms_i(beat_sum[part*BEAT_W+:BEAT_W]),
-        .sum_o  (sum_o[part*SUM_W+:SUM_W])
+        .term_i(beat_sum[part*BEAT_W+:BEAT_W]),
+        .sum_o (sum_o[part*SUM_W+:SUM_W])
     );
   end
 endmodule

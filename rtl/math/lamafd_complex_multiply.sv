@@ -19,18 +19,27 @@ module lamafd_complex_multiply #(
 );
   localparam int SUM_W = LEFT_W + RIGHT_W + $clog2(2 * TERMS);
 
+  // A DSP block's pre-adder would need a register before it. The carry from below, which also
+  // serves to subtract, keeps these adders out of it.
+  localparam int PART_W = (LEFT_W > RIGHT_W ? LEFT_W : RIGHT_W) + 1;
+
+  function automatic logic [PART_W-1:0] add(input logic [PART_W-1:0] left,
+                                            input logic [PART_W-1:0] right, input logic subtract);
+    add = PART_W'(({left, 1'b1} + {right ^ {PART_W{subtract}}, subtract}) >> 1);
+  endfunction
+
   if (GAUSS) begin : g_three
     logic [TERMS*(LEFT_W+1)-1:0] left_sums;
     logic [TERMS*RIGHT_W-1:0] right_re;
     logic [SUM_W-1:0] shared;
 
     for (genvar term = 0; term < TERMS; term++) begin : g_term
-      logic signed [LEFT_W-1:0] re, im;
-      logic [LEFT_W:0] a, b;
+      logic signed [LEFT_W-1:0] a, b;
 
-      assign {im, re} = left_i[term*2*LEFT_W+:2*LEFT_W];
-      assign {a, b} = {(LEFT_W + 1)'(re), (LEFT_W + 1)'(im)};
-      assign left_sums[term*(LEFT_W+1)+:LEFT_W+1] = CONJUGATE != 0 ? a - b : a + b;
+      assign {b, a} = left_i[term*2*LEFT_W+:2*LEFT_W];
+      assign left_sums[term*(LEFT_W+1)+:LEFT_W+1] = (LEFT_W + 1)'(add(
+          PART_W'(a), PART_W'(b), CONJUGATE != 0
+      ));
       assign right_re[term*RIGHT_W+:RIGHT_W] = right_i[term*2*RIGHT_W+:RIGHT_W];
     end
 
@@ -52,12 +61,12 @@ module lamafd_complex_multiply #(
       logic [SUM_W-1:0] own, sum_q;
 
       for (genvar term = 0; term < TERMS; term++) begin : g_term
-        logic signed [RIGHT_W-1:0] re, im;
-        logic [RIGHT_W:0] c, d;
+        logic signed [RIGHT_W-1:0] c, d;
 
-        assign {im, re} = right_i[term*2*RIGHT_W+:2*RIGHT_W];
-        assign {c, d} = {(RIGHT_W + 1)'(re), (RIGHT_W + 1)'(im)};
-        assign right_sums[term*(RIGHT_W+1)+:RIGHT_W+1] = part == 0 ? d + c : d - c;
+        assign {d, c} = right_i[term*2*RIGHT_W+:2*RIGHT_W];
+        assign right_sums[term*(RIGHT_W+1)+:RIGHT_W+1] = (RIGHT_W + 1)'(add(
+            PART_W'(d), PART_W'(c), part != 0
+        ));
         assign left_parts[term*LEFT_W+:LEFT_W] = left_i[(2*term+1-part)*LEFT_W+:LEFT_W];
       end
 

@@ -1,11 +1,10 @@
 // An exact signed inner product of TERMS terms a beat, accumulated from the beat marked first_i.
 // sum_o includes a beat dot_latency(TERMS) cycles after it.
 module lamafd_dot #(
-    parameter int TERMS = 2,
-    parameter int LEFT_W = 8,
+    parameter int TERMS   = 2,
+    parameter int LEFT_W  = 8,
     parameter int RIGHT_W = 8,
-    parameter int SUM_W = 20,
-    parameter int ALTERNATE = 0  // subtract the odd terms
+    parameter int SUM_W   = 20
 ) (
     input logic clk_i,
     input logic advance_i,
@@ -22,10 +21,9 @@ module lamafd_dot #(
   logic [BEAT_W-1:0] beat_sum;
 
   lamafd_products #(
-      .TERMS(TERMS),
-      .LEFT_W(LEFT_W),
-      .RIGHT_W(RIGHT_W),
-      .ALTERNATE(ALTERNATE)
+      .TERMS  (TERMS),
+      .LEFT_W (LEFT_W),
+      .RIGHT_W(RIGHT_W)
   ) u_products (
       .clk_i,
       .advance_i,
@@ -43,7 +41,7 @@ module lamafd_dot #(
       .advance_i,
       .valid_i,
       .first_i,
-      .terms_i(beat_sum),
+      .term_i(beat_sum),
       .sum_o
   );
 endmodule

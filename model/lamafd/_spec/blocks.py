@@ -134,5 +134,12 @@ def per_complex_product(core: Core, terms: int, left: str, right: str) -> int:
     return 3 if terms > 1 and fits and widths[0] * widths[1] > core.parallelism.lut_products else 4
 
 
+def complex_operands(core: Core, multipliers: int, left: str, right: str) -> Products:
+    """Those of a complex product that takes so many multipliers."""
+    if multipliers == 4:
+        return [(left, right)]
+    return [(core.formats[left].summed(2), right), (left, core.formats[right].summed(2))]
+
+
 def gram_beats(core: Core) -> int:
     return matrix_cycles(core.users, core.users, core.parallelism.normalise_lanes)

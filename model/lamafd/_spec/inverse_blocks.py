@@ -9,6 +9,7 @@ from lamafd._spec.blocks import (
     Products,
     Step,
     Work,
+    complex_operands,
     for_each_user,
     gram_beats,
     per_complex_product,
@@ -100,6 +101,11 @@ def _spread_products(core: Core) -> Products:
     return [*diagonal, ("spread", "loading"), ("shortfall", "unbias")]
 
 
+def _forward_products(core: Core) -> Products:
+    triangle = complex_operands(core, per_forward_product(core), "factor", "scaled")
+    return [*triangle, ("forward", "pivot_reciprocal")]
+
+
 def _mix_products(core: Core) -> Products:
     step = core.formats["z"] - core.formats["z"]
     return [("excess", "reciprocal"), (step, "share"), ("excess", "share")]
@@ -143,14 +149,14 @@ FORWARD = Block(
     _forward,
     {"factor": _FACTOR, "in": Port("mrc_beat")},
     {"out": Port("divided", "skew")},
-    products=lambda core: [("factor", "scaled"), ("forward", "pivot_reciprocal")],
+    products=_forward_products,
 )
 BACKWARD = Block(
     "backward",
     _backward,
     {"factor": _FACTOR, "in": Port("divided")},
     {"out": Port("solved")},
-    products=lambda core: [("factor", "quotient")],
+    products=lambda core: complex_operands(core, per_backward_product(core), "factor", "quotient"),
 )
 UNBIAS = _for_each_user(
     "unbias",

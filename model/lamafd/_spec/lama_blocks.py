@@ -6,6 +6,7 @@ from lamafd._spec.blocks import (
     Products,
     Step,
     Work,
+    complex_operands,
     for_each_user,
     per_complex_product,
 )
@@ -50,7 +51,8 @@ def _normalise_products(core: Core) -> Products:
 
 
 def sweep_products(core: Core) -> Products:
-    return [("a", "s"), *[("w", "var")] * core.gain_varies]
+    means = complex_operands(core, per_sweep_product(core), "a", "s")
+    return [*means, *[("w", "var")] * core.gain_varies]
 
 
 def _cancel_products(core: Core) -> Products:
