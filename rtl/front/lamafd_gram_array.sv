@@ -40,7 +40,8 @@ module lamafd_gram_array
   localparam int PHASES = USERS / GROUP;  // until the same rows meet the same cells
   localparam int PHASE_W = index_width(PHASES);
   localparam int OPERAND_W = H_W + 1;
-  localparam int CHOSEN_AT = PHASES > 2 ? 1 : 0;
+  // With two phases, one LUT chooses, and its outputs are copies enough.
+  localparam int CHOSEN_AT = PHASES == 2 ? 0 : 1;
   localparam int OPERANDS_AT = CHOSEN_AT + 1;
   localparam logic HAS_TAIL = ANTENNAS * USERS % ROWS != 0;
   localparam int CLEARED = ROWS < USERS && USERS < 2 * ROWS ? 1 : 0;
@@ -52,7 +53,7 @@ module lamafd_gram_array
 
   // The last row of cells works on the row of H at the input. Those that are behind it work on the
   // one before. In the tail, a channel's last cycle, only those are left.
-  logic [PHASE_W-1:0] phase_d, phase_q, group_phases[ROWS/GROUP];
+  logic [PHASE_W-1:0] phase_d, phase_q;
   logic [PART_W-1:0] part;
   logic [index_width(ANTENNAS)-1:0] antenna;
   logic [(1<<PHASE_W)-1:0] moves_on;
@@ -79,19 +80,6 @@ module lamafd_gram_array
     if (moves_on[phase_q] && issue) {previous_is_first_q, previous_q} <= {antenna == '0, h_i};
     tail_q <= HAS_TAIL && !rst_i && reserves_o;
     clearing_q <= CLEARED != 0 && (rst_i || ends);
-  end
-
-  for (genvar group = 0; group < ROWS / GROUP; group++) begin : g_group
-    logic [PHASE_W-1:0] phase;
-
-    lamafd_copy #(
-        .WIDTH(PHASE_W)
-    ) u_phase (
-        .clk_i,
-        .data_i(phase_d),
-        .data_o(phase)
-    );
-    assign group_phases[group] = PHASES > 1 ? phase : '0;
   end
 
   lamafd_counter #(
@@ -142,49 +130,40 @@ module lamafd_gram_array
 
   logic [SUM_W-1:0] sums[ROWS*(USERS+1)];
 
-  for (genvar r = 0; r < ROWS; r++) begin : g_row
-    // The same row of M, one antenna before.
-    localparam int EARLIER = (r + USERS * (ROWS - 1)) % ROWS;
-    localparam int RING = ceil_div(USERS - r, ROWS) - 1;
+  logic [2*H_W-1:0] a[ROWS];
+  logic [USERS*2*H_W-1:0] rows[ROWS/GROUP];
+  logic [ROWS/GROUP-1:0] starts;
 
+  for (genvar group = 0; group < ROWS / GROUP; group++) begin : g_group
     logic [(1<<PHASE_W)-1:0] behind;
-    logic [USERS-1:0] left_of_diagonal[1<<PHASE_W];
-    logic [2*H_W-1:0] a_of[1<<PHASE_W];
-    logic [USERS*2*H_W-1:0] row;
-    logic [PHASE_W-1:0] phase;
-    logic [USERS-1:0] imaginary_q, imaginaries;
-    logic signed [H_W-1:0] a_re, a_im, late_re, late_im;
+    logic [GROUP*2*H_W-1:0] a_of[1<<PHASE_W];
+    logic [(GROUP+USERS)*2*H_W-1:0] choice, chosen;
+    logic [PHASE_W-1:0] own_phase, phase;
     logic first, start;
 
     for (genvar n = 0; n < 1 << PHASE_W; n++) begin : g_phase
-      localparam int I = (n * ROWS + r) % USERS;
-      localparam logic BEHIND = antenna_of(n, r) != antenna_of(n, ROWS - 1);
+      localparam int I = (n * ROWS + group * GROUP) % USERS;
+      localparam logic BEHIND = antenna_of(n, group * GROUP) != antenna_of(n, ROWS - 1);
 
       assign behind[n] = BEHIND;
-      assign left_of_diagonal[n] = ~({USERS{1'b1}} << I);
-      assign a_of[n] = BEHIND ? previous_q[I*2*H_W+:2*H_W] : h_i[I*2*H_W+:2*H_W];
+      assign a_of[n]   = BEHIND ? previous_q[I*2*H_W+:GROUP*2*H_W] : h_i[I*2*H_W+:GROUP*2*H_W];
     end
 
-    assign phase = group_phases[r/GROUP];
+    assign phase = PHASES > 1 ? own_phase : '0;
     assign first = behind[phase] ? previous_is_first_q : antenna == '0;
+    assign choice = {behind[phase] ? previous_q : h_i, a_of[phase]};
+    assign rows[group] = chosen[GROUP*2*H_W+:USERS*2*H_W];
+    assign starts[group] = start;
+    for (genvar n = 0; n < GROUP; n++) begin : g_a
+      assign a[group*GROUP+n] = chosen[n*2*H_W+:2*H_W];
+    end
 
-    always_ff @(posedge clk_i) imaginary_q <= left_of_diagonal[phase_d];
-
-    lamafd_delay #(
-        .WIDTH(USERS + (USERS + 1) * 2 * H_W),
-        .DEPTH(CHOSEN_AT)
-    ) u_chosen (
-        .clk_i,
-        .advance_i(1'b1),
-        .data_i({imaginary_q, a_of[phase], behind[phase] ? previous_q : h_i}),
-        .data_o({imaginaries, a_im, a_re, row})
-    );
     lamafd_copy #(
-        .WIDTH(2 * H_W)
-    ) u_a (
+        .WIDTH(PHASE_W)
+    ) u_phase (
         .clk_i,
-        .data_i({a_im, a_re}),
-        .data_o({late_im, late_re})
+        .data_i(phase_d),
+        .data_o(own_phase)
     );
     lamafd_delay #(
         .DEPTH(OPERANDS_AT + 1)
@@ -193,6 +172,60 @@ module lamafd_gram_array
         .advance_i(1'b1),
         .data_i(CLEARED != 0 ? clearing_q : first),
         .data_o(start)
+    );
+
+    // With one phase, a and b are the same values. Each has a copy of its own.
+    if (CHOSEN_AT == 0) begin : g_at_once
+      assign chosen = choice;
+    end else begin : g_later
+      lamafd_copy #(
+          .WIDTH(GROUP * 2 * H_W)
+      ) u_a (
+          .clk_i,
+          .data_i(choice[0+:GROUP*2*H_W]),
+          .data_o(chosen[0+:GROUP*2*H_W])
+      );
+      lamafd_copy #(
+          .WIDTH(USERS * 2 * H_W)
+      ) u_b (
+          .clk_i,
+          .data_i(choice[GROUP*2*H_W+:USERS*2*H_W]),
+          .data_o(chosen[GROUP*2*H_W+:USERS*2*H_W])
+      );
+    end
+  end
+
+  for (genvar r = 0; r < ROWS; r++) begin : g_row
+    // The same row of M, one antenna before.
+    localparam int EARLIER = (r + USERS * (ROWS - 1)) % ROWS;
+    localparam int RING = ceil_div(USERS - r, ROWS) - 1;
+
+    logic [USERS-1:0] left_of_diagonal[1<<PHASE_W];
+    logic [USERS-1:0] imaginary_q, imaginaries;
+    logic [USERS*2*H_W-1:0] row;
+    logic signed [H_W-1:0] a_re, a_im, late_re, late_im;
+    logic start;
+
+    for (genvar n = 0; n < 1 << PHASE_W; n++) begin : g_phase
+      assign left_of_diagonal[n] = ~({USERS{1'b1}} << (n * ROWS + r) % USERS);
+    end
+
+    assign {a_im, a_re} = a[r];
+    assign {start, row} = {starts[r/GROUP], rows[r/GROUP]};
+
+    always_ff @(posedge clk_i) begin
+      imaginary_q <= left_of_diagonal[phase_d];
+      {late_im, late_re} <= {a_im, a_re};
+    end
+
+    lamafd_delay #(
+        .WIDTH(USERS),
+        .DEPTH(CHOSEN_AT)
+    ) u_imaginaries (
+        .clk_i,
+        .advance_i(1'b1),
+        .data_i(imaginary_q),
+        .data_o(imaginaries)
     );
     lamafd_gram_cell #(
         .OPERAND_W(H_W),

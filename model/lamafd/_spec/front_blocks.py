@@ -28,7 +28,7 @@ def _sample_beats(core: Core, antennas: int) -> int:
 def _gram(core: Core, antennas: int) -> Work:
     users, rows = core.users, core.parallelism.gram_rows
     straddles = rows < users and users % rows > 0
-    filling = 3 + ceil_div(users, rows) + 2 * straddles  # from the last antenna to the first read
+    filling = 4 + ceil_div(users, rows) + straddles  # from the last antenna to the first read
     banks_held = (gram_beats(core) + filling) / gram_banks(core, antennas)
     cycles = max(gram_cycles(antennas, users, rows), gram_beats(core), banks_held)
     return Work(cycles, min(rows, users) * (users + 1), antennas * users * (users + 1))
