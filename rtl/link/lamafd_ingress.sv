@@ -72,40 +72,45 @@ module lamafd_ingress
   // The position wraps, so a gap may be longer than it looks. Where the frames' ends would not
   // reveal that, bad_frame is set for the rest of this link's channel.
 
-  link_t judged;
-  logic signed [POSITION_W-1:0] jump;
-  logic in_channel, ambiguous, suspect_q, bad_frame;
+  function automatic logic may_hide_a_wrap(input logic signed [POSITION_W-1:0] jump);
+    may_hide_a_wrap = ALIASING ? jump != '0 : !COMPACT && 32'(jump) < -LONGEST_REPEAT;
+  endfunction
+
+  link_t marked_q, judged;
+  logic marked_valid_q, in_channel, in_channel_q, follows_q, came_late_q, ends_channel_q;
+  logic from_next_q, from_start_q, ambiguous, suspect_q, bad_frame;
 
   assign in_channel = arrived_number == next_number_q;
-  assign jump = arrived_q.position - (in_channel ? next_position_q : '0);
-  assign ambiguous = (in_channel && suspect_q) ||
-      (ALIASING ? jump != '0 : !COMPACT && 32'(jump) < -LONGEST_REPEAT);
-  assign bad_frame = arrived_q.flags.bad_frame || ambiguous;
+  assign ambiguous  = in_channel_q ? suspect_q || from_next_q : from_start_q;
+  assign bad_frame  = marked_q.flags.bad_frame || ambiguous;
 
   always_comb begin
-    judged = arrived_q;
+    judged = marked_q;
     judged.flags.bad_frame = bad_frame;
   end
 
   always_ff @(posedge clk_i) begin
+    {marked_q, in_channel_q, ends_channel_q} <= {arrived_q, in_channel, ends_channel};
+    follows_q <= in_channel && arrived_q.position == next_position_q;
+    came_late_q <= is_late(arrived_number, number_i, arrived_q.position, position_i, locked_i);
+    from_next_q <= may_hide_a_wrap(arrived_q.position - next_position_q);
+    from_start_q <= may_hide_a_wrap(arrived_q.position);
+
+    marked_valid_q <= !rst_i && arrived;
     if (rst_i) suspect_q <= 1'b0;
-    else if (arrived) suspect_q <= ambiguous && !ends_channel;
+    else if (marked_valid_q) suspect_q <= ambiguous && !ends_channel_q;
   end
 
   lamafd_credit #(
       .WIDTH  (2 + LINK_W),
-      .LATENCY(1)
+      .LATENCY(2)
   ) u_waiting (
       .clk_i,
       .rst_i,
       .room_o(in_ready_o),
       .reserve_i(in_valid_i && in_ready_o),
-      .in_valid_i(arrived),
-      .in_i({
-        in_channel && arrived_q.position == next_position_q,
-        is_late(arrived_number, number_i, arrived_q.position, position_i, locked_i),
-        judged
-      }),
+      .in_valid_i(marked_valid_q),
+      .in_i({follows_q, came_late_q, judged}),
       .out_valid_o(valid_o),
       .out_ready_i(drop || used),
       .out_o({follows, came_late, beat_o})
