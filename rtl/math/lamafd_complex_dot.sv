@@ -37,7 +37,6 @@ module lamafd_complex_dot #(
 
   for (genvar part = 0; part < 2; part++) begin : g_part
     lamafd_accumulate #(
-        .TERMS (1),
         .TERM_W(BEAT_W),
         .SUM_W (SUM_W),
         .EARLY (dot_latency(2 * TERMS) - 1)

@@ -32,7 +32,6 @@ module lamafd_dot #(
       .sum_o(beat_sum)
   );
   lamafd_accumulate #(
-      .TERMS (1),
       .TERM_W(BEAT_W),
       .SUM_W (SUM_W),
       .EARLY (dot_latency(TERMS) - 1)
