@@ -22,7 +22,8 @@ module lamafd_deframe
     output logic [FRAME_W-1:0] out_o
 );
   localparam int MOST_BEATS = FRAME_W / DATA_W;
-  localparam int FEWEST_BEATS = GRAM_BEATS > 0 && GRAM_BEATS < VECTOR_BEATS ? GRAM_BEATS : VECTOR_BEATS;
+  localparam int FEWEST_BEATS =
+      GRAM_BEATS > 0 && GRAM_BEATS < VECTOR_BEATS ? GRAM_BEATS : VECTOR_BEATS;
 
   logic [DATA_W-1:0] beat;
   logic valid, ready, last, take, full_q, can_hand_on;
