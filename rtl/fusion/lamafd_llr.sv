@@ -5,8 +5,8 @@
 // mirrors the levels, so the next bit is the same with half of them, for u folded about their
 // middle. Bit plane i has 2^i levels on each side of 0. Smaller modulations skip the top ones.
 //
-// All of an LLR's terms have the sign of u. So if u is far beyond the LLRs' range, they cannot change
-// the result, and if a threshold is, its term is 0. The terms thus need only NEAR_W bits.
+// All of an LLR's terms have the sign of u. So if u is far beyond the LLRs' range, they cannot
+// change the result, and if a threshold is, its term is 0. The terms thus need only NEAR_W bits.
 //
 //   step                   what is ready
 //   1                      the modulation's constants

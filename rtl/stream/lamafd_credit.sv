@@ -7,7 +7,7 @@ module lamafd_credit
     parameter int WIDTH = 8,
     parameter int LATENCY = 3,  // from reserve_i to the result's in_valid_i
     parameter int INTERVAL = 1,  // cycles from one result to the next, at the full rate
-    // 0 leaves out the output register and its cycle, for a reader with little logic before its own.
+    // 0 saves the output register and its cycle, if the reader has little logic at its input.
     parameter int REGISTERED = 1
 ) (
     input logic clk_i,

@@ -1,5 +1,5 @@
-// holds_o is 1 for ever, whatever the inputs do and however long the pipeline takes: the FIFO offers
-// the oldest result that it owes, at most one cycle after it came in, and no credit is lost.
+// holds_o is 1 for ever, whatever the inputs do and however long the pipeline takes: the FIFO
+// offers the oldest result that it owes, at most one cycle after it came in, and no credit is lost.
 module lamafd_credit_proof #(
     parameter int LATENCY = 2,
     parameter int REGISTERED = 1,

@@ -78,9 +78,14 @@ class LinkBlocks(Blocks):
         return len(self.design.cluster_sizes) * each_link + credit(width, registered=False)
 
     def mirror(self) -> float:
-        entries = 2 * self.hardware.normalise_lanes * self.bits("gram")
+        """Each lane has its part of the transposed copy, and picks from that."""
+        lanes, entry = self.hardware.normalise_lanes, self.bits("gram")
+        words = 2 * gram_beats(core_of(self.design))
+        lane = (
+            memory(lanes * entry, ceil_div(words, lanes)) + choice(entry, lanes) + adder(2 * entry)
+        )
         results = credit(self.record("gram_beat"), registered=False)
-        return memory(entries, 2 * gram_beats(core_of(self.design))) + results
+        return memory(lanes * entry, words) + lanes * lane + results
 
     def fusion(self) -> float:
         estimate = self.scale(2, "numerator", "reciprocal", "z")
