@@ -119,7 +119,7 @@ def test_a_flipped_sign_in_the_kernel_fails(lamafd_command, tmp_path, monkeypatc
     ("change", "fault"),
     [
         (
-            ("rtl/front/lamafd_mrc.sv", "(y_i.last)", "(1'b0)"),
+            ("rtl/front/lamafd_mrc.sv", "release_i(y_i.last)", "release_i(1'b0)"),
             r"Time-out: h_0 stalled after \d+ of 80 beats",
         ),
         (("rtl/fusion/lamafd_fusion.sv", "unheard ? '1 :", "!unheard ? 'x :"), "z_TDATA is [01]*X"),

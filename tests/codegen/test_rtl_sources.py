@@ -92,7 +92,8 @@ def test_an_equalizer_that_does_not_iterate_gets_nothing_of_the_iterations(tmp_p
         return {path.stem.removeprefix("lamafd_") for path in paths}, set(constants)
 
     (modules, constants), (fewer_modules, fewer_constants) = written("lama"), written("mrc")
-    assert modules - fewer_modules == {"denoise", "posterior", "damp", "cancel", "sweep", "onsager"}
+    iterating = {"denoise", "posterior", "damp", "cancel", "sweep", "dot", "onsager"}
+    assert modules - fewer_modules == iterating
     assert constants - fewer_constants >= {
         "MEAN_TABLE",
         "VAR_TABLE",
