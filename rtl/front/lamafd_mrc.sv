@@ -80,7 +80,8 @@ module lamafd_mrc
   for (genvar term = 0; term < TERMS; term++) begin : g_sample
     lamafd_delay #(
         .WIDTH(2 * Y_W),
-        .DEPTH(WINOGRAD ? TERMS - 1 - term : OPERANDS_AT)
+        .DEPTH(WINOGRAD ? TERMS - 1 - term : OPERANDS_AT),
+        .FAST (WINOGRAD ? 0 : 1)
     ) u_await_row (
         .clk_i,
         .advance_i(1'b1),
