@@ -52,23 +52,14 @@ module lamafd_weigh
         .saturated_o(saturated)
     );
     lamafd_delay #(
-        .WIDTH(FLAGS_W),
-        .DEPTH(SCALE_LATENCY)
+        .WIDTH(FLAGS_W + RHO_W),
+        .DEPTH(SCALE_LATENCY),
+        .FAST (1)
     ) u_passed_on (
         .clk_i,
         .advance_i(advance),
-        .data_i(in.flags),
-        .data_o(flags)
-    );
-    lamafd_delay #(
-        .WIDTH(RHO_W),
-        .DEPTH(SCALE_LATENCY),
-        .FAST (1)
-    ) u_rho (
-        .clk_i,
-        .advance_i(advance),
-        .data_i(in.rho),
-        .data_o(out.rho)
+        .data_i({in.flags, in.rho}),
+        .data_o({flags, out.rho})
     );
 
     assign out.flags = or_saturated(flags, saturated);

@@ -43,7 +43,8 @@ module lamafd_onsager
 
   lamafd_delay #(
       .WIDTH(2 * RESIDUAL_W),
-      .DEPTH(CAPPED_AT)
+      .DEPTH(CAPPED_AT),
+      .FAST (1)
   ) u_await_b (
       .clk_i,
       .advance_i,

@@ -225,7 +225,8 @@ module lamafd_balance
 
   lamafd_delay #(
       .WIDTH(2 + LABEL_W),
-      .DEPTH(OUT_AT)
+      .DEPTH(OUT_AT),
+      .FAST (1)
   ) u_passed_on (
       .clk_i,
       .advance_i(1'b1),
@@ -243,7 +244,8 @@ module lamafd_balance
   );
   lamafd_delay #(
       .WIDTH(2 + LOADING_W),
-      .DEPTH(ADD_LATENCY)
+      .DEPTH(ADD_LATENCY),
+      .FAST (1)
   ) u_note (
       .clk_i,
       .advance_i(1'b1),

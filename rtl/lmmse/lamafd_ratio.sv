@@ -30,7 +30,8 @@ module lamafd_ratio
       .MOST(MOST),
       .AMOUNT_W(AMOUNT_W),
       .OUT_W(RATIO_W),
-      .OUT_F(RATIO_F)
+      .OUT_F(RATIO_F),
+      .KEPT(1)
   ) u_divide (
       .clk_i,
       .advance_i(1'b1),

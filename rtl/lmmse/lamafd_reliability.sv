@@ -158,7 +158,8 @@ module lamafd_reliability
   );
   lamafd_delay #(
       .WIDTH(UNBIAS_W),
-      .DEPTH(SCALE_LATENCY)
+      .DEPTH(SCALE_LATENCY),
+      .FAST (1)
   ) u_await_tau (
       .clk_i,
       .advance_i(1'b1),

@@ -10,7 +10,8 @@ module lamafd_divide
     parameter int MOST = 3,  // the largest amount
     parameter int AMOUNT_W = 2,
     parameter int OUT_W = 8,
-    parameter int OUT_F = 4
+    parameter int OUT_F = 4,
+    parameter int KEPT = 0  // as in lamafd_narrow
 ) (
     input logic clk_i,
     input logic advance_i,
@@ -58,7 +59,8 @@ module lamafd_divide
       .MOST(MOST),
       .AMOUNT_W(AMOUNT_W),
       .OUT_W(OUT_W),
-      .OUT_F(OUT_F)
+      .OUT_F(OUT_F),
+      .KEPT(KEPT)
   ) u_shift (
       .clk_i,
       .advance_i,

@@ -5,7 +5,8 @@ module lamafd_narrow #(
     parameter int IN_W   = 8,
     parameter int IN_F   = 4,
     parameter int OUT_W  = 4,
-    parameter int OUT_F  = 2
+    parameter int OUT_F  = 2,
+    parameter int KEPT   = 0   // keeps the register out of a DSP block, whose inputs are slower
 ) (
     input logic clk_i,
     input logic advance_i,
@@ -64,9 +65,15 @@ module lamafd_narrow #(
   assign saturated_o = |saturated_q;
 
   always_ff @(posedge clk_i) begin
-    if (advance_i) begin
-      value_o <= value_d;
-      for (int i = 0; i < GROUPS; i++) saturated_q[i] <= |padded[2*i+:2];
-    end
+    if (advance_i) for (int i = 0; i < GROUPS; i++) saturated_q[i] <= |padded[2*i+:2];
+  end
+
+  if (KEPT != 0) begin : g_kept
+    (* keep = "true" *) logic [LANES*OUT_W-1:0] value_q;
+
+    always_ff @(posedge clk_i) if (advance_i) value_q <= value_d;
+    assign value_o = value_q;
+  end else begin : g_free
+    always_ff @(posedge clk_i) if (advance_i) value_o <= value_d;
   end
 endmodule

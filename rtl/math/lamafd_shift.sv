@@ -7,7 +7,8 @@ module lamafd_shift #(
     parameter int MOST = 3,  // the largest amount
     parameter int AMOUNT_W = 2,
     parameter int OUT_W = 8,
-    parameter int OUT_F = 4
+    parameter int OUT_F = 4,
+    parameter int KEPT = 0  // as in lamafd_narrow
 ) (
     input logic clk_i,
     input logic advance_i,
@@ -41,7 +42,8 @@ module lamafd_shift #(
       .IN_W  (SHIFTED_W),
       .IN_F  (IN_F),
       .OUT_W (OUT_W),
-      .OUT_F (OUT_F)
+      .OUT_F (OUT_F),
+      .KEPT  (KEPT)
   ) u_narrow (
       .clk_i,
       .advance_i,
