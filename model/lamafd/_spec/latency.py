@@ -8,9 +8,9 @@ from lamafd._spec.inverse_parallelism import elimination_cycles, triangle_cycles
 from lamafd._spec.parallelism import gram_cycles, matrix_cycles
 
 # Cycles in pipeline registers, fitted to simulations of the RTL.
-_EVERY_CORE = 58
+_EVERY_CORE = 64
 _COMPACT_LINK = 28
-_ITERATION = 26
+_ITERATION = 28
 _SOLVING = 37
 _PIVOT = 16
 _REFINING = 60
