@@ -36,9 +36,9 @@ def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
     assert f"Yosys {yosys['version']}" in (tmp_path / "a folder/logs/yosys.log").read_text()
     assert f"Program  Yosys {yosys['version']} (" in run.out
 
-    # By docs/hardware.md, a cluster has R (U + 1) multipliers for G, and 4 U P for m.
+    # By docs/hardware.md, a cluster has R (U + 1) multipliers for G, and (2 U + 1) P for m.
     blocks = figures["blocks"]
-    assert (blocks["gram"]["dsp"], blocks["mrc"]["dsp"]) == (2 * 3, 2 * 8)
+    assert (blocks["gram"]["dsp"], blocks["mrc"]["dsp"]) == (2 * 3, 2 * 5)
     assert blocks["gram"]["busy"] == blocks["mrc"]["busy"] == 1
     paths = (tmp_path / f"a folder/logs/lamafd_{top}_top.paths.log" for top in TOPS)
     latest = [int(re.search(r"Latest arrival .* is (\d+)", log.read_text())[1]) for log in paths]
