@@ -57,7 +57,7 @@ H_FRAMER = Block(
     "h_framer",
     lambda core, antennas: Work(antennas),
     {"in": Port("row", last=True)},
-    {"out": Port("row", shared=True)},
+    {"out": Port("row", "skew", shared=True)},
     ("antennas",),
     part_of="framer",
 )
@@ -73,7 +73,7 @@ GRAM = Block(
     "gram",
     _gram,
     {"in": Port("row")},
-    {"out": Port("gram_beat"), "corrections": Port("corrections", "corrections")},
+    {"out": Port("gram_beat", "skew"), "corrections": Port("corrections", "corrections")},
     ("antennas",),
     lambda core: [(_sum_of(core, "h"), _sum_of(core, "h"))],
 )
