@@ -33,7 +33,7 @@ class EstimatorBlocks(Blocks):
     def layers(self) -> int:
         return min(self.users, _MOST_LAYERS)
 
-    def products(self, count: int, left: str, right: str) -> float:
+    def summed(self, count: int, left: str, right: str) -> float:
         """Of `count` real products in a PRB, each added to a sum."""
         each = self.product(left, right) + adder(self.bits(left, right))
         return _units(count) * each
@@ -59,7 +59,7 @@ class EstimatorBlocks(Blocks):
         parts = antennas * self.layers * _PILOTS * _DMRS_SYMBOLS  # of the pairs
         pairs = _units(2 * parts) * adder(self.bits("pair")) + self.roundings(parts, "pair")
         kept = memory(2 * self.bits("pair"), parts)
-        sums = self.products(2 * _CORRELATIONS * parts, "pair", "pair")
+        sums = self.summed(2 * _CORRELATIONS * parts, "pair", "pair")
         cordic = adder(self.bits("correlation", "correlation", "angle"))
         once = self.product("correlation", "coefficient") + self.serial("calibration", "phase_step")
         results = memory(2 * self.bits("correlation"), _CORRELATIONS * self.layers)
@@ -67,25 +67,25 @@ class EstimatorBlocks(Blocks):
 
     def estimate(self, antennas: int) -> float:
         channels, weights = antennas * self.layers, self.layers * _PILOTS * _DMRS_SYMBOLS
-        mean = self.products(2 * weights, "phasor", "weight") + self.phasors()
-        mean += self.products(4 * weights * antennas, "weight", "sample")
+        mean = self.summed(2 * weights, "phasor", "weight") + self.phasors()
+        mean += self.summed(4 * weights * antennas, "weight", "sample")
         mean += self.roundings(2 * _PILOTS * channels, "averaged")
-        filters = self.products(2 * PRB * _TAPS * channels, "coefficient", "averaged")
+        filters = self.summed(2 * PRB * _TAPS * channels, "coefficient", "averaged")
         filters += table(self.bits("coefficient"), _COEFFICIENTS, 1)
         filters += memory(2 * self.bits("averaged"), (_TAPS + _PILOTS) * channels)
         filters += self.roundings(2 * PRB * channels, "filtered")
-        delay = self.products(4 * PRB * channels, "filtered", "phasor") + self.phasors()
+        delay = self.summed(4 * PRB * channels, "filtered", "phasor") + self.phasors()
         return mean + filters + delay + self.roundings(2 * PRB * channels, "estimate")
 
     def whiten(self, antennas: int) -> float:
         channels, parts = antennas * self.layers, 2 * PRB * _DMRS_SYMBOLS * antennas
-        explained = self.products(4 * _PILOTS * _DMRS_SYMBOLS * channels, "phasor", "estimate")
-        energies = self.products(parts, "residual", "residual")
-        energies += self.products(parts, "sample", "sample") + self.roundings(parts, "residual")
+        explained = self.summed(4 * _PILOTS * _DMRS_SYMBOLS * channels, "phasor", "estimate")
+        energies = self.summed(parts, "residual", "residual")
+        energies += self.summed(parts, "sample", "sample") + self.roundings(parts, "residual")
         waiting = memory(2 * self.bits("estimate"), 2 * PRB * channels)
         gains = 3 * self.serial("prb_noise") + self.serial("whitening")
-        gains += self.products(2 * PRB * channels, "estimate", "whitening")
-        gains += self.products(2 * PRB * SYMBOLS * antennas, "sample", "whitening")
+        gains += self.summed(2 * PRB * channels, "estimate", "whitening")
+        gains += self.summed(2 * PRB * SYMBOLS * antennas, "sample", "whitening")
         outputs = self.roundings(2 * PRB * channels, "h")
         outputs += self.roundings(2 * PRB * SYMBOLS * antennas, "y")
         return explained + self.phasors() + energies + waiting + gains + outputs
