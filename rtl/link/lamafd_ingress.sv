@@ -1,9 +1,9 @@
 // A node's input stage for one link. It buffers the link, and compares the first waiting beat with
 // the sequence number and position that the node expects. A late beat is dropped here.
 //
-// The comparison takes a cycle. To pass a beat in every cycle, each beat is also marked on arrival.
-// If it is consecutive to the beat just used, it is due at once. If it arrives late, it is dropped
-// at once, since it can never become due.
+// The comparison takes a cycle. To pass a beat in every cycle, each beat is also marked before it
+// comes to the front. If it is consecutive to the beat just used, it is due at once. If it is late
+// by then, it is dropped at once, since it can never become due.
 module lamafd_ingress
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -77,7 +77,7 @@ module lamafd_ingress
   endfunction
 
   link_t marked_q, judged;
-  logic marked_valid_q, in_channel, in_channel_q, follows_q, came_late_q, ends_channel_q;
+  logic marked_valid_q, in_channel, in_channel_q, follows_q, ends_channel_q;
   logic from_next_q, from_start_q, ambiguous, suspect_q, bad_frame;
 
   assign in_channel = arrived_number == next_number_q;
@@ -92,7 +92,6 @@ module lamafd_ingress
   always_ff @(posedge clk_i) begin
     {marked_q, in_channel_q, ends_channel_q} <= {arrived_q, in_channel, ends_channel};
     follows_q <= in_channel && arrived_q.position == next_position_q;
-    came_late_q <= is_late(arrived_number, number_i, arrived_q.position, position_i, locked_i);
     from_next_q <= may_hide_a_wrap(arrived_q.position - next_position_q);
     from_start_q <= may_hide_a_wrap(arrived_q.position);
 
@@ -101,20 +100,39 @@ module lamafd_ingress
     else if (marked_valid_q) suspect_q <= ambiguous && !ends_channel_q;
   end
 
+  link_t second;
+  logic [SEQUENCE_W-1:0] second_number;
+  logic [POSITION_W-1:0] second_position;
+  logic second_valid, second_follows, front_free;
+
   lamafd_credit #(
-      .WIDTH  (2 + LINK_W),
-      .LATENCY(2)
+      .WIDTH(1 + LINK_W),
+      .LATENCY(2),
+      .REGISTERED(0)
   ) u_waiting (
       .clk_i,
       .rst_i,
       .room_o(in_ready_o),
       .reserve_i(in_valid_i && in_ready_o),
       .in_valid_i(marked_valid_q),
-      .in_i({follows_q, came_late_q, judged}),
-      .out_valid_o(valid_o),
-      .out_ready_i(drop || used),
-      .out_o({follows, came_late, beat_o})
+      .in_i({follows_q, judged}),
+      .out_valid_o(second_valid),
+      .out_ready_i(front_free),
+      .out_o({second_follows, second})
   );
+
+  assign front_free = !valid_o || drop || used;
+  assign {second_number, second_position} = {second.flags.number, second.position};
+
+  // A beat further back cannot be judged: it may be so far ahead that its number wraps.
+  always_ff @(posedge clk_i) begin
+    if (front_free) begin
+      {beat_o, follows} <= {second, second_follows};
+      came_late <= is_late(second_number, number_i, second_position, position_i, locked_i);
+    end
+    if (rst_i) valid_o <= 1'b0;
+    else if (front_free) valid_o <= second_valid;
+  end
 
   logic [SEQUENCE_W-1:0] first_number;
   logic same_channel, same_position, older, late, stays, holds, channel_holds;
