@@ -135,7 +135,8 @@ module lamafd_gram_store
           if (store) finished[store_address] <= sums_i[(r*COLUMNS+j)*SUM_W+:SUM_W];
         end
         assign by_row[r*COLUMNS+j] = finished[row_address];
-        assign by_column[r*COLUMNS+j] = finished[column_address];
+        // With all rows at once, both readers want one word, and a second port is wasted.
+        assign by_column[r*COLUMNS+j] = finished[ROWS==USERS?row_address : column_address];
       end
     end
   end

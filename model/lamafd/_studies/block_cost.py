@@ -115,8 +115,9 @@ class Blocks:
         if group < rows:  # a cycle straddles two antennas
             choosing += rows // group * adder(2 * h * users)
         shelves, finished = users, register(width * users * (users + 1))
-        if gram_banks(core_of(self.design), antennas) == 2:  # each reader needs its own copy
-            shelves, memories = rows, 2 * ceil_div(users, 16 * rows) * rows * (users + 1)
+        if gram_banks(core_of(self.design), antennas) == 2:
+            readers = 1 + (rows < users)  # each needs its own copy
+            shelves, memories = rows, readers * ceil_div(users, 16 * rows) * rows * (users + 1)
             finished = memories * width * 2 / 3
         picking = 2 * adder(width * shelves * users / 4)
         read_out = (7 * lanes + 4) * adder(width) + (2 * lanes + 1) * rounding(self.bits("gram"))
