@@ -122,6 +122,9 @@ module lamafd_mrc_drain
     if (WINOGRAD) begin : g_corrected
       logic signed [CORRECTION_W-1:0] early_p, p;
       logic [SUM_W-1:0] of_re_q, of_im_q;
+      logic unused_p;  // p may be wider than the result, whose bits its top ones cannot reach
+
+      assign unused_p = ^p;
 
       lamafd_pick #(
           .WIDTH(CORRECTION_W),
