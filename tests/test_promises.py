@@ -135,12 +135,8 @@ def test_a_stored_design_and_its_preset_keep_every_format(path):
     del written["format_version"]
     if written["hardware"].get("users_per_beat") == 1:  # `resolved` leaves that out
         del written["hardware"]["users_per_beat"]
-    preset = dict(written)
-    if path.stem == "nr100":  # the preset now asks for fewer rows, which changes no bit
-        preset["hardware"] = written["hardware"] | {"gram_rows": 6}
-    for source, due in ((path, written), (path.stem, preset)):
-        design = Design.load(source).resolved()
-        assert {key: getattr(design, key) for key in due} == due
+    for design in (Design.load(path).resolved(), Design.load(path.stem).resolved()):
+        assert {key: getattr(design, key) for key in written} == written
 
 
 @pytest.mark.parametrize("folder", VECTORS, ids=short_name)

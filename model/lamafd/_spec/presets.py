@@ -32,7 +32,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 HARDWARE = {
     "fpga2017": {"normalise_lanes": 4, "lama_lanes": 4},  # 2 keep the rate, with more latency
     "nr40": {"antennas_per_beat": 4},
-    "nr100": {"antennas_per_beat": 8, "users_per_beat": 2, "gram_rows": 6},
+    "nr100": {"antennas_per_beat": 8, "users_per_beat": 2},
 }
 
 
