@@ -26,7 +26,9 @@ QUICK = [*SYSTEM, "--symbols", 60_000, "--budget", 0.4]
 def test_the_design_that_it_finds_keeps_the_budget_and_beats_a_uniform_one(
     lamafd_command, tmp_path
 ):
-    run = lamafd_command("explore", *QUICK, "--set", "formats.llr=s7/2", "--json")
+    # Over the usual range of SNRs and levels, other limits end the search before the budget does.
+    near_target = ["--snr=0:8", "--headroom=0"]
+    run = lamafd_command("explore", *QUICK, *near_target, "--set", "formats.llr=s7/2", "--json")
     result, design = run.json, Design.load(tmp_path / "out/explore/design.toml")
     assert run.status == 0
     assert design.formats["llr"] == "s7/2"
