@@ -104,5 +104,5 @@ def test_the_gain_that_a_warning_names_goes_by_the_live_columns():
 
 def test_the_pace_of_nr100_with_fewer_vectors_is_that_of_its_slowest_block():
     ((_, *stated),) = table(PAGE, "vectors for each channel")
-    fewer = (replace(NR100.resolved(), vectors_per_channel=n) for n in (11, 10, 8, 4, 2, 1))
+    fewer = (replace(NR100.resolved(), vectors_per_channel=n) for n in (9, 8, 6, 4, 3, 2, 1))
     assert [cycles_per_vector(design) for design in fewer] == [float(each) for each in stated]

@@ -125,7 +125,7 @@ def test_the_readme_says_how_to_feed_the_core_and_read_it(lamafd_command, tmp_pa
 
 @pytest.mark.parametrize(
     ("preset", "simulated"),
-    {"nr100": 449, "fpga2014": 345, "fpga2017": 190, "nr40": 337, "default": 767}.items(),
+    {"nr100": 438, "fpga2014": 345, "fpga2017": 190, "nr40": 337, "default": 767}.items(),
 )
 def test_the_readmes_latency_is_near_the_simulated_one(preset, simulated):
     assert estimated_latency(Design.load(preset)) == pytest.approx(simulated, rel=0.1)

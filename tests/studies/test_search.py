@@ -31,7 +31,9 @@ def test_the_search_spends_the_budget_where_it_saves_most():
             design, Assessment([Check("loss", loss if sound else 1, 0.02, "dB")], [], [])
         )
 
-    *_, last = descend(assess(DESIGN), ["h", "n0"], assess, share=1)
+    # Where mrc's products move into LUTs it needs twice as many, and one bit less costs more.
+    in_dsp_blocks = DESIGN.replace(hardware={"lut_products": 0})
+    *_, last = descend(assess(in_dsp_blocks), ["h", "n0"], assess, share=1)
     # 4^-3 + 4^-4 is the most that fits, and h, which feeds every multiplier, gets the larger part.
     assert (last.design.formats["h"], last.design.formats["n0"]) == ("s4/3", "u4/4")
 
