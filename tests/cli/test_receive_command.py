@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -92,7 +91,7 @@ def test_the_readme_leads_to_each_users_codeword(receive, monkeypatch):
     assert np.array_equal(names["llr"][:, 2].ravel() < 0, SINGLE)
 
 
-@pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs Octave")
+@pytest.mark.sweep  # Octave is a large install, and SciPy reads the same file in the next test
 def test_octave_finds_the_same_codeword(receive):
     receive()
     lines = str(np.load("out/receive/llrs.npz")["readme"]).partition("MATLAB:")[2]
