@@ -1,31 +1,31 @@
 """The constants that only some equalizers' blocks need. A design gets those of its own blocks."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 
 import numpy as np
 
 from lamafd._bittrue import compact, inverse_tables, tables
 from lamafd._bittrue.fixed import Fixed
-from lamafd._codegen.table import Table
+from lamafd._codegen.receiver import (
+    filtering,
+    measuring,
+    noise,
+    pilots,
+    root,
+    shared,
+    slot,
+    whitening,
+)
+from lamafd._codegen.table import BlockConstants, Table
 from lamafd._spec.chain import blocks_of
 from lamafd._spec.compact import CRC_WIDTH, layout
 from lamafd._spec.design import Design, core_of, equalizer_of
-from lamafd._spec.formats import Format
 from lamafd._spec.inverse_blocks import per_backward_product, per_forward_product
 from lamafd._spec.inverse_parallelism import STEP_LATENCY
 from lamafd._spec.lama_blocks import per_sweep_product
 from lamafd._spec.link import antennas_width
 from lamafd._spec.signals import COARSE_OCTAVES, DAMPING, least_scale, step_fraction_bits
-
-
-@dataclass
-class BlockConstants:
-    sizes: dict[str, int] = field(default_factory=dict)
-    switches: dict[str, bool] = field(default_factory=dict)
-    formats: dict[str, Format] = field(default_factory=dict)
-    tables: dict[str, Table] = field(default_factory=dict)
-    values: dict[str, Fixed] = field(default_factory=dict)  # none is negative
 
 
 def _nominal_table(design: Design, constants: BlockConstants) -> None:
@@ -103,6 +103,10 @@ BY_BLOCK: dict[str, tuple[Callable[[Design, BlockConstants], None], ...]] = {
     "refine": (posterior_tables, _sweep),
     "mix": (_share_one,),
     "pack": (_compact_link,),
+    "slot_buffer": tuple(
+        part.add_constants
+        for part in (shared, slot, pilots, measuring, filtering, noise, whitening, root)
+    ),
 }
 # Those that a block takes as parameters, since they differ from cluster to cluster.
 BY_ANTENNAS: dict[str, Callable[[Design, int], Fixed]] = {

@@ -14,14 +14,13 @@ from lamafd._spec.front_blocks import one_bank_antennas
 from lamafd._spec.link import (
     GIVE_UP_CYCLES,
     LONGEST_REPEAT,
-    SEQUENCE_WIDTH,
     Link,
     antennas_width,
     position_width,
     positions_may_alias,
 )
-from lamafd._spec.records import TAG_WIDTH
 from lamafd._spec.signals import LLR_CONSTANT, llr_sum
+from lamafd._spec.tags import sequence_width, tag_width
 from lamafd._spec.workload import has_wide_products
 
 
@@ -82,8 +81,8 @@ def design_constants(design: Design) -> dict[str, object]:
             **own.switches,
         },
         "widths": {
-            "tag": TAG_WIDTH,
-            "sequence": SEQUENCE_WIDTH,
+            "tag": tag_width(core),
+            "sequence": sequence_width(core),
             "position": position_width(design),
             "correction": core.correction_width,
             "link_lane": link.lane_width,

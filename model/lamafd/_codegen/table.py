@@ -1,10 +1,11 @@
-"""A table of constants, as the bits that the hardware stores."""
+"""Tables, as the bits that the hardware stores, and the other constants that a block can need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from lamafd._bittrue.fixed import Fixed
+from lamafd._spec.formats import Format
 
 
 @dataclass(frozen=True)
@@ -20,3 +21,12 @@ class Table:
             entries |= (column.raw % (1 << column.format.width)) << width
             width += column.format.width
         return cls(width, entries.tolist())
+
+
+@dataclass
+class BlockConstants:
+    sizes: dict[str, int] = field(default_factory=dict)
+    switches: dict[str, bool] = field(default_factory=dict)
+    formats: dict[str, Format] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    values: dict[str, Fixed] = field(default_factory=dict)  # none is negative

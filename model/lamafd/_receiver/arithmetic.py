@@ -86,11 +86,11 @@ class BitTrue(Floating):
 
     def phasor(self, turns: ArrayLike, label: str) -> Complexes:
         address = self.formats["phase_index"]
-        table = _phasors(address.width, self.formats["phasor"])
+        table = phasors(address.width, self.formats["phasor"])
         index = np.floor(np.asarray(turns) * len(table) + 0.5).astype(np.int64) % len(table)
         self.traced("phase_index", index * address.lsb % 1, label)
-        self.traced("phasor", phasors := table[index], label)
-        return phasors
+        self.traced("phasor", entries := table[index], label)
+        return entries
 
     def polar(self, value: complex, label: str) -> tuple[float, float]:
         size, turns = self._cordic(value)
@@ -127,7 +127,7 @@ def _rounded(exact: ArrayLike, fmt: Format) -> tuple[NDArray[Any], int]:
 
 
 @cache
-def _phasors(address_width: int, fmt: Format) -> Complexes:
+def phasors(address_width: int, fmt: Format) -> Complexes:
     """A whole turn, from the table of its first quarter."""
     entries = 1 << address_width
     quarter, _ = _rounded(np.exp(0.5j * np.pi * np.arange(entries) / entries), fmt)

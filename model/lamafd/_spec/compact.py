@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.link import Link, antennas_width
 from lamafd._spec.parallelism import ceil_div
-from lamafd._spec.records import FRAME_HEAD, TAG_WIDTH
+from lamafd._spec.records import FRAME_HEAD
+from lamafd._spec.tags import tag_width
 
 CRC_WIDTH = 16
 CRC_POLYNOMIAL = 0x8408  # x^16 + x^12 + x^5 + 1, with the lowest bit first
@@ -57,7 +58,7 @@ def layout(design: Design, sums: bool) -> FrameLayout:
         part, third, entry = widths["link_z"], widths["link_rho"] + widths["link_exponent"], 0
 
     framing, code = FRAME_HEAD.bits(design) + CRC_WIDTH, modulation_width(design)
-    vector = framing + TAG_WIDTH + design.users * (2 * part + third + code * (not core.pd))
+    vector = framing + tag_width(core) + design.users * (2 * part + third + code * (not core.pd))
     samples = max(core.cluster_sizes) // core.parallelism.antennas_per_beat
     row, fewest_bytes = 0, ceil_div(vector, 8 * max(core.link_beats, samples * (not core.pd)))
     if core.pd:

@@ -1,6 +1,5 @@
 """Which designs the bit-true model and the hardware cover."""
 
-from lamafd._caller import setting
 from lamafd._errors import LamafdError
 from lamafd._spec.default_formats import too_wide
 from lamafd._spec.design import Design, core_of, equalizer_of
@@ -23,11 +22,6 @@ def require_hardware(design: Design) -> None:
 def require_ports(design: Design) -> None:
     """Refuses a design for which there is no RTL and no kernel."""
     require_hardware(design)
-    if core_of(design).grid:
-        raise LamafdError(
-            'input = "grid" has a bit-true model, but no RTL, kernel or golden vectors yet. Use '
-            f"receive, ser or explore, or {setting(input='channel')} for the equalizer alone."
-        )
 
 
 def _obstacle(design: Design) -> str | None:

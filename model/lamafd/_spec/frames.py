@@ -12,6 +12,7 @@ from lamafd._spec.design import Design, core_of
 from lamafd._spec.fields import Record
 from lamafd._spec.formats import Format
 from lamafd._spec.link import Link
+from lamafd._spec.receiver.slot import GRANT, GRID_WORDS
 from lamafd._spec.records import FUSED, LINK, ROW, SAMPLES
 
 FLAG = Format(False, 1, 0)
@@ -118,6 +119,20 @@ def y_frame(design: Design) -> Frame:
     )
 
 
+def grid_frame(design: Design) -> Frame:
+    user = {name: name for name in ("symbol", "slot_sequence")}
+    return _carrying(
+        design, GRID_WORDS, TDATA={"word": "words"}, TUSER=user, TLAST={"last": "last"}
+    )
+
+
+def schedule_frame(design: Design) -> Frame:
+    """An array's columns have its name in the singular, with the layer's number."""
+    *fields, last = GRANT.fields
+    data = {f.name.removesuffix("s") if f.length else f.name: f.name for f in fields}
+    return _carrying(design, GRANT, TDATA=data, TLAST={"last": last.name})
+
+
 def z_frame(design: Design) -> Frame:
     return _carrying(
         design,
@@ -185,6 +200,8 @@ def port_frame(design: Design, port: str) -> Frame:
     frames: dict[str, Callable[[Design], Frame]] = {
         "h": h_frame,
         "y": y_frame,
+        "grid": grid_frame,
+        "schedule": schedule_frame,
         "link": link_frame,
         "sum": sums,
         "z": z_frame,

@@ -4,6 +4,7 @@ from lamafd._spec.blocks import Block, Port, Products, Step, Work, gram_beats, l
 from lamafd._spec.core import Core
 from lamafd._spec.formats import Format
 from lamafd._spec.parallelism import ceil_div, gram_cycles
+from lamafd._spec.receiver.chain import RECEIVER_STEPS
 
 
 def one_bank_antennas(core: Core) -> int:
@@ -89,9 +90,9 @@ MRC = Block(
 
 def front_chain(core: Core) -> list[Step]:
     """The streams that it reads and never writes are a cluster's input ports."""
+    framers = Step(H_FRAMER, ("h",), ("rows",)), Step(Y_FRAMER, ("y",), ("samples",))
     return [
-        Step(H_FRAMER, ("h",), ("rows",)),
-        Step(Y_FRAMER, ("y",), ("samples",)),
+        *(RECEIVER_STEPS if core.grid else framers),
         Step(GRAM, ("rows",), ("gram", "corrections")),
         Step(MRC, ("rows", "corrections", "samples"), ("mrc",)),
     ]

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from lamafd._spec.blocks import gram_beats, link_beats
 from lamafd._spec.design import Design, core_of
 
-SEQUENCE_WIDTH = 8
 POSITION_WIDTH = 12
 INDEX_WIDTH = 8  # of a frame's index in its channel, on the compact link
 LONGEST_REPEAT = 256  # beats. A longer step back may be a loss that wrapped the position

@@ -155,7 +155,7 @@ def zf_ranges(system: System) -> Ranges:
 
 
 def receiver_ranges() -> Ranges:
-    """The estimator scales an allocation's largest pilot to between 1/2 and 1."""
+    """Pilots and estimates are shares of full scale, with a few bits below a word's LSB."""
     return {
         "sample": Range(9, 1, 1),
         "pair": Range(17, 1, 1),
@@ -165,14 +165,14 @@ def receiver_ranges() -> Ranges:
         "phase_index": Range(10, 1, 1),
         "phasor": Range(13, 2, 2),
         "calibration": Range(13, 4, 4),
-        "weight": Range(16, 4, 4),
-        "averaged": Range(17, 2, 4),
-        "coefficient": Range(14, 2, 2),
-        "filtered": Range(16, 1, 2),
-        "estimate": Range(16, 1, 2),
-        "residual": Range(16, 1, 2),
-        "prb_noise": Range(8, 1, 1),
-        "whitening": Range(12, 1, 1),
+        "weight": Range(17, 4, 4),
+        "averaged": Range(21, 2, 4),
+        "coefficient": Range(17, 4, 4),
+        "polynomial": Range(24, 2, 8),
+        "filtered": Range(20, 1, 2),
+        "pilot_residual": Range(18, 1, 2),
+        "prb_noise": Range(6, 1, 1),
+        "whitening": Range(8, 1, 1),
     }
 
 

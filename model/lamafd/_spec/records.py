@@ -9,12 +9,13 @@ from dataclasses import replace
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.fields import FLAG, Field, Length, Number, record, signal, unsigned, user_record
 from lamafd._spec.formats import Format
-from lamafd._spec.link import INDEX_WIDTH, SEQUENCE_WIDTH, Link, antennas_width, position_width
-
-TAG_WIDTH = 8
+from lamafd._spec.link import INDEX_WIDTH, Link, antennas_width, position_width
+from lamafd._spec.tags import sequence_width, tag_width
 
 USERS = Length("users", lambda design: design.users)
-_SAMPLES = Length("antennas_per_beat", lambda design: core_of(design).parallelism.antennas_per_beat)
+ANTENNAS_PER_BEAT = Length(
+    "antennas_per_beat", lambda design: core_of(design).parallelism.antennas_per_beat
+)
 _ENTRIES = Length("normalise_lanes", lambda design: core_of(design).parallelism.normalise_lanes)
 _LANES = Length("link_lanes", lambda design: Link.of(design).lanes)
 _USERS_PER_BEAT = Length(
@@ -39,17 +40,21 @@ def _sum_of_votes(name: str) -> Number:
     return Number(f"{name}_sum", summed)
 
 
-_CODE = unsigned("modulation", 2)
+MODULATION = unsigned("modulation", 2)
 _ANTENNAS = Number("antennas", lambda design: Format(False, antennas_width(design), 0), whole=True)
+_TAG_BITS = Number("tag", lambda design: Format(False, tag_width(core_of(design)), 0), whole=True)
+_SEQUENCE = Number(
+    "sequence", lambda design: Format(False, sequence_width(core_of(design)), 0), whole=True
+)
 _POSITION = Number("position", lambda design: Format(False, position_width(design), 0), whole=True)
 _CORRECTION = Number(
     "correction", lambda design: Format(True, core_of(design).correction_width, 0), whole=True
 )
 _LANE = Number("link_lane", lambda design: Format(True, Link.of(design).lane_width, 0), whole=True)
 
-_TAG = Field("tag", unsigned("tag", TAG_WIDTH), "the vector's tag, from TUSER of y")
+_TAG = Field("tag", _TAG_BITS, "the vector's tag, from TUSER of y")
 _LAST = Field("last", FLAG, "the vector is its channel's last")
-_NUMBER = Field("number", unsigned("sequence", SEQUENCE_WIDTH), "the channel's sequence number")
+_NUMBER = Field("number", _SEQUENCE, "the channel's sequence number")
 _N0 = Field("n0", signal("n0"), "the noise power")
 BAD_FRAME = Field("bad_frame", FLAG, "a frame on the way here was cut short, too long or missing")
 SATURATED = Field("saturated", FLAG, "a value on the way here was out of its format's range")
@@ -59,7 +64,7 @@ RHO = Field("rho", signal("rho"), "the precision of z, 1/tau")
 _LABEL = record(
     "label",
     "One user's part of a channel's header.",
-    Field("modulation", _CODE, "0 to 3, for QPSK to 256-QAM"),
+    Field("modulation", MODULATION, "0 to 3, for QPSK to 256-QAM"),
     _NUMBER,
 )
 LABEL = Field("label", _LABEL, "of this user and channel")
@@ -73,7 +78,7 @@ _HEADER = record(
     "header",
     "A channel's settings, from its first beat.",
     _N0,
-    Field("modulations", _CODE, "each user's modulation", length=USERS),
+    Field("modulations", MODULATION, "each user's modulation", length=USERS),
     _NUMBER,
 )
 
@@ -88,7 +93,13 @@ ROW = record(
 SAMPLES = record(
     "samples",
     "A beat of y. All but y is read on a vector's last beat.",
-    Field("y", signal("y"), "a sample for each antenna of the beat", complex=True, length=_SAMPLES),
+    Field(
+        "y",
+        signal("y"),
+        "a sample for each antenna of the beat",
+        complex=True,
+        length=ANTENNAS_PER_BEAT,
+    ),
     _TAG,
     _LAST,
     BAD_FRAME,
@@ -143,7 +154,7 @@ _LINK_FLAGS = record(
     _TAG,
     _LAST,
     BAD_FRAME,
-    Field("modulations", _CODE, "each user's modulation", length=_LINK_USERS),
+    Field("modulations", MODULATION, "each user's modulation", length=_LINK_USERS),
     _NUMBER,
     replace(SATURATED, length=_LINK_USERS),
 )

@@ -34,7 +34,9 @@ class Signal:
 
 
 WORD = Format(True, 16, 15)  # a sample of the grid, as a share of full scale
-_SQUARED = 17  # the most bits of a value whose squares the estimator adds up
+GAIN_SHIFT_WIDTH = 4  # a PRB's gain spans so many bits' octaves, above the least
+LEAST_GAIN_OCTAVE = -6  # which suits noise at full scale. The most suits noise of one LSB
+_SQUARED = 18  # the most bits of a value whose squares the estimator adds up
 
 # The cluster's own channel estimator, with input = "grid".
 RECEIVER_SIGNALS = {
@@ -52,13 +54,18 @@ RECEIVER_SIGNALS = {
     ),
     "phasor": Signal("that table's entry", True),
     "calibration": Signal("the gain that makes a filter's estimate unbiased", False),
-    "weight": Signal("of a pilot in the mean over the DM-RS symbols", True),
+    "weight": Signal("a phasor times a gain, for a pilot in the mean or for an entry of H", True),
     "averaged": Signal("that mean, with the delay taken out", True),
     "coefficient": Signal("of the Wiener filters", True),
-    "filtered": Signal("a filter's output", True),
-    "estimate": Signal("of the channel, with the delay put back", True),
-    "residual": Signal("a pilot less what the estimates explain", True, most_bits=_SQUARED),
-    "prb_noise": Signal("the mantissa of a PRB's noise power", False, mantissa=True),
+    "polynomial": Signal("a filter's output: the differences of a cubic over a PRB", True),
+    "filtered": Signal("that cubic at a subcarrier", True),
+    "pilot_residual": Signal("a pilot less what the estimates explain", True, most_bits=_SQUARED),
+    "prb_noise": Signal(
+        "the mantissa that addresses the logarithm of a PRB's power",
+        False,
+        table_address=True,
+        mantissa=True,
+    ),
     "whitening": Signal("the mantissa of a PRB's gain", False, mantissa=True),
 }
 SIGNALS = RECEIVER_SIGNALS | {

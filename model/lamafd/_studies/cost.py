@@ -1,21 +1,37 @@
 """An estimate of a design's area in LUT equivalents, from the parts that its RTL is built of.
 
-scripts/synthesis_benchmark.py holds it against `lamafd synth`, but for the estimator's part.
+scripts/synthesis_benchmark.py holds it against `lamafd synth`.
 """
 
 from collections import Counter
 
 from lamafd._spec.chain import instances
-from lamafd._spec.design import Design, core_of
-from lamafd._studies.estimator_cost import EstimatorBlocks
+from lamafd._spec.design import Design
 from lamafd._studies.inverse_cost import InverseBlocks
 from lamafd._studies.link_cost import LinkBlocks
 from lamafd._studies.parts import DSP, dsp_blocks
+from lamafd._studies.receiver_cost.filtering import FilteringBlocks
+from lamafd._studies.receiver_cost.measuring import MeasuringBlocks
+from lamafd._studies.receiver_cost.noise import NoiseBlocks
+from lamafd._studies.receiver_cost.pilots import PilotsBlocks
+from lamafd._studies.receiver_cost.root import RootBlocks
+from lamafd._studies.receiver_cost.slot import SlotBlocks
+from lamafd._studies.receiver_cost.whitening import WhiteningBlocks
 
 _LUT_SHARE = 0.6  # of the cost without DSP blocks, in the presets. The rest is flip-flops and RAM
 
 
-class _Blocks(InverseBlocks, LinkBlocks, EstimatorBlocks):
+class _Blocks(
+    InverseBlocks,
+    LinkBlocks,
+    SlotBlocks,
+    PilotsBlocks,
+    MeasuringBlocks,
+    FilteringBlocks,
+    NoiseBlocks,
+    WhiteningBlocks,
+    RootBlocks,
+):
     """A method for each block, under its name."""
 
 
@@ -42,7 +58,7 @@ class _WithFreeDsp(_Blocks):
 
 
 def _costs(blocks: _Blocks) -> dict[str, float]:
-    costs = blocks.estimator() if core_of(blocks.design).grid else {}
+    costs: dict[str, float] = {}
     counts = Counter((each.block, each.antennas) for each in instances(blocks.design))
     for (block, antennas), count in counts.items():
         each = getattr(blocks, block.name)(*[antennas] * ("antennas" in block.constants))

@@ -1,0 +1,1 @@
+"""The constants and tables of the blocks that only a design with input = "grid" has."""

@@ -1,0 +1,8 @@
+"""The constants of the blocks in _spec/receiver/noise.py."""
+
+from lamafd._codegen.table import BlockConstants
+from lamafd._spec.design import Design
+
+
+def add_constants(design: Design, constants: BlockConstants) -> None:
+    pass
