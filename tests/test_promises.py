@@ -27,7 +27,8 @@ STIMULUS = f"{CHANNEL} vectors snr modulations active-clusters capture"
 FLAGS = {
     "init": "set out json",
     "vectors": f"set out json corners {STIMULUS}",
-    "verify": f"set out json sim golden rtl top corners no-corners around waves jobs {STIMULUS}",
+    "verify": f"set out json sim golden rtl top corners no-corners around waves jobs {STIMULUS} "
+    "only",
     "compare": "json columns radix partial",
     "se": "set out json vary snr converged rate loss",
     "ser": f"set out json vary arithmetic snr errors vectors jobs scheduler {CHANNEL} {SLOTS}",

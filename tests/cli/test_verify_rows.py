@@ -168,3 +168,29 @@ def test_the_replay_of_a_kernel_that_aborts_does_not_point_to_the_rtl(lamafd_com
     (replay,) = (line for line in run.out.splitlines() if line.startswith("Replay"))
     assert (run.status, "--waves" in replay, "--around" in replay) == (1, False, False)
     assert "the fault is in the kernel" in run.out
+
+
+def test_only_the_named_checks_run(lamafd_command, monkeypatch):
+    monkeypatch.setattr(Processes, "run", lambda *_, **__: pytest.fail("a tool ran"))
+    run = lamafd_command("verify", "tiny", "--vectors=4", "--only=engine", "--json")
+    names = [check["name"] for check in run.json["checks"]]
+    assert (run.status, names, run.json["points"]) == (0, ["C++ engine", "C++ engine, corners"], [])
+
+
+def test_a_run_in_which_nothing_was_checked_fails(lamafd_command, monkeypatch):
+    monkeypatch.setattr(engine, "load_engine", lambda: None)
+    run = lamafd_command("verify", "tiny", "--vectors=4", "--only=engine")
+    assert (run.status, "not run" in run.out) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--only=kernal"], "kernel"),
+        (["--only=engine", "--waves"], "Add rtl to --only"),
+        (["--only=kernel,rtl", "--rtl=."], "Leave kernel out"),
+    ],
+)
+def test_checks_that_cannot_run_are_refused(lamafd_command, flags, message):
+    run = lamafd_command("verify", "tiny", *flags)
+    assert (run.status, message in run.err) == (2, True)

@@ -12,7 +12,7 @@ from lamafd._cli.console import say, say_programs, verdict_word
 from lamafd._commands import verify as function
 from lamafd._commands.verify import SIMULATORS, WAVEFORM_VECTORS
 from lamafd._spec.tops import TOP
-from lamafd._verify.run import LOGS
+from lamafd._verify.run import CHECKS, LOGS
 from lamafd._verify.verdict import Verdict
 
 _DEFAULTS = defaults_of(function.verify)
@@ -35,6 +35,12 @@ def verify(
     ] = None,
     top: Annotated[
         str | None, typer.Option(metavar="NAME", help="Its top module.", show_default=TOP)
+    ] = None,
+    only: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAMES", help=f"Run only these of {','.join(CHECKS)}.", show_default="all"
+        ),
     ] = None,
     corners: Annotated[
         bool, typer.Option(help="Also run extreme values and degenerate channels.")
@@ -86,7 +92,7 @@ def _show(result: function.VerifyResult) -> None:
 
 def _print_verdict(verdict: Verdict) -> None:
     say()
-    width = max(len(check.name) for check in verdict.comparisons) + 2
+    width = max(map(len, [*verdict.not_run, *(check.name for check in verdict.comparisons)])) + 2
     for name, reason in verdict.not_run.items():
         say(("----", "yellow"), f"  {name:<{width}}not run: {reason}")
     for check in verdict.comparisons:
@@ -112,7 +118,8 @@ def _print_verdict(verdict: Verdict) -> None:
         say(f"Links    {link_bits:,.0f} bits a vector, {share:.0%} of the raw samples'")
     if trips := verdict.kernel.trips:
         say(f"Kernel   at most {max(trips.values()):.1f} loop trips a vector, in C simulation")
-    say_programs(verdict.programs)
+    if verdict.programs:
+        say_programs(verdict.programs)
     if verdict.replay:
         say(f"Replay   {verdict.replay}")
     if verdict.suspect:

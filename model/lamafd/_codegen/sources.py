@@ -13,7 +13,7 @@ from lamafd._codegen.templating import TEMPLATES
 from lamafd._errors import LamafdError
 from lamafd._spec.compact import layout
 from lamafd._spec.core import MOST_PORT_BITS
-from lamafd._spec.coverage import require_ports
+from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import input_frames, link_frame, z_frame
 from lamafd._spec.tops import port_frames, tops
@@ -39,7 +39,7 @@ class Sources:
     """Refuses a design that has no hardware. Its constants are computed once, for all files."""
 
     def __init__(self, design: Design, target: Target = USUAL_TARGET) -> None:
-        require_ports(design)
+        require_hardware(design)
         _require_port_widths(design)
         if core_of(design).compact:
             _require_frame_widths(design)

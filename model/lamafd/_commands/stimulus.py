@@ -17,7 +17,7 @@ from lamafd._commands.options import (
     snr_list,
 )
 from lamafd._errors import LamafdError, counted
-from lamafd._spec.coverage import require_ports
+from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design
 from lamafd._spec.schedule import MIXED, Schedule
 from lamafd._vectors.manifest import Manifest
@@ -40,7 +40,7 @@ def planned(
     usual_vectors: int = DEFAULT_VECTORS,
     corners: bool = False,
 ) -> Plan:
-    require_ports(design)
+    require_hardware(design)
     schedule, seed = _schedule(design, options), chosen_seed(options.get("seed"))
     vectors, file = options.get("vectors"), options.get("capture")
     if not corners and file is None:

@@ -31,7 +31,7 @@ from lamafd._vectors.manifest import Manifest, read_manifest
 from lamafd._vectors.plan import plan_corners
 from lamafd._verify.blame import Cause
 from lamafd._verify.rtlsim import Simulator
-from lamafd._verify.run import CORNERS, REPORT, VECTORS, prepared
+from lamafd._verify.run import CHECKS, CORNERS, KERNEL, REPORT, RTL, VECTORS, prepared
 from lamafd._verify.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -105,6 +105,7 @@ def verify(
     golden: PathLike | None = None,
     rtl: Sequence[PathLike] | PathLike | None = None,
     top: str | None = None,
+    only: Sequence[str] | str | None = None,
     corners: bool = True,
     around: int | None = None,
     waves: bool = False,
@@ -114,7 +115,8 @@ def verify(
     """Checks the C++ engine, the HLS kernel and the RTL against the model, and writes report.html.
 
     `golden` replays a folder of stored vectors, which bring their design. `rtl` gives the files or
-    folders of your own core. The other options are the flags of `lamafd verify`.
+    folders of your own core. `only` names the checks to run, of "engine", "kernel" and "rtl". The
+    other options are the flags of `lamafd verify`.
     """
     from lamafd._reports.verification import render_report  # matplotlib is slow to import
 
@@ -126,7 +128,7 @@ def verify(
             f"{option('top')} names the top of your own core. Add its sources with "
             f"{option('rtl', 'PATH')}."
         )
-    plans = {}
+    plans, checks = {}, _checks(only, bool(sources), waves)
     if stored:
         manifest = _stored_manifest(stored, design, options)
     elif design:
@@ -139,15 +141,34 @@ def verify(
         raise LamafdError(f"there is nothing to verify. Give a Design, or {option('golden')}.")
 
     simulator = Simulator(sim, waves, chosen_jobs(jobs))
-    with prepared(manifest, simulator, Path(out), render_report, sources, top or TOP) as check:
+    with prepared(
+        manifest, simulator, Path(out), render_report, sources, top or TOP, checks
+    ) as check:
         introduce(manifest)
         with caller().progress() as progress:
             check.generate(plans, progress)
             mend = partial(_explore_command, manifest, options)
             verdict = check.run(stored, around, mend, progress)
-    if verdict.has_accuracy:
+    if manifest.snr_db:
         tell_of_saturation([verdict.saturation])
     return _result(verdict, Path(out))
+
+
+def _checks(only: Sequence[str] | str | None, own_core: bool, waves: bool) -> list[str]:
+    if only is None:
+        return list(CHECKS)
+    names = [str(name).lower() for name in listed("only", only)]
+    for name in names or [""]:
+        if name not in CHECKS:
+            raise unknown("check", name, CHECKS)
+    if own_core and KERNEL in names:
+        raise LamafdError(
+            f"{option('rtl')} takes the place of the kernel. Leave kernel out of {option('only')}."
+        )
+    if (own_core or waves) and RTL not in names:
+        needs = option("rtl" if own_core else "waves")
+        raise LamafdError(f"{needs} is for the RTL's run. Add rtl to {option('only')}.")
+    return [name for name in CHECKS if name in names]
 
 
 def _paths(rtl: Sequence[PathLike] | PathLike | None) -> list[Path]:

@@ -19,11 +19,6 @@ def require_hardware(design: Design) -> None:
         raise LamafdError(obstacle)
 
 
-def require_ports(design: Design) -> None:
-    """Refuses a design for which there is no RTL and no kernel."""
-    require_hardware(design)
-
-
 def _obstacle(design: Design) -> str | None:
     grid_antennas = max(design.cluster_sizes) * core_of(design).grid
     for key, value, most in (

@@ -15,7 +15,7 @@ from lamafd._channels.stimulus import Stimulus, transmit
 from lamafd._errors import LamafdError
 from lamafd._reference.state_evolution import noise_power
 from lamafd._spec.constellation import Constellation, by_modulation, modulate
-from lamafd._spec.coverage import require_ports
+from lamafd._spec.coverage import require_hardware
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.gain import largest_gain
 from lamafd._spec.schedule import Schedule
@@ -34,7 +34,7 @@ class Plan:
     draw: Callable[[np.random.Generator, int, int, Ints], Stimulus]
 
     def __post_init__(self) -> None:
-        require_ports(self.manifest.design)
+        require_hardware(self.manifest.design)
 
     def channel(self, number: int) -> Stimulus:
         """Each channel has its own seed, so batching changes no byte."""

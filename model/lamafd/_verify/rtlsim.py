@@ -32,9 +32,9 @@ _BRIEF_CYCLES = 5000  # at full rate. Optimising the model takes longer than it 
 class RtlRun:
     comparisons: list[Comparison]  # the vectors, then any corners
     outputs: Ints
-    cycles_per_vector: float | None
-    latency_cycles: int | None
-    waves: str | None  # the waveform's file name, among the logs
+    cycles_per_vector: float | None = None
+    latency_cycles: int | None = None
+    waves: str | None = None  # the waveform's file name, among the logs
     link_bits: float | None = None  # for each vector, from all clusters
     raw_bits: float | None = None
 
@@ -111,9 +111,7 @@ def simulate_rtl(
             f"It did not compile: {first_error(log)} See {logs.name}/{log.name}. Simulators "
             f"differ in what they accept, so also try --sim {other}."
         )
-        return RtlRun(
-            [Comparison(name, 0, 0, None, (fault,))], golden.expected[:0], None, None, None
-        )
+        return RtlRun([Comparison(name, 0, 0, None, (fault,))], golden.expected[:0])
 
     def outputs_in(path: Path) -> Ints:
         return read_table(path, z_frame(golden.design)) if path.exists() else golden.expected[:0]

@@ -3,7 +3,7 @@
 import shlex
 import shutil
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
@@ -30,11 +30,12 @@ from lamafd._verify.accuracy import measure_accuracy
 from lamafd._verify.blame import causes
 from lamafd._verify.core_files import CoreSources
 from lamafd._verify.csim import KernelRun, kernel_logs, simulate_kernel
-from lamafd._verify.rtlsim import Simulator, rtl_logs, simulate_rtl
+from lamafd._verify.rtlsim import RtlRun, Simulator, rtl_logs, simulate_rtl
 from lamafd._verify.user_core import user_core
 from lamafd._verify.verdict import Verdict
 
 REPORT, VECTORS, CORNERS, LOGS = "report.html", "vectors", "corners", "logs"
+ENGINE, KERNEL, RTL = CHECKS = ("engine", "kernel", "rtl")
 
 
 @dataclass(frozen=True)
@@ -48,14 +49,15 @@ class Verification:
     rtl: Sequence[Path]  # the user's own, if any
     render_report: Callable[[Verdict], str]
     programs: list[Program]
+    checks: Collection[str]  # those of CHECKS that run
     generated: dict[str, OutputFolder] = field(default_factory=dict)  # where each will go
     plans: dict[str, Plan] = field(default_factory=dict)
     clipping: Counter[str] = field(default_factory=Counter)  # while the vectors were generated
 
     def generate(self, plans: Mapping[str, Plan], progress: Progress = SILENT) -> None:
         """Of VECTORS and perhaps CORNERS. They stay in the scratch folder until the run's end."""
-        logs = rtl_logs(self.simulator, CORNERS in plans)
-        logs += kernel_logs(CORNERS in plans) if self.core.ours else []
+        logs = rtl_logs(self.simulator, CORNERS in plans) if RTL in self.checks else []
+        logs += kernel_logs(CORNERS in plans) if KERNEL in self.checks else []
         self.folder.check(f"{LOGS}/{name}" for name in logs)
         self.plans.update(plans)
         for name, plan in plans.items():
@@ -89,14 +91,17 @@ class Verification:
 
         with ThreadPoolExecutor(self.simulator.jobs) as threads, Processes() as processes:
             shared = (logs, processes, progress)
-            rtl_job = threads.submit(
+            rtl_run = partial(
                 simulate_rtl, golden, corners, self.simulator, self.core, rtl_work, *shared
             )
             kernel_run = partial(
                 simulate_kernel, golden, corners, results / "hls", kernel_work, *shared
             )
-            kernel_job = threads.submit(kernel_run) if self.core.ours else None
-            engine_checks, not_run = _engine_checks(golden, corners)
+            rtl_job = threads.submit(rtl_run) if RTL in self.checks else None
+            kernel_job = threads.submit(kernel_run) if KERNEL in self.checks else None
+            engine_checks, not_run = (
+                _engine_checks(golden, corners) if ENGINE in self.checks else ([], {})
+            )
             model, saturations = [], dict(self.clipping)
             if stored or around is not None:
                 model_outputs, counts = golden.run_model()
@@ -106,11 +111,12 @@ class Verification:
             saturation = (
                 saturation_of_plan(plan, saturations) if plan else saturation_of_stored(golden)
             )
-            rtl, kernel = rtl_job.result(), kernel_job.result() if kernel_job else KernelRun([], {})
+            rtl = rtl_job.result() if rtl_job else RtlRun([], golden.expected[:0])
+            kernel = kernel_job.result() if kernel_job else KernelRun([], {})
 
         checks = (rtl.comparisons, kernel.comparisons, engine_checks, model)
         accuracy, blamed = measure_accuracy(golden, rtl.outputs), []
-        if rtl.comparisons[0].passed and not all(point.passed for point in accuracy):
+        if not all(point.passed for point in accuracy) and rtl.comparisons[0].passed:
             blamed = causes(golden, plan, accuracy, saturation["formats"])
         verdict = Verdict(
             golden,
@@ -157,6 +163,8 @@ class Verification:
         if not self.core.ours:
             words += [word for path in self.rtl for word in ("--rtl", path)]
             words += ["--top", self.core.top]
+        elif len(self.checks) < len(CHECKS):
+            words += ["--only", ",".join(self.checks)]
         vector = next((each.first.vector for each in failed if each.first), None)
         if failed[0] in rtl:
             words += ["--around", vector or 0, "--waves"]
@@ -187,13 +195,14 @@ def prepared(
     render_report: Callable[[Verdict], str],
     rtl: Sequence[Path] = (),
     top: str = TOP,
+    checks: Collection[str] = CHECKS,
 ) -> Iterator[Verification]:
     """Everything that can be refused is refused here, before the long work starts.
 
     Each run builds in a new folder, so it can never use an old binary. With `rtl`, that core
     takes the place of our RTL and kernel.
     """
-    design = manifest.design
+    design, checks = manifest.design, [each for each in checks if not (rtl and each == KERNEL)]
     require_room(manifest)
     with scratch_folder() as work:
         if rtl:
@@ -201,12 +210,13 @@ def prepared(
         else:
             core = CoreSources(write_rtl(design, work / "results" / "rtl"))
             write_hls(design, work / "results" / "hls")
+        if KERNEL in checks:
             hls_headers()
-        programs = require_tools(simulator.name, kernel=core.ours)
-        if simulator.name == "verilator" and " " in str(work):
+        programs = require_tools(simulator.name if RTL in checks else None, KERNEL in checks)
+        if RTL in checks and simulator.name == "verilator" and " " in str(work):
             raise LamafdError(
                 f"make cannot build in {work.parent}. Set TMPDIR to a path without spaces."
             )
         folder = OutputFolder(out, "verify")
         folder.check([REPORT, *files_in(work / "results")])
-        yield Verification(simulator, folder, work, core, rtl, render_report, programs)
+        yield Verification(simulator, folder, work, core, rtl, render_report, programs, checks)

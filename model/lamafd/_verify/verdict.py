@@ -41,7 +41,7 @@ class Verdict:
 
     @property
     def bit_exact(self) -> bool:
-        return all(comparison.passed for comparison in self.comparisons)
+        return bool(self.comparisons) and all(each.passed for each in self.comparisons)
 
     @property
     def diagnosis(self) -> Diagnosis | None:
@@ -51,7 +51,7 @@ class Verdict:
     def suspect(self) -> str | None:
         """Where to look if the kernel fails and the RTL does not."""
         kernel, rtl = (all(c.passed for c in run.comparisons) for run in (self.kernel, self.rtl))
-        if kernel or not rtl:
+        if kernel or not rtl or not self.rtl.comparisons:
             return None
         return (
             "The RTL is right, so the fault is in the kernel. Its sources are in hls/ and its "
@@ -65,8 +65,8 @@ class Verdict:
 
     @property
     def has_accuracy(self) -> bool:
-        """Corners have no SNR, and so no error to predict."""
-        return bool(self.golden.manifest.snr_db)
+        """It is that of the RTL's outputs. Corners have no SNR, and so no error to predict."""
+        return bool(self.golden.manifest.snr_db and self.rtl.comparisons)
 
     @property
     def passed(self) -> bool:
