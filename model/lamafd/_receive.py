@@ -42,9 +42,9 @@ _MUST_NOT_CLIP = (
     "weight",
     "averaged",
     "coefficient",
+    "polynomial",
     "filtered",
-    "estimate",
-    "residual",
+    "pilot_residual",
 )
 _HARMLESS_SHARE = 1e-4  # of the channel's entries
 

@@ -19,10 +19,11 @@ _SHORTEST_RUN = 4  # symbols
 @dataclass(frozen=True)
 class FixedSchedule:
     allocations: tuple[Allocation, ...]
+    least_prbs: int = 0  # of the grid
 
     @property
     def prbs(self) -> int:
-        return max(each.first_prb + each.prbs for each in self.allocations)
+        return max([self.least_prbs, *(each.first_prb + each.prbs for each in self.allocations)])
 
     @property
     def description(self) -> str:

@@ -16,7 +16,7 @@ from lamafd._channels.scheduler import FullSchedule, MixedSchedule, Scheduler
 from lamafd._channels.sources import complex_normal
 from lamafd._spec.allocation import PRB, SYMBOLS, Allocation
 from lamafd._spec.constellation import BITS_PER_SYMBOL, modulate
-from lamafd._spec.dmrs import data_elements, symbol_seconds
+from lamafd._spec.dmrs import data_elements, slots_in_frame, symbol_seconds
 from lamafd._spec.signals import WORD
 
 NOMINAL_DBFS = -30.0  # the rms in a slot's loudest symbol, against the full scale of one part
@@ -116,7 +116,7 @@ class SlotModel:
     def draw(self, seed: Sequence[int], number: int, n0: float) -> Slot:
         """Only the noise's power depends on N0."""
         rng = np.random.default_rng([*seed, number, 2])
-        in_frame = (self.first_slot + number) % (self.spacing_khz * 2 // 3)
+        in_frame = (self.first_slot + number) % slots_in_frame(self.spacing_khz)
         grid = complex_normal(rng, self.antennas, SYMBOLS, PRB * self.scheduler.prbs) * np.sqrt(n0)
         sent = [self._sent(rng, number, each) for each in self.schedule(seed, number)]
         for each in sent:

@@ -18,7 +18,7 @@ from lamafd._arrays import Complexes, Reals
 from lamafd._spec.formats import Format
 
 Trace = dict[str, tuple[Reals | Complexes, Format]]
-_OCTAVES = Format(True, 8, 0)
+_OCTAVES, _LOG_OF_0 = Format(True, 8, 0), -120
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,18 @@ class Floating:
         """An entry of a table, in the format of the signal `name`."""
         return np.asarray(exact, float)
 
-    def mantissa(self, name: str, exact: ArrayLike, label: str = "") -> Reals:
-        """For a positive value of any size: a mantissa in the format `name`, and an exponent."""
-        return np.asarray(exact, float)
+    def traced(
+        self, name: str, values: ArrayLike, label: str = "", fmt: Format | None = None
+    ) -> None:
+        """Only a bit-true run has a trace."""
+
+    def unit(self, name: str) -> float:
+        """The largest power of two, up to 1, that the signal holds."""
+        return 1.0
+
+    def log2(self, exact: ArrayLike, label: str = "") -> Reals:
+        """Of a power. That of 0 is below any other."""
+        return np.asarray(np.log2(np.maximum(exact, 2.0**_LOG_OF_0)))
 
     def phasor(self, turns: ArrayLike, label: str) -> Complexes:
         return np.asarray(np.exp(2j * np.pi * np.asarray(turns)))
@@ -77,12 +86,18 @@ class BitTrue(Floating):
     def constant(self, name: str, exact: ArrayLike) -> Reals:
         return _rounded(exact, self.formats[name])[0]
 
-    def mantissa(self, name: str, exact: ArrayLike, label: str = "") -> Reals:
-        fraction, octaves = np.frexp(exact)
-        fraction = self.constant(name, fraction)
-        self.traced(name, fraction, label)
-        self.traced(f"{name}_exponent", octaves.astype(float), label, _OCTAVES)
-        return np.asarray(np.ldexp(fraction, octaves))
+    def unit(self, name: str) -> float:
+        return 2.0 ** min(self.formats[name].integer - 1, 0)
+
+    def log2(self, exact: ArrayLike, label: str = "") -> Reals:
+        """The bits after the leading 1 address a table. The result has as many fraction bits."""
+        fmt = self.formats["prb_noise"]
+        fraction, octaves = np.frexp(np.maximum(exact, 2.0**_LOG_OF_0))
+        index = np.floor((2 * fraction - 1) / fmt.lsb)
+        if label:
+            self.traced("prb_noise", index * fmt.lsb, label)
+            self.traced("prb_noise_exponent", octaves - 1.0, label, _OCTAVES)
+        return np.asarray(octaves - 1 + logarithms(fmt)[index.astype(int)])
 
     def phasor(self, turns: ArrayLike, label: str) -> Complexes:
         address = self.formats["phase_index"]
@@ -124,6 +139,13 @@ def _rounded(exact: ArrayLike, fmt: Format) -> tuple[NDArray[Any], int]:
         np.clip(parts, fmt.min_raw, fmt.max_raw, out=parts)
     parts *= fmt.lsb
     return values, clipped
+
+
+@cache
+def logarithms(fmt: Format) -> Reals:
+    """Of the mantissas from 1 up to 2, each in the middle of its step."""
+    middles = 1 + (np.arange(1 << fmt.width) + 0.5) * fmt.lsb
+    return _rounded(np.log2(middles), fmt)[0]
 
 
 @cache

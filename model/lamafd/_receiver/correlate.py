@@ -8,7 +8,6 @@ import numpy as np
 from lamafd._arrays import Complexes, Reals
 from lamafd._receiver.arithmetic import Floating
 from lamafd._spec.allocation import Allocation
-from lamafd._spec.signals import WORD
 
 LAGS = (1, 2, 4)  # in pairs of pilots. Only the narrowest allocations stop before the last
 
@@ -30,7 +29,8 @@ class Correlations:
 def correlate(
     arithmetic: Floating, allocation: Allocation, pilots: Complexes, phases: Reals
 ) -> Correlations:
-    """`pilots` is (pilots, DM-RS symbols, antennas), and `phases` are those that the layer sent."""
+    """`pilots` is (pilots, DM-RS symbols, antennas), as shares of full scale. The layer has sent
+    them with these `phases`."""
     own = _least_squares(allocation.dmrs_length, pilots, phases)
     pairs = separated = arithmetic.narrow("pair", (own[0::2] + own[1::2]) / 2)
     if allocation.dmrs_type == 1:
@@ -62,6 +62,6 @@ def correlate(
 
 def _least_squares(length: int, pilots: Complexes, phases: Reals) -> Complexes:
     """(pilots, positions, antennas), without the cover code in time. That takes only signs."""
-    signs = np.rint(math.sqrt(2) * np.exp(-2j * np.pi * phases)) * (WORD.lsb / (2 * length))
+    signs = np.rint(math.sqrt(2) * np.exp(-2j * np.pi * phases)) / (2 * length)
     by_position = pilots.reshape(len(pilots), -1, length, pilots.shape[-1])
     return np.asarray((signs.reshape(len(pilots), -1, 1, length) @ by_position)[:, :, 0])

@@ -7,8 +7,10 @@ import numpy as np
 
 from lamafd._receiver.arithmetic import Floating
 from lamafd._receiver.correlate import LAGS, Correlations
-from lamafd._spec.allocation import Allocation
-from lamafd._spec.dmrs import pair_spacing
+from lamafd._receiver.filters import NOISES, SPREADS, WINDOW, Filter, wiener
+from lamafd._spec.allocation import Allocation, Layer
+from lamafd._spec.dmrs import pair_spacing, shares_group
+from lamafd._spec.tags import STEPS_IN_ANGLE
 
 # Half the mean squared difference at a lag is the noise, plus a series in the lag's square. These
 # weights of the lags 1, 2, … cancel the first terms of that series, and leave the noise.
@@ -20,27 +22,24 @@ _PRIOR = 4  # the concentration of a von Mises prior on an angle, which favours 
 
 
 @dataclass(frozen=True)
-class Offsets:
+class Measured:
+    """The fields of the record `measured`."""
+
     delay_step: float  # turns for each subcarrier
     frequency_step: float  # turns for each symbol
-
-
-@dataclass(frozen=True)
-class Measured:
-    """The powers are a pair's, on the scale of the correlations."""
-
-    offsets: Offsets
-    power: float
-    noise: float
-    decorrelation: float  # what the power loses at `lag` pairs
-    lag: int
-    # What the cluster gives toward the offsets of the whole array:
-    delayed: complex  # the power, at the angle of the delay
-    across: list[complex]
+    filter: int
+    share: float
+    leverage: float
+    opening: complex
+    closing: complex
 
 
 def measure(
-    arithmetic: Floating, allocation: Allocation, sums: Correlations, given_step: float
+    arithmetic: Floating,
+    allocation: Allocation,
+    layer: Layer,
+    sums: Correlations,
+    given_step: float,
 ) -> Measured:
     """`given_step` stands in for the frequency offset where there is only one DM-RS position."""
     polars = [arithmetic.polar(each, f"lag{lag}") for lag, each in enumerate(sums.along, start=1)]
@@ -64,44 +63,72 @@ def measure(
         noise, decorrelation = sums.energy - power, _USUAL_SPREAD * power * len(polars) ** 2
 
     power = _rounded(arithmetic, max(power, _LEAST_POWER * sums.energy), "power")
+    delay_step = delay / pair_spacing(allocation.dmrs_type)
+    delay_step = float(arithmetic.narrow("phase_step", delay_step, "delay"))
     across = [each + prior for each in sums.across]
-    delayed = arithmetic.narrow("correlation", power * arithmetic.phasor(delay, "mean"), "delayed")
+    frequency_step = _frequency_step(arithmetic, allocation, across, given_step)
+
+    positions = len(across) + 1
+    number = _filter_number(power, noise * 2 / (3 * positions), decorrelation, len(polars))
+    window, shared = min(allocation.prbs, WINDOW), shares_group(allocation, layer)
+    chosen = wiener(allocation.dmrs_type, window, number, shared)
+    calibration = _calibration(arithmetic, chosen, power, noise, positions)
+    leverage = arithmetic.constant("coefficient", chosen.leverage) * calibration
+
+    def toward_root(step: float, label: str) -> complex:
+        turned = arithmetic.phasor(-STEPS_IN_ANGLE * step, label)
+        return complex(arithmetic.narrow("h", power * arithmetic.unit("h") * turned, label))
+
     return Measured(
-        _offsets(arithmetic, allocation, delay, across, given_step),
-        power,
-        noise,
-        decorrelation,
-        len(polars),
-        complex(delayed),
-        across,
+        delay_step,
+        frequency_step,
+        number,
+        float(arithmetic.narrow("weight", calibration / len(allocation.dmrs_symbols), "mean")),
+        float(arithmetic.narrow("calibration", leverage, "leverage")),
+        toward_root(frequency_step, "opening"),
+        toward_root(delay_step, "closing"),
     )
 
 
-def joint_offsets(
-    arithmetic: Floating, allocation: Allocation, clusters: Sequence[Measured], given_step: float
-) -> Offsets:
-    """From the sums of the clusters' correlations, which the fusion tree can add as it does G."""
-    delay = arithmetic.angle(sum(each.delayed for each in clusters), "delayed")
-    across = [sum(gap) for gap in zip(*(each.across for each in clusters), strict=True)]
-    return _offsets(arithmetic, allocation, delay, across, given_step)
-
-
-def _offsets(
-    arithmetic: Floating,
-    allocation: Allocation,
-    delay: float,
-    across: Sequence[complex],
-    given_step: float,
-) -> Offsets:
-    frequency = given_step
+def _frequency_step(
+    arithmetic: Floating, allocation: Allocation, across: Sequence[complex], given_step: float
+) -> float:
+    step = given_step
     if across:
         first, last = allocation.dmrs_symbols[0], allocation.dmrs_symbols[-allocation.dmrs_length]
         turns = sum(arithmetic.angle(each, f"gap{gap}") for gap, each in enumerate(across))
-        frequency = turns / (last - first)
-    return Offsets(
-        float(arithmetic.narrow("phase_step", delay / pair_spacing(allocation.dmrs_type), "delay")),
-        float(arithmetic.narrow("phase_step", frequency, "frequency")),
+        step = turns / (last - first)
+    return float(arithmetic.narrow("phase_step", step, "frequency"))
+
+
+def _filter_number(power: float, noise: float, decorrelation: float, lag: int) -> int:
+    """The filter for the nearest SNR, and for a spread well above the measured one.
+
+    A filter that is too wide lets a little more noise through. One that is too narrow cuts off
+    echoes, and no SNR mends that.
+    """
+    spread = _first_above(SPREADS, 3 * decorrelation, 2 * (power - decorrelation) * lag**2)
+    return spread * len(NOISES) + _first_above(NOISES, noise, power)
+
+
+def _first_above(steps: Sequence[float], numerator: float, denominator: float) -> int:
+    fitting = (n for n, step in enumerate(steps) if numerator <= step * denominator)
+    return next(fitting, len(steps) - 1)
+
+
+def _calibration(
+    arithmetic: Floating, chosen: Filter, power: float, noise: float, positions: int
+) -> float:
+    """The gain with which E[ĥ* h] = E|ĥ|², so that the estimate's error acts as noise.
+
+    A Wiener filter needs none at its own SNR, but the bank's SNRs are far apart.
+    """
+    overlap, signal_gain, noise_gain = arithmetic.constant(
+        "coefficient", [chosen.overlap, chosen.signal_gain, 2 * chosen.noise_gain / positions]
     )
+    wanted = _rounded(arithmetic, overlap * power, "overlap")
+    got = _rounded(arithmetic, signal_gain * power + noise_gain * noise, "output")
+    return float(arithmetic.narrow("calibration", wanted / got if got > 0 else 0))
 
 
 def _faint(

@@ -6,14 +6,16 @@ import numpy as np
 
 from lamafd._arrays import Bools, Complexes, Reals
 from lamafd._receiver.arithmetic import Floating
-from lamafd._receiver.cluster import Front, Pilots, cluster, symbol_times
+from lamafd._receiver.cluster import Front, Pilots, cluster
 from lamafd._receiver.match import unmatched
-from lamafd._receiver.measure import joint_offsets
+from lamafd._receiver.whiten import grid_gain
 from lamafd._spec.allocation import PRB, Allocation
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.dmrs import data_elements, pilot_phases, symbol_seconds
+from lamafd._spec.dmrs import data_elements, given_step, pilot_phases, symbol_seconds, symbol_times
 from lamafd._spec.ranges import GRID_N0
 from lamafd._spec.schedule import modulation_codes
+from lamafd._spec.signals import WORD
+from lamafd._spec.tags import STEPS_IN_ANGLE
 from lamafd._spec.uplink import Uplink
 
 
@@ -34,10 +36,7 @@ def known_pilots(allocation: Allocation, slot: int, spacing_khz: int, first_crb:
     return Pilots(
         allocation,
         [pilot_phases(allocation, layer, slot, first_crb) for layer in allocation.layers],
-        [
-            (layer.frequency_offset or 0) * symbol_seconds(spacing_khz)
-            for layer in allocation.layers
-        ],
+        [given_step(layer, spacing_khz) for layer in allocation.layers],
     )
 
 
@@ -61,27 +60,24 @@ def estimate_allocation(
     for c in active:
         rows = core.cluster_rows[c]
         front = cluster(arithmetic.inside(f"cluster{c}"), sent, words[rows], design.antennas)
-        np.multiply(front.estimates, front.estimate_unit, out=channel[:, rows])
-        np.multiply(front.estimates, front.channel_gain[:, None, None], out=h[:, 0, rows, :layers])
-        gain = front.grid_gain[:, None] * data[symbols].T
+        to_y = grid_gain(front.gains)
+        for u, column in enumerate(front.h):
+            h[:, 0, rows, u] = column
+        np.divide(h[:, 0, rows, :layers], to_y[:, None, None], out=channel[:, rows])
+        gain = to_y[:, None] * data[symbols].T
         np.multiply(front.samples[:, symbols], gain[..., None], out=y[..., rows])
         fronts[c] = front
 
     # PD's one equalizer, and the report, go by all clusters together.
-    offsets = [
-        joint_offsets(
-            arithmetic.inside(f"root.layer{u}"),
-            allocation,
-            [front.measured[u] for front in fronts.values()],
-            given,
-        )
-        for u, given in enumerate(sent.frequency_steps)
-    ]
-    frequency_steps = np.array([each.frequency_step for each in offsets])
+    def joint(name: str) -> Reals:
+        sums = np.sum([[getattr(m, name) for m in f.measured] for f in fronts.values()], axis=0)
+        return -np.angle(sums) / (2 * np.pi * STEPS_IN_ANGLE)
+
+    frequency_steps, delay_steps = joint("opening"), joint("closing")
     steps = np.zeros((len(core.equalizer_sizes), design.users))
     steps[:, :layers] = frequency_steps
     for c in () if core.pd else active:
-        steps[c, :layers] = [each.offsets.frequency_step for each in fronts[c].measured]
+        steps[c, :layers] = [each.frequency_step for each in fronts[c].measured]
     rotation = arithmetic.phasor(symbol_times(allocation)[symbols, None, None] * steps, "rotation")
 
     names = [layer.modulation for layer in allocation.layers] + ["qpsk"] * (design.users - layers)
@@ -90,8 +86,9 @@ def estimate_allocation(
         Uplink(h, y, np.array(GRID_N0), modulation_codes(design, names), active, rotation),
         data[symbols],
         channel,
-        np.average([front.noise for front in fronts.values()], axis=0, weights=sizes),
-        -np.array([each.delay_step for each in offsets]) / (1e3 * spacing_khz),
+        np.average([front.gains.noise for front in fronts.values()], axis=0, weights=sizes)
+        / WORD.lsb**2,
+        -delay_steps / (1e3 * spacing_khz),
         frequency_steps / symbol_seconds(spacing_khz),
         np.array([unmatched([each.sums[u] for each in fronts.values()]) for u in range(layers)]),
     )

@@ -10,7 +10,7 @@ from lamafd._spec.allocation import CDM_GROUPS, PRB, SYMBOLS, Allocation, Layer
 from lamafd._spec.design import whole
 
 SPACINGS_KHZ = (15, 30, 60, 120)
-_LAST_CRB = 2473  # a carrier of 275 PRBs starts at most 2,199 above common resource block 0
+LAST_CRB = 2473  # a carrier of 275 PRBs starts at most 2,199 above common resource block 0
 _GOLD_SKIPPED = 1600
 _GOLD_STEP = 28  # bits that the registers of 31 give before the first of them is fed back
 _EIGHTHS = np.array([[1, 7], [3, 5]])  # of a turn: a pilot's phase, by its two bits
@@ -20,15 +20,34 @@ def checked_timing(slot: object, spacing_khz: object, first_crb: object) -> tupl
     spacing = next((each for each in SPACINGS_KHZ if np.array_equal(each, spacing_khz)), None)  # type: ignore[arg-type]
     if spacing is None:
         raise LamafdError(f"spacing_khz is {spacing_khz!r}. Choose 15, 30, 60 or 120.")
-    slot = whole(
-        f"slot, which counts within a frame at {spacing} kHz,", slot, 0, spacing * 2 // 3 - 1
-    )
-    return slot, spacing, whole("first_crb", first_crb, 0, _LAST_CRB)
+    last = slots_in_frame(spacing) - 1
+    slot = whole(f"slot, which counts within a frame at {spacing} kHz,", slot, 0, last)
+    return slot, spacing, whole("first_crb", first_crb, 0, LAST_CRB)
+
+
+def slots_in_frame(spacing_khz: int) -> int:
+    return spacing_khz * 2 // 3
 
 
 def symbol_seconds(spacing_khz: int) -> float:
     """With the normal cyclic prefix, 144/2048 of the symbol."""
     return (1 + 144 / 2048) / (1e3 * spacing_khz)
+
+
+def given_step(layer: Layer, spacing_khz: int) -> float:
+    """Its given frequency offset, in turns for each symbol."""
+    return (layer.frequency_offset or 0) * symbol_seconds(spacing_khz)
+
+
+def symbol_times(allocation: Allocation) -> Reals:
+    """In symbols, from the middle of the pilots. H is the channel at that time."""
+    first, last = allocation.dmrs_symbols[0], allocation.dmrs_symbols[-1]
+    return np.arange(SYMBOLS, dtype=np.float64) - (first + last) / 2
+
+
+def outer_symbols(allocation: Allocation) -> list[int]:
+    """The first and the last among the DM-RS symbols, by their index. The noise is found there."""
+    return sorted({0, len(allocation.dmrs_symbols) - 1})
 
 
 @lru_cache(maxsize=256)
@@ -66,11 +85,16 @@ def pair_spacing(dmrs_type: int) -> int:
     return 2 * CDM_GROUPS[dmrs_type]
 
 
-def time_partner(allocation: Allocation, layer: Layer) -> int | None:
-    """The number of the layer whose pilots differ from these only by the cover code in time."""
+def shares_group(allocation: Allocation, layer: Layer) -> bool:
+    """Whether a layer's pilots differ from these only by the cover code in frequency."""
+    return any(each.port == layer.port ^ 1 for each in allocation.layers)
+
+
+def time_partner(allocation: Allocation, number: int) -> int:
+    """The layer whose pilots differ from this one's only by the cover code in time, or itself."""
     ports, half = [each.port for each in allocation.layers], 2 * CDM_GROUPS[allocation.dmrs_type]
-    other = (layer.port + half) % (2 * half)
-    return ports.index(other) if other in ports else None
+    other = (ports[number] + half) % (2 * half)
+    return ports.index(other) if other in ports else number
 
 
 def pilot_phases(allocation: Allocation, layer: Layer, slot: int, first_crb: int) -> Reals:

@@ -167,7 +167,7 @@ def receiver_ranges() -> Ranges:
         "calibration": Range(13, 4, 4),
         "weight": Range(17, 4, 4),
         "averaged": Range(21, 2, 4),
-        "coefficient": Range(17, 4, 4),
+        "coefficient": Range(18, 16, 16),
         "polynomial": Range(24, 2, 8),
         "filtered": Range(20, 1, 2),
         "pilot_residual": Range(18, 1, 2),

@@ -19,6 +19,7 @@ def add_constants(design: Design, constants: BlockConstants) -> None:
         "most_antenna_beats": most_antenna_beats(core),
         "most_allocations": tags.MOST_ALLOCATIONS,
         "position_symbols": 2,
+        "phasor_latency": 4,  # of lamafd_phasor
         "least_gain_octave": LEAST_GAIN_OCTAVE,
         "tag_subcarrier_bits": tags.SUBCARRIER_WIDTH,
         "channel_count_bits": tags.CHANNEL_COUNT_WIDTH,

@@ -9,6 +9,21 @@ from lamafd._spec.tags import ALLOCATION_WIDTH, SLOT_SEQUENCE_WIDTH, SYMBOL_WIDT
 
 MOST_LAYERS = 12  # the DM-RS has no more ports
 
+# The first pass over the pilots has to end before the second starts, so of a wide allocation it
+# reads only the middle. More pilots would not change what it finds.
+LEAST_MEASURED_PRBS, _MEASURED_CHANNELS = 32, 8192
+
+
+def measured_for_one_layer(antennas: int) -> int:
+    return _MEASURED_CHANNELS // antennas
+
+
+def measured_prbs(prbs: int, layers: int, antennas: int) -> range:
+    """Counted from the allocation's first, for a cluster with so many antennas."""
+    enough = measured_for_one_layer(antennas) >> (layers - 1).bit_length()
+    count = min(prbs, max(LEAST_MEASURED_PRBS, enough))
+    return range((prbs - count) // 2, (prbs + count) // 2)
+
 
 def most_layers(core: Core) -> int:
     return min(core.users, MOST_LAYERS)
