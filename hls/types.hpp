@@ -105,6 +105,7 @@ inline Flags clear_flags() {
   flags.saturated = false;
   flags.label.modulation = 0;
   flags.label.number = 0;
+  flags.rotation = {0, 0};
   return flags;
 }
 
@@ -117,6 +118,7 @@ inline Flags flags_at(int user_lane, const LinkFlags& shared) {
   flags.bad_frame = shared.bad_frame;
   flags.saturated = shared.saturated[user_lane];
   flags.label = {shared.modulations[user_lane], shared.number};
+  flags.rotation = {0, 0};
   return flags;
 }
 

@@ -74,6 +74,7 @@ package lamafd_types_pkg;
     own.bad_frame = shared.bad_frame;
     own.label = label;
     own.saturated = 1'(shared.saturated >> user_lane);
+    own.rotation = '0;
     flags_at = own;
   endfunction
 

@@ -172,6 +172,7 @@ module lamafd_mrc_drain
 
     assign {flags.tag, flags.last, flags.bad_frame} = out_shared;
     assign flags.label = '0;
+    assign flags.rotation = '0;
     assign {flags.saturated, user.mrc} = out_own[user_lane*OWN_W+:OWN_W];
     assign user.flags = flags;
     assign out_o[user_lane*MRC_BEAT_W+:MRC_BEAT_W] = user;

@@ -101,9 +101,10 @@ def _any(field: Field, shape: tuple[int, ...]) -> Any:
 
 def _record_parts(record: Record, values: Values) -> Iterator[tuple[Any, int]]:
     names = {field.name for field in record.fields}
-    assert set(values) == names, f"{record.name} lacks or has no {set(values) ^ names}"
+    given = set(values) | {field.name for field in record.fields if not field.needed(DESIGN)}
+    assert given == names, f"{record.name} lacks or has no {given ^ names}"
     for field in record.fields:
-        value = values[field.name]
+        value = values.get(field.name)
         if not field.needed(DESIGN):
             yield 0, 1
         elif isinstance(field.holds, Record):

@@ -32,7 +32,7 @@ def test_each_stream_is_written_once_before_it_is_read_and_has_the_readers_field
             assert not written.keys() & dict(instance.outputs).keys()
             written |= instance.outputs
             unread |= {stream for stream, port in instance.outputs if not port.shared}
-        assert unread == {top.output}
+        assert unread == set(top.outputs)
 
 
 def products_in_the_rtl(design, folder):

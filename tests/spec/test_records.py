@@ -14,7 +14,7 @@ from lamafd._spec.record_table import RECORDS, records_of
 def test_a_records_bits_are_those_of_its_fields():
     design = Design(antennas=8, users=3, clusters=2, formats={"h": "s9/6", "n0": "u11/9"})
     header = 11 + 3 * 2 + 8
-    assert RECORDS["flags"].bits(design) == 8 + 1 + 1 + (2 + 8) + 1
+    assert RECORDS["flags"].bits(design) == 8 + 1 + 1 + (2 + 8) + 1 + 1
     assert RECORDS["row"].bits(design) == 3 * 2 * 9 + header + 1
 
 

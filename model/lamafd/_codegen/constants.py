@@ -20,7 +20,7 @@ from lamafd._spec.link import (
     positions_may_alias,
 )
 from lamafd._spec.signals import LLR_CONSTANT, llr_sum
-from lamafd._spec.tags import sequence_width, tag_width
+from lamafd._spec.tags import CHANNEL_COUNT_WIDTH, sequence_width, tag_width
 from lamafd._spec.workload import has_wide_products
 
 
@@ -68,11 +68,13 @@ def design_constants(design: Design) -> dict[str, object]:
             "llrs_per_beat": core.constellation.bits * core.parallelism.users_per_beat,
             "give_up_cycles": GIVE_UP_CYCLES,
             "longest_repeat": LONGEST_REPEAT,
+            "slot_channel_bits": CHANNEL_COUNT_WIDTH * core.grid,
             **own.sizes,
         },
         "switches": {
             "tracked": core.tracked,
             "pd": core.pd,
+            "grid": core.grid,
             "compact": core.compact,
             "winograd": core.winograd,
             "wide_products": has_wide_products(design),

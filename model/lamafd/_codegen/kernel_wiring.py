@@ -125,7 +125,7 @@ def _streams(
     depths = {name: port.depth for name, port in inputs if port.depth}
     streams = [Stream(port, _LINKS, _depth(port.depth), port.count) for port in {*links.values()}]
     for name, port in (pair for each in instances for pair in each.outputs):
-        if name not in (*links, top.output):
+        if name not in (*links, *top.outputs):
             count = max(readers[name], 1) if port.shared else None  # no array is empty
             streams.append(Stream(port, name, _depth(depths.get(name, port.depth)), count))
     return streams, {name: f"{_LINKS}[{index}]" for index, name in enumerate(links)}
@@ -143,6 +143,9 @@ def _offsets(frame: Frame) -> dict[str, dict[str, int | str]]:
         if member.port != "TLAST":
             signal = offsets[member.port.removeprefix("T").lower()]
             signal.setdefault(_constant(name), member.lsb)
+    for whole in frame.members:
+        if (whole.path, whole.port) == ("tag", "TUSER"):  # a grid's has several columns
+            offsets["user"].setdefault(_constant("tag"), whole.lsb)
     for name in _OPTIONAL_FIELDS:
         offsets["data"].setdefault(_constant(name), "kAbsent")
     return offsets

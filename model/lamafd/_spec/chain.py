@@ -12,6 +12,7 @@ from lamafd._spec.blocks import Block, Chain, Port, Step
 from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of, equalizer_of
 from lamafd._spec.front_blocks import front_chain
+from lamafd._spec.receiver import root
 from lamafd._spec.records import MRC_BEAT
 
 
@@ -27,7 +28,9 @@ def cluster(design: Design) -> Chain:
     if core.pd:
         steps.append(Step(link.SEND_TERMS, ("gram", "mrc"), ("results",)))
     else:
-        steps.append(Step(equalizer(design), ("gram", "mrc"), ("equalized",)))
+        steps += _equalizing(design)
+        if core.grid:
+            steps.append(Step(root.SEND_OFFSETS, ("steps", "turned_back"), ("estimates",)))
         voting = {link.WEIGH: "vote", link.SEND_VOTE: "results"}
         steps += _then(steps, {link.SEND_ESTIMATE: "results"} if core.compact else voting)
     if core.compact:
@@ -81,6 +84,33 @@ def _then(steps: list[Step], blocks: Mapping[Block, str]) -> list[Step]:
     return [Step(block, (sources[n],), (sources[n + 1],)) for n, block in enumerate(blocks)]
 
 
+def _equalizing(design: Design, place: str = "", antennas: int | None = None) -> list[Step]:
+    """From "gram" and "mrc" to z and rho. A grid's offsets are also written to "steps"."""
+    if not core_of(design).grid:
+        return [Step(equalizer(design), ("gram", "mrc"), ("equalized",), place, antennas)]
+    return [
+        Step(root.OFFSET_ANGLES, ("mrc",), ("steps", "tapped_mrc")),
+        Step(root.OFFSETS, ("steps", "tapped_mrc"), ("phased_mrc",)),
+        Step(equalizer(design), ("gram", "phased_mrc"), ("equalized",), place, antennas),
+        Step(root.UPRIGHT, ("equalized",), ("turned_back",)),
+    ]
+
+
+def _fusing(design: Design) -> list[Step]:
+    """From "votes" to the output ports. In FD, the clusters' offsets have come with their votes."""
+    core = core_of(design)
+    if not core.grid:
+        return [Step(link.FUSION, ("votes",), ("z",))]
+    steps = [Step(link.FUSION, ("votes",), ("fused",))]
+    if not core.pd:
+        steps.append(Step(root.RECEIVE_OFFSETS, ("fused",), ("steps", "tapped_fused")))
+    return [
+        *steps,
+        Step(root.SUM_VARIANCES, steps[-1].writes[-1:], ("totals", "z")),
+        Step(root.REPORT, ("steps", "totals"), ("measurements",)),
+    ]
+
+
 def _node(design: Design, links: Sequence[str]) -> list[Step]:
     core, steps = core_of(design), []
     for name in links:
@@ -101,8 +131,7 @@ def _root(design: Design) -> list[Step]:
     """From the last node's total to z. In PD the sum of the votes is the one equalizer's vote."""
     core = core_of(design)
     if not core.pd:
-        steps = [Step(link.RECEIVE_VOTE, ("total",), ("votes",))]
-        return [*steps, *_then(steps, {link.FUSION: "z"})]
+        return [Step(link.RECEIVE_VOTE, ("total",), ("votes",)), *_fusing(design)]
     downsizes = core.parallelism.link_users > core.parallelism.users_per_beat
     gram, mrc = "half_gram" if core.compact else "gram", "wide_mrc" if downsizes else "mrc"
     steps = [Step(link.RECEIVE_TERMS, ("total",), (gram, mrc))]
@@ -110,8 +139,8 @@ def _root(design: Design) -> list[Step]:
         steps.append(Step(link.MIRROR, (gram,), ("gram",)))
     if downsizes:
         steps.append(Step(link.downsize(core, MRC_BEAT.bits(design)), (mrc,), ("mrc",)))
-    steps.append(Step(equalizer(design), ("gram", "mrc"), ("equalized",), "root", design.antennas))
-    return [*steps, *_then(steps, {link.WEIGH: "votes", link.FUSION: "z"})]
+    steps += _equalizing(design, "root", design.antennas)
+    return [*steps, *_then(steps, {link.WEIGH: "votes"}), *_fusing(design)]
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
 
+from lamafd._spec import tags
 from lamafd._spec.chain import cluster
 from lamafd._spec.compact import layout
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.fields import Record
 from lamafd._spec.formats import Format
 from lamafd._spec.link import Link
+from lamafd._spec.receiver.root import MEASUREMENT
 from lamafd._spec.receiver.slot import GRANT, GRID_WORDS
 from lamafd._spec.records import FUSED, LINK, ROW, SAMPLES
 
 FLAG = Format(False, 1, 0)
+_GRID_TAG = {
+    "symbol": tags.SYMBOL_WIDTH,
+    "subcarrier": tags.SUBCARRIER_WIDTH,
+    "allocation": tags.ALLOCATION_WIDTH,
+    "slot_sequence": tags.SLOT_SEQUENCE_WIDTH,
+}
 
 
 @dataclass(frozen=True)
@@ -134,13 +142,28 @@ def schedule_frame(design: Design) -> Frame:
 
 
 def z_frame(design: Design) -> Frame:
-    return _carrying(
+    """A grid's tag has a column for each of its parts."""
+    frame = _carrying(
         design,
         FUSED,
         TDATA={name: name for name in ("z", "variance", "llr")},
         TUSER={name: name for name in ("tag", "saturated", "bad_frame")},
         TLAST={"last": "last_user"},
     )
+    columns: dict[str, list[tuple[str, Format]]] = {}
+    for field in frame.fields:
+        own = [(field.name, field.format)]
+        if field.name == "tag" and core_of(design).grid:
+            own = [(name, Format(False, width, 0)) for name, width in _GRID_TAG.items()]
+        columns.setdefault(field.port, []).extend(own)
+    return replace(frame, fields=frame_of(**columns).fields)
+
+
+def measurements_frame(design: Design) -> Frame:
+    """Only a design with input = "grid" has this port."""
+    *fields, last = MEASUREMENT.fields
+    data = {field.name: field.name for field in fields}
+    return _carrying(design, MEASUREMENT, TDATA=data, TLAST={"last": last.name})
 
 
 def z_places(design: Design) -> list[tuple[int, str]]:
@@ -205,6 +228,7 @@ def port_frame(design: Design, port: str) -> Frame:
         "link": link_frame,
         "sum": sums,
         "z": z_frame,
+        "measurements": measurements_frame,
     }
     return frames[port_kind(port)](design)
 

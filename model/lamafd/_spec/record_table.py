@@ -8,6 +8,7 @@ from lamafd._spec.fields import Record
 from lamafd._spec.inverse_records import INVERSE_RECORDS
 from lamafd._spec.lama_records import LAMA_RECORDS
 from lamafd._spec.receiver.chain import RECEIVER_RECORDS
+from lamafd._spec.receiver.root import ROOT_RECORDS
 from lamafd._spec.records import SHARED_RECORDS
 
 
@@ -15,7 +16,9 @@ def _with_parts(records: Iterable[Record]) -> dict[str, Record]:
     return {part.name: part for record in records for part in record.with_parts()}
 
 
-RECORDS = _with_parts([*SHARED_RECORDS, *LAMA_RECORDS, *INVERSE_RECORDS, *RECEIVER_RECORDS])
+RECORDS = _with_parts(
+    [*SHARED_RECORDS, *LAMA_RECORDS, *INVERSE_RECORDS, *RECEIVER_RECORDS, *ROOT_RECORDS]
+)
 
 
 def records_of(design: Design) -> list[Record]:

@@ -51,8 +51,11 @@ _CORRECTION = Number(
     "correction", lambda design: Format(True, core_of(design).correction_width, 0), whole=True
 )
 _LANE = Number("link_lane", lambda design: Format(True, Link.of(design).lane_width, 0), whole=True)
+_ROTATION = Number(
+    "rotation", lambda design: core_of(design).formats.get("phasor", Format(True, 2, 0))
+)
 
-_TAG = Field("tag", _TAG_BITS, "the vector's tag, from TUSER of y")
+TAG = Field("tag", _TAG_BITS, "the vector's tag, from TUSER of y")
 _LAST = Field("last", FLAG, "the vector is its channel's last")
 _NUMBER = Field("number", _SEQUENCE, "the channel's sequence number")
 _N0 = Field("n0", signal("n0"), "the noise power")
@@ -70,7 +73,20 @@ _LABEL = record(
 LABEL = Field("label", _LABEL, "of this user and channel")
 
 _FLAGS = record(
-    "flags", "The sideband of one user of one vector.", _TAG, _LAST, BAD_FRAME, LABEL, SATURATED
+    "flags",
+    "The sideband of one user of one vector.",
+    TAG,
+    _LAST,
+    BAD_FRAME,
+    LABEL,
+    SATURATED,
+    Field(
+        "rotation",
+        _ROTATION,
+        "by which a frequency offset has turned the QAM symbol. Only an equalizer has it",
+        complex=True,
+        needed=lambda design: core_of(design).grid,
+    ),
 )
 FLAGS = Field("flags", _FLAGS, "of this user and vector")
 
@@ -100,7 +116,7 @@ SAMPLES = record(
         complex=True,
         length=ANTENNAS_PER_BEAT,
     ),
-    _TAG,
+    TAG,
     _LAST,
     BAD_FRAME,
 )
@@ -151,7 +167,7 @@ VOTES = user_record(
 _LINK_FLAGS = record(
     "link_flags",
     "The sideband of a link's beat. A beat of G uses the first user lane.",
-    _TAG,
+    TAG,
     _LAST,
     BAD_FRAME,
     Field("modulations", MODULATION, "each user's modulation", length=_LINK_USERS),
@@ -189,7 +205,7 @@ FUSED = record(
     replace(Z, length=_USERS_PER_BEAT),
     Field("variance", signal("variance"), "the error variance of z", length=_USERS_PER_BEAT),
     Field("llr", signal("llr"), "one for each bit of each user's QAM symbol", length=_LLRS),
-    _TAG,
+    TAG,
     replace(SATURATED, length=_USERS_PER_BEAT),
     BAD_FRAME,
     Field("last_user", FLAG, "the vector's last beat"),

@@ -35,15 +35,23 @@ class Pin:
 class Top:
     chain: Chain
     inputs: dict[str, Frame]
-    output: str
-    output_frame: Frame
+    outputs: dict[str, Frame]  # the main one first
 
     @classmethod
     def of(cls, design: Design, name: str, purpose: str, steps: list[Step]) -> "Top":
-        ((output, port),) = steps[-1].outputs
-        whole = Chain(name, purpose, tuple(steps), port)
+        read = {stream for step in steps for stream in step.reads}
+        unread = [stream for step in steps for stream in step.writes if stream not in read]
+        whole = Chain(name, purpose, tuple(steps), steps[-1].block.outputs["out"])
         inputs = {stream: port_frame(design, stream) for stream in whole.inputs}
-        return cls(whole, inputs, output, port_frame(design, output))
+        return cls(whole, inputs, {stream: port_frame(design, stream) for stream in unread})
+
+    @property
+    def output(self) -> str:
+        return next(iter(self.outputs))
+
+    @property
+    def output_frame(self) -> Frame:
+        return self.outputs[self.output]
 
     @property
     def name(self) -> str:
@@ -67,8 +75,8 @@ class Top:
     def ports(self) -> list[Pin]:
         pins = [Pin("ap_clk", "input"), Pin("ap_rst_n", "input")]
         pins += [Pin(self.mask, "input", self.merged)] * bool(self.merged)
-        for stream, frame in {**self.inputs, self.output: self.output_frame}.items():
-            forward, back = ("output", "input") if stream == self.output else ("input", "output")
+        for stream, frame in (self.inputs | self.outputs).items():
+            forward, back = ("input", "output") if stream in self.inputs else ("output", "input")
             octets, user = frame.data_bytes, frame.used_bits("TUSER")
             widths = {"TDATA": 8 * octets, "TKEEP": octets, "TSTRB": octets}
             widths |= ({"TUSER": user} if user else {}) | {"TLAST": 0, "TVALID": 0}
@@ -79,7 +87,7 @@ class Top:
 
 def port_frames(tops: list[Top]) -> dict[str, Frame]:
     """One for each kind of port, such as h for h_0 and h_1. The inputs come first."""
-    outputs = [(top.output, top.output_frame) for top in reversed(tops)]
+    outputs = [pair for top in reversed(tops) for pair in top.outputs.items()]
     inputs = [pair for top in tops for pair in top.inputs.items()]
     return {port_kind(port): frame for port, frame in (*inputs, *outputs)}
 
