@@ -27,12 +27,14 @@ PRESETS: dict[str, dict[str, Any]] = {
         "vectors_per_channel": 12,
     },
 }
+PRESETS["pusch100"] = PRESETS["nr100"] | {"input": "grid", "prbs": 273}
 
 # A preset keeps these wherever they fit its other keys.
 HARDWARE = {
     "fpga2017": {"normalise_lanes": 4, "lama_lanes": 4},  # 2 keep the rate, with more latency
     "nr40": {"antennas_per_beat": 4},
     "nr100": {"antennas_per_beat": 8, "users_per_beat": 2},
+    "pusch100": {"antennas_per_beat": 8, "users_per_beat": 2, "gram_rows": 6, "lut_products": 64},
 }
 
 
