@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lamafd._arrays import Bools, Complexes, Reals
+from lamafd._arrays import Bools, Complexes, Ints, Reals
 from lamafd._caller import caller, setting
 from lamafd._clipping import Clipping
 from lamafd._equalize import (
@@ -26,6 +26,7 @@ from lamafd._equalize import (
 from lamafd._errors import LamafdError, some
 from lamafd._receiver.arithmetic import BitTrue, Floating, Trace
 from lamafd._receiver.cluster import Pilots
+from lamafd._receiver.report import report
 from lamafd._receiver.top import estimate_allocation, known_pilots
 from lamafd._saturation import diagnose
 from lamafd._spec.allocation import PRB, SYMBOLS, Allocation, checked_schedule
@@ -63,6 +64,8 @@ class Received(Equalized):
     noise: Reals  # (..., PRBs): the power at one antenna
     pilots_found: Bools  # (..., L)
     _clipping: Clipping = field(default_factory=Clipping)
+    # In bit-true arithmetic, the integers of the port `measurements` by column, each (..., L).
+    _measurements: dict[str, Ints] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         *slots, elements, layers = self.z.shape
@@ -175,6 +178,10 @@ def receive_slot(
         counts.update(rounding.saturations if isinstance(rounding, BitTrue) else {})
         channel = front.channel
         channel /= gain
+        mean_variance, reported = variance.mean(axis=0), {}
+        if arithmetic == "fixed":
+            reported = report(design, front.delay_steps, front.frequency_steps, variance)
+            mean_variance = reported["mean_variance"].value
         results.append(
             Received(
                 z,
@@ -183,13 +190,14 @@ def receive_slot(
                 out.saturated[own],
                 dict(counts),
                 {**signals, **out._signals, **outputs} if signals else outputs,
-                sinr_db=-10 * np.log10(variance.mean(axis=0)),
+                sinr_db=-10 * np.log10(mean_variance),
                 timing_offset=front.timing_offset,
                 frequency_offset=front.frequency_offset,
                 channel=channel,
                 noise=front.noise / gain / gain,
                 pilots_found=~front.unmatched,
                 _clipping=Clipping.of(design, uplink, out),
+                _measurements={name: each.raw for name, each in reported.items()},
             )
         )
     return results
@@ -251,6 +259,9 @@ def _stacked(slots: Sequence[Received], lead: tuple[int, ...]) -> Received:
         for name, (_, fmt) in first._signals.items()
     }
     clipping = sum((each._clipping for each in slots), Clipping())
+    arrays["_measurements"] = {
+        name: stack(each._measurements[name] for each in slots) for name in first._measurements
+    }
     return replace(first, **arrays, saturations=dict(counts), _signals=signals, _clipping=clipping)
 
 

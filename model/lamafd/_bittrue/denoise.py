@@ -29,7 +29,7 @@ def denoise(path: Datapath, last: Estimate, modulation: Ints) -> Belief:
 
 def posterior(path: Datapath, z: Complex, rho: Fixed, modulation: Ints) -> Belief:
     """Looks up the mean and the variance of each dimension by log2 ρ and |z|."""
-    formats, z = path.core.formats, turned_back(path, z)
+    formats, z = path.core.formats, turned_back(path.apart(), z)  # `magnitude` is cut off anyway
     means, variances = denoiser_tables(path.design)
     log_rho = path.traced("log_rho", _logarithm(rho, formats["log_rho"]))
     sizes = [_truncated(abs(part), formats["magnitude"]) for part in (z.re, z.im)]

@@ -30,7 +30,7 @@ class Denoiser {
   // both dimensions.
   template <class Step, class... Elements>
   void pass(Datapath& path, const Equalized* estimates, Step step, Elements*... by_tile) {
-    const Equalized* upright = rotation_.turned_back(path, estimates);
+    const Equalized* upright = rotation_.turned_back<false>(path, estimates);
     find_addresses(path, upright);
     look_up();
     const double s_lsb = path.format(Signal::s).lsb, var_lsb = path.format(Signal::var).lsb;

@@ -26,11 +26,12 @@ class Rotation {
   }
 
   // By tile. The result holds until the next call.
+  template <bool kFlagged = true>
   LAMAFD_BLOCK const Equalized* turned_back(Datapath& path, const Equalized* estimates) {
     if (!given_) return estimates;
     batch_.pass(
         [&](Tile at, const Equalized& own, const Complexes& phasor, Equalized& upright) {
-          upright = {path.narrow<Signal::z>(own.z * conjugate(phasor), at.flags), own.rho};
+          upright = {path.narrow<Signal::z, kFlagged>(own.z * conjugate(phasor), at.flags), own.rho};
         },
         estimates, phasors_.data(), upright_.data());
     return upright_.data();

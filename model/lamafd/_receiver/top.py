@@ -8,6 +8,7 @@ from lamafd._arrays import Bools, Complexes, Reals
 from lamafd._receiver.arithmetic import Floating
 from lamafd._receiver.cluster import Front, Pilots, cluster
 from lamafd._receiver.match import unmatched
+from lamafd._receiver.offsets import offsets
 from lamafd._receiver.whiten import grid_gain
 from lamafd._spec.allocation import PRB, Allocation
 from lamafd._spec.design import Design, core_of
@@ -15,7 +16,6 @@ from lamafd._spec.dmrs import data_elements, given_step, pilot_phases, symbol_se
 from lamafd._spec.ranges import GRID_N0
 from lamafd._spec.schedule import modulation_codes
 from lamafd._spec.signals import WORD
-from lamafd._spec.tags import STEPS_IN_ANGLE
 from lamafd._spec.uplink import Uplink
 
 
@@ -27,9 +27,18 @@ class Estimated:
     data: Bools  # (those symbols, subcarriers): the vectors that are no pilots
     channel: Complexes  # (subcarriers, antennas, layers)
     noise: Reals  # for each PRB
-    timing_offset: Reals  # for each layer, as are the next two
-    frequency_offset: Reals
-    unmatched: Bools
+    delay_steps: Reals  # for each layer, in turns for each subcarrier
+    frequency_steps: Reals  # in turns for each symbol
+    spacing_khz: int
+    unmatched: Bools  # for each layer
+
+    @property
+    def timing_offset(self) -> Reals:
+        return -self.delay_steps / (1e3 * self.spacing_khz)
+
+    @property
+    def frequency_offset(self) -> Reals:
+        return self.frequency_steps / symbol_seconds(self.spacing_khz)
 
 
 def known_pilots(allocation: Allocation, slot: int, spacing_khz: int, first_crb: int) -> Pilots:
@@ -68,16 +77,12 @@ def estimate_allocation(
         np.multiply(front.samples[:, symbols], gain[..., None], out=y[..., rows])
         fronts[c] = front
 
-    # PD's one equalizer, and the report, go by all clusters together.
-    def joint(name: str) -> Reals:
-        sums = np.sum([[getattr(m, name) for m in f.measured] for f in fronts.values()], axis=0)
-        return -np.angle(sums) / (2 * np.pi * STEPS_IN_ANGLE)
-
-    frequency_steps, delay_steps = joint("opening"), joint("closing")
+    measured = [front.measured for front in fronts.values()]
+    opening = [np.array([layer.opening for layer in each]) for each in measured]
+    closing = [np.array([layer.closing for layer in each]) for each in measured]
+    frequency = offsets(design, arithmetic, opening, "frequency")
     steps = np.zeros((len(core.equalizer_sizes), design.users))
-    steps[:, :layers] = frequency_steps
-    for c in () if core.pd else active:
-        steps[c, :layers] = [each.frequency_step for each in fronts[c].measured]
+    steps[[0] if core.pd else list(active), :layers] = frequency.used
     rotation = arithmetic.phasor(symbol_times(allocation)[symbols, None, None] * steps, "rotation")
 
     names = [layer.modulation for layer in allocation.layers] + ["qpsk"] * (design.users - layers)
@@ -88,7 +93,8 @@ def estimate_allocation(
         channel,
         np.average([front.gains.noise for front in fronts.values()], axis=0, weights=sizes)
         / WORD.lsb**2,
-        -delay_steps / (1e3 * spacing_khz),
-        frequency_steps / symbol_seconds(spacing_khz),
+        offsets(design, arithmetic, closing, "delay").reported,
+        frequency.reported,
+        spacing_khz,
         np.array([unmatched([each.sums[u] for each in fronts.values()]) for u in range(layers)]),
     )

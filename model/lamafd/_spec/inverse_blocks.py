@@ -17,7 +17,14 @@ from lamafd._spec.blocks import (
 from lamafd._spec.core import Core
 from lamafd._spec.formats import Format
 from lamafd._spec.inverse_parallelism import elimination_cycles, triangle_cycles
-from lamafd._spec.lama_blocks import NORMALISE, normalising, sweep_products, sweeping
+from lamafd._spec.lama_blocks import (
+    NORMALISE,
+    normalising,
+    posterior_multipliers,
+    posterior_products,
+    sweep_products,
+    sweeping,
+)
 from lamafd._spec.signals import step_fraction_bits
 
 
@@ -83,7 +90,7 @@ def _normalise(core: Core, antennas: int) -> Work:
 
 
 def _refine(core: Core, antennas: int) -> Work:
-    return sweeping(core, per_row=0)
+    return sweeping(core, per_row=posterior_multipliers(core))
 
 
 def _factorise_products(core: Core) -> Products:
@@ -177,7 +184,7 @@ REFINE = Block(
     _refine,
     {"matrix": Port("matrix_word"), "matched": Port("matched", "matched"), "in": Port("linear")},
     {"out": Port("refined")},
-    products=sweep_products,
+    products=lambda core: [*sweep_products(core), *posterior_products(core)],
 )
 MIX = _for_each_user("mix", 4, {"in": Port("refined")}, Port("equalized"), _mix_products)
 

@@ -29,7 +29,16 @@ def _start(core: Core, antennas: int) -> Work:
 
 
 def _denoise(core: Core, antennas: int) -> Work:
-    return for_each_user(core, 0)
+    return for_each_user(core, posterior_multipliers(core))
+
+
+def posterior_multipliers(core: Core) -> int:
+    """With a grid, z is turned back before the posterior, and s is turned forward after it."""
+    return 8 * core.grid
+
+
+def posterior_products(core: Core) -> Products:
+    return [("z", "phasor"), ("s", "phasor")] * core.grid
 
 
 def per_sweep_product(core: Core) -> int:
@@ -75,7 +84,13 @@ START = Block(
     {"out": Port("estimate")},
     products=lambda core: [("mrc", "gain")],
 )
-DENOISE = Block("denoise", _denoise, {"in": Port("estimate")}, {"out": Port("belief")})
+DENOISE = Block(
+    "denoise",
+    _denoise,
+    {"in": Port("estimate")},
+    {"out": Port("belief")},
+    products=posterior_products,
+)
 CANCEL = Block(
     "cancel",
     _cancel,
