@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from lamafd._arrays import Complexes
 from lamafd._receiver.arithmetic import Floating
-from lamafd._receiver.filters import WINDOW, cubic, wiener
+from lamafd._receiver.filters import WINDOW, aimed, cubic, wiener
 from lamafd._spec.allocation import Allocation, Layer
 from lamafd._spec.dmrs import cdm_group, shares_group
 
@@ -19,7 +19,8 @@ def wiener_filter(
     """
     window, parts = min(allocation.prbs, WINDOW), averaged.view(float)
     chosen = wiener(allocation.dmrs_type, window, number, shares_group(allocation, layer))
-    taps, middle = arithmetic.narrow("coefficient", chosen.differences), window // 2
+    aims = aimed(arithmetic, allocation.dmrs_type, chosen.differences)
+    taps, middle = arithmetic.narrow("coefficient", aims), window // 2
     pilots = len(parts) // allocation.prbs
     windows = sliding_window_view(parts, window * pilots, axis=0)[::pilots].swapaxes(1, 2)
     sums = taps[:middle] @ windows[0], taps[middle] @ windows, taps[middle + 1 :] @ windows[-1]

@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from lamafd._arrays import Reals
+from lamafd._receiver.arithmetic import Floating
 from lamafd._spec.allocation import CDM_GROUPS, PRB
 from lamafd._spec.dmrs import pair_spacing, pilot_subcarriers
 
@@ -41,15 +42,35 @@ def first_step(dmrs_type: int, group: int) -> int:
 
 @cache
 def cubic(dmrs_type: int, group: int | None = None) -> Reals:
-    """From the stored differences to a PRB's subcarriers, or to every argument of any group."""
+    """From the stored differences to a PRB's subcarriers, or to every argument of any group.
+
+    They are the backward differences at the argument −1, so each step adds the new value of an
+    order to the one below it.
+    """
     every = range(first_step(dmrs_type, 0) + PRB)
     steps = every if group is None else every[first_step(dmrs_type, group) :][:PRB]
     return np.array(
         [
-            [math.comb(n, k) / 2 ** (DIFFERENCE_OCTAVES * k) for k in range(DIFFERENCES)]
+            [math.comb(n + k, k) / 2 ** (DIFFERENCE_OCTAVES * k) for k in range(DIFFERENCES)]
             for n in steps
         ]
     )
+
+
+def aimed(arithmetic: Floating, dmrs_type: int, differences: Reals) -> Reals:
+    """What to round to `coefficient`. Each order makes up for the rounding of those above it."""
+    aims = differences.copy()
+    for order in range(DIFFERENCES - 1, 0, -1):
+        error = aims[:, order] - arithmetic.constant("coefficient", aims[:, order])
+        aims[:, :order] += _nearest_below(dmrs_type, order)[:, None] * error[:, None]
+    return aims
+
+
+@cache
+def _nearest_below(dmrs_type: int, order: int) -> Reals:
+    """The lower differences whose polynomial is closest to that of this order alone."""
+    basis = cubic(dmrs_type)
+    return np.asarray(np.linalg.pinv(basis[:, :order]) @ basis[:, order])
 
 
 @cache

@@ -7,6 +7,8 @@ from lamafd._spec.receiver.numbers import SUBCARRIER_NUMBER
 from lamafd._spec.receiver.pilots import DELAY_STEP, PLACE, for_each_layer
 from lamafd._spec.records import ANTENNAS_PER_BEAT
 
+FILTER_TAPS = 18  # the most pilots in a window. Every place takes as many cycles
+
 FILTERED_BEAT = record(
     "filtered_beat",
     "A layer's channel on one subcarrier, without its delay. Each place has 12.",
@@ -18,7 +20,9 @@ FILTERED_BEAT = record(
 
 
 def _filter(core: Core, antennas: int) -> Work:
-    return Work(for_each_layer(core, antennas, 18))
+    cycles = for_each_layer(core, antennas, FILTER_TAPS)
+    multipliers = 4 * 2 * core.parallelism.antennas_per_beat
+    return Work(cycles, multipliers, int(multipliers * cycles))
 
 
 FILTER = Block(
@@ -27,6 +31,7 @@ FILTER = Block(
     {"in": Port("averaged_beat")},
     {"out": Port("filtered_beat", shared=True)},
     ("antennas",),
+    lambda core: [("averaged", "coefficient")],
 )
 
 STEPS = [Step(FILTER, ("averaged",), ("filtered",))]
