@@ -82,7 +82,8 @@ void channel_walk(hls::stream<Allocation>& allocations, hls::stream<PrbGain>& ga
   } else if (walks) {
     if (needs_gain) gain = gains.read();
     channel.gain = gain;
-    const symbol_mask_t pilots = has_pilots(grant, subcarrier) ? grant.dmrs_symbols : symbol_mask_t(0);
+    const symbol_mask_t pilots =
+        has_pilots(grant, subcarrier) ? grant.dmrs_symbols : symbol_mask_t(0);
     channel.symbols = symbol_mask_t(allocated_symbols(grant) & ~pilots);
     channel.tag_subcarrier = in_allocation++;
     needs_gain = step<12>(subcarrier);

@@ -1,6 +1,6 @@
-// The addresses of a ring buffer of frames, which may differ in length. A frame is written in order.
-// Once it is whole, the reader takes its words in any order, and releases it with its last word.
-// The stage owns the memory, and decides on both sides before it acts on either.
+// The addresses of a ring buffer of frames, which may differ in length. A frame is written in
+// order. Once it is whole, the reader takes its words in any order, and releases it with its last
+// word. The stage owns the memory, and decides on both sides before it acts on either.
 #pragma once
 
 #include "arithmetic.hpp"

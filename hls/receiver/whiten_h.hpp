@@ -10,7 +10,8 @@
 
 namespace lamafd {
 
-// With Gauss's three products: (a + jb)(c + jd) = (a - b) d + a (c - d) + j ((a - b) d + b (c + d)).
+// With Gauss's three products: (a + jb)(c + jd) = (a - b) d + a (c - d) + j ((a - b) d + b (c +
+// d)).
 inline Complex<h_t> h_entry(const Complex<filtered_t>& filtered, const LayerWeight& layer) {
 #pragma HLS inline
   using Exact = Sum<Product<filtered_t, weight_t>, 2>;
@@ -57,8 +58,8 @@ void whiten_h(hls::stream<GridChannel>& channels, hls::stream<LayerWeight>& weig
 
   // An antenna beat has a turn for each row, so the rows before have left when it ends.
   const bool drains = waiting != 0;
-  const bool issues = has_layer && (!layer.estimated || prbs.available()) &&
-                      (!starts_channel || !channels.empty());
+  const bool issues =
+      has_layer && (!layer.estimated || prbs.available()) && (!starts_channel || !channels.empty());
   const bool loads = !weights.empty() && (!has_layer || issues);
   const bool stores = !in.empty() && prbs.has_room();
   LAMAFD_COUNT_TRIP("whiten_h", kId, drains || issues || loads || stores);
@@ -102,7 +103,8 @@ void whiten_h(hls::stream<GridChannel>& channels, hls::stream<LayerWeight>& weig
 
   if (stores) {
     const FilteredBeat arrived = in.read();
-    const bool last = arrived.place.last_layer && arrived.place.last_beat && arrived.subcarrier == 11;
+    const bool last =
+        arrived.place.last_layer && arrived.place.last_beat && arrived.subcarrier == 11;
     const typename Prbs::Address address = prbs.write(last);
     for (int lane = 0; lane < kLanes; ++lane) filtered[lane][address] = arrived.filtered[lane];
   }

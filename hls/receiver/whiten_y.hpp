@@ -14,7 +14,8 @@ inline y_t whitened(const sample_t& mantissa, sample_exponent_t exponent, const 
   if (kShiftsYOperands) {
     constexpr int kBits = whitening_t::width + kMostGainOctaves;
     using Factor = ap_ufixed<kBits, whitening_t::iwidth + kMostGainOctaves + kLeastGainOctave>;
-    const ap_int<grid_word_t::width> word = ap_int<grid_word_t::width>(integer_of(mantissa)) << exponent;
+    const ap_int<grid_word_t::width> word = ap_int<grid_word_t::width>(integer_of(mantissa))
+                                            << exponent;
     const Factor factor = from_bits<Factor>(ap_uint<kBits>(to_bits(gain.grid)) << gain.octaves);
     return narrow<y_t>(from_bits<grid_word_t>(word) * factor);
   }

@@ -223,7 +223,10 @@ module lamafd_layer_weights
       .clk_i,
       .advance_i(1'b1),
       .data_i({
-        octaves, skipped, estimated, last_layer && last_beat && subcarrier == SUBCARRIER_NUMBER_W'(11)
+        octaves,
+        skipped,
+        estimated,
+        last_layer && last_beat && subcarrier == SUBCARRIER_NUMBER_W'(11)
       }),
       .data_o({result.octaves, result.skipped, result.estimated, result.ends_prb})
   );

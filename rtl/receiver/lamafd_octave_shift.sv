@@ -56,9 +56,11 @@ module lamafd_octave_shift
         logic signed [IN_W-1:0] value;
 
         assign value = value_i[lane*IN_W+:IN_W];
-        assign from = FROM_W'(
-            (EXTENDED_W'(value) <<< max(FIRST_F - IN_F, 0)) >>> max(IN_F - FIRST_F, 0)
-        );
+        assign from = FROM_W'((EXTENDED_W'(value) <<< max(
+            FIRST_F - IN_F, 0
+        )) >>> max(
+            IN_F - FIRST_F, 0
+        ));
       end else begin : g_later
         assign from = g_step[step-1].values[lane*FROM_W+:FROM_W];
       end

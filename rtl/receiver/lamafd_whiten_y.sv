@@ -47,7 +47,7 @@ module lamafd_whiten_y
   endfunction
 
   prb_gain_t in_gain;
-  samples_t result;
+  samples_t  result;
   logic [VECTOR_MASK_W-1:0] next_symbols, symbols_q, later_symbols, symbols_s1;
   logic [KEPT_W-1:0] next_kept;
   logic [PLACE_IN_TAG_W-1:0] place_q;
@@ -112,7 +112,7 @@ module lamafd_whiten_y
   always_ff @(posedge clk_i) factor_s1 <= FACTOR_W'(gain_q) << (SHIFTS_Y_OPERANDS ? octaves_q : '0);
 
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-    logic [EXPONENT_W-1:0] exponent;
+    logic [ EXPONENT_W-1:0] exponent;
     logic [2*PRODUCT_W-1:0] products;
 
     assign exponent = EXPONENT_W'(in_i.exponents >> (lane * SAMPLE_EXPONENT_W));
