@@ -3,6 +3,7 @@
 from functools import cache
 
 from lamafd._codegen.table import BlockConstants, Table
+from lamafd._spec.allocation import MOST_POSITIONS
 from lamafd._spec.design import Design
 from lamafd._spec.receiver.pilots import GOLD_WIDTH
 
@@ -28,5 +29,9 @@ def gold_states() -> tuple[int, ...]:
 
 
 def add_constants(design: Design, constants: BlockConstants) -> None:
-    constants.sizes |= {"gold_hop_bits": _HOP_BITS, "gold_fine_bits": _FINE_BITS}
+    constants.sizes |= {
+        "most_positions": MOST_POSITIONS,
+        "gold_hop_bits": _HOP_BITS,
+        "gold_fine_bits": _FINE_BITS,
+    }
     constants.tables["gold"] = Table(2 * GOLD_WIDTH, list(gold_states()))
