@@ -39,6 +39,8 @@ package lamafd_types_pkg;
   localparam int ADD_LATENCY = 2;
   localparam int DIVIDE_LATENCY = MULTIPLY_LATENCY + SHIFT_LATENCY;
   localparam int COMPLEX_LATENCY = MULTIPLY_LATENCY + 1;
+  localparam int ROTATE_LATENCY = GRID ? COMPLEX_LATENCY + 1 : 0;
+  localparam int ROTATION_BITS = GRID ? 2 * ROTATION_W : 1;  // of that field of the flags
   localparam int CASCADE_LATENCY = ANTENNAS_PER_BEAT > 1 ? ANTENNAS_PER_BEAT + 3 : 3;
   /* verilator lint_on UNUSEDPARAM */
 

@@ -55,9 +55,19 @@ inline ZBeat z_beat(const Fused& fused) {
   return beat_of<ZBeat>(data, user, fused.last_user);
 }
 
-// The input is Votes in FD, and in PD the one equalizer's Vote.
-template <int kId, class Input>
-void fusion(hls::stream<Group<Input>>& in, hls::stream<ZBeat>& out) {
+inline void write_fused(hls::stream<ZBeat>& port, const Fused& fused) {
+#pragma HLS inline
+  write_to(port, z_beat(fused));
+}
+
+inline void write_fused(hls::stream<Fused>& out, const Fused& fused) {
+#pragma HLS inline
+  write_to(out, fused);
+}
+
+// The input is Votes in FD, and in PD the one equalizer's Vote. Without a grid, the output is z.
+template <int kId, class Input, class Output>
+void fusion(hls::stream<Group<Input>>& in, hls::stream<Output>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
   static Index<kUserBeats> beat = 0;
@@ -74,7 +84,7 @@ void fusion(hls::stream<Group<Input>>& in, hls::stream<ZBeat>& out) {
     if (is_empty<kUsersPerBeat>(user_lane, fused.last_user)) continue;
     fuse({{user.weighted.re, user.weighted.im}, user.rho, user.flags}, user_lane, fused);
   }
-  write_to(out, z_beat(fused));
+  write_fused(out, fused);
 }
 
 }  // namespace lamafd

@@ -18,7 +18,7 @@ void denoise(hls::stream<Group<Estimate>>& in, hls::stream<Group<Belief>>& out) 
   LAMAFD_COUNT_TRIP("denoise", kId, true);
 
   for_each_user(in, out, [](const Estimate& user) {
-    const Posterior found = posterior(user.z, user.rho, user.flags.label.modulation);
+    const Posterior found = posterior(user.z, user.rho, user.flags);
     Belief belief;
     belief.s = damp(found.s, user.s);
     belief.variance = found.variance;

@@ -5,6 +5,9 @@
 //
 // In each output beat, the "members" are the links that supplied the due beat. The "awaited" links
 // are the active ones, less those that have been given up for the rest of the channel.
+//
+// A grid's numbers start again in each slot, below the slot's own number. Once every awaited link
+// is in a later slot, the node goes to the next slot's first channel.
 #pragma once
 
 #include "ingress.hpp"
@@ -27,7 +30,7 @@ class Align {
   // Reads only registered comparisons, so that no comparator lies in this loop.
   Decision decide(const Ingress (&ingresses)[kLinks], unsigned active) {
 #pragma HLS inline
-    unsigned valid = 0, due = 0, newer = 0, gone = 0, older = 0, last = 0, ending = 0;
+    unsigned valid = 0, due = 0, newer = 0, gone = 0, later_slot = 0, older = 0, last = 0, ending = 0;
     const unsigned mask = mask_.to_uint(), awaited = awaited_.to_uint();
     sequence_t older_number = 0;
     for (int link = kLinks - 1; link >= 0; --link) {
@@ -37,6 +40,7 @@ class Align {
       if (ingress.due()) due |= bit;
       if (ingress.newer()) newer |= bit;
       if (ingress.gone()) gone |= bit;
+      if (ingress.later_slot()) later_slot |= bit;
       if (ingress.older()) older |= bit;
       if (ingress.older() && (mask & bit)) older_number = ingress.beat().flags.number;
       if (ingress.beat().flags.last) last |= bit;
@@ -83,6 +87,7 @@ class Align {
       last_ = next.last;
       position_.step(next.last);
     }
+    if (kGrid && skips && !(awaited & ~later_slot)) number_ |= (1 << kSlotChannelBits) - 1;
     if (skips || (issues && channel_ends)) ++number_;
     if (rewinds) number_ = older_number;
     rewound_ = idle ? 0 : rewound | (behind & -behind);

@@ -30,6 +30,8 @@ class Ingress {
   bool newer() const { return newer_; }
   bool gone() const { return gone_; }    // newer, and in a later channel
   bool older() const { return older_; }  // in an earlier channel, before the node has locked
+  // With gone, and a grid: that channel is in a later slot.
+  bool later_slot() const { return later_slot_; }
 
   void trip(hls::stream<Link>& in, const Control& control, bool awaited) {
 #pragma HLS inline
@@ -90,6 +92,7 @@ class Ingress {
     older_ = stays && older && !control.locked && !control.jumps;
     due_ = holds && same_channel && same_position;
     gone_ = channel_holds && !same_channel && !older;
+    later_slot_ = kGrid && (beat().flags.number ^ control.number) >> kSlotChannelBits != 0;
     newer_ = same_channel ? holds && !same_position && !late : channel_holds && !older;
   }
 
@@ -119,6 +122,7 @@ class Ingress {
   position_t next_position_ = 0;
   bool has_arrived_ = false, suspect_ = false, in_step_ = false;
   bool due_ = false, newer_ = false, gone_ = false, older_ = false, late_ = false;
+  bool later_slot_ = false;
 };
 
 }  // namespace lamafd

@@ -10,7 +10,8 @@ namespace lamafd {
 // A channel's sequence number comes from its header. There, 0 means the previous number plus 1, so
 // that the field may be left at 0. But a source that counts also wraps to 0. So 0 is taken
 // literally after a nonzero number, once a counter has been detected: by two nonzero numbers in a
-// row, the second with its top bit set. Two zeros in a row cancel the detection.
+// row, the second with its top bit set. Two zeros in a row cancel the detection. A grid's
+// numbers are always literal.
 class Sender {
  public:
   bool in_gram() const { return position_.in_gram(); }
@@ -33,7 +34,7 @@ class Sender {
   void start_channel(const sequence_t& given) {
 #pragma HLS inline
     const bool numbered = given != 0, upper_half = given[sequence_t::width - 1];
-    sequence_ = numbered || (counter_ && numbered_) ? given : sequence_t(sequence_ + 1);
+    sequence_ = kGrid || numbered || (counter_ && numbered_) ? given : sequence_t(sequence_ + 1);
     counter_ = numbered_ ? counter_ || upper_half : counter_ && numbered;
     numbered_ = numbered;
   }

@@ -65,7 +65,7 @@ void refine(hls::stream<MatrixWord>& new_matrix, hls::stream<Group<Matched>>& ma
     Group<Rows::User> users;
     for (int user_lane = 0; user_lane < kUsersPerBeat; ++user_lane) {
       const Linear& user = linear.user[user_lane];
-      const Posterior found = posterior(user.z, user.rho, user.flags.label.modulation);
+      const Posterior found = posterior(user.z, user.rho, user.flags);
       users.user[user_lane] = {{user.z, user.tau, user.flags, waited.user[user_lane]},
                                {found.s, found.variance}};
     }

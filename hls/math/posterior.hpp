@@ -3,7 +3,7 @@
 // `posterior`.
 #pragma once
 
-#include "types.hpp"
+#include "rotate.hpp"
 
 namespace lamafd {
 
@@ -46,9 +46,12 @@ inline int table_address(const z_t& z, int log_rho, const modulation_t& modulati
   return kTwiceCells - (kTwiceCells >> shift) + (cell >> shift);
 }
 
-inline Posterior posterior(const Complex<z_t>& z, const rho_t& rho,
-                           const modulation_t& modulation) {
+// Decisions need the QAM symbol upright. Its mean is then turned as z was.
+inline Posterior posterior(const Complex<z_t>& turned, const rho_t& rho, const Flags& flags) {
 #pragma HLS inline
+  const modulation_t& modulation = flags.label.modulation;
+  bool ignored = false;
+  const Complex<z_t> z = turned_back(turned, flags.rotation, ignored);
   const int log_rho = logarithm(rho);
   const int re = table_address(z.re, log_rho, modulation);
   const int im = table_address(z.im, log_rho, modulation);
@@ -56,6 +59,7 @@ inline Posterior posterior(const Complex<z_t>& z, const rho_t& rho,
   Posterior found;
   found.s.re = is_negative(z.re) ? s_t(-size_re) : size_re;
   found.s.im = is_negative(z.im) ? s_t(-size_im) : size_im;
+  found.s = turned_forward(found.s, flags.rotation);
   found.variance = narrow<var_t>(from_bits<var_t>(kVarTable[re]) + from_bits<var_t>(kVarTable[im]));
   return found;
 }

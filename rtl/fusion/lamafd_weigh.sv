@@ -14,18 +14,23 @@ module lamafd_weigh
     output vote_group_t out_o
 );
   logic advance;
+  vote_group_t results;
 
-  assign advance = out_ready_i;
-  assign in_ready_o = advance;
-
-  lamafd_valid #(
-      .DEPTH(SCALE_LATENCY)
-  ) u_valid (
+  // A grid's flags are so wide that a stall could not reach all their registers.
+  lamafd_flow #(
+      .WIDTH(USERS_PER_BEAT * VOTE_W),
+      .LATENCY(SCALE_LATENCY),
+      .STALLS(!GRID)
+  ) u_flow (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (in_valid_i),
-      .valid_o  (out_valid_o)
+      .in_valid_i,
+      .in_ready_o,
+      .advance_o(advance),
+      .result_i(results),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -35,7 +40,7 @@ module lamafd_weigh
     logic saturated;
 
     assign in = in_i[user_lane*EQUALIZED_W+:EQUALIZED_W];
-    assign out_o[user_lane*VOTE_W+:VOTE_W] = out;
+    assign results[user_lane*VOTE_W+:VOTE_W] = out;
 
     lamafd_scale #(
         .IN_W(Z_W),

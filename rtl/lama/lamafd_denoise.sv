@@ -22,18 +22,23 @@ module lamafd_denoise
   localparam int OUT_AT = POSTERIOR_LATENCY + DAMP_LATENCY;
 
   logic advance;
+  belief_group_t results;
 
-  assign advance = out_ready_i;
-  assign in_ready_o = advance;
-
-  lamafd_valid #(
-      .DEPTH(OUT_AT)
-  ) u_valid (
+  // A grid's flags are so wide that a stall could not reach all their registers.
+  lamafd_flow #(
+      .WIDTH(USERS_PER_BEAT * BELIEF_W),
+      .LATENCY(OUT_AT),
+      .STALLS(!GRID)
+  ) u_flow (
       .clk_i,
       .rst_i,
-      .advance_i(advance),
-      .valid_i  (in_valid_i),
-      .valid_o  (out_valid_o)
+      .in_valid_i,
+      .in_ready_o,
+      .advance_o(advance),
+      .result_i(results),
+      .out_valid_o,
+      .out_ready_i,
+      .out_o
   );
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -43,13 +48,14 @@ module lamafd_denoise
     logic [VAR_W-1:0] variance;
 
     assign in = in_i[user_lane*ESTIMATE_W+:ESTIMATE_W];
-    assign out_o[user_lane*BELIEF_W+:BELIEF_W] = out;
+    assign results[user_lane*BELIEF_W+:BELIEF_W] = out;
 
-    lamafd_posterior u_posterior (
+    lamafd_belief u_posterior (
         .clk_i,
         .advance_i(advance),
         .z_i(in.z),
         .rho_i(in.rho),
+        .rotation_i(in.flags.rotation),
         .modulation_i(in.flags.label.modulation),
         .s_o(fresh_s),
         .variance_o(variance)

@@ -10,7 +10,8 @@ package lamafd_lama_pkg;
   localparam int ENTRY_LATENCY = A_LATENCY + (TRACKED ? MULTIPLY_LATENCY + 2 : 0);
   localparam int ROW_SUM_LATENCY = $clog2(ENTRY_LANES) + 2;
   localparam int PRECISION_LATENCY = RECIPROCAL_LATENCY + 1;
-  localparam int POSTERIOR_LATENCY = 5;
+  localparam int LOOKUP_LATENCY = 5;
+  localparam int POSTERIOR_LATENCY = LOOKUP_LATENCY + 2 * ROTATE_LATENCY;
   localparam int DAMP_LATENCY = DAMPED ? 3 : 0;
   localparam int ROW_LATENCY = dot_latency(LAMA_LANES) + 1;  // of a sweep, after its memory
   localparam int ONSAGER_LATENCY = 2 * SCALE_LATENCY + 1;

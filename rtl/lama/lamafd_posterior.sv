@@ -1,5 +1,5 @@
 // The posterior mean and variance of a QAM symbol that is seen as z with precision rho, from two
-// tables on {log2 rho, |z|} for each real dimension. Latency POSTERIOR_LATENCY.
+// tables on {log2 rho, |z|} for each real dimension. Latency LOOKUP_LATENCY.
 //
 //   step   what is ready
 //   1      |z| and log2 rho

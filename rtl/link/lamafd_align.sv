@@ -5,6 +5,9 @@
 //
 // In each output beat, the "members" are the links that supplied the due beat. The "awaited" links
 // are the active ones, less those that have been given up for the rest of the channel.
+//
+// A grid's numbers start again in each slot, below the slot's own number. Once every awaited link
+// is in a later slot, the node goes to the next slot's first channel.
 module lamafd_align
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -33,9 +36,11 @@ module lamafd_align
   localparam int WAITED_W = $clog2(GIVE_UP_CYCLES) + 1;
 
   logic [LINKS-1:0] mask_q, awaited_q, valid, last, ending, wrong_length, due, newer, gone, older;
+  logic [LINKS-1:0] later_slot;
   logic [LINKS*SEQUENCE_W-1:0] numbers;
   logic [WAITED_W-1:0] waited_q;
   logic locked_q, last_q, channel_starts, channel_ends, idle, settled, all_gone, skips, rewinds;
+  logic leaves_slot;
 
   for (genvar link = 0; link < LINKS; link++) begin : g_link
     link_t beat;
@@ -59,6 +64,7 @@ module lamafd_align
         .due_o(due[link]),
         .newer_o(newer[link]),
         .gone_o(gone[link]),
+        .later_slot_o(later_slot[link]),
         .older_o(older[link])
     );
 
@@ -72,6 +78,7 @@ module lamafd_align
   assign settled = (awaited_q & ~(due | newer)) == '0;
   assign all_gone = channel_starts && (awaited_q & ~gone) == '0;
   assign skips = all_gone && !idle;
+  assign leaves_slot = GRID && skips && (awaited_q & ~later_slot) == '0;
   assign issue_o = room_i && settled && !all_gone;
   assign members_o = awaited_q & due;
 
@@ -129,6 +136,7 @@ module lamafd_align
 
     if (rst_i) number_o <= '0;
     else if (rewinds) number_o <= first_number(behind, numbers);
+    else if (leaves_slot) number_o <= ((number_o >> SLOT_CHANNEL_BITS) + 1'b1) << SLOT_CHANNEL_BITS;
     else if (skips || (issue_o && channel_ends)) number_o <= number_o + 1'b1;
     rewound_q <= rst_i || idle ? '0 : rewound_q | (behind & -behind);
     locked_q  <= !rst_i && !idle && (locked_q || issue_o || (behind & rewound_q) != '0);

@@ -28,6 +28,7 @@ module lamafd_ingress
     output logic due_o,
     output logic newer_o,
     output logic gone_o,  // newer, and in a later channel
+    output logic later_slot_o,  // with gone_o, and a grid: that channel is in a later slot
     output logic older_o  // in an earlier channel, before the node has locked
 );
   // Sequence numbers and positions wrap, so they are compared by the sign of their difference.
@@ -158,6 +159,7 @@ module lamafd_ingress
     older_o <= stays && older && !locked_i && !jumps_i;
     due_q   <= holds && same_channel && same_position;
     gone_o  <= channel_holds && !same_channel && !older;
+    later_slot_o <= GRID && first_number >> SLOT_CHANNEL_BITS != number_i >> SLOT_CHANNEL_BITS;
     newer_o <= same_channel ? holds && !same_position && !late : channel_holds && !older;
 
     if (rst_i || jumps_i || drop) in_step_q <= 1'b0;

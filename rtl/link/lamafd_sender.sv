@@ -38,7 +38,8 @@ module lamafd_sender
   // A channel's sequence number comes from its header. There, 0 means the previous number plus 1,
   // so that the field may be left at 0. But a source that counts also wraps to 0. So 0 is taken
   // literally after a nonzero number, once a counter has been detected: by two nonzero numbers in a
-  // row, the second with its top bit set. Two zeros in a row cancel the detection.
+  // row, the second with its top bit set. Two zeros in a row cancel the detection. A grid's
+  // numbers are always literal.
 
   flags_t first;
   link_flags_t flags;
@@ -53,7 +54,7 @@ module lamafd_sender
   assign given = PD ? gram_i.label.number : first.label.number;
   assign numbered = given != '0;
   assign number = !channel_starts ? number_q :
-      numbered || (counter_q && numbered_q) ? given : number_q + 1'b1;
+      GRID || numbered || (counter_q && numbered_q) ? given : number_q + 1'b1;
   assign unused_fields = ^{first, gram_i};
 
   lamafd_position u_position (

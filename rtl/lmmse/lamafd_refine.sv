@@ -31,9 +31,9 @@ module lamafd_refine
   // Each user's x waits here while L-MMSE works on its vector.
 
   matched_group_t matched;
-  logic matched_valid, sweep_ready, own_ready, take;
+  logic matched_valid, belief_ready, own_ready, take;
 
-  assign in_ready_o = matched_valid && own_ready && sweep_ready;
+  assign in_ready_o = matched_valid && own_ready && belief_ready;
   assign take = in_valid_i && in_ready_o;
 
   lamafd_fifo #(
@@ -50,31 +50,39 @@ module lamafd_refine
       .out_o(matched)
   );
 
-  // The sweep, which follows each user's posterior. Only the posterior stalls.
+  // The sweep, which follows each user's posterior. Only the posterior stalls, unless it turns z.
 
   logic [USERS_PER_BEAT*2*S_W-1:0] means;
   logic [USERS_PER_BEAT*VAR_W-1:0] variances;
   logic [USERS_PER_BEAT*2*AS_W-1:0] rows;
   logic [USERS_PER_BEAT*INTERFERENCE_W-1:0] interferences;
   logic [USERS_PER_BEAT-1:0] last, interference_saturated;
-  logic room, belief_valid, belief_last, row_read, row_next;
+  logic [USERS_PER_BEAT*2*S_W-1:0] found_means;
+  logic [USERS_PER_BEAT*VAR_W-1:0] found_variances;
+  logic room, advance, sweep_ready, belief_valid, found_last, belief_last, row_read, row_next;
 
   lamafd_delay #(
       .DEPTH(POSTERIOR_LATENCY)
   ) u_belief_last (
       .clk_i,
-      .advance_i(sweep_ready),
+      .advance_i(advance),
       .data_i(|last),
-      .data_o(belief_last)
+      .data_o(found_last)
   );
-  lamafd_valid #(
-      .DEPTH(POSTERIOR_LATENCY)
-  ) u_belief_valid (
+  lamafd_flow #(
+      .WIDTH(1 + USERS_PER_BEAT * (2 * S_W + VAR_W)),
+      .LATENCY(POSTERIOR_LATENCY),
+      .STALLS(!GRID)
+  ) u_belief (
       .clk_i,
       .rst_i,
-      .advance_i(sweep_ready),
-      .valid_i  (take),
-      .valid_o  (belief_valid)
+      .in_valid_i(take),
+      .in_ready_o(belief_ready),
+      .advance_o(advance),
+      .result_i({found_last, found_means, found_variances}),
+      .out_valid_o(belief_valid),
+      .out_ready_i(sweep_ready),
+      .out_o({belief_last, means, variances})
   );
   lamafd_sweep #(
       .BANKS(COUPLING_BANKS)
@@ -108,7 +116,7 @@ module lamafd_refine
   lamafd_replay #(
       .WIDTH(USERS_PER_BEAT * OWN_W),
       .WORDS(1),
-      .BANKS(2 * USER_BEATS + POSTERIOR_LATENCY + SWEEP_LATENCY + 2)
+      .BANKS(2 * USER_BEATS + POSTERIOR_LATENCY + (GRID ? CREDIT_LATENCY : 0) + SWEEP_LATENCY + 2)
   ) u_own (
       .clk_i,
       .rst_i,
@@ -153,14 +161,15 @@ module lamafd_refine
     };
     assign {own, flags, tau, z} = owns[user_lane*OWN_W+:OWN_W];
 
-    lamafd_posterior u_posterior (
+    lamafd_belief u_posterior (
         .clk_i,
-        .advance_i(sweep_ready),
+        .advance_i(advance),
         .z_i(in.z),
         .rho_i(in.rho),
+        .rotation_i(in.flags.rotation),
         .modulation_i(in.flags.label.modulation),
-        .s_o(means[user_lane*2*S_W+:2*S_W]),
-        .variance_o(variances[user_lane*VAR_W+:VAR_W])
+        .s_o(found_means[user_lane*2*S_W+:2*S_W]),
+        .variance_o(found_variances[user_lane*VAR_W+:VAR_W])
     );
 
     // The second estimate.

@@ -86,7 +86,7 @@ OFFSET_ANGLES = Block(
 OFFSETS = Block(
     "offsets",
     lambda core, antennas: for_each_user(core, 1),
-    {"offsets": _OFFSETS, "in": _MRC},
+    {"offsets": _OFFSETS, "in": Port("mrc_beat", "tapped")},
     {"out": _MRC},
     products=_phase_products,
 )
