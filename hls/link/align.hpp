@@ -30,7 +30,8 @@ class Align {
   // Reads only registered comparisons, so that no comparator lies in this loop.
   Decision decide(const Ingress (&ingresses)[kLinks], unsigned active) {
 #pragma HLS inline
-    unsigned valid = 0, due = 0, newer = 0, gone = 0, later_slot = 0, older = 0, last = 0, ending = 0;
+    unsigned valid = 0, due = 0, newer = 0, gone = 0, later_slot = 0, older = 0, last = 0,
+             ending = 0;
     const unsigned mask = mask_.to_uint(), awaited = awaited_.to_uint();
     sequence_t older_number = 0;
     for (int link = kLinks - 1; link >= 0; --link) {

@@ -26,9 +26,9 @@ inline Offset offset_of(const Complex<mrc_t>& mrc) {
     turns += below ? -kToneAngleTable[n] : kToneAngleTable[n];
   }
   using step_t = ap_fixed<kToneTurnBits, -kStepOctaves>;
-  using weight_t = ap_ufixed<part_t::width, tone_t::iwidth + 2 + kToneWeightOctaves>;
+  using size_as_rho_t = ap_ufixed<part_t::width, tone_t::iwidth + 2 + kToneWeightOctaves>;
   return {narrow<phase_step_t>(from_bits<step_t>(x == 0 ? turns_t(0) : turns)),
-          kPd ? rho_t(0) : narrow<rho_t>(from_bits<weight_t>(x))};
+          kPd ? rho_t(0) : narrow<rho_t>(from_bits<size_as_rho_t>(x))};
 }
 
 template <int kId, int kReaders>

@@ -26,16 +26,16 @@ module lamafd_denoise
 
   // A grid's flags are so wide that a stall could not reach all their registers.
   lamafd_flow #(
-      .WIDTH(USERS_PER_BEAT * BELIEF_W),
+      .WIDTH  (USERS_PER_BEAT * BELIEF_W),
       .LATENCY(OUT_AT),
-      .STALLS(!GRID)
+      .STALLS (!GRID)
   ) u_flow (
       .clk_i,
       .rst_i,
       .in_valid_i,
       .in_ready_o,
       .advance_o(advance),
-      .result_i(results),
+      .result_i (results),
       .out_valid_o,
       .out_ready_i,
       .out_o

@@ -155,10 +155,10 @@ module lamafd_ingress
   assign channel_holds = stays && !jumps_i && !(issue_i && channel_ends_i);
 
   always_ff @(posedge clk_i) begin
-    late_q  <= stays && late;
+    late_q <= stays && late;
     older_o <= stays && older && !locked_i && !jumps_i;
-    due_q   <= holds && same_channel && same_position;
-    gone_o  <= channel_holds && !same_channel && !older;
+    due_q <= holds && same_channel && same_position;
+    gone_o <= channel_holds && !same_channel && !older;
     later_slot_o <= GRID && first_number >> SLOT_CHANNEL_BITS != number_i >> SLOT_CHANNEL_BITS;
     newer_o <= same_channel ? holds && !same_position && !late : channel_holds && !older;
 

@@ -3,7 +3,7 @@
 // one before it wrote.
 //
 //   step       what is ready
-//   0          the word's position (place_t)
+//   0          the word's position (step_place_t)
 //   COLUMN_AT  the row's entry in the pivot's column, and the pivot's reciprocal
 //   RATIO_AT   their ratio, and the same columns of the pivot's row
 //   ROW_AT     the products, and the word itself
@@ -24,11 +24,11 @@ module lamafd_eliminate
     input logic [FACTOR_LANES*ENTRY_W-1:0] load_word_i,
     // The word to update, and at COLUMN_AT the reciprocal of its step's pivot.
     input logic valid_i,
-    input place_t place_i,
+    input step_place_t place_i,
     input divisor_t divisor_i,
     // The updated word.
     output logic valid_o,
-    output place_t place_o,
+    output step_place_t place_o,
     output logic [FACTOR_LANES*ENTRY_W-1:0] word_o,
     output logic saturated_o,
     // A cycle after a place_o, the pivot of that channel's next step.
@@ -43,11 +43,11 @@ module lamafd_eliminate
 
   // The word's position, delayed to the steps that address the memories.
 
-  place_t at_finished, at_pivot_row, at_address, at_row;
+  step_place_t at_finished, at_pivot_row, at_address, at_row;
   logic valid_at_pivot_row;
 
   lamafd_delay #(
-      .WIDTH(PLACE_W),
+      .WIDTH(STEP_PLACE_W),
       .DEPTH(RATIO_AT - WORD_READ_LATENCY),
       .FAST (1)
   ) u_at_finished (
@@ -57,7 +57,7 @@ module lamafd_eliminate
       .data_o(at_finished)
   );
   lamafd_delay #(
-      .WIDTH(PLACE_W),
+      .WIDTH(STEP_PLACE_W),
       .DEPTH(WORD_READ_LATENCY - 1)
   ) u_at_pivot_row (
       .clk_i,
@@ -66,7 +66,7 @@ module lamafd_eliminate
       .data_o(at_pivot_row)
   );
   lamafd_delay #(
-      .WIDTH(PLACE_W),
+      .WIDTH(STEP_PLACE_W),
       .DEPTH(ROW_AT - 2 - WORD_READ_LATENCY - (RATIO_AT - 1))
   ) u_at_address (
       .clk_i,
@@ -75,7 +75,7 @@ module lamafd_eliminate
       .data_o(at_address)
   );
   lamafd_delay #(
-      .WIDTH(PLACE_W),
+      .WIDTH(STEP_PLACE_W),
       .DEPTH(WORD_READ_LATENCY)
   ) u_at_row (
       .clk_i,
@@ -84,7 +84,7 @@ module lamafd_eliminate
       .data_o(at_row)
   );
   lamafd_delay #(
-      .WIDTH(PLACE_W),
+      .WIDTH(STEP_PLACE_W),
       .DEPTH(OUT_AT - (ROW_AT - 2)),
       .FAST (1)
   ) u_at_out (

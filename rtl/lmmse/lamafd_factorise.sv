@@ -154,12 +154,12 @@ module lamafd_factorise
 
   // The steps. The last pivot has no row below it.
 
-  place_t written;
+  step_place_t written;
   logic [WORD_W-1:0] word;
   logic word_valid, word_saturated;
 
   if (USERS > 1) begin : g_steps
-    place_t place;
+    step_place_t place;
     divisor_t stored_divisor, step_divisor;
     logic valid;
 

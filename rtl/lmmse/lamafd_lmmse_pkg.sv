@@ -67,6 +67,6 @@ package lamafd_lmmse_pkg;
     logic [USER_W-1:0] reach;
     logic row_ends;
     logic step_ends;
-  } place_t;
-  localparam int PLACE_W = CONTEXT_W + 3 * USER_W + FACTOR_BEAT_W + 2;
+  } step_place_t;
+  localparam int STEP_PLACE_W = CONTEXT_W + 3 * USER_W + FACTOR_BEAT_W + 2;
 endpackage

@@ -13,9 +13,9 @@ module lamafd_pivot_column
     input logic [ENTRY_W-1:0] load_entry_i,
     // An updated word, which may hold an entry of the next step's column.
     input logic write_i,
-    input place_t written_i,
+    input step_place_t written_i,
     input logic [FACTOR_LANES*ENTRY_W-1:0] word_i,
-    input place_t place_i,
+    input step_place_t place_i,
     output logic [ENTRY_W-1:0] entry_o,
     // The column's first entry, once the next step may be queued. The word's place was written_i.
     output logic pivot_valid_o,

@@ -70,9 +70,9 @@ module lamafd_refine
       .data_o(found_last)
   );
   lamafd_flow #(
-      .WIDTH(1 + USERS_PER_BEAT * (2 * S_W + VAR_W)),
+      .WIDTH  (1 + USERS_PER_BEAT * (2 * S_W + VAR_W)),
       .LATENCY(POSTERIOR_LATENCY),
-      .STALLS(!GRID)
+      .STALLS (!GRID)
   ) u_belief (
       .clk_i,
       .rst_i,

@@ -11,7 +11,7 @@ module lamafd_steps
     input logic [CONTEXT_W-1:0] context_i,
     input logic [USER_W-1:0] step_i,
     output logic valid_o,
-    output place_t place_o
+    output step_place_t place_o
 );
   logic [CONTEXT_W-1:0] next_context, context_q;
   logic [USER_W-1:0] next_step, step_q;

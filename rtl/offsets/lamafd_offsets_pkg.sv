@@ -11,7 +11,7 @@ package lamafd_offsets_pkg;
   localparam int WAITING_OFFSETS = 4 * USER_BEATS;
 
   function automatic logic [TAG_SYMBOL_BITS-1:0] symbol_of(input logic [TAG_W-1:0] tag);
-    symbol_of = TAG_SYMBOL_BITS'(tag);
+    symbol_of = TAG_SYMBOL_BITS'(tag % (1 << TAG_SYMBOL_BITS));
   endfunction
 
   function automatic logic is_opening(input logic [TAG_W-1:0] tag);

@@ -65,6 +65,10 @@ module lamafd_send_offsets
     always_ff @(posedge clk_i) if (offsets_ready_o) weight_q <= offset.weight;
 
     for (genvar part = 0; part < 2; part++) begin : g_part
+      logic [PHASE_STEP_W-1:0] bits;
+
+      assign bits = offset.step & (part == 0 ? ~FINE : FINE);
+
       lamafd_narrow #(
           .IN_W (PHASE_STEP_W),
           .IN_F (part == 0 ? PHASE_STEP_F - STEP_OCTAVES : FINE_STEP_BITS),
@@ -73,7 +77,7 @@ module lamafd_send_offsets
       ) u_z (
           .clk_i,
           .advance_i(offsets_ready_o),
-          .exact_i(offset.step & (part == 0 ? ~FINE : FINE)),
+          .exact_i(bits),
           .value_o(z[part*Z_W+:Z_W]),
           .saturated_o(unused_saturated[part])
       );

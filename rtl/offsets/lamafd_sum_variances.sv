@@ -38,7 +38,7 @@ module lamafd_sum_variances
   logic [OWNER_W-1:0] owner_q;
   logic valid_s1, tone_s1, last_s1, bad_frame_s1, empty_q, opened_q, bad_q, spoilt;
 
-  assign sums = empty_q ? '0 : ring_q[0+:SUMS_W];
+  assign sums   = empty_q ? '0 : ring_q[0+:SUMS_W];
   assign spoilt = bad_q || !opened_q || owner_of(tag_s1) != owner_q;
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
@@ -69,8 +69,11 @@ module lamafd_sum_variances
   assign totals.sums = sums;
   assign totals.vectors = vectors_q;
   assign totals.tag = tag_s1;
-  assign totals.bad_frame = bad_frame_s1 ||
-      (!is_opening(tag_s1) && layers_of(tag_s1) != '0 && spoilt);
+  assign totals.bad_frame = bad_frame_s1 || (!is_opening(
+      tag_s1
+  ) && layers_of(
+      tag_s1
+  ) != '0 && spoilt);
 
   // A closing vector and the next opening one find room while lamafd_report divides.
   lamafd_credit #(

@@ -13,21 +13,21 @@ module lamafd_phasor
     input logic [PHASE_W-1:0] turns_i,  // unsigned, with fraction bits only
     output logic [2*PHASOR_W-1:0] phasor_o
 );
-  localparam int INDEX_W = PHASE_INDEX_W + 2;
+  localparam int TURN_INDEX_W = PHASE_INDEX_W + 2;
 
-  logic [INDEX_W:0] halves;  // of a step of the table
-  logic [INDEX_W-1:0] index_s1;
-  logic [2*PHASOR_W-1:0] entry_s2;
+  logic [  TURN_INDEX_W:0] halves;  // of a step of the table
+  logic [TURN_INDEX_W-1:0] index_s1;
+  logic [  2*PHASOR_W-1:0] entry_s2;
   logic [PHASOR_W-1:0] re_s3, im_s3, re, im;
   logic [1:0] quadrant_s2;
   logic swap_s3, negate_re_s3, negate_im_s3;
 
-  assign halves = (INDEX_W + 1)'({turns_i, (INDEX_W + 1)'(0)} >> PHASE_W);
+  assign halves = (TURN_INDEX_W + 1)'({turns_i, (TURN_INDEX_W + 1)'(0)} >> PHASE_W);
   assign re = (swap_s3 ? im_s3 : re_s3) ^ {PHASOR_W{negate_re_s3}};
   assign im = (swap_s3 ? re_s3 : im_s3) ^ {PHASOR_W{negate_im_s3}};
 
   always_ff @(posedge clk_i) begin
-    index_s1 <= halves[INDEX_W:1] + INDEX_W'(halves[0]);
+    index_s1 <= halves[TURN_INDEX_W:1] + TURN_INDEX_W'(halves[0]);
     quadrant_s2 <= index_s1[PHASE_INDEX_W+:2];
     {im_s3, re_s3} <= entry_s2;
     {swap_s3, negate_re_s3, negate_im_s3} <= {quadrant_s2[0], ^quadrant_s2, quadrant_s2[1]};

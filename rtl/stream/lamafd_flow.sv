@@ -2,9 +2,9 @@
 // lamafd_credit. The first is smaller, but its advance_o must reach every register in one cycle.
 // result_i belongs to the beat that was taken LATENCY steps ago.
 module lamafd_flow #(
-    parameter int WIDTH = 8,
-    parameter int LATENCY = 3,
-    parameter logic STALLS = 1'b1
+    parameter int   WIDTH   = 8,
+    parameter int   LATENCY = 3,
+    parameter logic STALLS  = 1'b1
 ) (
     input logic clk_i,
     input logic rst_i,

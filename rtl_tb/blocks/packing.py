@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._spec.design import core_of
 from lamafd._spec.fields import FLAG, Field, Record
@@ -64,6 +65,11 @@ def picked(values: Any, index: Any) -> Any:
     if isinstance(values, Mapping):
         return {name: picked(value, index) for name, value in values.items()}
     return values[index]
+
+
+def turning_path(flags: Values) -> Datapath:
+    """With the rotations of these flags, in a design that has any."""
+    return Datapath(DESIGN, rotation=flags["rotation"] if core_of(DESIGN).grid else None)
 
 
 def or_saturated(flags: Values, saturated: Any) -> Values:

@@ -5,7 +5,7 @@ from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.gram import gram
 from lamafd._bittrue.top import _ALGORITHMS
 from lamafd._spec.design import core_of, equalizer_of
-from rtl_tb.blocks.packing import any_record, in_beats, or_saturated, pack, picked
+from rtl_tb.blocks.packing import any_record, in_beats, or_saturated, pack, picked, turning_path
 from rtl_tb.drivers.stimulus import any_complex, any_values
 from rtl_tb.drivers.streams import (
     DESIGN,
@@ -38,7 +38,7 @@ async def equalizes_as_the_model_does(dut):
     )
     m = any_record("mrc_beat", len(channel), USERS, flags={"last": last, "saturated": False})
 
-    path, label = Datapath(DESIGN), picked(label, channel)
+    path, label = turning_path(m["flags"]), picked(label, channel)
     model = _ALGORITHMS[equalizer_of(DESIGN).algorithm]
     z, rho = model(path, g[channel], m["mrc"], n0[channel], label["modulation"], antennas)
     flags = or_saturated({**m["flags"], "label": label}, path.record.saturated)

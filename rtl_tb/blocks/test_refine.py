@@ -1,13 +1,11 @@
 import cocotb
 
-from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.denoise import posterior
 from lamafd._bittrue.lama_lmmse import refine
 from lamafd._bittrue.normalise import Normalised
-from rtl_tb.blocks.packing import any_record, in_beats, pack
+from rtl_tb.blocks.packing import any_record, in_beats, pack, turning_path
 from rtl_tb.drivers.stimulus import any_complex, any_values
 from rtl_tb.drivers.streams import (
-    DESIGN,
     FORMATS,
     PARALLELISM,
     RNG,
@@ -27,7 +25,7 @@ async def cancels_with_each_vectors_own_matrices(dut):
     matched = any_record("matched", len(channel), USERS)
     first = any_record("linear", len(channel), USERS, flags={"last": last})
 
-    path, modulation = Datapath(DESIGN), first["flags"]["label"]["modulation"]
+    path, modulation = turning_path(first["flags"]), first["flags"]["label"]["modulation"]
     belief = posterior(path, first["z"], first["rho"], modulation)
     own = Normalised(None, matched["noise"], None, a[channel], w[channel])
     second = refine(path, own, matched["x"], belief)
