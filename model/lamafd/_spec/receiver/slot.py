@@ -1,5 +1,6 @@
 """A cluster's ports, and the slot buffer that serves the three readers of a slot."""
 
+from lamafd._spec.allocation import PRB, SYMBOLS
 from lamafd._spec.blocks import Block, Port, Step, Work
 from lamafd._spec.core import Core
 from lamafd._spec.fields import FLAG, Field, record, signal, unsigned
@@ -15,6 +16,12 @@ from lamafd._spec.receiver.numbers import (
     antenna_beats,
 )
 from lamafd._spec.records import ANTENNAS_PER_BEAT, BAD_FRAME, MODULATION
+
+# A page holds one PRB of one symbol, and each stored slot has a table of its pages. Three slots are
+# in the buffer at once: one's data leaves, the next one's pilots are measured, and a third arrives.
+PAGE_TABLES = 4
+_LEAST_SPARE_PRBS = 4
+SCHEDULE_PATIENCE = 4096  # cycles for which a slot without its schedule may hold the port grid
 
 _SEQUENCE = Field("slot_sequence", SLOT_SEQUENCE, "rises by 1 from slot to slot, and wraps")
 
@@ -67,20 +74,33 @@ STORED_BEAT = record(
 )
 
 
-def _whole_slot(core: Core, antennas: int) -> Work:
-    return Work(14 * antenna_beats(core, antennas))
+def slot_pages(prbs: int) -> int:
+    """1.25 slots. Below 16 PRBs that would not cover the receiver's latency, so it is up to 2."""
+    return SYMBOLS * prbs + max(SYMBOLS * prbs // 4, SYMBOLS * min(prbs, _LEAST_SPARE_PRBS))
+
+
+def beats_per_word(beats: int) -> int:
+    """Three readers share the memory's port, so a word holds two antenna beats where it can."""
+    return 2 - beats % 2
+
+
+def _slot_buffer(core: Core, antennas: int) -> Work:
+    """The port takes every symbol. The readers do too, and both passes read a few again."""
+    beats = antenna_beats(core, antennas)
+    read = (SYMBOLS + 4) * beats / beats_per_word(beats) + (SYMBOLS + 3) / PRB
+    return Work(max(SYMBOLS * beats, read))
 
 
 SLOT_BUFFER = Block(
     "slot_buffer",
-    _whole_slot,
+    _slot_buffer,
     {"grid": Port("grid_words"), "schedule": Port("grant")},
     {
-        "measured_part": Port("allocation"),
+        "measured_part": Port("allocation", "queued_allocations"),
         "measured_pilots": Port("stored_beat"),
-        "whole": Port("allocation"),
+        "whole": Port("allocation", "queued_allocations"),
         "all_pilots": Port("stored_beat"),
-        "allocations": Port("allocation", shared=True),
+        "allocations": Port("allocation", "queued_allocations", shared=True),
         "data": Port("stored_beat"),
     },
     ("antennas",),
