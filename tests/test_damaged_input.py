@@ -19,7 +19,7 @@ from lamafd._channels.files import load_channels
 from lamafd._codegen.design_writer import design_toml
 from lamafd._dumps.check import compare_dump
 from lamafd._vectors.comparison import compare
-from lamafd._vectors.golden import read_golden
+from lamafd._vectors.reading import read_golden
 
 STORED = Path(__file__).parent / "stored" / "v1" / "fd"
 GOLDEN = read_golden(STORED)

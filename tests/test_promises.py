@@ -14,22 +14,22 @@ from lamafd import Design
 from lamafd._cli.app import app
 from lamafd._codegen.sources import write_rtl
 from lamafd._spec.frames import link_frame
-from lamafd._vectors.comparison import compare
-from lamafd._vectors.golden import read_golden
+from lamafd._vectors.comparison import compare_streams
 from lamafd._vectors.manifest import read_manifest
-from lamafd._verify.engine import engine_outputs
+from lamafd._vectors.reading import read_golden
+from lamafd._verify.engine import engine_streams
 
 STORED = Path(__file__).parent / "stored"
 VECTORS = sorted(path.parent for path in STORED.glob("*/*/manifest.json"))
 CHANNEL = "seed channel axes no-power-control correlation power-spread estimation-error error-in-n0"
 SLOTS = "schedule doppler timing-offset frequency-offset time-scale drops"
-STIMULUS = f"{CHANNEL} vectors snr modulations active-clusters capture"
+STIMULUS = f"{CHANNEL} vectors snr modulations active-clusters capture slots {SLOTS}"
 FLAGS = {
     "init": "set out json",
     "vectors": f"set out json corners {STIMULUS}",
     "verify": f"set out json sim golden rtl top corners no-corners around waves jobs {STIMULUS} "
     "only",
-    "compare": "json columns radix partial",
+    "compare": "json columns radix partial stream",
     "se": "set out json vary snr converged rate loss",
     "ser": f"set out json vary arithmetic snr errors vectors jobs scheduler {CHANNEL} {SLOTS}",
     "paper": "out json errors vectors seed jobs",
@@ -111,6 +111,9 @@ def test_a_function_has_a_keyword_for_each_flag_of_its_command(name):
         ("Layer", "port modulation"),
         ("GoldenVectors", "design H y n0 modulations active_clusters"),
         ("GoldenVectors", "z variance llr saturated sent"),
+        ("GoldenSlots", "design active_clusters slots"),
+        ("GoldenSlot", "grid allocations slot spacing_khz first_crb measurements"),
+        ("GoldenSlot", "z variance llr saturated sent"),
     ],
 )
 def test_a_result_keeps_its_members(name, members):
@@ -143,8 +146,8 @@ def test_a_stored_design_and_its_preset_keep_every_format(path):
 @pytest.mark.parametrize("folder", VECTORS, ids=short_name)
 def test_stored_vectors_keep_their_fields_and_their_results(folder):
     golden = read_golden(folder)
-    assert compare("model", golden, golden.run_model()[0]).passed
-    assert compare("engine", golden, engine_outputs(golden)).passed
+    assert compare_streams("model", golden, golden.model_outputs()[0]).passed
+    assert compare_streams("engine", golden, engine_streams(golden)).passed
     stored = json.loads((folder / "manifest.json").read_text())
     assert json.loads(golden.manifest.to_json())["files"] == stored["files"]
 

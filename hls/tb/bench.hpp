@@ -82,10 +82,19 @@ void unpack(const std::vector<int>& widths, Word word, Line& line) {
   line.push_back(word.to_uint64());
 }
 
-inline Line unpack(const lamafd::ZBeat& beat) {
+template <class Beat>
+void unpack_user(const Widths&, const Beat&, Line&, std::false_type) {}
+
+template <class Beat>
+void unpack_user(const Widths& widths, const Beat& beat, Line& line, std::true_type) {
+  unpack(widths.user, beat.user, line);
+}
+
+template <class Beat, class HasUser>
+Line unpack(const Widths& widths, const Beat& beat, HasUser has_user) {
   Line line;
-  unpack(kZWidths.data, beat.data, line);
-  unpack(kZWidths.user, beat.user, line);
+  unpack(widths.data, beat.data, line);
+  unpack_user(widths, beat, line, has_user);
   line.push_back(beat.last.to_uint64());
   return line;
 }
@@ -147,18 +156,42 @@ struct Source {
   }
 };
 
-struct Run {
+// Drains one output port.
+struct Sink {
+  std::string name;
+  Widths widths;
+  std::vector<std::string> fields;
   std::vector<Line> expected, results;
   std::vector<long> calls_at_beat;
+};
+
+struct Run {
+  std::vector<Sink> sinks;  // z comes first
   bool stalled = false;
 };
 
-// Feeds the stimulus in `folder` to `call(active, in, z)`, until it falls silent or gives a beat
+// Feeds the stimulus in `folder` to `call(active, in, out)`, until it falls silent or gives a beat
 // too many. `call` runs one clock cycle, and returns true if it knows that beats are under way.
 template <class Call>
 Run simulate(const std::string& folder, unsigned seed, Call call) {
   Run run;
-  run.expected = read_lines(folder + "/expected.hex", kZNames.size());
+  OutputPorts out;
+  std::vector<std::function<bool(long)>> drains;  // each is true if its port has a beat
+  out.for_each([&](const std::string& name, auto& port, const Widths& widths,
+                   const std::vector<std::string>& fields, auto has_user) {
+    const std::string file = folder + "/" + (name == "z" ? "expected" : name) + ".hex";
+    const size_t number = run.sinks.size();
+    run.sinks.push_back({name, widths, fields, read_lines(file, fields.size()), {}, {}});
+    Pauses back_pressure(seed * (1 + 1000 * number));
+    drains.push_back([=, &run, &port](long calls) mutable {
+      const bool paused = back_pressure.next(), offered = !port.empty();
+      if (offered && !paused) {
+        run.sinks[number].results.push_back(unpack(widths, port.read(), has_user));
+        run.sinks[number].calls_at_beat.push_back(calls);
+      }
+      return offered;
+    });
+  });
   const std::vector<Line> mask = read_lines(folder + "/active_clusters.hex", 1);
   if (mask.size() != 1) refuse(folder + "/active_clusters.hex must hold one word.");
   InputPorts in;
@@ -173,49 +206,61 @@ Run simulate(const std::string& folder, unsigned seed, Call call) {
                        0});
   });
 
-  hls::stream<lamafd::ZBeat> z;
-  Pauses back_pressure(seed);
-  const long patience = kPatience + lamafd::kGiveUpCycles;
-  for (long calls = 1, silence = 0; silence < patience && run.results.size() <= run.expected.size();
-       ++calls, ++silence) {
+  for (long calls = 1, silence = 0;; ++calls, ++silence) {
+    bool complete = true, surplus = false;
+    for (const Source& source : sources) complete &= source.sent == source.beats.size();
+    for (const Sink& sink : run.sinks) {
+      complete &= sink.results.size() == sink.expected.size();
+      surplus |= sink.results.size() > sink.expected.size();
+    }
+    if (surplus || silence >= (complete ? kTail : kPatience) + lamafd::kGiveUpCycles) break;
     for (Source& source : sources) {
       if (source.feed()) silence = 0;
     }
-    if (call(static_cast<unsigned>(mask[0][0]), in, z)) silence = 0;
-    const bool paused = back_pressure.next();
-    if (!z.empty()) {
-      if (!paused) {
-        run.results.push_back(unpack(z.read()));
-        run.calls_at_beat.push_back(calls);
-      }
-      silence = 0;
+    if (call(static_cast<unsigned>(mask[0][0]), in, out)) silence = 0;
+    for (auto& drain : drains) {
+      if (drain(calls)) silence = 0;
     }
   }
   for (const Source& source : sources) run.stalled |= source.report_if_stalled();
   return run;
 }
 
-inline long count_mismatches(const std::vector<Line>& expected, const std::vector<Line>& results) {
-  long mismatches = 0;
-  for (size_t beat = 0; beat < expected.size() && beat < results.size(); ++beat) {
-    for (size_t i = 0; i < kZNames.size(); ++i) {
-      if (expected[beat][i] != results[beat][i] && mismatches++ == 0) {
-        std::cout << "first mismatch: vector " << beat / lamafd::kUserBeats << ", user "
-                  << beat % lamafd::kUserBeats * lamafd::kUsersPerBeat + kZUserLanes[i] << ", "
-                  << kZNames[i] << std::hex << ": expected " << expected[beat][i] << ", got "
-                  << results[beat][i] << std::dec << "\n";
-      }
-    }
+inline std::string place_of(const Sink& sink, size_t beat, size_t field) {
+  std::ostringstream text;
+  if (sink.name != "z") {
+    text << sink.name << ", beat " << beat << ", " << sink.fields[field];
+    return text.str();
   }
-  return mismatches;
+  text << "vector " << beat / lamafd::kUserBeats;
+  for (int column : kZPlaceColumns) {
+    text << ", " << sink.fields[column] << " " << sink.expected[beat][column];
+  }
+  text << ", user " << beat % lamafd::kUserBeats * lamafd::kUsersPerBeat + kZUserLanes[field]
+       << ", " << kZNames[field];
+  return text.str();
 }
 
 inline bool report_verdict(const Run& run) {
-  const long mismatches = count_mismatches(run.expected, run.results);
-  const bool passed = !run.stalled && !run.expected.empty() &&
-                      run.results.size() == run.expected.size() && mismatches == 0;
-  std::cout << (passed ? "PASS: " : "FAIL: ") << run.results.size() << " of " << run.expected.size()
-            << " output beats, " << mismatches << " mismatches\n";
+  size_t mismatches = 0, beats = 0, due = 0;
+  bool complete = !run.stalled;
+  for (const Sink& sink : run.sinks) {
+    const std::vector<Line>&expected = sink.expected, &results = sink.results;
+    for (size_t beat = 0; beat < expected.size() && beat < results.size(); ++beat) {
+      for (size_t i = 0; i < sink.fields.size(); ++i) {
+        if (expected[beat][i] != results[beat][i] && mismatches++ == 0) {
+          std::cout << "first mismatch: " << place_of(sink, beat, i) << std::hex << ": expected "
+                    << expected[beat][i] << ", got " << results[beat][i] << std::dec << "\n";
+        }
+      }
+    }
+    complete &= results.size() == expected.size();
+    beats += results.size();
+    due += expected.size();
+  }
+  const bool passed = complete && due > 0 && mismatches == 0;
+  std::cout << (passed ? "PASS: " : "FAIL: ") << beats << " of " << due << " output beats, "
+            << mismatches << " mismatches\n";
   return passed;
 }
 

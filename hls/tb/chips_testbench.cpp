@@ -17,13 +17,13 @@ std::vector<Line> lines_if_any(const std::string& path, size_t words) {
   return std::ifstream(path) ? read_lines(path, words) : std::vector<Line>();
 }
 
-void excuse_flagged_vectors(Run& run) {
+void excuse_flagged_vectors(Sink& z) {
   const size_t flag = std::find(kZNames.begin(), kZNames.end(), "bad_frame") - kZNames.begin();
-  const size_t beats = std::min(run.results.size(), run.expected.size()), each = lamafd::kUserBeats;
+  const size_t beats = std::min(z.results.size(), z.expected.size()), each = lamafd::kUserBeats;
   std::cout << "bad_frame by vector: ";
   for (size_t first = 0; first + each <= beats; first += each) {
-    const bool flagged = run.results[first + each - 1][flag];
-    if (flagged) std::copy_n(&run.expected[first], each, &run.results[first]);
+    const bool flagged = z.results[first + each - 1][flag];
+    if (flagged) std::copy_n(&z.expected[first], each, &z.results[first]);
     std::cout << flagged;
   }
   std::cout << "\n";
@@ -43,13 +43,13 @@ int main(int argc, char** argv) {
   for (int c = 0; c < kClusters; ++c) wires.emplace_back(c);
   Wire<lamafd::SumBeat> node_wire(kClusters);
 
-  const auto call = [&](unsigned active, auto& in, auto& z) {
+  const auto call = [&](unsigned active, auto& in, auto& out) {
     call_clusters(in, sent);
     bool moving = wires[0].carry(sent[0], first);
     for (int c = 1; c < kClusters; ++c) moving |= wires[c].carry(sent[c], node_in[c - 1]);
     call_node(active >> 1, node_in, node_out);
     moving |= node_wire.carry(node_out, from_node);
-    call_fusion(active & 1, first, active > 1, from_node, z);
+    call_fusion(active & 1, first, active > 1, from_node, out);
     return moving;
   };
 
@@ -67,7 +67,7 @@ int main(int argc, char** argv) {
     node_wire.spoil(faults);
 
     Run run = simulate(folder, number, call);
-    if (excuses) excuse_flagged_vectors(run);
+    if (excuses) excuse_flagged_vectors(run.sinks.front());
     if (!report_verdict(run)) return 1;
   }
   return 0;

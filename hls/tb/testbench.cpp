@@ -2,9 +2,10 @@
 //
 //   testbench VECTOR_DIR [DUMP_FILE [STALL_SEED [LATENCY]]]
 //
-// LATENCY is the cycles in each stage's pipeline. A seed other than 0 adds random idle cycles and
-// back-pressure, and draws each stream's latency from 0 to LATENCY.
-// Exit status: 0 all equal, 1 not, 2 bad input.
+// DUMP_FILE gets the beats of z. A grid's measurements go beside it: to dump_measurements.hex, if
+// it is dump.hex. LATENCY is the cycles in each stage's pipeline. A seed other than 0 adds random
+// idle cycles and back-pressure, and draws each stream's latency from 0 to LATENCY. Exit status: 0
+// all equal, 1 not, 2 bad input.
 #include <iomanip>
 #include <map>
 
@@ -23,13 +24,16 @@ void report_pace(const std::vector<long>& calls_at_beat) {
   std::cout << "trips a vector: whole_kernel " << static_cast<double>(calls) / vectors << "\n";
 }
 
-void write_dump(const std::string& path, const std::vector<Line>& results) {
-  std::vector<int> widths = kZWidths.data;
-  widths.insert(widths.end(), kZWidths.user.begin(), kZWidths.user.end());
+void write_dump(std::string path, const Sink& sink) {
+  const size_t name = path.rfind('/') + 1, dot = path.rfind('.');
+  if (sink.name != "z")
+    path.insert(dot > name && dot < path.size() ? dot : path.size(), "_" + sink.name);
+  std::vector<int> widths = sink.widths.data;
+  widths.insert(widths.end(), sink.widths.user.begin(), sink.widths.user.end());
   widths.push_back(1);  // TLAST
   std::ofstream file(path);
   file << std::hex << std::setfill('0');
-  for (const Line& line : results) {
+  for (const Line& line : sink.results) {
     for (size_t i = 0; i < line.size(); ++i) {
       file << std::setw((widths[i] + 3) / 4) << line[i] << (i + 1 < line.size() ? ' ' : '\n');
     }
@@ -57,12 +61,15 @@ int main(int argc, char** argv) {
     refuse("usage: testbench VECTOR_DIR [DUMP_FILE [STALL_SEED [LATENCY]]]");
   const unsigned seed = argc > 3 ? std::strtoul(argv[3], nullptr, 10) : 0;
   set_latency(argc > 4 ? std::atoi(argv[4]) : kUsualLatency, seed);
-  const Run run = simulate(argv[1], seed, [](unsigned active, auto& in, auto& z) {
-    call_top(active, in, z);
+  const Run run = simulate(argv[1], seed, [](unsigned active, auto& in, auto& out) {
+    call_top(active, in, out);
     return false;
   });
-  if (argc > 2) write_dump(argv[2], run.results);
-  report_pace(run.calls_at_beat);
-  if (!run.results.empty()) report_trips(run.results.size());
+  for (const Sink& sink : run.sinks) {
+    if (argc > 2) write_dump(argv[2], sink);
+  }
+  const Sink& z = run.sinks.front();
+  report_pace(z.calls_at_beat);
+  if (!z.results.empty()) report_trips(z.results.size());
   return report_verdict(run) ? 0 : 1;
 }

@@ -19,7 +19,7 @@ _COMMANDS = {
     "compare": ("compare", "CompareResult"),
     "explore": ("explore", "ExploreResult"),
     "export": ("export", "ExportResult"),
-    "readers": ("read_channels", "read_vectors", "GoldenVectors"),
+    "readers": ("read_channels", "read_vectors", "GoldenSlot", "GoldenSlots", "GoldenVectors"),
     "ser": ("ser", "SerResult"),
     "synth": ("synth", "SynthResult"),
     "vectors": ("vectors", "VectorsResult"),
@@ -30,7 +30,13 @@ if TYPE_CHECKING:
     from lamafd._commands.compare import CompareResult, compare
     from lamafd._commands.explore import ExploreResult, explore
     from lamafd._commands.export import ExportResult, export
-    from lamafd._commands.readers import GoldenVectors, read_channels, read_vectors
+    from lamafd._commands.readers import (
+        GoldenSlot,
+        GoldenSlots,
+        GoldenVectors,
+        read_channels,
+        read_vectors,
+    )
     from lamafd._commands.ser import SerResult, ser
     from lamafd._commands.synth import SynthResult, synth
     from lamafd._commands.vectors import VectorsResult, vectors
@@ -54,6 +60,8 @@ __all__ = [
     "Equalized",
     "ExploreResult",
     "ExportResult",
+    "GoldenSlot",
+    "GoldenSlots",
     "GoldenVectors",
     "LamafdError",
     "Layer",

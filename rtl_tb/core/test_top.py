@@ -13,8 +13,8 @@ from lamafd._spec.design import core_of
 from lamafd._spec.frames import link_beat_bits, port_kind, y_frame, z_frame
 from lamafd._spec.workload import cycles_per_vector
 from lamafd._vectors.comparison import compare
-from lamafd._vectors.golden import read_golden
 from lamafd._vectors.hexfile import hex_lines, read_table
+from lamafd._vectors.reading import read_golden
 from lamafd._verify.accuracy import measure_accuracy
 from lamafd._verify.cocotb_job import LINK_BUSES
 from rtl_tb.drivers.bench import SETTINGS, known

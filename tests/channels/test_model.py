@@ -7,8 +7,8 @@ from lamafd._channels.sources import IidChannels
 from lamafd._channels.stimulus import transmit
 from lamafd._commands.options import channel_model
 from lamafd._spec.schedule import Schedule
-from lamafd._vectors.golden import read_golden
 from lamafd._vectors.plan import plan_random
+from lamafd._vectors.reading import read_golden
 from lamafd._vectors.writer import write_vectors
 
 

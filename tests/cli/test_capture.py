@@ -15,7 +15,7 @@ from lamafd._channels.sources import IidChannels
 from lamafd._channels.stimulus import transmit
 from lamafd._errors import Listener
 from lamafd._vectors.beats import estimates
-from lamafd._vectors.golden import read_golden
+from lamafd._vectors.reading import read_golden
 
 DESIGN = Design.load("tiny")
 SENT = draw(DESIGN, snr_db=12, channels=5, vectors=3)

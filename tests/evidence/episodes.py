@@ -12,8 +12,7 @@ from lamafd._engine.run import run_engine
 from lamafd._spec.constellation import modulate
 from lamafd._spec.design import core_of
 from lamafd._spec.uplink import Uplink
-from lamafd._vectors.beats import input_beats
-from lamafd._verify.engine import beats_of
+from lamafd._vectors.beats import input_beats, result_beats
 from rtl_tb.drivers.stimulus import any_complex, any_values
 
 KINDS = ("Rayleigh", "correlated", "line of sight", "holes", "twins", "any bits", "from a file")
@@ -75,6 +74,6 @@ def episode(design, rng, most_vectors, pools=()):
     active = tuple(c for c in range(clusters) if mask >> c & 1)
     uplink = Uplink(h.value[:, None], y.value, n0.value[:, :1], codes, active)
     tags = rng.integers(256, size=(count, per_channel))
-    expected = beats_of(design, run_engine(load_engine(), design, uplink, jobs=1), tags, False)
+    expected = result_beats(design, run_engine(load_engine(), design, uplink, jobs=1), tags, False)
     inputs = input_beats(design, h, y, n0, codes[:, 0], tags)
     return Episode(kind, mask, count, count * per_channel, inputs, expected)

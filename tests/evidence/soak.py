@@ -1,6 +1,7 @@
 """A long run of the RTL on Verilator against the engine, with random stalls, resets and masks."""
 
 import argparse
+import operator
 import subprocess
 import tempfile
 from collections import Counter
@@ -9,9 +10,11 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import slot_soak
 from episodes import episode
 
 from behind import channel_file
+from grid_designs import GRID
 from hardware_runs import CORES
 from lamafd import Design
 from lamafd._codegen.sources import write_rtl
@@ -19,13 +22,14 @@ from lamafd._spec.design import core_of
 from lamafd._spec.frames import input_frames, z_frame
 from lamafd._system.tools import tool_environment
 
-DESIGNS = CORES | {name: Design.load(name) for name in ("tiny", "nr100")}
+DESIGNS = CORES | GRID | {name: Design.load(name) for name in ("tiny", "nr100")}
 # Every equalizer on each link. They share the vectors of --vectors.
 USUAL = (
     *("tiny", "wide-lama", "mrc", "lmmse-odd", "wide-zf", "mix-wide"),
     *("compact-fd", "compact-pd", "compact-far-apart-pd", "wide-lmmse", "compact-far-apart-fd"),
     "wide-mix",
 )
+SLOT_CYCLES = 184_320  # at 30 kHz and 368.64 MHz
 EPISODE_VECTORS, PORTS = 2000, ("TDATA", "TUSER", "TLAST")
 
 
@@ -102,23 +106,34 @@ def soak(design, command, vectors, seed, pools=()):
     return counts
 
 
-def soak_of(pools, seed, job):
-    name, vectors = job
+def soak_of(name, pools, seed, vectors):
+    design = DESIGNS[name]
+    if core_of(design).grid:
+        return slot_soak.on_new_bench(design, slot_soak.soak, vectors, seed)
     with tempfile.TemporaryDirectory() as scratch:
-        counts = soak(DESIGNS[name], build(DESIGNS[name], Path(scratch)), vectors, seed, pools)
-    print(f"{name}: {', '.join(f'{count:,} {what}' for what, count in counts.items())}", flush=True)
-    return counts
+        return soak(design, build(design, Path(scratch)), vectors, seed, pools)
 
 
-def main(designs, vectors, nr100_vectors, seed, channels, jobs):
-    work = [("nr100", nr100_vectors)] * (nr100_vectors > 0)
-    work += [(name, -(-vectors // len(designs))) for name in designs if vectors]
+def main(given):
+    pools, seed, work = [h for _, h in given.channels], given.seed, {}
+    if given.full_slots:
+        full = (slot_soak.full_slots, given.full_slots, seed, given.period)
+        design = Design.load(given.full_design)
+        work[given.full_design] = partial(slot_soak.on_new_bench, design, *full)
+    for names, vectors in (
+        (["nr100"], given.nr100_vectors),
+        (given.designs, given.vectors),
+        (given.grid_designs, given.elements),
+    ):
+        for name in names if vectors else ():
+            work[name] = partial(soak_of, name, pools, seed, -(-vectors // len(names)))
     total = Counter(mismatches=0)
-    with ProcessPoolExecutor(jobs) as pool:
-        for counts in pool.map(partial(soak_of, [h for _, h in channels], seed), work):
+    with ProcessPoolExecutor(given.jobs) as pool:
+        for name, counts in zip(work, pool.map(operator.call, work.values()), strict=True):
+            print(f"{name}: {', '.join(f'{n:,} {what}' for what, n in counts.items())}", flush=True)
             total.update(counts)
     print(f"{total['mismatches']:,} mismatches in {total['vectors']:,} vectors")
-    return total["vectors"] and not total["mismatches"]
+    return total["vectors"] and not total["mismatches"] and not total["cycles held back"]
 
 
 if __name__ == "__main__":
@@ -126,7 +141,17 @@ if __name__ == "__main__":
     parser.add_argument("--designs", nargs="+", choices=DESIGNS, default=USUAL, metavar="NAME")
     parser.add_argument("--vectors", type=int, default=10**7, help="of those designs together")
     parser.add_argument("--nr100-vectors", type=int, default=10**5)
+    parser.add_argument("--grid-designs", nargs="+", choices=GRID, default=list(GRID))
+    parser.add_argument("--elements", type=int, default=10**6, help="of those designs together")
+    parser.add_argument("--full-design", default="pusch100", help="a preset, or a design's file")
+    parser.add_argument("--full-slots", type=int, default=10, help="of that design")
+    parser.add_argument(
+        "--period",
+        type=int,
+        default=SLOT_CYCLES,
+        help="cycles from one full slot to the next. With 0, they meet random stalls instead",
+    )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--channels", nargs="+", type=channel_file, default=[], metavar="FILE")
     parser.add_argument("--jobs", type=int)
-    raise SystemExit(not main(**vars(parser.parse_args())))
+    raise SystemExit(not main(parser.parse_args()))

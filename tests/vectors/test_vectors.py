@@ -10,8 +10,8 @@ from lamafd._spec.frames import frame_of
 from lamafd._vectors import writer as vectors
 from lamafd._vectors.beats import channel_inputs, vector_inputs
 from lamafd._vectors.comparison import compare
-from lamafd._vectors.golden import read_golden
 from lamafd._vectors.hexfile import column_of, hex_lines, read_table, table_of
+from lamafd._vectors.reading import read_golden
 
 
 @pytest.fixture

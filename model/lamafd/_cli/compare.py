@@ -37,6 +37,9 @@ def compare(
     partial: Annotated[
         bool, typer.Option("--partial", help="The dump may start and end in mid-run.")
     ] = False,
+    stream: Annotated[
+        str, typer.Option(metavar="NAME", help="The port in the dump: z, or a grid's measurements.")
+    ] = "z",
     as_json: options.Json = False,
 ) -> None:
     """Check the output of another simulator, or of a board, against golden vectors.
@@ -46,8 +49,8 @@ def compare(
     respond(context, function.compare, _show)
 
 
-def _show(result: Comparison) -> None:
-    say_comparison(result, len(result.name) + 2, "expected.hex")
+def _show(result: function.CompareResult) -> None:
+    say_comparison(result, len(result.name) + 2, result._against)
 
 
 def say_comparison(check: Comparison, name_width: int, against: str) -> None:

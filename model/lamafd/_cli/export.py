@@ -52,7 +52,7 @@ def export(
     snr: options.Snr = None,
     modulations: options.Modulations = None,
     active_clusters: options.ActiveClusters = None,
-    channel: options.Channel = None,
+    channel: options.SlotChannel = None,
     capture: options.Capture = None,
     axes: options.Axes = None,
     no_power_control: options.NoPowerControl = False,
@@ -61,6 +61,13 @@ def export(
     estimation_error: options.EstimationError = None,
     error_in_n0: options.ErrorInN0 = None,
     layers: options.Layers = None,
+    slots: Annotated[int | None, options.slots_option(function.TESTBENCH_SLOTS)] = None,
+    schedule: options.GoldenSchedule = None,
+    doppler: options.Doppler = None,
+    timing_offset: options.TimingOffset = None,
+    frequency_offset: options.FrequencyOffset = None,
+    time_scale: options.TimeScale = None,
+    drops: options.Drops = None,
     as_json: options.Json = False,
 ) -> None:
     """Write a folder for Vivado and Vitis that needs no Python.

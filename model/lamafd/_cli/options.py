@@ -9,7 +9,8 @@ from lamafd._channels.multipath import TDL_TAPS
 from lamafd._cli.console import USER
 from lamafd._commands.options import DEFAULT_SEED
 from lamafd._commands.slot_options import DEFAULT_CHANNEL, DEFAULTS
-from lamafd._commands.stimulus import DEFAULT_VECTORS
+from lamafd._commands.slot_stimulus import FULL
+from lamafd._commands.stimulus import DEFAULT_SLOTS, DEFAULT_VECTORS
 from lamafd._spec.design import Design, load_design
 from lamafd._spec.presets import PRESETS
 
@@ -49,9 +50,26 @@ Vectors = Annotated[
     int | None,
     typer.Option(
         metavar="N",
-        help="Receive vectors.",
+        help="Receive vectors. For a grid, whole slots with at least so many data elements.",
         show_default=str(DEFAULT_VECTORS),
         rich_help_panel=_STIMULUS,
+    ),
+]
+
+
+def slots_option(usual: int) -> Any:
+    text = "At least so many slots."
+    return typer.Option(metavar="N", help=text, show_default=str(usual), rich_help_panel=_SLOTS)
+
+
+Slots = Annotated[int | None, slots_option(DEFAULT_SLOTS)]
+GoldenSchedule = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE",
+        help=f"Every slot's allocations, as a TOML file; or {FULL}, for all users on all PRBs.",
+        show_default="every kind, drawn for each slot",
+        rich_help_panel=_SLOTS,
     ),
 ]
 Snr = Annotated[
@@ -76,7 +94,7 @@ Capture = Annotated[
     Path | None,
     typer.Option(
         metavar="FILE[:STRUCT]",
-        help="Take H, y and N0 from such a file.",
+        help="Take H, y and N0 from such a file. Or a slot's grid, with its --schedule.",
         rich_help_panel=_STIMULUS,
     ),
 ]

@@ -11,6 +11,7 @@ from lamafd._cli.compare import say_comparison
 from lamafd._cli.console import say, say_programs, verdict_word
 from lamafd._commands import verify as function
 from lamafd._commands.verify import SIMULATORS, WAVEFORM_VECTORS
+from lamafd._spec.design import core_of
 from lamafd._spec.tops import TOP
 from lamafd._verify.run import CHECKS, LOGS
 from lamafd._verify.verdict import Verdict
@@ -47,12 +48,15 @@ def verify(
     ] = _DEFAULTS["corners"],
     around: Annotated[
         int | None,
-        typer.Option(metavar="VECTOR", help="Run only this vector's channel and the one before."),
+        typer.Option(
+            metavar="N", help="Run only vector N's channel, or slot N, and the one before."
+        ),
     ] = None,
     waves: Annotated[
         bool,
         typer.Option(
-            "--waves", help=f"Record a waveform, of {WAVEFORM_VECTORS} vectors by default."
+            "--waves",
+            help=f"Record a waveform, of {WAVEFORM_VECTORS} vectors or one slot by default.",
         ),
     ] = False,
     seed: options.Seed = None,
@@ -60,7 +64,7 @@ def verify(
     snr: options.Snr = None,
     modulations: options.Modulations = None,
     active_clusters: options.ActiveClusters = None,
-    channel: options.Channel = None,
+    channel: options.SlotChannel = None,
     capture: options.Capture = None,
     axes: options.Axes = None,
     no_power_control: options.NoPowerControl = False,
@@ -69,6 +73,13 @@ def verify(
     estimation_error: options.EstimationError = None,
     error_in_n0: options.ErrorInN0 = None,
     layers: options.Layers = None,
+    slots: options.Slots = None,
+    schedule: options.GoldenSchedule = None,
+    doppler: options.Doppler = None,
+    timing_offset: options.TimingOffset = None,
+    frequency_offset: options.FrequencyOffset = None,
+    time_scale: options.TimeScale = None,
+    drops: options.Drops = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
@@ -99,7 +110,7 @@ def _print_verdict(verdict: Verdict) -> None:
         say_comparison(check, width, verdict.against)
     for point in verdict.accuracy:
         say(verdict_word(point.passed), f"  {'Accuracy':<{width}}{point}")
-        if point.waiver:
+        if point.waiver and not core_of(verdict.golden.design).grid:
             say(f"      The state-evolution check is waived: {point.waiver}")
     if verdict.has_accuracy and not verdict.accuracy:
         say(verdict_word(False), f"  {'Accuracy':<{width}}not measured: outputs are missing")
@@ -108,7 +119,12 @@ def _print_verdict(verdict: Verdict) -> None:
         say(f"Cause    Each of these formats alone adds this much: {causes}")
         say(f"Mend     {verdict.mend}")
     say()
-    if verdict.rtl.cycles_per_vector:
+    if verdict.rtl.cycles_per_slot:
+        say(
+            f"RTL      {verdict.rtl.cycles_per_slot:,.0f} cycles a slot, and up to "
+            f"{verdict.rtl.last_llr_cycles:,} from its last sample to its last LLR"
+        )
+    elif verdict.rtl.cycles_per_vector:
         say(
             f"RTL      {verdict.rtl.cycles_per_vector:.1f} cycles a vector, "
             f"latency {verdict.rtl.latency_cycles} cycles"

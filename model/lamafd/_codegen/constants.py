@@ -19,9 +19,13 @@ from lamafd._spec.link import (
     position_width,
     positions_may_alias,
 )
+from lamafd._spec.receiver.numbers import measured_prbs, most_antenna_beats, most_layers
 from lamafd._spec.signals import LLR_CONSTANT, llr_sum
 from lamafd._spec.tags import CHANNEL_COUNT_WIDTH, sequence_width, tag_width
 from lamafd._spec.workload import has_wide_products
+
+# Generous bounds. A place is a PRB of one layer, at the antennas of one beat.
+_PRBS_UNDER_WAY, _MOST_PLACE_CYCLES, _MOST_LAYER_CYCLES = 8, 128, 2048
 
 
 def summary(design: Design) -> str:
@@ -37,6 +41,20 @@ def summary(design: Design) -> str:
 
 def patience(design: Design) -> int:
     """More cycles than a working core, however folded, stays silent on all its ports."""
+    core = core_of(design)
+    if not core.grid:
+        return _equalizers_patience(design)
+    # Nothing leaves while an allocation is measured, and its first PRBs are filtered.
+    places = most_antenna_beats(core) * max(
+        layers * (len(measured_prbs(design.prbs, layers, antennas)) + _PRBS_UNDER_WAY)
+        for layers in range(1, most_layers(core) + 1)
+        for antennas in design.cluster_sizes
+    )
+    layer_cycles = _MOST_LAYER_CYCLES * design.users
+    return 4 * _equalizers_patience(design) + _MOST_PLACE_CYCLES * places + layer_cycles
+
+
+def _equalizers_patience(design: Design) -> int:
     sweeps = equalizer_of(design).sweeps(core_of(design)) + 2 * core_of(design).compact
     return 500 + max(design.cluster_sizes) * design.users + sweeps * (design.users**2 + 64)
 
@@ -91,6 +109,7 @@ def design_constants(design: Design) -> dict[str, object]:
             "antennas": antennas_width(design),
         },
         "patience": patience(design),
+        "tail": _equalizers_patience(design),
         "formats": {
             **core.formats,
             **own.formats,

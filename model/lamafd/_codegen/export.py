@@ -10,11 +10,15 @@ from lamafd._codegen.target import Target
 from lamafd._codegen.templating import TEMPLATES
 from lamafd._progress import Progress
 from lamafd._spec.constellation import BITS_PER_SYMBOL
-from lamafd._spec.frames import input_frames
+from lamafd._spec.frames import input_frames, port_frame
 from lamafd._spec.latency import estimated_latency
+from lamafd._spec.receiver.root import MEASUREMENT
+from lamafd._spec.receiver.slot import GRANT
+from lamafd._spec.tags import MOST_ALLOCATIONS
 from lamafd._spec.workload import cycles_per_vector
 from lamafd._system.output import OutputFolder
 from lamafd._vectors.plan import Plan
+from lamafd._vectors.slot_plan import SlotPlan
 from lamafd._vectors.writer import write_vector_files
 
 README = "README.md"
@@ -22,7 +26,7 @@ _VIVADO = ("settings.tcl", "out_of_context.tcl", "package_ip.tcl", "clock.xdc")
 _RENDERED = ("lamafd.core", "tb/lamafd_tb.sv", *(f"vivado/{name}" for name in _VIVADO))
 
 
-def export(plan: Plan, target: Target, out: Path, progress: Progress) -> Counter[str]:
+def export(plan: Plan | SlotPlan, target: Target, out: Path, progress: Progress) -> Counter[str]:
     """Returns how many values of each signal saturated in the vectors."""
     manifest, design = plan.manifest, plan.manifest.design
     sources = Sources(design, target)
@@ -40,6 +44,10 @@ def export(plan: Plan, target: Target, out: Path, progress: Progress) -> Counter
             "latency": estimated_latency(design),
             "modulations": list(BITS_PER_SYMBOL),
             "inputs": input_frames(design),
+            "outputs": {name: port_frame(design, name) for name in manifest.outputs},
+            "grant": GRANT,
+            "measurement": MEASUREMENT,
+            "most_allocations": MOST_ALLOCATIONS,
             "lines": {name: manifest.lines(name) for name in manifest.frames()},
             "rtl_files": rtl_files,
             "vector_files": [name for name in manifest.frames() if name != "sent"],

@@ -20,7 +20,7 @@ PathLike = str | os.PathLike[str]
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
-_LEAST = {"errors": 1, "jobs": 1, "seed": 0, "symbols": 1000, "vectors": 1}
+_LEAST = {"errors": 1, "jobs": 1, "seed": 0, "slots": 1, "symbols": 1000, "vectors": 1}
 
 
 class UnknownArgument(LamafdError, TypeError):

@@ -1,7 +1,7 @@
 """lamafd.compare"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from lamafd._commands.arguments import PathLike, checked, listed
@@ -14,8 +14,14 @@ from lamafd._vectors.comparison import Comparison
 
 @dataclass(frozen=True, repr=False)
 class CompareResult(Result, Comparison):
+    _stream: str = field(default="z", repr=False)
+
+    @property
+    def _against(self) -> str:
+        return "expected.hex" if self._stream == "z" else f"{self._stream}.hex"
+
     def __str__(self) -> str:
-        verdict = f"{pass_or_fail(self.passed)}  {self.name}: {outcome(self, 'expected.hex')}"
+        verdict = f"{pass_or_fail(self.passed)}  {self.name}: {outcome(self, self._against)}"
         return "\n      ".join([verdict, *self.findings, *self.notes])
 
 
@@ -27,15 +33,18 @@ def compare(
     columns: Sequence[str] | str | None = None,
     radix: int | str | None = None,
     partial: bool = False,
+    stream: str = "z",
 ) -> CompareResult:
     """Checks the output of another simulator, or of a board, against a folder of golden vectors.
 
-    `dump` holds the beats of z: as text, as a memory file, or as an ILA's CSV.
-    The options are the flags of `lamafd compare`.
+    `dump` holds the beats of z, or of the `stream` measurements: as text, as a memory file, or as
+    an ILA's CSV. The options are the flags of `lamafd compare`.
     """
     names = [] if columns is None or columns == "" else list(map(str, listed("columns", columns)))
     base = None if radix is None else _radix(str(radix))
-    return CompareResult(**vars(compare_dump(Path(golden), Path(dump), names, base, partial)))
+    return CompareResult(
+        **vars(compare_dump(Path(golden), Path(dump), names, base, partial, stream)), _stream=stream
+    )
 
 
 def _radix(asked: str) -> int:

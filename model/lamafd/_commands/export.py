@@ -15,7 +15,7 @@ from lamafd._saturation import Summary
 from lamafd._spec.design import Design
 from lamafd._vectors.saturation import saturation_of_plan
 
-TESTBENCH_VECTORS = 50
+TESTBENCH_VECTORS, TESTBENCH_SLOTS = 50, 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +49,7 @@ def export(
     The options are the flags of `lamafd export`.
     """
     target = Target(part, clock, links, sum_links)
-    plan = planned(design, options, TESTBENCH_VECTORS)
+    plan = planned(design, options, TESTBENCH_VECTORS, TESTBENCH_SLOTS)
     introduce(plan.manifest)
     with caller().progress() as progress:
         saturations = folder.export(plan, target, Path(out), progress)

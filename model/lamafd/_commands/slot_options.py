@@ -60,13 +60,17 @@ def stimulus_model(
 ) -> ChannelModel | SlotModel:
     if core_of(design).grid:
         return slot_model(options, design, usual_prbs)
+    refuse_without_grid(options)
+    return channel_model(options, design.antennas, design.users)
+
+
+def refuse_without_grid(options: SlotOptions, *further: str) -> None:
+    """Refuses the options of slots, and these `further` ones."""
     needs_grid = f"needs a design that takes a grid. Use {setting(input='grid')}."
-    _refuse(
-        options, SlotOptions.__annotations__.keys() - ChannelOptions.__annotations__, needs_grid
-    )
+    names = {*SlotOptions.__annotations__, *further} - ChannelOptions.__annotations__.keys()
+    _refuse(options, names, needs_grid)
     if (name := _tdl_name(options.get("channel"))) and not Path(name).exists():
         raise LamafdError(f"{option('channel', name)} has subcarriers, so it {needs_grid}")
-    return channel_model(options, design.antennas, design.users)
 
 
 def slot_model(options: SlotOptions, design: Design, usual_prbs: int = USUAL_PRBS) -> SlotModel:

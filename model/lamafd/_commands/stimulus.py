@@ -9,25 +9,28 @@ from lamafd._codegen.constants import summary
 from lamafd._commands.advice import warn_of_floor
 from lamafd._commands.arguments import PathLike, listed
 from lamafd._commands.options import (
-    ChannelOptions,
     Snrs,
     channel_model,
     chosen_seed,
     given,
     snr_list,
 )
-from lamafd._errors import LamafdError, counted
+from lamafd._commands.slot_options import SlotOptions, refuse_without_grid
+from lamafd._commands.slot_stimulus import planned_slots
+from lamafd._errors import LamafdError
 from lamafd._spec.coverage import require_hardware
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.schedule import MIXED, Schedule
 from lamafd._vectors.manifest import Manifest
 from lamafd._vectors.plan import Plan, plan_capture, plan_corners, plan_random
+from lamafd._vectors.slot_plan import SlotPlan, plan_slot_corners
 
-DEFAULT_VECTORS = 1000
+DEFAULT_VECTORS, DEFAULT_SLOTS = 1000, 6
 
 
-class StimulusOptions(ChannelOptions, total=False):
+class StimulusOptions(SlotOptions, total=False):
     vectors: int | None
+    slots: int | None
     snr: Snrs | None
     modulations: Sequence[str] | str | None
     active_clusters: Iterable[int] | str | None
@@ -38,10 +41,14 @@ def planned(
     design: Design,
     options: StimulusOptions,
     usual_vectors: int = DEFAULT_VECTORS,
+    usual_slots: int = DEFAULT_SLOTS,
     corners: bool = False,
-) -> Plan:
+) -> Plan | SlotPlan:
     require_hardware(design)
     schedule, seed = _schedule(design, options), chosen_seed(options.get("seed"))
+    if core_of(design).grid:
+        return planned_slots(design, given(options), schedule, seed, usual_slots, corners)
+    refuse_without_grid(options, "slots")
     vectors, file = options.get("vectors"), options.get("capture")
     if not corners and file is None:
         source = channel_model(options, design.antennas, design.users)
@@ -69,6 +76,12 @@ def planned(
     return plan_capture(design, capture, schedule, vectors, seed)
 
 
+def corners_like(manifest: Manifest) -> Plan | SlotPlan:
+    """Each corner once, for the same design, run-time choices and seed."""
+    plan = plan_slot_corners if core_of(manifest.design).grid else plan_corners
+    return plan(manifest.design, manifest.schedule, None, manifest.seed)
+
+
 def _schedule(design: Design, options: StimulusOptions) -> Schedule:
     """One modulation's name alone is every user's."""
     names, active = options.get("modulations"), options.get("active_clusters")
@@ -89,6 +102,6 @@ def introduce(manifest: Manifest) -> None:
     if schedule := manifest.schedule.description(manifest.design):
         announce(f"Run time {schedule}")
     announce(
-        f"Vectors  {manifest.vectors:,} on {counted(manifest.channels, 'channel')}"
+        f"Vectors  {manifest.vectors:,} {manifest.extent}"
         f"{f' at {snrs} dB' if snrs else ''}, seed {manifest.seed}"
     )

@@ -11,7 +11,7 @@ from lamafd._commands.result import Result
 from lamafd._commands.stimulus import StimulusOptions, introduce, planned
 from lamafd._errors import counted
 from lamafd._saturation import Summary
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
 from lamafd._vectors.saturation import saturation_of_plan
 from lamafd._vectors.writer import write_vectors
 
@@ -26,9 +26,12 @@ class VectorsResult(Result):
     channel: str  # in words
     saturations: dict[str, int]  # clipped values, by signal
     saturation: Summary
+    slots: int | None = None  # of a design that takes a grid. Each has its own channel
 
     def __str__(self) -> str:
-        counts = f"{counted(self.vectors, 'vector')} on {counted(self.channels, 'channel')}"
+        extent = f"on {counted(self.channels, 'channel')}"
+        extent = f"in {counted(self.slots, 'slot')}" if self.slots else extent
+        counts = f"{counted(self.vectors, 'vector')} {extent}"
         return f"{counts} in {self.out}. Channel: {self.channel}"
 
 
@@ -42,7 +45,8 @@ def vectors(
 ) -> VectorsResult:
     """Writes golden vectors: stimulus, expected.hex and a manifest. `read_vectors` opens them.
 
-    With `corners`, they hold extreme values and degenerate channels, not random ones.
+    With `corners`, they hold extreme values and degenerate channels, not random ones. For a
+    design that takes a grid they are whole slots, and a vector is a data element.
     The options are the flags of `lamafd vectors`.
     """
     plan = planned(design, options, corners=corners)
@@ -62,4 +66,5 @@ def vectors(
         manifest.channel,
         dict(saturations),
         saturation,
+        manifest.channels if core_of(design).grid else None,
     )

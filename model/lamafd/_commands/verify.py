@@ -15,12 +15,21 @@ from lamafd._caller import caller, flag, option
 from lamafd._commands.advice import tell_of_saturation
 from lamafd._commands.arguments import PathLike, checked, listed, path_text
 from lamafd._commands.compare import outcome
-from lamafd._commands.options import ChannelOptions, chosen_jobs, given
+from lamafd._commands.options import chosen_jobs, given
 from lamafd._commands.result import Result, pass_or_fail
-from lamafd._commands.stimulus import DEFAULT_VECTORS, StimulusOptions, introduce, planned
+from lamafd._commands.slot_options import SlotOptions
+from lamafd._commands.slot_stimulus import FULL
+from lamafd._commands.stimulus import (
+    DEFAULT_SLOTS,
+    DEFAULT_VECTORS,
+    StimulusOptions,
+    corners_like,
+    introduce,
+    planned,
+)
 from lamafd._errors import LamafdError, counted, unknown
 from lamafd._saturation import Summary
-from lamafd._spec.design import Design, load_design, stored_settings
+from lamafd._spec.design import Design, core_of, load_design, stored_settings
 from lamafd._spec.tops import TOP
 from lamafd._studies.accuracy import Accuracy, decibels
 from lamafd._studies.analysis import snr_for_ser
@@ -28,17 +37,16 @@ from lamafd._studies.goal import BELOW_TARGET_DB, HIGHEST_SNR_DB
 from lamafd._system.programs import Program
 from lamafd._vectors.comparison import Comparison
 from lamafd._vectors.manifest import Manifest, read_manifest
-from lamafd._vectors.plan import plan_corners
 from lamafd._verify.blame import Cause
-from lamafd._verify.rtlsim import Simulator
 from lamafd._verify.run import CHECKS, CORNERS, KERNEL, REPORT, RTL, VECTORS, prepared
+from lamafd._verify.simulator import Simulator
 from lamafd._verify.verdict import Verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SIMULATORS = ("verilator", "icarus")
-WAVEFORM_VECTORS = 32
+WAVEFORM_VECTORS, WAVEFORM_SLOTS = 32, 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +63,9 @@ class VerifyResult(Result):
     mismatches: int
     cycles_per_vector: float | None
     latency_cycles: int | None
+    slots: int | None  # of a design that takes a grid, as are the next two
+    cycles_per_slot: float | None  # in the steady state, at full rate
+    last_llr_cycles: int | None  # the most, from a slot's last sample to its last LLR
     link_bits: float | None  # for each vector, from all clusters
     raw_bits: float | None
     kernel_trips_per_vector: dict[str, float]
@@ -86,6 +97,7 @@ class VerifyResult(Result):
 
     def __str__(self) -> str:
         pace = f", {self.cycles_per_vector:.1f} cycles a vector" if self.cycles_per_vector else ""
+        pace = f", {self.cycles_per_slot:,.0f} cycles a slot" if self.cycles_per_slot else pace
         lines = [
             f"{pass_or_fail(self.passed)}  {counted(self.mismatches, 'mismatch')} in "
             f"{counted(self.vectors, 'vector')}{pace}. See {self.report}",
@@ -133,10 +145,11 @@ def verify(
         manifest = _stored_manifest(stored, design, options)
     elif design:
         brief = waves and around is None
-        plans[VECTORS] = planned(design, options, WAVEFORM_VECTORS if brief else DEFAULT_VECTORS)
+        usual = (WAVEFORM_VECTORS, WAVEFORM_SLOTS) if brief else (DEFAULT_VECTORS, DEFAULT_SLOTS)
+        plans[VECTORS] = planned(design, options, *usual)
         manifest = plans[VECTORS].manifest
         if corners and not waves and around is None:
-            plans[CORNERS] = plan_corners(manifest.design, manifest.schedule, None, manifest.seed)
+            plans[CORNERS] = corners_like(manifest)
     else:
         raise LamafdError(f"there is nothing to verify. Give a Design, or {option('golden')}.")
 
@@ -214,11 +227,16 @@ def _flags(options: StimulusOptions) -> list[str]:
     values = given(options)
     if not isinstance(values.get("channel", ""), str | os.PathLike):
         values["channel"] = "FILE"
-    if isinstance(values.get("layers"), tuple | list):
-        values["layers"] = ":".join(map(str, values["layers"]))
+    if not isinstance(values.get("schedule", ""), str | os.PathLike):
+        values["schedule"] = "FILE"
+    if str(values.get("schedule")) == FULL:  # which is what `explore` simulates unless it is told
+        del values["schedule"]
+    for name in ("layers", "drops"):
+        if isinstance(values.get(name), tuple | list):
+            values[name] = ":".join(map(str, values[name]))
     return [
         flag(name) if values[name] is True else f"{flag(name)}={values[name]}"
-        for name in ChannelOptions.__annotations__
+        for name in SlotOptions.__annotations__
         if name in values and name != "seed"
     ]
 
@@ -236,6 +254,9 @@ def _result(verdict: Verdict, out: Path) -> VerifyResult:
         mismatches=sum(check.mismatches for check in verdict.comparisons),
         cycles_per_vector=rtl.cycles_per_vector,
         latency_cycles=rtl.latency_cycles,
+        slots=manifest.channels if core_of(manifest.design).grid else None,
+        cycles_per_slot=rtl.cycles_per_slot,
+        last_llr_cycles=rtl.last_llr_cycles,
         link_bits=rtl.link_bits,
         raw_bits=rtl.raw_bits,
         kernel_trips_per_vector=dict(verdict.kernel.trips),

@@ -22,6 +22,15 @@ _FAR_TOO_WIDE = 2**36
 
 
 @dataclass(frozen=True)
+class Stream:
+    """The output port that a dump is of."""
+
+    name: str
+    frame: Frame
+    tag: int  # the column of a field that counts beats, whatever their values
+
+
+@dataclass(frozen=True)
 class Column:
     """`bits` is what the word holds of the beat, from its bit 0 up: (port, lsb, count)."""
 
@@ -78,12 +87,13 @@ def _fields(frame: Frame) -> dict[str, Column]:
 def usual_layouts(frame: Frame) -> Iterator[ColumnLayout]:
     """Those that a dump without names may have. That of expected.hex comes first."""
     yield ColumnLayout("a word for each field", tuple(_fields(frame).values()))
-    ports = [_port(frame, name) for name in PORTS]
-    for order in (*permutations(ports), ports[:2], ports[::2], ports[:1]):
+    ports = [_port(frame, name) for name in PORTS if frame.used_bits(name.upper())]
+    parts = ((ports[0], other) for other in ports[1:])
+    for order in dict.fromkeys((*permutations(ports), *parts, (ports[0],))):
         yield ColumnLayout(" ".join(port.name.upper() for port in order), tuple(order))
     handshake = tuple(map(Column, HANDSHAKE))
-    yield ColumnLayout("TDATA TUSER TLAST TVALID TREADY", (*ports, *handshake))
-    yield ColumnLayout("TVALID TREADY TDATA TUSER TLAST", (*handshake, *ports))
+    for order in ((*ports, *handshake), (*handshake, *ports)):
+        yield ColumnLayout(" ".join(port.name.upper() for port in order), order)
     for order in permutations(ports):
         joined = Column("beat", tuple(port.bits[0] for port in reversed(order)))
         yield ColumnLayout(f"{{{', '.join(port.name.upper() for port in order)}}}", (joined,))
@@ -93,16 +103,17 @@ def usual_layouts(frame: Frame) -> Iterator[ColumnLayout]:
         yield ColumnLayout(f"TDATA in words of {width} bits, the lowest first", slices)
 
 
-def named_layout(frame: Frame, names: Sequence[str], where: str) -> tuple[ColumnLayout, list[str]]:
+def named_layout(port: Stream, names: Sequence[str], where: str) -> tuple[ColumnLayout, list[str]]:
     """With the names that were passed over. A name may have a path before it, and bits after it."""
-    fields = _fields(frame)
+    frame, fields = port.frame, _fields(port.frame)
     parsed = [_parse(name, [*fields, *PORTS, *HANDSHAKE, *_ALIASES]) for name in names]
     streams = {stream for stream, signal, _ in parsed if signal == "tdata"}
-    own = [stream for stream in streams if re.search(r"(^|[^a-z])z[^a-z]*$", stream)] or [*streams]
+    own = [stream for stream in streams if re.search(rf"(^|[^a-z]){port.name}[^a-z]*$", stream)]
+    own = own or [*streams]
     if len(own) > 1:
         raise LamafdError(
-            f"{where} has several streams, {some(sorted(own))}, and no single one is called z. "
-            f"Name each column with {option('columns')}, and - for those to pass over."
+            f"{where} has several streams, {some(sorted(own))}, and no single one is called "
+            f"{port.name}. Name each column with {option('columns')}, and - for those to pass over."
         )
     columns, unused = [], []
     for name, (stream, signal, bits) in zip(names, parsed, strict=True):

@@ -10,12 +10,18 @@ import numpy as np
 
 from lamafd._arrays import Ints
 from lamafd._caller import option
-from lamafd._dumps.columns import HANDSHAKE, ColumnLayout, fields_of, named_layout, usual_layouts
+from lamafd._dumps.columns import (
+    HANDSHAKE,
+    ColumnLayout,
+    Stream,
+    fields_of,
+    named_layout,
+    usual_layouts,
+)
 from lamafd._dumps.numerals import RADICES, NotANumber, is_numeral, mostly_prefixed, parse
 from lamafd._dumps.placement import Placer, agreement, realigned
 from lamafd._dumps.text import ILA_COLUMNS, OWN_FILE, Dump, Row
 from lamafd._errors import LamafdError, some
-from lamafd._spec.frames import Frame
 
 _SAMPLED_WORDS, _CHUNK_ROWS = 4096, 8192
 _EVIDENCE = 4  # further values that must agree, before digits count in another radix than hex
@@ -57,7 +63,8 @@ class Fit:
 class Reader:
     """A wrong core cannot pass by this: a reading changes no digit, and every field must agree."""
 
-    def __init__(self, dump: Dump, frame: Frame, expected: Ints, placer: Placer | None) -> None:
+    def __init__(self, dump: Dump, stream: Stream, expected: Ints, placer: Placer | None) -> None:
+        self.stream, frame = stream, stream.frame
         self._dump, self._frame, self._expected, self._placer = dump, frame, expected, placer
         self._first = list(islice(dump.rows, 1 if dump.is_memory else 5))
         lengths = [len(words) for _, words in self._first] or [len(frame.fields)]
@@ -90,7 +97,7 @@ class Reader:
 
     def _named(self, names: Sequence[str]) -> ColumnLayout:
         path, frame = self._dump.path, self._frame
-        layout, unused = named_layout(frame, names, str(path))
+        layout, unused = named_layout(self.stream, names, str(path))
         covered = layout.covered(frame)
         lacking = [
             f.name for n, f in enumerate(frame.fields) if n not in covered and f.port == "TDATA"
@@ -207,7 +214,7 @@ class Reader:
 
     def _convinces(self, fit: Fit) -> bool:
         """Most values agree, or at least the tags: then the rest is the core's own doing."""
-        tag = self._frame.columns["tag"]
+        tag = self.stream.tag
         tags_agree = 2 * fit.agreeing[tag] > fit.compared[tag] and not self._placer
         return bool(tags_agree or 2 * fit.agreeing.sum() > fit.compared.sum())
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from lamafd._reference.state_evolution import SNR_RANGE_DB
 from lamafd._reports.charts import Chart
 from lamafd._spec.constellation import CONSTELLATIONS
-from lamafd._spec.design import equalizer_of
+from lamafd._spec.design import core_of, equalizer_of
 from lamafd._vectors.beats import estimates
 from lamafd._verify.accuracy import predicted_variance, snr_of_vector
 from lamafd._verify.verdict import Verdict
@@ -60,9 +60,10 @@ def mse_plot(verdict: Verdict) -> Figure:
 
     figure = Chart(_SIZE, layout="constrained")
     axes = figure.subplots()
-    predicted = [predicted_variance(verdict.golden, snr) for snr in span]
-    label = "upper bound (L-MMSE)" if points[0].bound else "state evolution"
-    axes.plot(span, 10 * np.log10(predicted), "k--", lw=1, label=label)
+    if predicts := not core_of(design).grid:  # no prediction covers an estimated channel
+        predicted = [predicted_variance(verdict.golden, snr) for snr in span]
+        label = "upper bound (L-MMSE)" if points[0].bound else "state evolution"
+        axes.plot(span, 10 * np.log10(predicted), "k--", lw=1, label=label)
     floats = [point.float_mse_db for point in points]
     axes.plot(snrs, floats, "s", c="C1", mfc="none", ms=10, label="floating point")
     intervals = [point.interval_db for point in points]
@@ -71,7 +72,7 @@ def mse_plot(verdict: Verdict) -> Figure:
     )
     axes.set(xlabel="SNR (dB)", ylabel="MSE (dB)")
     iterations = f", T = {design.iterations}" if equalizer_of(design).iterates else ""
-    axes.set_title(f"Measured error and its prediction{iterations}", fontsize=11)
+    axes.set_title(f"Measured error{' and its prediction' * predicts}{iterations}", fontsize=11)
     axes.grid(alpha=0.25)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure

@@ -23,6 +23,7 @@ def render_report(verdict: Verdict) -> str:
         verdict=verdict,
         manifest=verdict.golden.manifest,
         design=design,
+        grid=core_of(design).grid,
         title=summary(design).replace("x", "×", 1),
         plots={name: data_uri(plot(verdict)) for name, plot in plots.items() if verdict.accuracy},
         formats=core_of(design).formats,

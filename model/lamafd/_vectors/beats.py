@@ -6,8 +6,10 @@ from lamafd._arrays import Bools, Complexes, Ints, Reals
 from lamafd._bittrue.datapath import Datapath
 from lamafd._bittrue.fixed import Complex, Fixed
 from lamafd._bittrue.fusion import Fused
+from lamafd._engine.run import Results
 from lamafd._spec.design import Design, core_of
 from lamafd._spec.frames import h_frame, y_frame, z_frame, z_places
+from lamafd._spec.tags import tag_width
 from lamafd._vectors.hexfile import column_of, table_of
 
 
@@ -57,6 +59,14 @@ def output_beats(path: Datapath, out: Fused, tags: Ints, bad_frame: Bools | bool
     return z_beats(path.design, data, out.llr.raw, path.record.saturated, tags, bad_frame)
 
 
+def result_beats(design: Design, out: Results, tags: Ints, bad_frame: Bools | bool) -> Ints:
+    def raw(name: str, values: Reals) -> Ints:
+        return (values / core_of(design).formats[name].lsb).astype(np.int64)
+
+    data = [raw("z", out.z.real), raw("z", out.z.imag), raw("variance", out.variance)]
+    return z_beats(design, data, raw("llr", out.llr), out.saturated, tags, bad_frame)
+
+
 def z_beats(
     design: Design,
     data: list[Ints],
@@ -77,8 +87,15 @@ def z_beats(
         return list(np.moveaxis(np.pad(values, padding).reshape(shape), -1, 0))
 
     columns = [*in_beats(*data[:2]), *in_beats(data[2]), *in_beats(*np.moveaxis(llr, -1, 0))]
-    flags = [tags[..., None], *in_beats(saturated), np.asarray(bad_frame, np.int64)[..., None]]
+    columns += [tags[..., None] >> z_frame(design).fields[n].lsb for n in tag_columns(design)]
+    flags = [*in_beats(saturated), np.asarray(bad_frame, np.int64)[..., None]]
     return table_of(z_frame(design), [*columns, *flags, _is_last(core.user_beats)])
+
+
+def tag_columns(design: Design) -> list[int]:
+    """Of z. A grid's tag has several."""
+    fields, width = enumerate(z_frame(design).fields), tag_width(core_of(design))
+    return [column for column, field in fields if field.port == "TUSER" and field.lsb < width]
 
 
 def channel_inputs(design: Design, tables: dict[str, Ints]) -> tuple[Complex, Fixed, Ints]:

@@ -1,4 +1,4 @@
-"""Reads a folder of golden vectors, and runs the model on its stimulus."""
+"""A folder of golden vectors in memory, and the model's run on its stimulus."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -15,11 +15,10 @@ from lamafd._bittrue.top import top
 from lamafd._errors import LamafdError
 from lamafd._spec.constellation import modulate
 from lamafd._spec.design import Design, core_of
-from lamafd._spec.frames import input_frames
 from lamafd._spec.uplink import live_users
 from lamafd._vectors.beats import channel_inputs, output_beats, vector_inputs
-from lamafd._vectors.hexfile import MOST_WORDS, column_of, field_masks, hex_lines, read_table
-from lamafd._vectors.manifest import MANIFEST, MASK, Manifest, read_manifest, sent_frame
+from lamafd._vectors.hexfile import append_table, column_of
+from lamafd._vectors.manifest import MANIFEST, MASK, Manifest, sent_frame
 
 _BATCH_VECTORS = 128
 
@@ -49,6 +48,11 @@ class Golden:
     @property
     def expected(self) -> Ints:
         return self.tables["expected"]
+
+    @property
+    def outputs(self) -> dict[str, Ints]:
+        """What is expected of each output stream."""
+        return {stream: self.tables[name] for stream, name in self.manifest.outputs.items()}
 
     @property
     def channel_of_vector(self) -> Ints:
@@ -83,7 +87,7 @@ class Golden:
         table = self.tables[stream]
         return np.split(table, np.flatnonzero(table[:-1, -1]) + 1)
 
-    def around(self, vector: int) -> "Golden":
+    def around(self, vector: int, /) -> "Golden":
         """The channel of this vector and the one before it: short enough for a waveform."""
         manifest, per_channel = self.manifest, self.design.vectors_per_channel
         if not 0 <= vector < manifest.vectors:
@@ -109,8 +113,7 @@ class Golden:
         folder.mkdir()
         (folder / MANIFEST).write_text(self.manifest.to_json())
         for name, frame in self.manifest.frames().items():
-            text = hex_lines(frame, self.tables[name].tolist())
-            (folder / f"{name}.hex").write_text(text, newline="\n")
+            append_table(folder / f"{name}.hex", frame, self.tables[name])
 
     def batches(self) -> Iterator[Batch]:
         h, n0, codes = channel_inputs(self.design, self.tables)
@@ -128,6 +131,11 @@ class Golden:
             disagree = (tags[vectors] != tags[vectors, :1]).any(axis=-1)
             yield Batch(*inputs, tags[vectors, 0], disagree)
 
+    def model_outputs(self) -> tuple[dict[str, Ints], Counter[str]]:
+        """`run_model`, for each output stream."""
+        beats, saturations = self.run_model()
+        return {"z": beats}, saturations
+
     def run_model(self) -> tuple[Ints, Counter[str]]:
         """The output beats that the model gives today, and its saturation counts."""
         active = self.manifest.schedule.active_clusters
@@ -138,59 +146,3 @@ class Golden:
             out = top(path, batch.h, batch.y, batch.n0, batch.modulation, active)
             beats.append(output_beats(path, out, batch.tags, batch.bad_frame))
         return np.concatenate(beats), saturations
-
-
-def require_room(manifest: Manifest) -> None:
-    if manifest.words > MOST_WORDS:
-        most = max(manifest.vectors * MOST_WORDS // manifest.words, 1)
-        raise LamafdError(
-            f"{manifest.vectors:,} vectors of this design are {manifest.words:,} words, and verify "
-            f"holds up to {MOST_WORDS:,}. Use at most {most:,}, or the testbench of lamafd export."
-        )
-
-
-def read_golden(folder: Path) -> Golden:
-    """Refuses damaged stimulus. A wrong or short expected file is left for the checks to fail."""
-    manifest = read_manifest(folder)
-    require_room(manifest)
-    tables = {}
-    for name, frame in manifest.frames().items():
-        path = folder / f"{name}.hex"
-        table = tables[name] = read_table(path, frame, results=name == "expected")
-        if (unknown := np.argwhere(table < 0)).size:
-            raise _damaged(path, f"has unknown bits in beat {unknown[0, 0]}")
-        if name == "expected":
-            continue
-        if len(table) != manifest.lines(name):
-            raise _damaged(
-                path, f"has {len(table)} beats, but its manifest needs {manifest.lines(name)}"
-            )
-        if (too_wide := np.argwhere(table > field_masks(frame))).size:
-            beat, column = too_wide[0]
-            field = frame.fields[column]
-            raise _damaged(path, f"has a {field.name} wider than {field.format} in beat {beat}")
-        if name in input_frames(manifest.design):
-            _check_framing(path, manifest, name, table[:, -1])
-    if tables[MASK][0, 0] != manifest.schedule.mask:
-        raise _damaged(folder / f"{MASK}.hex", "differs from the manifest")
-    codes = channel_inputs(manifest.design, tables)[2]
-    if (differing := np.argwhere(codes != codes[:, :1])).size:
-        channel, cluster, _ = differing[0]
-        fault = f"has other modulations than h_0.hex in channel {channel}"
-        raise _damaged(folder / f"h_{cluster}.hex", fault)
-    return Golden(manifest, tables)
-
-
-def _check_framing(path: Path, manifest: Manifest, name: str, last: Ints) -> None:
-    if name.startswith("h"):
-        length = len(last) // manifest.channels
-    else:
-        length = len(last) // manifest.vectors * manifest.design.vectors_per_channel
-    ends = np.arange(1, len(last) + 1) % length == 0
-    ends[-1] = True
-    if (wrong := np.flatnonzero(last != ends)).size:
-        raise _damaged(path, f"has the wrong `last` in beat {wrong[0]}")
-
-
-def _damaged(path: Path, fault: str) -> LamafdError:
-    return LamafdError(f"{path} {fault}. Restore it, or generate the vectors again.")

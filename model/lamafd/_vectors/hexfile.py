@@ -1,5 +1,6 @@
 """Tables of hex fields: one beat a line, one field a word."""
 
+import os
 import re
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,6 +17,11 @@ from lamafd._spec.text import read_blocks, read_lines
 MOST_WORDS = 2**27  # in memory: 1 GiB
 UNKNOWN = -1  # a word with X or Z in it
 
+_DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
+_NO_DIGIT = 255
+_DIGIT_VALUES = np.full(256, _NO_DIGIT, np.uint8)
+_DIGIT_VALUES[_DIGITS] = range(len(_DIGITS))
+_CHUNK_BEATS = 4096  # which stay in the processor's cache
 _IS_LETTER = bytes(chr(code) not in " \t\r\n,;" for code in range(256))
 _PLAIN = re.compile(r"(?:[0-9a-fA-F]{1,15}(?:[ \t\n]+|$))*")  # the usual line, which is quick
 _WORD = re.compile(r"[0-9a-fA-FxXzZ][0-9a-fA-FxXzZ_]{0,14}")
@@ -42,8 +48,54 @@ def column_of(frame: Frame, table: Ints, name: str, count: int | None = None) ->
 
 
 def hex_lines(frame: Frame, beats: Iterable[Sequence[int]]) -> str:
-    line = " ".join(f"%0{(field.format.width + 3) // 4}x" for field in frame.fields) + "\n"
+    line = " ".join(f"%0{count}x" for count in _digit_counts(frame)) + "\n"
     return "".join(line % tuple(beat) for beat in beats)
+
+
+def _digit_counts(frame: Frame) -> Ints:
+    return np.array([(field.format.width + 3) // 4 for field in frame.fields])
+
+
+def _line_layout(frame: Frame) -> tuple[Ints, Ints, Ints, bytes]:
+    """Of a line as we write it: each digit's place, field and shift, and a line of zeros."""
+    counts = _digit_counts(frame)
+    fields = np.repeat(np.arange(len(counts)), counts)
+    shifts = 4 * (np.cumsum(counts)[fields] - 1 - np.arange(len(fields)))
+    blank = " ".join("0" * count for count in counts) + "\n"
+    return np.arange(len(fields)) + fields, fields, shifts, blank.encode()
+
+
+def append_table(path: Path, frame: Frame, table: Ints) -> None:
+    """Writes what `hex_lines` gives, many times as fast."""
+    places, fields, shifts, blank = _line_layout(frame)
+    with path.open("ab") as file:
+        for first in range(0, len(table), _CHUNK_BEATS):
+            beats = table[first : first + _CHUNK_BEATS]
+            if (beats >> 4 * _digit_counts(frame)).any():  # a stored file's words may be too long
+                file.write(hex_lines(frame, beats.tolist()).encode())
+                continue
+            lines = np.tile(np.frombuffer(blank, np.uint8), (len(beats), 1))
+            lines[:, places] = _DIGITS[beats[:, fields] >> shifts & 15]
+            file.write(lines.tobytes())
+
+
+def _read_as_written(path: Path, frame: Frame) -> Ints | None:
+    """None unless every line is as `append_table` writes it."""
+    places, fields, shifts, blank = _line_layout(frame)
+    if not path.is_file() or path.stat().st_size % len(blank) or not os.access(path, os.R_OK):
+        return None
+    table = np.empty((path.stat().st_size // len(blank), len(frame.fields)), np.int64)
+    firsts = np.flatnonzero(np.diff(fields, prepend=-1))
+    with path.open("rb") as file:
+        for first in range(0, len(table), _CHUNK_BEATS):
+            beats = table[first : first + _CHUNK_BEATS]
+            lines = np.fromfile(file, np.uint8, len(beats) * len(blank)).reshape(-1, len(blank))
+            digits = _DIGIT_VALUES[lines[:, places]]
+            lines[:, places] = _DIGITS[0]
+            if (digits == _NO_DIGIT).any() or lines.tobytes() != blank * len(beats):
+                return None
+            np.add.reduceat(digits << shifts, firsts, axis=1, out=beats)
+    return table
 
 
 def read_table(path: Path, frame: Frame, results: bool = False) -> Ints:
@@ -52,6 +104,8 @@ def read_table(path: Path, frame: Frame, results: bool = False) -> Ints:
     `results` may stop in the middle of a beat, which is then left out.
     """
     require_few_words(path)
+    if (table := _read_as_written(path, frame)) is not None:
+        return table
     fields, words, widths = len(frame.fields), array("q"), set()
     unfinished = None  # a line that is too short, which only the last one may be
     for number, line in lines_without_comments(path):

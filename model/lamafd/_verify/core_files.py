@@ -35,6 +35,12 @@ class CoreSources:
     def ours(self) -> bool:
         return not self.originals
 
+    def copy_memories(self, folder: Path) -> None:
+        """To where the simulation runs."""
+        for memory, path in self.memories.items():
+            (folder / memory).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, folder / memory)
+
     def with_users_paths(self, message: str) -> str:
         for copy in sorted(self.originals, reverse=True):  # x.svh before x.sv
             message = message.replace(str(copy), str(self.originals[copy]))

@@ -5,24 +5,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lamafd._progress import Progress
-from lamafd._spec.frames import z_frame
+from lamafd._spec.frames import port_frame
 from lamafd._system.tools import Processes, first_error, hls_headers, tool_environment
-from lamafd._vectors.comparison import Comparison, compare
+from lamafd._vectors.comparison import Comparison, compare_streams
 from lamafd._vectors.golden import Golden
 from lamafd._vectors.hexfile import read_table
+from lamafd._verify.logs import dump_names, log_name
 
 NAME = "HLS kernel"
-_LOG, _DUMP, _CORNERS_DUMP = "hls.log", "hls_output.hex", "hls_corners_output.hex"
 
 
 @dataclass(frozen=True)
 class KernelRun:
     comparisons: list[Comparison]  # the vectors, then any corners
     trips: dict[str, float]  # loop trips a vector, by stage: an estimate of its cycles
-
-
-def kernel_logs(corners: bool) -> list[str]:
-    return [_LOG, _DUMP, *[_CORNERS_DUMP] * corners]
 
 
 def build_kernel(
@@ -58,27 +54,30 @@ def simulate_kernel(
 ) -> KernelRun:
     """One run at full rate, which counts the trips. The others have random stalls and latencies."""
     log, program, stall_seed = (
-        logs / _LOG,
+        logs / log_name("hls"),
         work / "testbench",
         1 + golden.manifest.seed % 2**20,
     )
 
     def failed(name: str, vectors: Golden, fault: str) -> Comparison:
-        nothing = compare(name, vectors, vectors.expected[:0])
+        nothing = compare_streams(name, vectors, {})
         return nothing.with_faults(f"{fault} See {logs.name}/{log.name}.")
 
-    def run(name: str, vectors: Golden, dump_name: str, seed: int) -> Comparison:
-        dump, logged = logs / dump_name, len(log.read_text("latin-1"))
-        stem = dump.stem
-        dump.unlink(missing_ok=True)
+    def run(name: str, vectors: Golden, seed: int) -> Comparison:
+        names = dump_names("hls", golden.design, vectors is corners)
+        dumps = {stream: logs / each for stream, each in names.items()}
+        dump, stem, logged = dumps["z"], dumps["z"].stem, len(log.read_text("latin-1"))
+        for each in dumps.values():
+            each.unlink(missing_ok=True)
         if not (work / stem).exists():
             vectors.write(work / stem)
         status = processes.run([program, work / stem, dump, str(seed)], log)
-        if status not in (0, 1) or not dump.exists():
+        if status not in (0, 1) or not all(each.exists() for each in dumps.values()):
             return failed(
                 name, vectors, f"The testbench ended with status {status}: {first_error(log)}"
             )
-        result = compare(name, vectors, read_table(dump, z_frame(golden.design)))
+        outputs = {n: read_table(each, port_frame(golden.design, n)) for n, each in dumps.items()}
+        result = compare_streams(name, vectors, outputs)
         if status and result.passed:
             return failed(
                 name, vectors, "The outputs are right, but the testbench reports a failure."
@@ -93,12 +92,12 @@ def simulate_kernel(
         fault = f"It did not compile: {first_error(log)} See {logs.name}/{log.name}."
         return KernelRun([Comparison(NAME, 0, 0, None, (fault,))], {})
     progress(NAME, 1, 3)
-    results = [run(NAME, golden, _DUMP, seed=0)]
+    results = [run(NAME, golden, seed=0)]
     trips = re.findall(r"^trips a vector: (\w+) (\S+)$", log.read_text("latin-1"), re.MULTILINE)
     progress(NAME, 2, 3)
     if results[0].passed:
-        results = [run(NAME, golden, _DUMP, stall_seed)]
+        results = [run(NAME, golden, stall_seed)]
     if corners:
-        results.append(run(f"{NAME}, corners", corners, _CORNERS_DUMP, stall_seed))
+        results.append(run(f"{NAME}, corners", corners, stall_seed))
     progress(NAME, 3, 3)
     return KernelRun(results, {stage: float(count) for stage, count in trips})

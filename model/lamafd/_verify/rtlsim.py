@@ -1,8 +1,7 @@
-"""Runs golden vectors through the RTL, with the top's cocotb bench."""
+"""Runs golden vectors of channels through the RTL, with the top's cocotb bench."""
 
 import json
 import shutil
-from dataclasses import dataclass
 from pathlib import Path
 
 from lamafd._arrays import Ints
@@ -16,6 +15,8 @@ from lamafd._vectors.golden import Golden
 from lamafd._vectors.hexfile import read_table
 from lamafd._verify.cocotb_job import Job
 from lamafd._verify.core_files import CoreSources
+from lamafd._verify.logs import dump_names, log_name
+from lamafd._verify.simulator import RtlRun, Simulator, reset_cycles
 
 # The bench's tests of bit-exactness. Its test of accuracy is a separate verdict.
 _BIT_TESTS = {
@@ -23,35 +24,7 @@ _BIT_TESTS = {
     "every_bit_matches_at_full_rate": "At full rate",
 }
 _CORNER_TESTS = {"every_bit_matches_on_corners": "With random stalls"}
-_LOG, _DUMP, _CORNERS_DUMP = "rtl.log", "rtl_output.hex", "rtl_corners_output.hex"
-_FOREIGN_RESET_CYCLES = 16  # as AMD asks for its IP. Ours must do with one.
 _BRIEF_CYCLES = 5000  # at full rate. Optimising the model takes longer than it saves on so few
-
-
-@dataclass(frozen=True)
-class RtlRun:
-    comparisons: list[Comparison]  # the vectors, then any corners
-    outputs: Ints
-    cycles_per_vector: float | None = None
-    latency_cycles: int | None = None
-    waves: str | None = None  # the waveform's file name, among the logs
-    link_bits: float | None = None  # for each vector, from all clusters
-    raw_bits: float | None = None
-
-
-@dataclass(frozen=True)
-class Simulator:
-    name: str
-    waves: bool = False
-    jobs: int = 1
-
-    @property
-    def waves_name(self) -> str:
-        return "waves.vcd" if self.name == "verilator" else "waves.fst"
-
-
-def rtl_logs(simulator: Simulator, corners: bool) -> list[str]:
-    return [_LOG, _DUMP, *[_CORNERS_DUMP] * corners, *[simulator.waves_name] * simulator.waves]
 
 
 def simulate_rtl(
@@ -64,16 +37,13 @@ def simulate_rtl(
     processes: Processes,
     progress: Progress,
 ) -> RtlRun:
-    name = f"{'RTL' if core.ours else core.top} on {simulator.name.title()}"
-    log, dump = logs / _LOG, logs / _DUMP
+    name, log = simulator.row_name(core), logs / log_name("rtl")
+    dump, corners_dump = (logs / dump_names("rtl", golden.design, c)["z"] for c in (False, True))
     timing_path, progress_path = work / "timing.json", work / "progress"
-    corners_dump = logs / _CORNERS_DUMP
     golden.write(work / "golden")
     if corners:
         corners.write(work / "corners")
-    for memory, path in core.memories.items():
-        (work / memory).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, work / memory)
+    core.copy_memories(work)
     job = Job(
         simulator.name,
         [str(path) for path in core.sources],
@@ -84,7 +54,7 @@ def simulate_rtl(
             "golden": str(work / "golden"),
             "corners": corners and str(work / "corners"),
             "corners_dump": str(corners_dump),
-            "reset_cycles": 1 if core.ours else _FOREIGN_RESET_CYCLES,
+            "reset_cycles": reset_cycles(core),
             "first_vector": golden.first_vector,
             "dump": str(dump),
             "timing": str(timing_path),
@@ -106,12 +76,7 @@ def simulate_rtl(
     progress(name, golden.manifest.vectors, golden.manifest.vectors)
 
     if not job.compiled_path.exists():
-        other = "icarus" if simulator.name == "verilator" else "verilator"
-        fault = (
-            f"It did not compile: {first_error(log)} See {logs.name}/{log.name}. Simulators "
-            f"differ in what they accept, so also try --sim {other}."
-        )
-        return RtlRun([Comparison(name, 0, 0, None, (fault,))], golden.expected[:0])
+        return RtlRun([simulator.refused(core, log)], golden.expected[:0])
 
     def outputs_in(path: Path) -> Ints:
         return read_table(path, z_frame(golden.design)) if path.exists() else golden.expected[:0]

@@ -14,23 +14,29 @@ from pathlib import Path
 from lamafd._codegen.sources import write_hls, write_rtl
 from lamafd._errors import LamafdError
 from lamafd._progress import SILENT, Progress
+from lamafd._spec.design import Design, core_of
 from lamafd._spec.tops import TOP
 from lamafd._system.output import OutputFolder, files_in
 from lamafd._system.programs import Program
 from lamafd._system.scratch import scratch_folder
 from lamafd._system.tools import Processes, hls_headers, require_tools
-from lamafd._vectors.comparison import Comparison, compare
-from lamafd._vectors.golden import Golden, read_golden, require_room
+from lamafd._vectors.comparison import Comparison, compare_streams
+from lamafd._vectors.golden import Golden
 from lamafd._vectors.manifest import MANIFEST, Manifest
 from lamafd._vectors.plan import Plan
+from lamafd._vectors.reading import read_golden, require_room
 from lamafd._vectors.saturation import saturation_of_plan, saturation_of_stored
+from lamafd._vectors.slot_plan import SlotPlan
 from lamafd._vectors.writer import vectors_folder, write_vector_files
 from lamafd._verify import engine
 from lamafd._verify.accuracy import measure_accuracy
 from lamafd._verify.blame import causes
 from lamafd._verify.core_files import CoreSources
-from lamafd._verify.csim import KernelRun, kernel_logs, simulate_kernel
-from lamafd._verify.rtlsim import RtlRun, Simulator, rtl_logs, simulate_rtl
+from lamafd._verify.csim import KernelRun, simulate_kernel
+from lamafd._verify.logs import all_names
+from lamafd._verify.rtlsim import simulate_rtl
+from lamafd._verify.simulator import RtlRun, Simulator
+from lamafd._verify.slot_sim import simulate_slots
 from lamafd._verify.user_core import user_core
 from lamafd._verify.verdict import Verdict
 
@@ -42,6 +48,7 @@ ENGINE, KERNEL, RTL = CHECKS = ("engine", "kernel", "rtl")
 class Verification:
     """A run whose tools have been found, and whose sources are ready in a scratch folder."""
 
+    design: Design
     simulator: Simulator
     folder: OutputFolder
     work: Path
@@ -51,13 +58,14 @@ class Verification:
     programs: list[Program]
     checks: Collection[str]  # those of CHECKS that run
     generated: dict[str, OutputFolder] = field(default_factory=dict)  # where each will go
-    plans: dict[str, Plan] = field(default_factory=dict)
+    plans: dict[str, Plan | SlotPlan] = field(default_factory=dict)
     clipping: Counter[str] = field(default_factory=Counter)  # while the vectors were generated
 
-    def generate(self, plans: Mapping[str, Plan], progress: Progress = SILENT) -> None:
+    def generate(self, plans: Mapping[str, Plan | SlotPlan], progress: Progress = SILENT) -> None:
         """Of VECTORS and perhaps CORNERS. They stay in the scratch folder until the run's end."""
-        logs = rtl_logs(self.simulator, CORNERS in plans) if RTL in self.checks else []
-        logs += kernel_logs(CORNERS in plans) if KERNEL in self.checks else []
+        logs = [self.simulator.waves_name] * self.simulator.waves
+        for check, tool in ((RTL, "rtl"), (KERNEL, "hls")):
+            logs += all_names(tool, self.design, CORNERS in plans) * (check in self.checks)
         self.folder.check(f"{LOGS}/{name}" for name in logs)
         self.plans.update(plans)
         for name, plan in plans.items():
@@ -91,8 +99,9 @@ class Verification:
 
         with ThreadPoolExecutor(self.simulator.jobs) as threads, Processes() as processes:
             shared = (logs, processes, progress)
+            simulate = simulate_slots if core_of(self.design).grid else simulate_rtl
             rtl_run = partial(
-                simulate_rtl, golden, corners, self.simulator, self.core, rtl_work, *shared
+                simulate, golden, corners, self.simulator, self.core, rtl_work, *shared
             )
             kernel_run = partial(
                 simulate_kernel, golden, corners, results / "hls", kernel_work, *shared
@@ -104,12 +113,14 @@ class Verification:
             )
             model, saturations = [], dict(self.clipping)
             if stored or around is not None:
-                model_outputs, counts = golden.run_model()
+                model_outputs, counts = golden.model_outputs()
                 saturations |= counts
-                model = [compare("Python model", golden, model_outputs)] if stored else []
+                model = [compare_streams("Python model", golden, model_outputs)] if stored else []
             plan = self.plans.get(VECTORS) if around is None else None
             saturation = (
-                saturation_of_plan(plan, saturations) if plan else saturation_of_stored(golden)
+                saturation_of_plan(plan, saturations)
+                if plan
+                else saturation_of_stored(golden, saturations)
             )
             rtl = rtl_job.result() if rtl_job else RtlRun([], golden.expected[:0])
             kernel = kernel_job.result() if kernel_job else KernelRun([], {})
@@ -165,7 +176,7 @@ class Verification:
             words += ["--top", self.core.top]
         elif len(self.checks) < len(CHECKS):
             words += ["--only", ",".join(self.checks)]
-        vector = next((each.first.vector for each in failed if each.first), None)
+        vector = next((each.first.around for each in failed if each.first), None)
         if failed[0] in rtl:
             words += ["--around", vector or 0, "--waves"]
         elif vector is not None:  # a kernel that aborts names no vector, so all must run again
@@ -181,7 +192,9 @@ def _engine_checks(
     sets = {engine.NAME: golden, f"{engine.NAME}, corners": corners}
     try:
         return [
-            compare(n, each, engine.engine_outputs(each)) for n, each in sets.items() if each
+            compare_streams(n, each, engine.engine_streams(each))
+            for n, each in sets.items()
+            if each
         ], {}
     except engine.EngineCannotRun as reason:
         return [], {engine.NAME: str(reason)}
@@ -219,4 +232,6 @@ def prepared(
             )
         folder = OutputFolder(out, "verify")
         folder.check([REPORT, *files_in(work / "results")])
-        yield Verification(simulator, folder, work, core, rtl, render_report, programs, checks)
+        yield Verification(
+            design, simulator, folder, work, core, rtl, render_report, programs, checks
+        )

@@ -10,7 +10,7 @@ from lamafd._vectors.comparison import Comparison
 from lamafd._vectors.golden import Golden
 from lamafd._verify.blame import Cause
 from lamafd._verify.csim import KernelRun
-from lamafd._verify.rtlsim import RtlRun
+from lamafd._verify.simulator import RtlRun
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class Verdict:
     @property
     def against(self) -> str:
         """Where the expected outputs of the comparisons come from."""
-        return "the stored expected.hex" if self.stored else "the Python model"
+        files = " and ".join(f"{name}.hex" for name in self.golden.manifest.outputs.values())
+        return f"the stored {files}" if self.stored else "the Python model"
 
     @property
     def bit_exact(self) -> bool:
