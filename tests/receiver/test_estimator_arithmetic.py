@@ -10,10 +10,13 @@ from fxpmath import Fxp
 
 from lamafd import Allocation, Layer, receive
 from lamafd._receiver.arithmetic import BitTrue
-from lamafd._receiver.filters import wiener
+from lamafd._receiver.filters import FILTERS, wiener
+from lamafd._receiver.measure_program import Program, Settings, Sum
+from lamafd._receiver.scalars import CORDIC_GAIN, COUNT, BitTrueScalars, Scalars
 from lamafd._receiver.slot_buffer import slot_buffer
 from lamafd._spec.design import core_of
 from lamafd._spec.formats import Format
+from lamafd._spec.receiver.measuring import SCALAR
 from lamafd._spec.signals import RECEIVER_SIGNALS
 from pusch import ARRAY, gaussian, send
 
@@ -54,13 +57,49 @@ def test_the_slot_buffer_gives_each_antenna_prb_and_symbol_the_least_exponent_th
 
 
 def test_the_cordic_finds_every_angle_and_size():
-    arithmetic, lsb = BitTrue(FORMATS), FORMATS["correlation"].lsb
+    scalars = BitTrueScalars(BitTrue(FORMATS))
     values = 0.3 * gaussian(np.random.default_rng(0), 300)
-    for value in [*np.rint(values / lsb) * lsb, 1, -1, 0.5j, -0.5j]:
-        size, turns = arithmetic.polar(value, "")
-        assert size == pytest.approx(abs(value), abs=12 * lsb)
+    for value in [*np.rint(values / COUNT) * COUNT, 1, -1, 0.5j, -0.5j, 2 - 1j]:
+        size, turns = scalars.polar(value.real, value.imag)
+        assert size / CORDIC_GAIN == pytest.approx(abs(value), abs=12 * COUNT)
         assert abs(cmath.exp(2j * math.pi * turns) - value / abs(value)) < 1e-3
-    assert arithmetic.polar(0, "") == (0, 0)
+    assert scalars.polar(0, 0)[0] == 0
+
+
+class Checked(BitTrueScalars):
+    """Fails where the processor's registers would wrap, or a unit would leave its domain."""
+
+    def __getattribute__(self, name):
+        method = super().__getattribute__(name)
+        if name not in vars(Scalars) or name.startswith("_"):
+            return method
+
+        def checked(*operands):
+            result = method(*operands)
+            values = [each for each in (*operands, *np.ravel(result)) if isinstance(each, float)]
+            assert all(abs(each) < 2**SCALAR.integer for each in values), name
+            assert name != "quotient" or 0 <= operands[0] < operands[1]
+            assert name != "lookup" or 0 <= operands[1] / COUNT < operands[0].entries
+            return result
+
+        return checked
+
+
+def test_no_statistics_overflow_a_register_of_the_processor():
+    rng, scalars = np.random.default_rng(0), Checked(BitTrue(FORMATS))
+    for _ in range(200):
+        parts = rng.choice([-1, -0.3, 0, COUNT * 5, 0.5, 1], (8, 3))
+        sums = [Sum(*map(scalars.statistic, (abs(e), re, im))) for e, re, im in parts]
+        last_prb, type_2, last_position = rng.choice([0, 1, 2, 274]), *rng.integers([2, 4])
+        spanned = (last_prb + 1) * (3 - type_2) > np.arange(5)
+        present = [*spanned, *(np.arange(3) < last_position)]
+        sums = [
+            each if has else Sum(0.0, 0.0, 0.0) for each, has in zip(sums, present, strict=True)
+        ]
+        counts = last_prb, last_position, last_position, 0, type_2, 1, rng.choice([1, 256])
+        found = Program(scalars, sums, Settings(*(COUNT * n for n in counts), -1.0)).run()
+        assert 0 <= found.filter / COUNT < FILTERS
+        assert 0 <= found.leverage < 2**SCALAR.integer
 
 
 def test_a_phasor_is_the_nearest_entry_of_its_table():

@@ -4,8 +4,6 @@ Bit-true values are doubles too: each is an integer times a power of two, and no
 between two roundings has more than 53 bits, so they are exact. A quotient is rounded correctly.
 """
 
-import cmath
-import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -51,13 +49,6 @@ class Floating:
 
     def phasor(self, turns: ArrayLike, label: str) -> Complexes:
         return np.asarray(np.exp(2j * np.pi * np.asarray(turns)))
-
-    def polar(self, value: complex, label: str) -> tuple[float, float]:
-        """The magnitude of a `correlation`, and its angle in turns."""
-        return abs(value), self.angle(value, label)
-
-    def angle(self, value: complex, label: str) -> float:
-        return cmath.phase(value) / math.tau
 
 
 @dataclass(frozen=True)
@@ -107,26 +98,6 @@ class BitTrue(Floating):
         self.traced("phasor", entries := table[index], label)
         return entries
 
-    def polar(self, value: complex, label: str) -> tuple[float, float]:
-        size, turns = self._cordic(value)
-        size = float(self.narrow("correlation", size, f"{label}.size"))
-        return size, float(self.narrow("angle", turns, label))
-
-    def angle(self, value: complex, label: str) -> float:
-        return float(self.narrow("angle", self._cordic(value)[1], label))
-
-    def _cordic(self, value: complex) -> tuple[float, float]:
-        """With a step for each fraction bit of `angle`."""
-        fmt, angle = self.formats["correlation"], self.formats["angle"]
-        steps, shrink = _cordic_constants(angle, fmt)
-        x, y, turns = round(value.real / fmt.lsb), round(value.imag / fmt.lsb), 0.0
-        if x < 0:
-            x, y, turns = -x, -y, math.copysign(0.5, y)
-        for shift, step in enumerate(steps if x or y else ()):
-            sign = 1 if y >= 0 else -1
-            x, y, turns = x + sign * (y >> shift), y - sign * (x >> shift), turns + sign * step
-        return x * fmt.lsb * shrink, turns
-
 
 def _rounded(exact: ArrayLike, fmt: Format) -> tuple[NDArray[Any], int]:
     """To the nearest value, with ties toward +∞. Also how many real values saturated."""
@@ -154,11 +125,3 @@ def phasors(address_width: int, fmt: Format) -> Complexes:
     entries = 1 << address_width
     quarter, _ = _rounded(np.exp(0.5j * np.pi * np.arange(entries) / entries), fmt)
     return np.concatenate([quarter * sign for sign in (1, 1j, -1, -1j)])
-
-
-@cache
-def _cordic_constants(angle: Format, size: Format) -> tuple[list[float], float]:
-    """Each step's angle in turns, and the factor that undoes the steps' gain."""
-    tangents = 0.5 ** np.arange(angle.fraction)
-    steps, _ = _rounded(np.arctan(tangents) / math.tau, angle)
-    return steps.tolist(), float(_rounded(np.prod(1 + tangents**2) ** -0.5, size)[0])
