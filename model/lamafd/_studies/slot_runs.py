@@ -27,6 +27,8 @@ from lamafd._studies.rate import missing_bits
 
 _VALUES = 2**18  # of H, at a time
 _KEPT = 2  # sets of formats: a search's best, and the one that it tries
+# The offsets reach the equalizer as an m, so the estimator's result depends on its formats too.
+_READ = (*RECEIVER_SIGNALS, "h", "y", "mrc", "link_mrc", "link_exponent")
 
 _Front = tuple[Uplink, Bools, Counter[str]]  # with the data's places, and what clipped
 
@@ -61,7 +63,8 @@ class RepeatedSlot:
         return self.slot.grid.nbytes * (1 + 2 * _KEPT * (2 + users // SYMBOLS))
 
     def received(self, design: Design, level_db: float) -> list[Equalized]:
-        formats = {name: core_of(design).formats[name] for name in RECEIVER_SIGNALS}
+        own = core_of(design).formats
+        formats = {name: own[name] for name in _READ if name in own}
         kept, key = self._fronts.get(level_db, {}), tuple(formats.values())
         fronts = kept.get(key) or list(self._estimated(design, formats, level_db))
         others = [pair for pair in kept.items() if pair[0] != key]
