@@ -28,7 +28,7 @@ module lamafd_channel_walk
   logic [PRB_NUMBER_W-1:0] prbs, prbs_left_q;
   logic [SYMBOL_NUMBER_W-1:0] first_symbol, last_symbol, first_dmrs, last_dmrs;
   logic [SYMBOL_NUMBER_W-1:0] first_dmrs_q, last_dmrs_q;
-  logic [SYMBOL_MASK_W-1:0] dmrs_symbols, symbols, symbols_q;
+  logic [SYMBOL_MASK_W-1:0] dmrs_symbols, symbols, symbols_q, data_symbols;
   logic [CDM_GROUP_W-1:0] cdm_groups, group;
   logic [LAYER_NUMBER_W-1:0] layers;
   logic [MODULATIONS_W-1:0] modulations, heard;
@@ -134,10 +134,11 @@ module lamafd_channel_walk
   assign group = type_2 ? CDM_GROUP_W'(12'b10_01_00_10_01_00 >> {subcarrier >> 1, 1'b0}) :
       CDM_GROUP_W'(subcarrier[0]);
   assign has_pilots = group < cdm_groups;
+  assign data_symbols = has_pilots ? symbols_q & ~dmrs_symbols : symbols_q;
   assign opening_place = TAG_SUBCARRIER_W'(first_dmrs_q) + TAG_SUBCARRIER_W'(last_dmrs_q);
   assign closing_place = TAG_SUBCARRIER_W'({ends_slot, layers});
 
-  assign channel.symbols = walks_q ? VECTOR_MASK_W'(symbols_q & ~(has_pilots ? dmrs_symbols : '0)) :
+  assign channel.symbols = walks_q ? VECTOR_MASK_W'(data_symbols) :
       VECTOR_MASK_W'(1) << (opens_q ? OPENING_SYMBOL : CLOSING_SYMBOL);
   assign channel.skipped = walks_q && has_pilots && only_dmrs_q;
   assign channel.subcarrier = subcarrier;

@@ -3,8 +3,7 @@
 // and the closing channel have the layer's measurement instead.
 //
 //   step        what is ready
-//   WORD_AT     what was measured of the layer
-//   PHASE_AT    its delay's phase on this subcarrier
+//   WORD_AT     what was measured of the layer, and its delay's phase on this subcarrier
 //   PHASOR_AT   that phase's phasor
 //   WEIGHT_AT   the weight
 module lamafd_layer_weights
@@ -32,8 +31,7 @@ module lamafd_layer_weights
   localparam int PHASE_W = PHASE_STEP_F;  // whole turns drop out
   localparam int PRODUCT_W = PHASOR_W + WEIGHT_W;
   localparam int WORD_AT = 3;
-  localparam int PHASE_AT = WORD_AT + 1;
-  localparam int PHASOR_AT = PHASE_AT + PHASOR_LATENCY;
+  localparam int PHASOR_AT = WORD_AT + PHASOR_LATENCY;
   localparam int WEIGHT_AT = PHASOR_AT + MULTIPLY_LATENCY + 1;
 
   prb_gain_t in_gain;
@@ -143,31 +141,47 @@ module lamafd_layer_weights
       .data_o({delay_step, opening, closing})
   );
 
-  // Each layer's phase starts at 0 with the opening channel, and steps with each subcarrier.
+  // Each layer's phase starts at 0 with the opening channel, and steps with each subcarrier. It is
+  // written back two cycles after its read, which is before the layer's next turn.
   logic [PHASE_W-1:0] phases[1<<LAYER_W];
-  logic [PHASE_W-1:0] phase_q;
-  logic [LAYER_W-1:0] layer_late;
-  logic [2*PHASOR_W-1:0] phasor;
+  logic [PHASE_W-1:0] phase_q, next_phase_q;
+  logic [LAYER_W-1:0] read_layer, written_layer;
+  logic [ 2*PHASOR_W-1:0] phasor;
   logic [2*PRODUCT_W-1:0] products;
-  logic moves_late, opens_late, measures_late, estimated_late, unused_saturated;
+  logic reads_phase, writes_phase, opens_late, measures_late, unused_saturated;
 
   lamafd_delay #(
-      .WIDTH(LAYER_W + 4),
-      .DEPTH(WORD_AT),
-      .FAST (1)
+      .WIDTH(LAYER_W + 1),
+      .DEPTH(WORD_AT - 1)
+  ) u_read (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i({LAYER_W'(turn), estimated}),
+      .data_o({read_layer, reads_phase})
+  );
+  lamafd_delay #(
+      .WIDTH(2),
+      .DEPTH(WORD_AT)
   ) u_await_word (
       .clk_i,
       .advance_i(1'b1),
-      .data_i({
-        LAYER_W'(turn),
-        {issue && heard && last_beat, opens, heard && !estimated && first_beat_q, estimated}
-      }),
-      .data_o({layer_late, moves_late, opens_late, measures_late, estimated_late})
+      .data_i({opens, heard && !estimated && first_beat_q}),
+      .data_o({opens_late, measures_late})
+  );
+  lamafd_delay #(
+      .WIDTH(LAYER_W + 1),
+      .DEPTH(WORD_AT + 1)
+  ) u_write (
+      .clk_i,
+      .advance_i(1'b1),
+      .data_i({LAYER_W'(turn), issue && heard && last_beat}),
+      .data_o({written_layer, writes_phase})
   );
 
   always_ff @(posedge clk_i) begin
-    if (moves_late) phases[layer_late] <= opens_late ? '0 : phases[layer_late] + delay_step;
-    phase_q <= estimated_late ? phases[layer_late] : '0;
+    phase_q <= reads_phase ? phases[read_layer] : '0;
+    next_phase_q <= opens_late ? '0 : phase_q + delay_step;
+    if (writes_phase) phases[written_layer] <= next_phase_q;
     measurement_q <= !measures_late ? '0 : opens_late ? opening : closing;
   end
 
@@ -242,7 +256,7 @@ module lamafd_layer_weights
   );
   lamafd_delay #(
       .WIDTH(2 * H_W),
-      .DEPTH(WEIGHT_AT - PHASE_AT)
+      .DEPTH(WEIGHT_AT - WORD_AT - 1)
   ) u_measurement (
       .clk_i,
       .advance_i(1'b1),

@@ -1,4 +1,4 @@
-// The addresses of a ring buffer of frames, which may differ in length. A frame is written in order.
+// The addresses of a ring buffer of frames of any lengths. A frame is written in order.
 // Once it is whole, the reader takes its words in any order, and releases it with its last word.
 module lamafd_ring #(
     parameter int ADDRESS_W = 4,

@@ -6,8 +6,7 @@
 //   1             the address
 //   FILTERED_AT   the filtered value, or 0
 //   EXACT_AT      its product with the weight
-//   H_AT          the entry of H
-//   ENTRY_AT      that entry, or a measurement in its place
+//   H_AT          the entry of H, or a measurement in its place
 module lamafd_whiten_h
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -38,7 +37,6 @@ module lamafd_whiten_h
   localparam int FILTERED_AT = 3;
   localparam int EXACT_AT = FILTERED_AT + MULTIPLY_LATENCY + 3;
   localparam int H_AT = EXACT_AT + ceil_div(GAIN_OCTAVES_W, 2) + 1;
-  localparam int ENTRY_AT = H_AT + 1;
 
   place_t place;
   logic [ADDRESS_W-1:0] write_address, read_address;
@@ -60,7 +58,7 @@ module lamafd_whiten_h
       .rst_i,
       .in_valid_i,
       .in_ready_o,
-      .in_last_i(place.last_layer && place.last_beat && in_i.subcarrier == SUBCARRIER_NUMBER_W'(11)),
+      .in_last_i(place.last_layer && place.last_beat && 32'(in_i.subcarrier) == 11),
       .write_address_o(write_address),
       .available_o(available),
       .offset_i(ADDRESS_W'(weight_i.offset)),
@@ -86,7 +84,7 @@ module lamafd_whiten_h
   logic signed [WEIGHT_W-1:0] re, im;
   logic [2*SUM_W-1:0] sums_q;
   logic [GAIN_OCTAVES_W-1:0] octaves_late;
-  logic [2*H_W-1:0] measurement, first_entry_q;
+  logic [2*H_W-1:0] measurement;
   logic [LANES*2*H_W-1:0] entries;
   logic estimated_late;
 
@@ -120,7 +118,8 @@ module lamafd_whiten_h
   );
   lamafd_delay #(
       .WIDTH(2 * H_W),
-      .DEPTH(H_AT)
+      .DEPTH(H_AT),
+      .FAST (1)
   ) u_measurement (
       .clk_i,
       .advance_i(1'b1),
@@ -128,10 +127,7 @@ module lamafd_whiten_h
       .data_o(measurement)
   );
 
-  always_ff @(posedge clk_i) begin
-    sums_q <= {SUM_W'(re) + SUM_W'(im), SUM_W'(re) - SUM_W'(im)};
-    first_entry_q <= g_lane[0].h | measurement;
-  end
+  always_ff @(posedge clk_i) sums_q <= {SUM_W'(re) + SUM_W'(im), SUM_W'(re) - SUM_W'(im)};
 
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     logic [CONTROL_W-1:0] control;
@@ -145,14 +141,13 @@ module lamafd_whiten_h
 
     if (lane == 0) begin : g_first
       assign control = {read_address, estimated_late, im, sums_q, octaves_late};
-      assign entries[0+:2*H_W] = first_entry_q;
+      assign entries[0+:2*H_W] = h | measurement;
     end else begin : g_later
       logic [CONTROL_W-1:0] control_q;
-      logic [2*H_W-1:0] entry_q;
 
-      always_ff @(posedge clk_i) {control_q, entry_q} <= {g_lane[lane-1].control, h};
+      always_ff @(posedge clk_i) control_q <= g_lane[lane-1].control;
       assign control = control_q;
-      assign entries[lane*2*H_W+:2*H_W] = entry_q;
+      assign entries[lane*2*H_W+:2*H_W] = h;
     end
 
     assign {address, estimated, imaginary, sums, octaves} = control;
@@ -183,7 +178,7 @@ module lamafd_whiten_h
   logic [MOST_LAYERS*2*H_W-1:0] row;
 
   lamafd_valid #(
-      .DEPTH(ENTRY_AT - 1)
+      .DEPTH(H_AT)
   ) u_valid (
       .clk_i,
       .rst_i,
@@ -193,7 +188,7 @@ module lamafd_whiten_h
   );
   lamafd_delay #(
       .WIDTH(TURN_W),
-      .DEPTH(ENTRY_AT - 1)
+      .DEPTH(H_AT)
   ) u_await_entry (
       .clk_i,
       .advance_i(1'b1),
@@ -204,13 +199,15 @@ module lamafd_whiten_h
       .WIDTH(2 * H_W),
       .ROWS(LANES),
       .COLUMNS(MOST_LAYERS),
-      .LATENCY(ENTRY_AT)
+      .TURNS(TURN_CYCLES),
+      .LATENCY(H_AT)
   ) u_rows (
       .clk_i,
       .rst_i,
       .room_o(room),
       .reserve_i(issue && reserves),
-      .starts_i(valid_late ? MOST_LAYERS'(1) << turn_late : '0),
+      .valid_i(valid_late),
+      .turn_i(turn_late),
       .lanes_i(entries),
       .out_valid_o,
       .out_ready_i,

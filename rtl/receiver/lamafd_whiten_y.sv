@@ -31,8 +31,8 @@ module lamafd_whiten_y
   localparam int EXPONENT_W = index_width(MOST_EXPONENT + 1);
   localparam int AMOUNT_W = $clog2(MOST_EXPONENT + MOST_GAIN_OCTAVES + 1);
   localparam int LEFT_W = SHIFTS_Y_OPERANDS ? GRID_WORD_W : SAMPLE_W;
-  localparam int FACTOR_W = WHITENING_W + (SHIFTS_Y_OPERANDS ? MOST_GAIN_OCTAVES : 0);
-  localparam int PRODUCT_W = LEFT_W + FACTOR_W + 1;
+  localparam int RIGHT_W = WHITENING_W + (SHIFTS_Y_OPERANDS ? MOST_GAIN_OCTAVES : 0);
+  localparam int PRODUCT_W = LEFT_W + RIGHT_W + 1;
   localparam int PRODUCT_F = GRID_WORD_F + WHITENING_F - LEAST_GAIN_OCTAVE;
   localparam int EXACT_AT = 1 + MULTIPLY_LATENCY;
   localparam int SAMPLE_AT = EXACT_AT + (SHIFTS_Y_OPERANDS ? 0 : ceil_div(AMOUNT_W, 2)) + 1;
@@ -78,7 +78,7 @@ module lamafd_whiten_y
       .out_o({next_single, next_symbols, next_kept})
   );
 
-  // symbols_q has a bit for this vector and for each later one. Between channels, last_vector_q is 1.
+  // symbols_q has a bit for this vector and each later one. Without a channel, last_vector_q is 1.
   assign later_symbols = without_first(symbols_q);
   assign measures = symbols_q[OPENING_SYMBOL] || symbols_q[CLOSING_SYMBOL];
   assign offered = busy_q && (in_valid_i || measures);
@@ -106,10 +106,10 @@ module lamafd_whiten_y
     else if (moves) last_vector_q <= without_first(later_symbols) == '0;
   end
 
-  logic [FACTOR_W-1:0] factor_s1;
+  logic [RIGHT_W-1:0] right_s1;
   logic [LANES*2*Y_W-1:0] y;
 
-  always_ff @(posedge clk_i) factor_s1 <= FACTOR_W'(gain_q) << (SHIFTS_Y_OPERANDS ? octaves_q : '0);
+  always_ff @(posedge clk_i) right_s1 <= RIGHT_W'(gain_q) << (SHIFTS_Y_OPERANDS ? octaves_q : '0);
 
   for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
     logic [ EXPONENT_W-1:0] exponent;
@@ -129,12 +129,12 @@ module lamafd_whiten_y
 
       lamafd_multiply #(
           .LEFT_W (LEFT_W),
-          .RIGHT_W(FACTOR_W + 1)
+          .RIGHT_W(RIGHT_W + 1)
       ) u_multiply (
           .clk_i,
           .advance_i(1'b1),
           .left_i(left_s1),
-          .right_i({1'b0, factor_s1}),
+          .right_i({1'b0, right_s1}),
           .product_o(products[part*PRODUCT_W+:PRODUCT_W])
       );
     end

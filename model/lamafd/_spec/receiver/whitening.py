@@ -34,8 +34,12 @@ def prb_beats(core: Core, beats: int) -> int:
 
 
 def turn_cycles(core: Core) -> int:
-    """To turn a beat's antennas takes a cycle for each layer, and one for each row."""
-    return max(most_layers(core), core.parallelism.antennas_per_beat)
+    """To turn a beat's antennas takes a cycle for each layer, and one for each row.
+
+    A layer's phase takes three cycles to step, and the corner turn takes the layers in pairs.
+    """
+    cycles = max(most_layers(core), core.parallelism.antennas_per_beat, 3)
+    return cycles + cycles % 2
 
 
 def _shifted_gain(core: Core) -> Format:
