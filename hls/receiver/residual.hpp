@@ -105,7 +105,8 @@ void residual(hls::stream<ReceivedBeat>& received, hls::stream<FilteredBeat>& in
   }
 
   if (pairs) {
-    // A layer that is alone in its group queues the words in one trip, and the residuals in another.
+    // A layer that is alone in its group queues the words in one trip, and the residuals in
+    // another.
     const bool first = pilot.port.first_in_group, last = pilot.port.last_in_group;
     const bool of_words = first && !words_queued;
     words_queued = of_words && last;
@@ -119,14 +120,14 @@ void residual(hls::stream<ReceivedBeat>& received, hls::stream<FilteredBeat>& in
       groups = (beat.place.layer == 0 ? cdm_group_t(0) : groups) + first;
     }
 
-    SquaredBeat queued = {{}, of_words, ends_layer && beat.place.last_layer,
-                          leverage, groups, pilot.dmrs};
+    SquaredBeat queued = {{},       of_words, ends_layer && beat.place.last_layer,
+                          leverage, groups,   pilot.dmrs};
     for (int antenna = 0; antenna < kAntennasPerBeat; ++antenna) {
       const Complex<grid_word_t>& word = pilot.words[antenna];
       auto& kept = rests[antenna][beat.place.beat][pilot.subcarrier][pilot.last_symbol];
-      const Complex<pilot_rest_t> rest = less_estimate(
-          first ? Complex<pilot_rest_t>{word.re, word.im} : kept, pilot.phasor,
-          beat.filtered[antenna]);
+      const Complex<pilot_rest_t> rest =
+          less_estimate(first ? Complex<pilot_rest_t>{word.re, word.im} : kept, pilot.phasor,
+                        beat.filtered[antenna]);
       if (!last) kept = rest;
       if (of_words) {
         queued.values[antenna] = {integer_of(word.re), integer_of(word.im)};

@@ -14,6 +14,7 @@
 //   10     filtered_o has that value, and another at each further step
 module lamafd_cubic
   import lamafd_pkg::*;
+  import lamafd_types_pkg::*;
 (
     input logic clk_i,
     input logic [AVERAGED_W-1:0] averaged_i,
@@ -25,10 +26,14 @@ module lamafd_cubic
     output logic [FILTERED_W-1:0] filtered_o
 );
   localparam int PRODUCT_W = AVERAGED_W + COEFFICIENT_W;
-  localparam int SUM_W = PRODUCT_W + $clog2(FILTER_TAPS);
+  // A sum starts from half of the last bit that is kept, so the DSP block does the rounding.
+  localparam int DROPPED_W = max(AVERAGED_F + COEFFICIENT_F - POLYNOMIAL_F, 0);
+  localparam int SUM_W = max(PRODUCT_W + $clog2(FILTER_TAPS), DROPPED_W + 2);
+  localparam logic [SUM_W-1:0] HALF = SUM_W'(1) << DROPPED_W >> 1;
+  localparam int KEPT_W = SUM_W - DROPPED_W;
 
   logic [4*AVERAGED_W-1:0] averaged_q;
-  logic [SUM_W-1:0] picked_s4;
+  logic [KEPT_W-1:0] picked_s4;
   logic signed [POLYNOMIAL_W-1:0] difference_s5;
   logic [3:0] load_s5;
   logic [1:0] order_s3;
@@ -49,9 +54,11 @@ module lamafd_cubic
     logic signed [COEFFICIENT_W-1:0] coefficient_s1;
     (* use_dsp = "yes" *) logic signed [PRODUCT_W-1:0] product_s2;
     logic signed [SUM_W-1:0] so_far, sum_s3;
+    logic [KEPT_W-1:0] kept;
 
     assign averaged_s1 = averaged_q[order*AVERAGED_W+:AVERAGED_W];
-    assign so_far = first_s2_i[order] ? '0 : sum_s3;
+    assign so_far = first_s2_i[order] ? HALF : sum_s3;
+    assign kept = sum_s3[DROPPED_W+:KEPT_W];
 
     always_ff @(posedge clk_i) begin
       coefficient_s1 <= coefficients_i[order*COEFFICIENT_W+:COEFFICIENT_W];
@@ -61,13 +68,13 @@ module lamafd_cubic
   end
 
   always_ff @(posedge clk_i) begin
-    if (order_s3[1]) picked_s4 <= order_s3[0] ? g_dot[3].sum_s3 : g_dot[2].sum_s3;
-    else picked_s4 <= order_s3[0] ? g_dot[1].sum_s3 : g_dot[0].sum_s3;
+    if (order_s3[1]) picked_s4 <= order_s3[0] ? g_dot[3].kept : g_dot[2].kept;
+    else picked_s4 <= order_s3[0] ? g_dot[1].kept : g_dot[0].kept;
   end
 
   lamafd_narrow #(
-      .IN_W (SUM_W),
-      .IN_F (AVERAGED_F + COEFFICIENT_F),
+      .IN_W (KEPT_W),
+      .IN_F (AVERAGED_F + COEFFICIENT_F - DROPPED_W),
       .OUT_W(POLYNOMIAL_W),
       .OUT_F(POLYNOMIAL_F)
   ) u_difference (

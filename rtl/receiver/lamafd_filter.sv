@@ -26,7 +26,7 @@ module lamafd_filter
   localparam int SUBCARRIERS = 12;
   localparam int STEPS = SUBCARRIERS + 4;  // of a cubic, for the CDM groups of type 2
   localparam int HELD_PLACES = 8;  // from a place's start to its last beat. Four keep the pace
-  localparam int TAP_AT = 2;
+  localparam int TAP_AT = 3;
   localparam int PRODUCT_AT = TAP_AT + 2;
   localparam int PICKED_AT = TAP_AT + 4;
   localparam int FILTERED_AT = TAP_AT + 10;
@@ -93,7 +93,6 @@ module lamafd_filter
 
   for (genvar order = 0; order < 4; order++) begin : g_order
     logic [FILTER_ADDRESS_W-1:0] own_address;
-    logic [COEFFICIENT_W-1:0] entry;
 
     assign first_product[order] = first_q[PRODUCT_AT+3-order];
     assign picked[order] = last_q[PICKED_AT+3-order];
@@ -108,24 +107,12 @@ module lamafd_filter
         .data_i(address),
         .data_o(own_address)
     );
-    lamafd_rom #(
-        .WIDTH(COEFFICIENT_W),
-        .ADDRESS_W(FILTER_ADDRESS_W),
-        .ENTRIES(FILTER_WORDS),
-        .CONTENTS(order == 0 ? DIFFERENCE0_TABLE : order == 1 ? DIFFERENCE1_TABLE :
-                  order == 2 ? DIFFERENCE2_TABLE : DIFFERENCE3_TABLE)
+    lamafd_filter_table #(
+        .ORDER(order)
     ) u_table (
         .clk_i,
-        .advance_i(1'b1),
         .address_i(own_address),
-        .data_o(entry)
-    );
-    lamafd_copy #(
-        .WIDTH(COEFFICIENT_W)
-    ) u_coefficient (
-        .clk_i,
-        .data_i(entry),
-        .data_o(coefficients[order*COEFFICIENT_W+:COEFFICIENT_W])
+        .coefficient_o(coefficients[order*COEFFICIENT_W+:COEFFICIENT_W])
     );
   end
 

@@ -3,9 +3,10 @@
 //
 //   step   what is ready
 //   0      the tap's number
-//   1      its address in the ring, address_o, first_o, last_o and skipped_o
-//   2      the ring's word
-//   3      averaged_o
+//   1      address_o, first_o, last_o and skipped_o
+//   2      the tap's address in the ring
+//   3      the ring's word
+//   4      averaged_o
 module lamafd_filter_window
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -159,10 +160,11 @@ module lamafd_filter_window
   // Playing.
   logic [TAP_W-1:0] tap_q, taps_q;
   logic [FILTER_ADDRESS_W-1:0] start_q;
-  logic [BANK_W-1:0] first_bank_q, bank_s1;
-  logic [INDEX_W-1:0] played_q, index_s1;
-  logic [PILOT_W-1:0] pilot, pilot_s1;
-  logic [PILOTS_W-1:0] averaged_s2;
+  logic [BANK_W-1:0] first_bank_q;
+  logic [INDEX_W-1:0] played_q;
+  logic [PILOT_W-1:0] pilot;
+  logic [BANK_W+INDEX_W+PILOT_W-1:0] ring_address_s1, ring_address_s2;
+  logic [PILOTS_W-1:0] averaged_s3;
   logic [2:0] skipped_q;
   logic [1:0] prb;
   logic type_2_q;
@@ -179,7 +181,8 @@ module lamafd_filter_window
     end
     tap_q <= start_o ? TAP_W'(FILTER_TAPS - 1) : tap_q - 1'b1;
 
-    {bank_s1, index_s1, pilot_s1} <= {first_bank_q + BANK_W'(prb), played_q, pilot};
+    ring_address_s1 <= {first_bank_q + BANK_W'(prb), played_q, pilot};
+    ring_address_s2 <= ring_address_s1;
     address_o <= start_q + FILTER_ADDRESS_W'(tap_q);
     first_o <= tap_q + 1'b1 == taps_q;
     skipped_o <= skipped_q;
@@ -202,15 +205,15 @@ module lamafd_filter_window
       .write_address_i({write_bank_q, write_index_q, write_pilot_q}),
       .data_i(in_i.averaged),
       .read_i(1'b1),
-      .read_address_i({bank_s1, index_s1, pilot_s1}),
-      .data_o(averaged_s2)
+      .read_address_i(ring_address_s2),
+      .data_o(averaged_s3)
   );
   // A block RAM is too slow for a DSP block's input register.
   lamafd_copy #(
       .WIDTH(PILOTS_W)
   ) u_averaged (
       .clk_i,
-      .data_i(averaged_s2),
+      .data_i(averaged_s3),
       .data_o(averaged_o)
   );
 endmodule

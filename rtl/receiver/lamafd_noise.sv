@@ -109,10 +109,10 @@ module lamafd_noise
     if (step_q[LOG_AT]) with_error_q <= log;
     else if (step_q[LOG_AT+1]) with_error_q <= with_error_q - log;
     else if (step_q[LOG_AT+2]) with_error_q <= with_error_q + log;
-    least_q <= log + LOGARITHM_W'(LOG_CEILING);
+    least_q  <= log + LOGARITHM_W'(LOG_CEILING);
     larger_q <= with_error_q > least_q ? with_error_q : least_q;
-    unit_q <= log + LOGARITHM_W'(LOG_GAIN_OFFSET);
-    exact_q <= unit_q - larger_q;
+    unit_q   <= log + LOGARITHM_W'(LOG_GAIN_OFFSET);
+    exact_q  <= unit_q - larger_q;
 
     if (exact_q[LOGARITHM_W-1]) gain_q <= '0;
     else gain_q <= exact_q >> GAIN_LOG_W != '0 ? '1 : GAIN_LOG_W'(exact_q);

@@ -25,7 +25,7 @@ module lamafd_received_fifo
   localparam int WORDS_DEPTH = 1 << $clog2(RECEIVED_PRBS * (MOST_LAYERS > 1 ? 24 : 12) * BEATS);
 
   logic [OTHERS_W-1:0] others;
-  logic [WORDS_W-1:0] words_s1;
+  logic [ WORDS_W-1:0] words_s1;
   logic others_room, words_room, last_pilot, unused_available, unused_first, unused_last;
 
   assign in_ready_o = others_room && words_room;

@@ -22,7 +22,9 @@ def _whitening_table(arithmetic: BitTrue) -> Table:
     formats = arithmetic.formats
     fractions = np.arange(-1, 0, formats["prb_noise"].lsb / 2)
     grid, channel = np.hstack([mantissas(arithmetic, fractions, boost) for boost in (1, 1, 2, 3)])
-    return Table.of(quantise(grid, formats["whitening"])[0], quantise(channel, formats["weight"])[0])
+    return Table.of(
+        quantise(grid, formats["whitening"])[0], quantise(channel, formats["weight"])[0]
+    )
 
 
 def add_constants(design: Design, constants: BlockConstants) -> None:
@@ -36,7 +38,7 @@ def add_constants(design: Design, constants: BlockConstants) -> None:
     }
     constants.sizes |= {
         "received_prbs": RECEIVED_PRBS,
-        "energy_backlog": OUTER_PILOTS,  # the beats that can wait to be squared, for each antenna's
+        "energy_backlog": OUTER_PILOTS,  # the resource elements that can wait to be squared
         **{name: round(value / index.lsb) for name, value in logs.items()},
     }
     constants.formats |= {
