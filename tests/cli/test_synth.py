@@ -31,6 +31,9 @@ def test_tiny_synthesizes_to_what_yosys_itself_counts(lamafd_command, tmp_path):
     assert figures["memory_lut"] == counted("SRL16E|SRLC32E") + 4 * counted("RAM32M|RAM64M")
     assert figures["lut"] == counted(r"LUT\d|INV") + figures["memory_lut"]
     assert re.search(rf"total +{figures['lut']:,} ", run.out)
+    cluster, root = (figures["tops"][f"lamafd_{top}_top"] for top in ("cluster_0", "fusion"))
+    assert (cluster["copies"], 2 * cluster["lut"] + root["lut"]) == (2, figures["lut"])
+    assert f"Cluster  {cluster['lut']:,} LUTs" in run.out
 
     (yosys,) = figures["programs"]
     assert f"Yosys {yosys['version']}" in (tmp_path / "a folder/logs/yosys.log").read_text()

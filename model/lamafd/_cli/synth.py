@@ -9,6 +9,7 @@ from lamafd._cli.calls import defaults_of, respond
 from lamafd._cli.console import say, say_programs, say_table, verdict_word
 from lamafd._codegen.constants import summary as design_summary
 from lamafd._commands import synth as function
+from lamafd._spec.tops import FUSION_TOP
 from lamafd._synth.run import SUMMARY
 
 _DEFAULTS = defaults_of(function.synth)
@@ -57,6 +58,13 @@ def _print_area(title: str, figures: dict[str, Any]) -> None:
 
     rows = [row(name, block) for name, block in {**figures["blocks"], "total": figures}.items()]
     say_table(title, ["block", *_COLUMNS, "LUT levels", "multipliers", "busy"], rows)
+    for top, area in figures["tops"].items():
+        label = "Root" if top == FUSION_TOP else "Cluster"
+        copies = f", {area['copies']} times" * (area["copies"] > 1)
+        say(
+            f"{label:<9}{area['lut']:,} LUTs, {area['dsp']:,} DSP and {area['bram']:g} BRAM "
+            f"in {top}{copies}"
+        )
     path, cycles = figures["longest_path"], figures["predicted_cycles_per_vector"]
     say(f"Longest  {path['levels']} levels of LUTs, from {path['start']} to {path['end']}")
     slowest, reference = figures["slowest_path"], figures["reference_path_ns"]

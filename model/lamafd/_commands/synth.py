@@ -39,6 +39,7 @@ class SynthResult(Result):
     max_fanout_net: dict[str, str] | None = None
     predicted_cycles_per_vector: float | None = None
     blocks: dict[str, dict[str, Any]] | None = None
+    tops: dict[str, dict[str, float]] | None = None  # the area of one copy, and the copies
     # With `timing` alone:
     device: str | None = None
     fmax_mhz: float | None = None

@@ -23,6 +23,11 @@ class Part:
     path: TimedPath
     widest_net: Net
 
+    @property
+    def area(self) -> dict[str, float]:
+        """Of one copy."""
+        return {name: sum(block.area[name] for block in self.blocks.values()) for name in RESOURCES}
+
 
 @dataclass(frozen=True)
 class Timing:
@@ -68,6 +73,7 @@ class Synthesis:
             "estimated_cost": cost(self.design),
             "predicted_cycles_per_vector": cycles,
             "blocks": blocks,
+            "tops": {top: {"copies": part.copies, **part.area} for top, part in self.parts.items()},
             "programs": programs,
         }
         if self.timing:
