@@ -84,7 +84,7 @@ module lamafd_average
   logic [WEIGHT_W-2:0] new_share, share_s1;
   logic [PHASE_STEP_W-1:0] frequency_step_s1, delay_step_s1;
   logic [FILTER_NUMBER_W-1:0] filter_s1;
-  logic [CALIBRATION_W-1:0] leverage_s1;
+  logic [  CALIBRATION_W-1:0] leverage_s1;
   logic entry_valid, entry_ready, last_entry, unused_fields;
 
   assign new_share = (WEIGHT_W - 1)'(measured_i.share);

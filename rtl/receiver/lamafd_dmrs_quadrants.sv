@@ -50,8 +50,8 @@ module lamafd_dmrs_quadrants
 
   // The part of c(2m) and c(2m + 1) that both symbols share.
   always_ff @(posedge clk_i) begin
-    low_bits[0] <= x1[0] ^ (^(mask[LOW_W-1:0] & {scrambling_id_i, n_scid_i}));
-    low_bits[1] <= x1[1] ^ (^(next_mask[LOW_W-1:0] & {scrambling_id_i, n_scid_i}));
+    low_bits[0] <= x1[0] ^ (^(mask[LOW_W-1:0] &{scrambling_id_i, n_scid_i}));
+    low_bits[1] <= x1[1] ^ (^(next_mask[LOW_W-1:0] &{scrambling_id_i, n_scid_i}));
   end
 
   // Above its taps, the next mask is this one shifted up.

@@ -4,6 +4,8 @@
 //   step   writing       reading
 //   1      the words     the memories' outputs
 //   2                    the words, with 0 for a second symbol that does not exist
+//
+// The reading side stalls as a whole, since a FIFO of such wide beats would be half of the block.
 module lamafd_pilot_buffer
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
@@ -99,8 +101,8 @@ module lamafd_pilot_buffer
 
   always_ff @(posedge clk_i) begin
     for (int i = 0; i < 2 * ANTENNAS_PER_BEAT; i++) begin
-      words_s1[i*GRID_WORD_W+:GRID_WORD_W] <= GRID_WORD_W'($signed(mantissas[i*SAMPLE_W+:SAMPLE_W]))
-          << exponents[i/2*SAMPLE_EXPONENT_W+:SHIFTS_W];
+      words_s1[i*GRID_WORD_W+:GRID_WORD_W] <= GRID_WORD_W
+          '($signed(mantissas[i*SAMPLE_W+:SAMPLE_W])) << exponents[i/2*SAMPLE_EXPONENT_W+:SHIFTS_W];
     end
   end
 
@@ -109,12 +111,13 @@ module lamafd_pilot_buffer
   dmrs_t  dmrs;
   logic [POSITION_SYMBOLS*WORDS_W-1:0] read_s1, read_s2;
   logic [SENT_PILOT_W-1:0] sent_s1, sent_s2;
-  logic bank_full, room, read, frees, read_bank_q, double_s1, unused_any, unused_room, unused_fields;
+  logic [POSITION_SYMBOLS:0] advance;  // for each symbol's words, and for the other fields
+  logic bank_full, read, frees, read_bank_q, double_s1, unused_any, unused_room, unused_fields;
 
   assign place = sent_i.place;
   assign dmrs = sent_i.dmrs;
   assign unused_fields = ^{place, dmrs};
-  assign sent_ready_o = bank_full && room;
+  assign sent_ready_o = bank_full && advance[POSITION_SYMBOLS];
   assign read = sent_valid_i && sent_ready_o;
   assign frees = read && place.last_layer && place.last_beat && sent_i.last_pilot &&
       sent_i.position == dmrs.last_position;
@@ -145,47 +148,38 @@ module lamafd_pilot_buffer
         .write_i(write_s1[half]),
         .write_address_i(write_address_s1),
         .data_i(words_s1),
-        .read_i(1'b1),
+        .read_i(advance[half]),
         .read_address_i(ADDRESS_W'({place.beat, read_bank_q, sent_i.position, sent_i.subcarrier})),
         .data_o(read_s1[half*WORDS_W+:WORDS_W])
     );
   end
 
   always_ff @(posedge clk_i) begin
-    {sent_s1, double_s1, sent_s2} <= {sent_i, dmrs.double_symbols, sent_s1};
-    read_s2[0+:WORDS_W] <= read_s1[0+:WORDS_W];
-    read_s2[WORDS_W+:WORDS_W] <= double_s1 ? read_s1[WORDS_W+:WORDS_W] : '0;
+    if (advance[0]) read_s2[0+:WORDS_W] <= read_s1[0+:WORDS_W];
+    if (advance[1]) read_s2[WORDS_W+:WORDS_W] <= double_s1 ? read_s1[WORDS_W+:WORDS_W] : '0;
+    if (advance[2]) {sent_s1, double_s1, sent_s2} <= {sent_i, dmrs.double_symbols, sent_s1};
 
     if (rst_i) read_bank_q <= 1'b0;
     else if (frees) read_bank_q <= !read_bank_q;
   end
 
-  // A beat is too wide for one enable, so each half has its own FIFO. They move together.
-  localparam int LOW_W = PILOT_BEAT_W / 2;
+  // A beat is too wide for one enable, so each part has valid bits of its own. They are all alike.
+  for (genvar part = 0; part <= POSITION_SYMBOLS; part++) begin : g_part
+    logic valid;
 
-  logic [PILOT_BEAT_W-1:0] result, out;
-  logic [1:0] rooms, valids;
-  logic unused_twins;
+    assign advance[part] = !valid || out_ready_i;
 
-  assign result = {sent_s2, read_s2};
-  assign {room, out_valid_o, out_o} = {rooms[0], valids[0], out};
-  assign unused_twins = rooms[1] ^ valids[1];
-
-  for (genvar part = 0; part < 2; part++) begin : g_part
-    localparam int PART_W = part == 0 ? LOW_W : PILOT_BEAT_W - LOW_W;
-
-    lamafd_pipeline #(
-        .WIDTH  (PART_W),
-        .LATENCY(WORDS_AT)
-    ) u_pipeline (
+    lamafd_valid #(
+        .DEPTH(WORDS_AT)
+    ) u_valid (
         .clk_i,
         .rst_i,
-        .in_valid_i(sent_valid_i && bank_full),
-        .in_ready_o(rooms[part]),
-        .result_i(result[part*LOW_W+:PART_W]),
-        .out_valid_o(valids[part]),
-        .out_ready_i,
-        .out_o(out[part*LOW_W+:PART_W])
+        .advance_i(advance[part]),
+        .valid_i  (sent_valid_i && bank_full),
+        .valid_o  (valid)
     );
   end
+
+  assign out_valid_o = g_part[POSITION_SYMBOLS].valid;
+  assign out_o = {sent_s2, read_s2};
 endmodule

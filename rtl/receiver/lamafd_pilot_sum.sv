@@ -119,21 +119,26 @@ module lamafd_pilot_sum
     end
 
     for (genvar symbol = 0; symbol < MULTIPLIERS; symbol++) begin : g_term
-      logic signed [GRID_WORD_W-1:0] a_q, b_q;
-      logic signed [GRID_WORD_W:0] left_q;
+      logic signed [GRID_WORD_W:0] a_q;
+      logic signed [GRID_WORD_W-1:0] a;
+      // Inside the DSP block, this register's reset would also clear left_q.
+      (* keep = "true" *) logic signed [GRID_WORD_W-1:0] b_q;
+      logic signed [GRID_WORD_W+1:0] left_q;
       logic signed [OPERAND_W-1:0] right_q;
       (* use_dsp = "yes" *) logic signed [TERM_W-1:0] product_q;
       logic signed [SUM_W-1:0] total;
       logic [2:0] product;
 
       assign product = g_symbol[symbol].product;
+      assign a = g_word[symbol%2*2].part;
 
+      // Yosys gives the pre-adder to the wider operand. The gate hides that a's top bit is a copy.
       always_ff @(posedge clk_i) begin
         if (product[1:0] == '0) a_q <= '0;
-        else if (product[0]) a_q <= g_word[symbol%2*2].part;
+        else if (product[0]) a_q <= {a[GRID_WORD_W-1] && !product[1], a};
         if (product[2:1] == '0) b_q <= '0;
         else if (product[1]) b_q <= g_word[symbol%2*2+1].part;
-        left_q <= (GRID_WORD_W + 1)'(a_q) + (GRID_WORD_W + 1)'(b_q);
+        left_q <= (GRID_WORD_W + 2)'(a_q) + (GRID_WORD_W + 2)'(b_q);
         right_q <= g_symbol[symbol].operand_q;
         product_q <= left_q * right_q;
       end

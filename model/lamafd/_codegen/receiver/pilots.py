@@ -5,13 +5,12 @@ from functools import cache
 from lamafd._codegen.table import BlockConstants, Table
 from lamafd._spec.allocation import MOST_POSITIONS
 from lamafd._spec.design import Design
-from lamafd._spec.receiver.pilots import GOLD_WIDTH
+from lamafd._spec.receiver.pilots import GOLD_ENTRIES, GOLD_WIDTH
 
 # The hardware reaches an allocation's first pilot from the table's entry before it, in hops of two
 # pilots. A PRB has three hops in type 1, and two in type 2.
 _HOP_BITS = 4
 _FINE_BITS = 5  # of a count of hops: those that do not address the table
-_ENTRIES = 512  # enough for any first_crb and first_prb that a grant's fields can hold
 _SKIPPED = 1600  # N_c of TS 38.211 5.2.1
 _X2_TAPS = 1 << GOLD_WIDTH | 0b1111
 
@@ -20,7 +19,7 @@ _X2_TAPS = 1 << GOLD_WIDTH | 0b1111
 def gold_states() -> tuple[int, ...]:
     """As the bits of the record gold_state."""
     x1, mask, states, spacing = 1, 1, [], _HOP_BITS << _FINE_BITS
-    for n in range(-_SKIPPED, _ENTRIES * spacing):
+    for n in range(-_SKIPPED, GOLD_ENTRIES * spacing):
         if n >= 0 and n % spacing == 0:
             states.append(mask << GOLD_WIDTH | x1)
         x1 = x1 >> 1 | ((x1 ^ x1 >> 3) & 1) << GOLD_WIDTH - 1

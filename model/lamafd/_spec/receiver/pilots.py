@@ -68,6 +68,7 @@ _LAST_PRB = Field("last_prb", PRB_NUMBER, "counted from the allocation's first")
 # A Gold sequence is c(n) = x1(n) xor parity(c_init & mask(n)), with mask(n) = x^n mod x2's
 # polynomial. Neither x1 nor the mask depends on c_init, so all layers and symbols share them.
 GOLD_WIDTH = 31
+GOLD_ENTRIES = 512  # in the table of states: enough for any first_crb and first_prb of a grant
 _GOLD_REGISTER = unsigned("gold_register", GOLD_WIDTH)
 _GOLD_STATE = record(
     "gold_state",
@@ -171,8 +172,8 @@ def for_each_layer(core: Core, antennas: int, beats: int) -> float:
 
 
 # The bits of the factors that give a pilot's phase, and of those that give its c_init.
-_PHASE_FACTOR = Format(True, 15, 0)
-_C_INIT_FACTOR = Format(True, 14, 0)
+PHASE_FACTOR = Format(True, 15, 0)
+C_INIT_FACTOR = Format(True, 14, 0)
 
 
 def _set_up(core: Core, antennas: int) -> Work:
@@ -198,7 +199,7 @@ def _average(core: Core, antennas: int) -> Work:
 
 def _average_products(core: Core) -> Products:
     return [
-        ("phase_step", _PHASE_FACTOR),
+        ("phase_step", PHASE_FACTOR),
         ("phasor", "weight"),
         (WORD.summed(2), core.formats["weight"].summed(2)),
     ]
@@ -217,7 +218,7 @@ DMRS_GENERATOR = Block(
     {"plan": Port("dmrs_plan"), "layer": Port("dmrs_layer")},
     {"out": Port("sent_pilot", depth="skew")},
     ("antennas",),
-    lambda core: [(_C_INIT_FACTOR, _C_INIT_FACTOR)],
+    lambda core: [(C_INIT_FACTOR, C_INIT_FACTOR)],
     part_of="pilot_buffer",
 )
 PILOT_BUFFER = Block(
