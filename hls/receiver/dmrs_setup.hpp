@@ -96,8 +96,7 @@ void dmrs_setup(hls::stream<Allocation>& allocations, hls::stream<DmrsShape>& sh
       dmrs.last_symbol = symbol;
       second = dmrs.double_symbols && !second;
     }
-    const ap_uint<2 * gold_register_t::width> bits = kGoldTable[hops >> kGoldFineBits];
-    entry = {bits, bits >> gold_register_t::width};
+    entry = {kGoldX1Table[hops >> kGoldFineBits], kGoldMaskTable[hops >> kGoldFineBits]};
     if (step<kSymbols>(symbol)) {
       write_to(shapes, DmrsShape{dmrs.double_symbols, dmrs.last_position, plan.last_prb});
       task = kGivingLayers;

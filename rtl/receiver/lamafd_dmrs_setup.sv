@@ -110,26 +110,37 @@ module lamafd_dmrs_setup
   // The Gold sequences. These four steps end long before the scan does.
   logic [ CRB_W-1:0] crb_s1;
   logic [HOPS_W-1:0] hops_s2;
-  logic [GOLD_STATE_W-1:0] entry_s3, entry_s4, gold_q, hopped;
+  logic [GOLD_REGISTER_W-1:0] x1_s3, mask_s3;
+  logic [GOLD_STATE_W-1:0] entry_s4, gold_q, hopped;
 
   always_ff @(posedge clk_i) begin
     crb_s1   <= CRB_W'(grant.first_crb) + CRB_W'(grant.first_prb);
     hops_s2  <= {crb_s1, 1'b0} + (type_2_q ? '0 : HOPS_W'(crb_s1));
-    entry_s4 <= entry_s3;
+    entry_s4 <= {mask_s3, x1_s3};
 
     if (scanning_q) {gold_q, hops_left_q} <= {entry_s4, hops_s2[GOLD_FINE_BITS-1:0]};
     else if (hops_left_q != '0) {gold_q, hops_left_q} <= {hopped, hops_left_q - 1'b1};
   end
 
   lamafd_rom #(
-      .WIDTH(GOLD_STATE_W),
+      .WIDTH(GOLD_REGISTER_W),
       .ADDRESS_W(HOPS_W - GOLD_FINE_BITS),
-      .CONTENTS(GOLD_TABLE)
-  ) u_table (
+      .CONTENTS(GOLD_X1_TABLE)
+  ) u_x1 (
       .clk_i,
       .advance_i(1'b1),
       .address_i(hops_s2[HOPS_W-1:GOLD_FINE_BITS]),
-      .data_o(entry_s3)
+      .data_o(x1_s3)
+  );
+  lamafd_rom #(
+      .WIDTH(GOLD_REGISTER_W),
+      .ADDRESS_W(HOPS_W - GOLD_FINE_BITS),
+      .CONTENTS(GOLD_MASK_TABLE)
+  ) u_mask (
+      .clk_i,
+      .advance_i(1'b1),
+      .address_i(hops_s2[HOPS_W-1:GOLD_FINE_BITS]),
+      .data_o(mask_s3)
   );
   lamafd_gold_step #(
       .BITS(GOLD_HOP_BITS)

@@ -16,12 +16,12 @@ _X2_TAPS = 1 << GOLD_WIDTH | 0b1111
 
 
 @cache
-def gold_states() -> tuple[int, ...]:
-    """As the bits of the record gold_state."""
+def _gold_states() -> tuple[tuple[int, int], ...]:
+    """Each is x1 and the mask, as in the record gold_state."""
     x1, mask, states, spacing = 1, 1, [], _HOP_BITS << _FINE_BITS
     for n in range(-_SKIPPED, GOLD_ENTRIES * spacing):
         if n >= 0 and n % spacing == 0:
-            states.append(mask << GOLD_WIDTH | x1)
+            states.append((x1, mask))
         x1 = x1 >> 1 | ((x1 ^ x1 >> 3) & 1) << GOLD_WIDTH - 1
         mask = mask << 1 ^ _X2_TAPS * (mask >> GOLD_WIDTH - 1)
     return tuple(states)
@@ -33,4 +33,5 @@ def add_constants(design: Design, constants: BlockConstants) -> None:
         "gold_hop_bits": _HOP_BITS,
         "gold_fine_bits": _FINE_BITS,
     }
-    constants.tables["gold"] = Table(2 * GOLD_WIDTH, list(gold_states()))
+    constants.tables["gold_x1"] = Table(GOLD_WIDTH, [x1 for x1, _ in _gold_states()])
+    constants.tables["gold_mask"] = Table(GOLD_WIDTH, [mask for _, mask in _gold_states()])
