@@ -11,19 +11,19 @@ module lamafd_block_float
   import lamafd_slot_pkg::*;
 #(
     parameter int BEATS = 2,  // of a resource element
-    parameter int NOTE_W = 1,
+    parameter int PAGE_NOTE_W = 1,
     parameter int BEAT_W = BEATS > 1 ? $clog2(BEATS) : 1
 ) (
     input logic clk_i,
     input logic rst_i,
     input logic in_valid_i,
     input logic [BEAT_WORDS_W-1:0] in_i,
-    input logic [NOTE_W-1:0] note_i,  // read with a page's last beat
+    input logic [PAGE_NOTE_W-1:0] note_i,  // read with a page's last beat
     output logic out_valid_o,
     output logic [BEAT_W-1:0] beat_o,
     output logic [SUBCARRIER_NUMBER_W-1:0] subcarrier_o,
     output logic last_o,  // of the page
-    output logic [NOTE_W-1:0] note_o,
+    output logic [PAGE_NOTE_W-1:0] note_o,
     output logic [BEAT_MANTISSAS_W-1:0] mantissas_o,
     output logic [BEAT_EXPONENTS_W-1:0] exponents_o
 );
@@ -52,7 +52,7 @@ module lamafd_block_float
   logic [RING_W-1:0] write_address_q, read_address_q;
   logic [BEAT_W-1:0] beat_s1, beat_s2, beat_s3, beat;
   logic [SUBCARRIER_NUMBER_W-1:0] subcarrier_s1, subcarrier;
-  logic [NOTE_W-1:0] note_s1, note_s2, note_s3, note_q;
+  logic [PAGE_NOTE_W-1:0] note_s1, note_s2, note_s3, note_q;
   logic valid_s1, last_beat_s1, last_subcarrier_s1, final_s2, final_s3, ends_s2, ends_s3;
   logic written_half_q, read_half_q, leaving_q, last_beat, last_subcarrier;
 
@@ -178,7 +178,7 @@ module lamafd_block_float
       .valid_o  (out_valid_o)
   );
   lamafd_delay #(
-      .WIDTH(NOTE_W + 1 + SUBCARRIER_NUMBER_W + BEAT_W),
+      .WIDTH(PAGE_NOTE_W + 1 + SUBCARRIER_NUMBER_W + BEAT_W),
       .DEPTH(ROUNDED_AT),
       .FAST (1)
   ) u_place (

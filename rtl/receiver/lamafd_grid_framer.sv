@@ -71,7 +71,7 @@ module lamafd_grid_framer
   logic [$clog2(PAGE_SUBCARRIERS*BEATS)-1:0] unused_position;
   logic open_q, closing_q, dropping_q, page_start_q, symbol_start_q;
   // A page lasts at least 12 cycles, so these may follow the counters a cycle late.
-  logic first_symbol_q, trusted_symbol_q, last_symbol_of_slot_q, last_prb_q;
+  logic first_symbol_q, trusts_q, ends_slot_q, last_prb_q;
   logic table_free, page_end, unused_any;
   logic dropped, admitted, fits, takes, symbol_ends, faulty, closes;
 
@@ -86,13 +86,13 @@ module lamafd_grid_framer
   assign symbol_ends = last && page_end && (first_symbol_q || last_prb_q);
   assign faulty = valid && (takes ? !symbol_ends && (last || (page_end && last_prb_q))
                                   : admitted && !fits);
-  assign completes_o = valid && takes && symbol_ends && last_symbol_of_slot_q;
+  assign completes_o = valid && takes && symbol_ends && ends_slot_q;
   assign closes = closing_q && page_start_q;
 
   always_ff @(posedge clk_i) begin
     first_symbol_q <= symbol_o == '0;
-    trusted_symbol_q <= symbol_o == SYMBOL_NUMBER_W'(TRUSTED_SYMBOLS - 1);
-    last_symbol_of_slot_q <= symbol_o == SYMBOL_NUMBER_W'(SYMBOL_MASK_W - 1);
+    trusts_q <= symbol_o == SYMBOL_NUMBER_W'(TRUSTED_SYMBOLS - 1);
+    ends_slot_q <= symbol_o == SYMBOL_NUMBER_W'(SYMBOL_MASK_W - 1);
     last_prb_q <= prb_o + 1'b1 == (first_symbol_q ? PRB_NUMBER_W'(PRBS) : grid_prbs_q);
     held_o <= valid && !ready;
 
@@ -105,7 +105,7 @@ module lamafd_grid_framer
     report_o.symbols <= closing_q ? symbol_o : symbol_o + 1'b1;
     report_o.grid_prbs <= grid_prbs_q;
     report_o.further_prbs <= closing_q ? prb_o : '0;
-    report_o.closed <= closing_q || last_symbol_of_slot_q;
+    report_o.closed <= closing_q || ends_slot_q;
   end
 
   always_ff @(posedge clk_i) begin
@@ -116,7 +116,7 @@ module lamafd_grid_framer
       open_q <= (open_q || (valid && admitted && (takes || !fits))) && !completes_o && !closes;
       closing_q <= faulty || (closing_q && !closes);
       dropping_q <= closes || (dropping_q && !page_begins_o);
-      report_valid_o <= closes || completes_o || (valid && takes && symbol_ends && trusted_symbol_q);
+      report_valid_o <= closes || completes_o || (valid && takes && symbol_ends && trusts_q);
       if (out_valid_o) {page_start_q, symbol_start_q} <= {page_end, symbol_ends};
       if (closes || completes_o) page_table_o <= page_table_o + 1'b1;
     end
@@ -125,7 +125,7 @@ module lamafd_grid_framer
       {symbol_o, prb_o} <= '0;
     end else if (out_valid_o && page_end) begin
       prb_o <= symbol_ends && !closing_q ? '0 : prb_o + 1'b1;
-      if (symbol_ends && !closing_q) symbol_o <= last_symbol_of_slot_q ? '0 : symbol_o + 1'b1;
+      if (symbol_ends && !closing_q) symbol_o <= ends_slot_q ? '0 : symbol_o + 1'b1;
     end
   end
 

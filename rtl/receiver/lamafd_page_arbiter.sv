@@ -17,7 +17,7 @@ module lamafd_page_arbiter
   logic [RELEASE:0] served_q;
   page_request_t request;
 
-  assign owner = turn_q[1] && turn_q[0] ? 2'(SECOND_PASS) : turn_q[0] ? 2'(FIRST_PASS) : 2'(DATA_PASS);
+  assign owner = !turn_q[0] ? 2'(DATA_PASS) : turn_q[1] ? 2'(SECOND_PASS) : 2'(FIRST_PASS);
   assign chosen = valid_i[owner] ? owner : valid_i[RELEASE] ? 2'(RELEASE) :
       valid_i[DATA_PASS] ? 2'(DATA_PASS) : valid_i[SECOND_PASS] ? 2'(SECOND_PASS) : 2'(FIRST_PASS);
   assign ready_o = (RELEASE + 1)'(1) << chosen;

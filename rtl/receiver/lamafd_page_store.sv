@@ -100,8 +100,8 @@ module lamafd_page_store
   logic rounded, page_ends, completes, odd_due, writes, reads;
 
   lamafd_block_float #(
-      .BEATS (BEATS),
-      .NOTE_W(1 + LINE_W)
+      .BEATS(BEATS),
+      .PAGE_NOTE_W(1 + LINE_W)
   ) u_block_float (
       .clk_i,
       .rst_i,
