@@ -69,7 +69,7 @@ void layer_weights(hls::stream<Measured>& measured, hls::stream<GridChannel>& in
 
   if (stores) {
     const Measured layer = measured.read();
-    words[0][allocations.write(layer.last_layer)] = layer;
+    words[0][allocations.append(layer.last_layer)] = layer;
   }
 }
 

@@ -16,7 +16,7 @@ class Ring {
   bool has_room() const { return has_room_; }
   bool available() const { return frames_ != 0; }
 
-  Address write(bool last) {
+  Address append(bool last) {
 #pragma HLS inline
     const Address address = write_address_++;
     has_room_ = write_address_ != first_;

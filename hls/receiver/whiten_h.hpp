@@ -105,7 +105,7 @@ void whiten_h(hls::stream<GridChannel>& channels, hls::stream<LayerWeight>& weig
     const FilteredBeat arrived = in.read();
     const bool last =
         arrived.place.last_layer && arrived.place.last_beat && arrived.subcarrier == 11;
-    const typename Prbs::Address address = prbs.write(last);
+    const typename Prbs::Address address = prbs.append(last);
     for (int lane = 0; lane < kLanes; ++lane) filtered[lane][address] = arrived.filtered[lane];
   }
 }
