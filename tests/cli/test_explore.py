@@ -41,8 +41,17 @@ def test_the_design_that_it_finds_keeps_the_budget_and_beats_a_uniform_one(
     assert fixed - ideal == pytest.approx(result["loss_db"], abs=0.15)
     assert 0.05 < fixed - ideal <= 0.4
     assert not adds_floor(design, 400_000, fixed)
-    assert (tmp_path / result["report"]).read_text().count('src="data:image/png') == 2
+    page = (tmp_path / result["report"]).read_text()
+    assert page.count('src="data:image/png') == 2
     assert not list(tmp_path.glob("out/explore/*unfinished*"))
+
+    prices = result["bit_prices"]
+    assert prices[0]["breaks"]
+    assert page.count("breaks: ") == sum(price["breaks"] for price in prices)
+    assert "llr" not in {price["signal"] for price in prices}
+    for price in prices:
+        narrower = design.replace(formats={**design.formats, price["signal"]: price["format"]})
+        assert price["saved_cost"] == pytest.approx(cost(design) - cost(narrower))
 
 
 @pytest.mark.sweep

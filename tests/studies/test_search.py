@@ -5,10 +5,13 @@ import pytest
 from lamafd import Design
 from lamafd._channels.model import ChannelModel
 from lamafd._channels.sources import IidChannels
+from lamafd._reports.exploration import cost_plot
 from lamafd._spec.design import core_of
 from lamafd._studies.budget import Assessment, Check, Judge
 from lamafd._studies.cost import cost
-from lamafd._studies.goal import Goal
+from lamafd._studies.explore import Exploration
+from lamafd._studies.goal import Goal, Request
+from lamafd._studies.prices import bit_prices
 from lamafd._studies.quality import Draws, measure
 from lamafd._studies.ranges import measured_formats
 from lamafd._studies.search import Candidate, Move, descend
@@ -117,3 +120,43 @@ def test_a_resumed_run_can_check_a_guard_that_another_judge_assessed():
         )
         guard = first.assess(design).guards[0]
         assert resumed.again(design, guard) == guard
+
+
+def judged_by_fraction_bits(design):
+    """Each bit less in h or y quadruples its loss. Without an integer bit of z, a guard fails."""
+    formats, usual = core_of(design).formats, core_of(DESIGN).formats
+    h, y = (4.0 ** (usual[name].fraction - formats[name].fraction) for name in ("h", "y"))
+    flagged = 0.6 if formats["z"].integer == usual["z"].integer else 5
+    loss, guard = Check("loss", 0.02 * h + 0.005 * y, 0.08, "dB"), Check("flags", flagged, 1, "%")
+    return Candidate(design, Assessment([loss], [guard], []))
+
+
+def test_bits_are_ranked_by_their_harm_and_name_the_limit_that_they_break():
+    prices = bit_prices(DESIGN, ["y", "h", "z"], judged_by_fraction_bits)
+    harmful, free = prices[:3], prices[3:]
+    assert [(p.signal, p.bit, p.format, p.breaks, p.limit) for p in harmful] == [
+        ("z", "integer", "s13/10", True, "flags"),
+        ("h", "fraction", "s11/10", True, "loss"),
+        ("y", "fraction", "s11/8", False, "loss"),  # although the guard is nearer to its limit
+    ]
+    assert [p.added_loss_db for p in harmful] == pytest.approx([0, 0.06, 0.015])
+    assert (harmful[2].share_before, harmful[2].share) == pytest.approx((0.3125, 0.5))
+    assert harmful[1].saved_cost == cost(DESIGN) - cost(Move("h", 1).applied(DESIGN))
+    assert [(p.added_loss_db, p.breaks) for p in free] == [(0, False)] * 3
+
+
+def test_a_format_that_cannot_shrink_has_no_price():
+    shortest = DESIGN.replace(formats={**DESIGN.formats, "llr": "s2/0"})
+    assert bit_prices(shortest, ["llr"], judged_by_fraction_bits) == []
+
+
+def test_the_plot_marks_the_designs_that_fail_a_limit_beside_the_loss():
+    sound, flagged = (judged_by_fraction_bits(d) for d in (DESIGN, Move("z", 0, 1).applied(DESIGN)))
+    request = Request(DESIGN, CHANNELS, 0.08, 1e-3, None, 1, 1)
+    found = Exploration(
+        request, winner=sound, trials=[sound, flagged], uniform={8: flagged, 9: sound}
+    )
+    costs = {line.get_label(): list(line.get_xdata()) for line in cost_plot(found).axes[0].lines}
+    assert costs["uniform, fails another limit"] == [flagged.cost / 1000]
+    assert costs["tried, fails another limit"] == [flagged.cost / 1000]
+    assert costs["uniform, in bits"] == costs["tried"] == [sound.cost / 1000]

@@ -23,6 +23,7 @@ from lamafd._spec.frames import link_bits_per_vector
 from lamafd._studies.explore import Exploration
 
 _DEFAULTS = defaults_of(function.explore)
+_TIGHTEST = 3  # signals that the summary names
 
 
 def explore(
@@ -139,6 +140,10 @@ def _print_search(result: Exploration) -> None:
             f": {abs(saving):.0%} {'less' if saving > 0 else 'more'} than {width} bits throughout"
         )
     say(f"Cost     {winner.cost:,.0f} LUT equivalents{against}")
-    if goal.grid:
-        say("         The estimator's part is counted from its operations, and never synthesized.")
     say(f"Links    {link_bits_per_vector(winner.design):,.0f} bits a vector, from all clusters")
+    fractions = [price for price in result.prices if price.bit == "fraction"]
+    for number, price in enumerate(fractions[:_TIGHTEST]):
+        say(
+            f"{'' if number else 'Tightest':9}{price.signal}={price.format} would save "
+            f"{price.saved_cost:,.0f} and use {price.share:.0%} of the limit on {price.limit}"
+        )

@@ -26,6 +26,7 @@ from lamafd._studies.budget import Check
 from lamafd._studies.curves import Curve
 from lamafd._studies.error_rate import Effort, Experiment, Point, measure_error_rates
 from lamafd._studies.goal import Request
+from lamafd._studies.prices import BitPrice
 from lamafd._studies.workers import Workers
 from lamafd._system.journal import journal
 from lamafd._system.output import OutputFolder
@@ -61,6 +62,7 @@ class ExploreResult(Result):
     uniform_word_length: int | None
     formats: Mapping[str, str | int] | None
     checks: list[Check]
+    bit_prices: list[BitPrice]  # of one bit less in one signal, the most harmful first
     design: Path | None  # the file of `chosen`
     report: Path | None
     chosen: Design | None = field(repr=False)  # None after a failure
@@ -265,6 +267,7 @@ def _result(found: search.Exploration, rates: _Rates | None, out: Path | None) -
         uniform_word_length=width,
         formats=winner.design.resolved().formats if winner else None,
         checks=winner.assessment.checks if winner else [],
+        bit_prices=found.prices,
         design=out / DESIGN if out else None,
         report=out / REPORT if out else None,
         chosen=winner.design if winner and not found.failure else None,

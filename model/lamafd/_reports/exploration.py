@@ -42,10 +42,14 @@ def pareto_front(candidates: Sequence[Candidate]) -> list[Candidate]:
     """Of the designs that pass every guard, those that no cheaper one beats in loss."""
     front: list[Candidate] = []
     for candidate in sorted(candidates, key=lambda each: each.cost):
-        sound = all(guard.share <= 1 for guard in candidate.assessment.guards)
-        if sound and (not front or _loss(candidate) < _loss(front[-1])):
+        if _sound(candidate) and (not front or _loss(candidate) < _loss(front[-1])):
             front.append(candidate)
     return front
+
+
+def _sound(candidate: Candidate) -> bool:
+    """It keeps every limit that the plot of the loss does not show."""
+    return all(guard.share <= 1 for guard in candidate.assessment.guards)
 
 
 def _loss(candidate: Candidate) -> float:
@@ -70,9 +74,26 @@ def cost_plot(result: Exploration) -> Figure:
         "worst loss (dB)",
     )
     budget, uniform = result.request.budget_db, list(result.uniform.values())
-    axes.plot(*place(result.trials), ".", c="0.8", ms=3, label="tried")
+    axes.plot(*place([c for c in result.trials if _sound(c)]), ".", c="0.75", ms=3, label="tried")
+    axes.plot(
+        *place([c for c in result.trials if not _sound(c)]),
+        "x",
+        c="0.75",
+        ms=3,
+        mew=0.6,
+        label="tried, fails another limit",
+    )
     axes.plot(*place(pareto_front(result.trials)), ".-", c="C0", label="Pareto front")
-    axes.plot(*place(uniform), "s-", c="C1", mfc="none", label="uniform word lengths, in bits")
+    axes.plot(*place(uniform), c="C1", lw=0.8)
+    axes.plot(*place([c for c in uniform if _sound(c)]), "s", c="C1", label="uniform, in bits")
+    axes.plot(
+        *place([c for c in uniform if not _sound(c)]),
+        "x",
+        c="C1",
+        ms=7,
+        mew=2,
+        label="uniform, fails another limit",
+    )
     for width, x, y in zip(result.uniform, *place(uniform), strict=True):
         axes.annotate(str(width), (x, y), (0, 7), textcoords="offset points", ha="center", size=8)
     axes.plot(*place([winner]), "*", c="C3", ms=13, label="chosen, on fresh draws")

@@ -14,6 +14,7 @@ from lamafd._spec.design import Design, core_of
 from lamafd._spec.signals import MAX_WIDTH, MIN_WIDTH, RECEIVER_SIGNALS
 from lamafd._studies.budget import FLOOR_SYMBOLS, SATURATED_UNIT, Assessment, Check, Judge
 from lamafd._studies.goal import Goal, Request, goal_of
+from lamafd._studies.prices import BitPrice, bit_prices
 from lamafd._studies.quality import Draws
 from lamafd._studies.ranges import measured_formats
 from lamafd._studies.search import Candidate, Move, descend, mended
@@ -42,8 +43,7 @@ class Exploration:
     attempts: int = 0  # at confirming
     trials: list[Candidate] = field(default_factory=list)
     uniform: dict[int, Candidate] = field(default_factory=dict)
-    # For each signal, the winner with one fraction bit less, and with one integer bit less.
-    sensitivity: dict[str, list[Candidate | None]] = field(default_factory=dict)
+    prices: list[BitPrice] = field(default_factory=list)  # of the winner's bits
 
     @property
     def uniform_width(self) -> int | None:
@@ -92,11 +92,7 @@ def explore(
     result.uniform = _uniform(plain, assess)
     _confirm(result, path, free, workers, finished, progress)
     if result.winner and not result.failure:
-        for name in free:
-            narrower = (
-                move.applied(result.winner.design) for move in (Move(name, 1), Move(name, 0, 1))
-            )
-            result.sensitivity[name] = [trial(design) if design else None for design in narrower]
+        result.prices = bit_prices(result.winner.design, free, trial)
     progress("Search", 1, 1)
     return result
 
