@@ -1,4 +1,4 @@
-"""What docs/integration.md says of a scheduler's slots: idle layers, the gain, and the pace."""
+"""What docs/own_estimator.md says of a scheduler's slots: idle layers, the gain, and the pace."""
 
 import re
 from dataclasses import replace
@@ -16,7 +16,7 @@ from lamafd._spec.gain import receiver_gain
 from lamafd._spec.workload import cycles_per_vector
 from manual import DOCS, table
 
-PAGE = DOCS / "integration.md"
+PAGE = DOCS / "own_estimator.md"
 NR100 = Design.load("nr100")
 
 

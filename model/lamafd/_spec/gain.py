@@ -1,4 +1,4 @@
-"""The gain in front of the core, as docs/integration.md gives it. h is (..., B, U), n0 (...)."""
+"""The gain in front of the core, as docs/own_estimator.md has it. h is (..., B, U), n0 (...)."""
 
 import numpy as np
 
