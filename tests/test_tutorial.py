@@ -29,6 +29,7 @@ def test_the_tutorial_leads_to_an_exported_core_that_passes(tmp_path):
     assert all((tmp_path / name).exists() for name in re.findall(r"`(out/\S+)`", text))
     assert len(re.findall(r"^PASS  (C\+\+|HLS|RTL|Accuracy)", run.stdout, re.MULTILINE)) == 9
     assert "PASS" in run.stdout.splitlines()[-1]
+    assert len(re.findall(r"^PASS: ", run.stdout, re.MULTILINE)) == 2  # one for each export
 
     with (tmp_path / "out/ser/ser.csv").open() as file:
         rows = [(row["snr_db"], float(row["ser"])) for row in csv.DictReader(file)]

@@ -26,7 +26,14 @@ _DESIGNS = {
         antennas=32, users=8, prbs=36, hardware={"antennas_per_beat": 8}
     ),
 }
-_CASES = ["icarus-small", "kernel-small", "verilator-odd", "kernel-odd", "icarus-exact", "kernel-exact"]
+_CASES = [
+    "icarus-small",
+    "kernel-small",
+    "verilator-odd",
+    "kernel-odd",
+    "icarus-exact",
+    "kernel-exact",
+]
 
 
 class Traffic:

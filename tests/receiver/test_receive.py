@@ -8,7 +8,7 @@ import lamafd
 from lamafd import Allocation, LamafdError, Layer, ScalingWarning, receive
 from lamafd._spec.dmrs import gold_sequence
 from lamafd._spec.signals import RECEIVER_SIGNALS
-from manual import DOCS
+from manual import DOCS, README
 from pusch import ARRAY, gaussian, gold, mse_db, send
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -283,6 +283,13 @@ def test_the_manuals_example_decodes(tmp_path, monkeypatch):
         exec(re.search(r"```python\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)[1], names)
     sent = np.delete(names["sent"], [2, 11], axis=1).reshape(2, -1).T
     assert np.array_equal(np.sign(names["codeword"][::4]), np.sign(sent.real).ravel())
+
+
+def test_the_readmes_example_gives_the_llrs_of_its_golden_vectors(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", README.read_text(), re.DOTALL)[1], names := {})
+    assert names["out"].sinr_db.min() > 15
+    assert np.array_equal(names["out"].llr, names["slot"].llr[0])
 
 
 def test_equalize_sends_a_grid_design_to_receive():
