@@ -10,8 +10,8 @@ module lamafd_energy
   import lamafd_pkg::*;
   import lamafd_types_pkg::*;
 #(
-    parameter int DEPTH   = 32,  // a power of two
-    parameter int LABEL_W = 1
+    parameter int DEPTH = 32,  // a power of two
+    parameter int SIDEBAND_W = 1
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -23,12 +23,12 @@ module lamafd_energy
     input logic has_words_i,  // a beat has these, its residuals, or both
     input logic has_residuals_i,
     input logic last_i,  // of the PRB
-    input logic [LABEL_W-1:0] label_i,  // the last beat's goes out with the energies
+    input logic [SIDEBAND_W-1:0] sideband_i,  // the last beat's goes out with the energies
     output logic out_valid_o,
     input logic out_ready_i,
     output logic [WORD_ENERGY_W-1:0] received_o,
     output logic [RESIDUAL_ENERGY_W-1:0] residual_o,
-    output logic [LABEL_W-1:0] label_o
+    output logic [SIDEBAND_W-1:0] sideband_o
 );
   localparam int WORDS_W = ANTENNAS_PER_BEAT * 2 * GRID_WORD_W;
   localparam int RESIDUALS_W = ANTENNAS_PER_BEAT * 2 * PILOT_RESIDUAL_W;
@@ -41,7 +41,7 @@ module lamafd_energy
   end
 
   logic [ADDRESS_W-1:0] write_address_q, read_address_q;
-  logic [LABEL_W-1:0] label;
+  logic [SIDEBAND_W-1:0] sideband;
   logic [WORDS_W-1:0] words_s2;
   logic [RESIDUALS_W-1:0] residuals_s2;
   logic [ANTENNAS_PER_BEAT*PART_W-1:0] parts_s3;
@@ -57,7 +57,7 @@ module lamafd_energy
 
   always_ff @(posedge clk_i) begin
     {imaginary_s1, of_words_s1} <= {imaginary_q, of_words};
-    if (!closed_q) label_o <= label;
+    if (!closed_q) sideband_o <= sideband;
 
     if (rst_i) begin
       {write_address_q, read_address_q, imaginary_q, words_done_q} <= '0;
@@ -90,17 +90,17 @@ module lamafd_energy
       .any_o  (unused_any)
   );
   lamafd_fifo #(
-      .WIDTH(LABEL_W + 3),
+      .WIDTH(SIDEBAND_W + 3),
       .DEPTH(DEPTH)
   ) u_flags (
       .clk_i,
       .rst_i,
       .in_valid_i,
       .in_ready_o(unused_room),
-      .in_i({label_i, last_i, has_residuals_i, has_words_i}),
+      .in_i({sideband_i, last_i, has_residuals_i, has_words_i}),
       .out_valid_o(stored),
       .out_ready_i(ends),
-      .out_o({label, last, has_residuals, has_words})
+      .out_o({sideband, last, has_residuals, has_words})
   );
   lamafd_memory #(
       .WIDTH  (RESIDUALS_W + WORDS_W),

@@ -31,7 +31,7 @@ module lamafd_filter_window
   // A bank holds a PRB. A window reaches two back, and may still be playing when bank_q moves on.
   localparam int BANK_W = 3;
   localparam int MOST_AHEAD = (1 << BANK_W) - 3;
-  localparam int INDEX_W = index_width(PLACES);
+  localparam int PLACE_INDEX_W = index_width(PLACES);
   localparam int PILOT_W = 3;
   localparam int TAP_W = index_width(FILTER_TAPS);
   localparam int PILOTS_W = ANTENNAS_PER_BEAT * 2 * AVERAGED_W;
@@ -49,7 +49,7 @@ module lamafd_filter_window
   // Writing.
   logic [(1<<BANK_W)-1:0] ends_q;  // the bank's PRB is its allocation's last
   logic [BANK_W-1:0] write_bank_q;
-  logic [INDEX_W-1:0] write_index_q;
+  logic [PLACE_INDEX_W-1:0] write_index_q;
   logic [PILOT_W-1:0] write_pilot_q;
   logic take, place_stored, prb_stored, prb_settled, prb_started, unused_any;
 
@@ -91,7 +91,7 @@ module lamafd_filter_window
 
   // The plan of the next place settles while the one before it plays.
   logic [BANK_W-1:0] bank_q, ahead_q;
-  logic [INDEX_W-1:0] index_q;
+  logic [PLACE_INDEX_W-1:0] index_q;
   logic [FILTER_NUMBER_W-1:0] filter;
   logic [CDM_GROUP_W-1:0] group;
   logic [FILTER_ADDRESS_W-1:0] filter_start, window_start;
@@ -125,7 +125,7 @@ module lamafd_filter_window
 
   lamafd_memory #(
       .WIDTH  (SETTINGS_W),
-      .DEPTH  (1 << (BANK_W + INDEX_W)),
+      .DEPTH  (1 << (BANK_W + PLACE_INDEX_W)),
       .LATENCY(2)
   ) u_settings (
       .clk_i,
@@ -161,9 +161,9 @@ module lamafd_filter_window
   logic [TAP_W-1:0] tap_q, taps_q;
   logic [FILTER_ADDRESS_W-1:0] start_q;
   logic [BANK_W-1:0] first_bank_q;
-  logic [INDEX_W-1:0] played_q;
+  logic [PLACE_INDEX_W-1:0] played_q;
   logic [PILOT_W-1:0] pilot;
-  logic [BANK_W+INDEX_W+PILOT_W-1:0] ring_address_s1, ring_address_s2;
+  logic [BANK_W+PLACE_INDEX_W+PILOT_W-1:0] ring_address_s1, ring_address_s2;
   logic [PILOTS_W-1:0] averaged_s3;
   logic [2:0] skipped_q;
   logic [1:0] prb;
@@ -198,7 +198,7 @@ module lamafd_filter_window
 
   lamafd_memory #(
       .WIDTH(PILOTS_W),
-      .DEPTH(1 << (BANK_W + INDEX_W + PILOT_W))
+      .DEPTH(1 << (BANK_W + PLACE_INDEX_W + PILOT_W))
   ) u_ring (
       .clk_i,
       .write_i(take),

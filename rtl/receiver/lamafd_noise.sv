@@ -38,8 +38,8 @@ module lamafd_noise
   );
   localparam int OPERAND_W = max(ENERGY_INTEGER, max(SHARE_W - SHARE_F, TERMS_W)) + OPERAND_F;
   // The gain has a fraction bit more than a logarithm, and counts from the lowest that is allowed.
-  localparam int INDEX_W = PRB_NOISE_W + 1;
-  localparam int GAIN_LOG_W = GAIN_OCTAVES_W + INDEX_W;
+  localparam int GAIN_LOG_F = PRB_NOISE_W + 1;
+  localparam int GAIN_LOG_W = GAIN_OCTAVES_W + GAIN_LOG_F;
   localparam int OPERAND_AT = 4;
   localparam int LOG_AT = OPERAND_AT + $clog2(OPERAND_W) + 2;
   localparam int MANTISSAS_AT = LOG_AT + 8;
@@ -128,19 +128,19 @@ module lamafd_noise
   );
   lamafd_rom #(
       .WIDTH(WEIGHT_W + WHITENING_W),
-      .ADDRESS_W(CDM_GROUP_W + INDEX_W),
+      .ADDRESS_W(CDM_GROUP_W + GAIN_LOG_F),
       .CONTENTS(WHITENING_TABLE)
   ) u_mantissas (
       .clk_i,
       .advance_i(1'b1),
-      .address_i({dmrs.cdm_groups, gain_q[0+:INDEX_W]}),
+      .address_i({dmrs.cdm_groups, gain_q[0+:GAIN_LOG_F]}),
       .data_o(mantissas)
   );
 
   logic [GAIN_OCTAVES_W-1:0] octaves_q;
 
   always_ff @(posedge clk_i) begin
-    octaves_q <= gain_q[INDEX_W+:GAIN_OCTAVES_W];
+    octaves_q <= gain_q[GAIN_LOG_F+:GAIN_OCTAVES_W];
     if (step_q[MANTISSAS_AT]) out_o <= {octaves_q, mantissas};
 
     if (rst_i) begin

@@ -164,8 +164,8 @@ module lamafd_residual
   end
 
   lamafd_energy #(
-      .DEPTH  (1 << $clog2(ENERGY_BACKLOG * BEATS + RESIDUAL_AT)),
-      .LABEL_W(DMRS_W + CDM_GROUP_W + LEVERAGE_SUM_W)
+      .DEPTH(1 << $clog2(ENERGY_BACKLOG * BEATS + RESIDUAL_AT)),
+      .SIDEBAND_W(DMRS_W + CDM_GROUP_W + LEVERAGE_SUM_W)
   ) u_energy (
       .clk_i,
       .rst_i,
@@ -177,11 +177,11 @@ module lamafd_residual
       .has_words_i(first_q[RESIDUAL_AT]),
       .has_residuals_i(last_q[RESIDUAL_AT]),
       .last_i(ends_prb_q[RESIDUAL_AT]),
-      .label_i({dmrs_q, groups_q, leverage_q}),
+      .sideband_i({dmrs_q, groups_q, leverage_q}),
       .out_valid_o,
       .out_ready_i,
       .received_o(out_o.received),
       .residual_o(out_o.residual),
-      .label_o({out_o.dmrs, out_o.groups, out_o.leverage})
+      .sideband_o({out_o.dmrs, out_o.groups, out_o.leverage})
   );
 endmodule

@@ -76,7 +76,7 @@ def _residual_products(core: Core) -> Products:
 RESIDUAL = Block(
     "residual",
     _residual,
-    {"received": Port("received_beat", "received"), "in": Port("filtered_beat")},
+    {"received": Port("received_beat", "received"), "in": Port("filtered_beat", "skew")},
     {"out": Port("prb_energy")},
     ("antennas",),
     _residual_products,
