@@ -14,6 +14,8 @@ _ITERATION = 28
 _SOLVING = 37
 _PIVOT = 16
 _REFINING = 60
+_OFFSETS = 24  # with a grid: the rotations' lookup, and z turned back
+_TURNING = 14  # and around each posterior
 
 
 def estimated_latency(design: Design) -> int:
@@ -28,4 +30,6 @@ def estimated_latency(design: Design) -> int:
         cycles += elimination_cycles(users, inverse.factor_lanes) + users * _PIVOT
         cycles += triangle_cycles(users, inverse.spread_lanes)
         cycles += triangle_cycles(users, inverse.solve_lanes, front.users_per_beat) + _SOLVING
-    return cycles + _REFINING * (REFINE in blocks_of(design))
+    refines = REFINE in blocks_of(design)
+    cycles += core.grid * (_OFFSETS + _TURNING * (core.stages - 1 + refines))
+    return cycles + _REFINING * refines

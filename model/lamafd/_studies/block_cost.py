@@ -174,16 +174,30 @@ class Blocks:
         damped = self.design.damping < 1
         return damped * sum(self.multiplier(18, 18) + 3 * adder(self.bits(s)) for s in signals)
 
+    def rotation(self, signal: str) -> float:
+        return self.complex_products(1, "phasor", signal) + 2 * rounding(self.bits(signal))
+
+    def unstalled(self, width: int) -> float:
+        """With a grid, a FIFO ends the pipelines that otherwise stall."""
+        return core_of(self.design).grid * credit(self.user_lanes * width)
+
     def posterior(self) -> float:
         entries = 2 ** (self.bits("magnitude", "log_rho") + bool(self.code))
         tables = table(self.bits("s"), entries, 2) + table(self.bits("var"), entries, 2)
         address = 2 * adder(self.bits("z", "magnitude", "log_rho")) + self.bits("rho")
-        return tables + address + adder(2 * self.bits("s", "var"))
+        turning = 0.0
+        if core_of(self.design).grid:
+            waiting = delay(self.bits("rho", "var", "phasor", "phasor")) + register(
+                self.bits("rho")
+            )
+            turning = self.rotation("z") + self.rotation("s") + waiting
+        return tables + address + adder(2 * self.bits("s", "var")) + turning
 
     def denoise(self) -> float:
         residual = adder(2 * self.bits("belief.residual"))
         passed_on = delay(self.record("belief", "s", "variance"))
-        return self.user_lanes * (self.posterior() + residual + passed_on + self.damping("s", "s"))
+        user = self.posterior() + residual + passed_on + self.damping("s", "s")
+        return self.user_lanes * user + self.unstalled(self.record("belief"))
 
     def sweep(self, banks: int) -> float:
         lanes = min(self.hardware.lama_lanes, self.users)

@@ -111,6 +111,7 @@ class InverseBlocks(Blocks):
         estimate = 4 * rounding(self.bits("z")) + rounding(self.bits("excess"))
         user = waiting + own + self.posterior() + estimate + register(2 * self.record("refined"))
         shared = self.sweep(self.inverse.coupling_banks) + self.results("refined")
+        shared += self.unstalled(self.bits("s", "s", "var"))
         return self.user_lanes * user + shared
 
     def mix(self) -> float:

@@ -27,6 +27,9 @@ class LinkBlocks(Blocks):
     send_vote = receive_vote = link_in = downsize = wires
 
     def weigh(self) -> float:
+        return self.weighting() + self.unstalled(self.record("vote"))
+
+    def weighting(self) -> float:
         return self.scale(2 * self.user_lanes, "z", "rho", "weighted")
 
     def send_terms(self) -> float:
@@ -44,7 +47,7 @@ class LinkBlocks(Blocks):
         return self.user_lanes * user + register(self.link_bits())
 
     def widen_vote(self) -> float:
-        return self.weigh() + self.user_lanes * self.shifter(
+        return self.weighting() + self.user_lanes * self.shifter(
             self.bits("rho", "weighted", "weighted")
         )
 
