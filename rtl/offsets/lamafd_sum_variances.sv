@@ -27,24 +27,41 @@ module lamafd_sum_variances
   assign in_ready_o = in_valid_i && (tone ? room : out_ready_i);
   assign out_o = in_i;
 
-  // The sums go round in a ring, once for each vector.
+  // The sums go round in a ring, once for each vector. One adder would be too long, so the carry
+  // into a sum's high bits goes round with it, and is added a vector later.
 
   variance_totals_t totals;
-  logic [USER_BEATS*SUMS_W-1:0] ring_q;
-  logic [SUMS_W-1:0] sums, added;
+  logic [SUMS_W-1:0] sums;
   logic [USERS_PER_BEAT*VARIANCE_W-1:0] variances_s1;
   logic [VECTOR_COUNT_W-1:0] vectors_q;
   logic [TAG_W-1:0] tag_s1;
   logic [OWNER_W-1:0] owner_q;
   logic valid_s1, tone_s1, last_s1, bad_frame_s1, empty_q, opened_q, bad_q, spoilt;
 
-  assign sums   = empty_q ? '0 : ring_q[0+:SUMS_W];
   assign spoilt = bad_q || !opened_q || owner_of(tag_s1) != owner_q;
 
   for (genvar user_lane = 0; user_lane < USERS_PER_BEAT; user_lane++) begin : g_user_lane
-    assign added[user_lane*VARIANCE_SUM_W+:VARIANCE_SUM_W] =
-        sums[user_lane*VARIANCE_SUM_W+:VARIANCE_SUM_W] +
-        VARIANCE_SUM_W'(variances_s1[user_lane*VARIANCE_W+:VARIANCE_W]);
+    logic [VARIANCE_SUM_W:0] front;
+    logic [VARIANCE_W:0] added;
+    logic [VARIANCE_W-1:0] low;
+    logic [VECTOR_COUNT_W-1:0] high, carried;
+    logic carry;
+
+    assign {high, carry, low} = empty_q ? '0 : front;
+    assign added = {1'b0, low} + {1'b0, variances_s1[user_lane*VARIANCE_W+:VARIANCE_W]};
+    assign carried = high + VECTOR_COUNT_W'(carry);
+    assign sums[user_lane*VARIANCE_SUM_W+:VARIANCE_SUM_W] = {carried, low};
+
+    lamafd_delay #(
+        .WIDTH(VARIANCE_SUM_W + 1),
+        .DEPTH(USER_BEATS),
+        .FAST (1)
+    ) u_ring (
+        .clk_i,
+        .advance_i(valid_s1),
+        .data_i({carried, added}),
+        .data_o(front)
+    );
   end
 
   always_ff @(posedge clk_i) begin
@@ -53,7 +70,6 @@ module lamafd_sum_variances
     valid_s1 <= !rst_i && in_ready_o;
 
     if (valid_s1) begin
-      ring_q <= (USER_BEATS * SUMS_W)'({added, ring_q} >> SUMS_W);
       if (is_opening(tag_s1)) {owner_q, bad_q} <= {owner_of(tag_s1), bad_frame_s1};
       else bad_q <= spoilt || bad_frame_s1;
     end
