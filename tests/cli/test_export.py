@@ -6,9 +6,11 @@ import subprocess
 
 import pytest
 
-from lamafd import Design
+from grid_designs import GRID
+from lamafd import Design, export
 from lamafd._spec.latency import estimated_latency
 from lamafd._system.tools import hls_headers, tool_environment
+from marks import slow, sweep
 
 ARGUMENTS = ["tiny", "--set", "modulation=16qam", "--modulations", "mixed", "--vectors", 9]
 
@@ -164,3 +166,24 @@ def test_bad_input_exits_with_2_and_writes_nothing(lamafd_command, tmp_path, arg
     result = lamafd_command("export", *arguments)
     assert (result.status, message in result.err) == (2, True)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("job", "finding"),
+    [
+        slow("simulate the RTL", "FAIL: measurements, beat 0, delay_step"),
+        sweep("simulate the kernel in C", "first mismatch: measurements, beat 0, delay_step"),
+    ],
+)
+def test_a_receiver_passes_its_testbench_and_fails_a_changed_measurement(tmp_path, job, finding):
+    folder = tmp_path / "receiver"
+    export(GRID["grid-one"], out=folder, slots=1)
+    status, output = run(folder, job)
+    assert (status, "PASS" in output) == (0, True), output
+    assert "| `z`, `measurements` |" in (folder / "README.md").read_text()
+
+    words = (path := folder / "vectors" / "measurements.hex").read_text().split(" ")
+    words[4] = f"{int(words[4], 16) ^ 1:x}"
+    path.write_text(" ".join(words))
+    status, output = run(folder, job)
+    assert (status != 0, finding in output) == (True, True), output
