@@ -20,6 +20,7 @@ from lamafd._spec.link import (
     positions_may_alias,
 )
 from lamafd._spec.receiver.numbers import measured_prbs, most_antenna_beats, most_layers
+from lamafd._spec.receiver.slot import SCHEDULE_PATIENCE
 from lamafd._spec.signals import LLR_CONSTANT, llr_sum
 from lamafd._spec.tags import CHANNEL_COUNT_WIDTH, sequence_width, tag_width
 from lamafd._spec.workload import has_wide_products
@@ -50,8 +51,8 @@ def patience(design: Design) -> int:
         for layers in range(1, most_layers(core) + 1)
         for antennas in design.cluster_sizes
     )
-    layer_cycles = _MOST_LAYER_CYCLES * design.users
-    return 4 * _equalizers_patience(design) + _MOST_PLACE_CYCLES * places + layer_cycles
+    measuring = _MOST_PLACE_CYCLES * places + _MOST_LAYER_CYCLES * most_layers(core)
+    return SCHEDULE_PATIENCE + measuring + 2 * _equalizers_patience(design)
 
 
 def _equalizers_patience(design: Design) -> int:
