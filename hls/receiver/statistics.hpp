@@ -38,10 +38,12 @@ inline statistic_t statistic_of(const LagSums& sums, int part, EnergyShift shift
 #pragma HLS inline
   using wide_t = ap_int<lag_sum_t::width + 1>;
   const wide_t sum = part == 0 ? wide_t(sums.energy) : wide_t(2 * (part == 1 ? sums.re : sums.im));
-  const auto value = from_bits<ap_fixed<wide_t::width, wide_t::width - kEnergyBits>>(sum);
-  bool ignored = false;
-  const correlation_t correlation =
-      shifted<correlation_t, 0, kEnergyBits - 1>(value, shift, ignored);
+  const ap_int<wide_t::width + kEnergyBits> moved = ap_int<wide_t::width + kEnergyBits>(sum)
+                                                    << shift;
+  constexpr int kKept = larger(correlation_t::width - correlation_t::iwidth + 1, 1);
+  const ap_fixed<kKept + 1, 1, AP_TRN, AP_SAT> within_one =
+      from_bits<ap_fixed<wide_t::width + kEnergyBits, wide_t::width>>(moved);
+  const correlation_t correlation = narrow<correlation_t>(within_one);
   return narrow<ap_fixed<statistic_t::width, statistic_t::iwidth, AP_RND, AP_SAT>>(correlation);
 }
 

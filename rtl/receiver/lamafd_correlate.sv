@@ -35,7 +35,7 @@ module lamafd_correlate
   localparam int LAYER_W = index_width(MOST_LAYERS);
   localparam int SEQUENCE_W = LAYER_W + ANTENNA_BEAT_W + DMRS_POSITION_W;
   localparam int TURN_AT = 4;
-  localparam int PRODUCTS_AT = TURN_AT + 3 + MULTIPLY_LATENCY + $clog2(2 * ANTENNAS_PER_BEAT);
+  localparam int PRODUCTS_AT = TURN_AT + 3 + 6 + $clog2(ceil_div(ANTENNAS_PER_BEAT, 2));
   localparam int TERMS_AT = PRODUCTS_AT + 2;
 
   if (ANTENNAS % ANTENNAS_PER_BEAT != 0) begin : g_bad_antennas
@@ -151,20 +151,23 @@ module lamafd_correlate
       .type_2_i(dmrs.type_2),
       .pairs_o(pairs)
   );
-  lamafd_lags #(
-      .WIDTH(PAIRS_W),
-      .SEQUENCE_W(SEQUENCE_W)
-  ) u_earlier_pairs (
-      .clk_i,
-      .valid_i(valid_q),
-      .turn_i(turn_q),
-      .sequence_i(sequence_q),
-      .index_i(index_q),
-      .value_i(pairs),
-      .new_o(new_pairs),
-      .near_o(earlier_pairs[0+:PAIRS_W]),
-      .far_o(earlier_pairs[PAIRS_W+:PAIRS_W])
-  );
+
+  for (genvar antenna = 0; antenna < ANTENNAS_PER_BEAT; antenna++) begin : g_antenna
+    lamafd_lags #(
+        .WIDTH(2 * PAIR_W),
+        .SEQUENCE_W(SEQUENCE_W)
+    ) u_earlier_pairs (
+        .clk_i,
+        .valid_i(valid_q),
+        .turn_i(turn_q),
+        .sequence_i(sequence_q),
+        .index_i(index_q),
+        .value_i(pairs[antenna*2*PAIR_W+:2*PAIR_W]),
+        .new_o(new_pairs[antenna*2*PAIR_W+:2*PAIR_W]),
+        .near_o(earlier_pairs[antenna*2*PAIR_W+:2*PAIR_W]),
+        .far_o(earlier_pairs[PAIRS_W+antenna*2*PAIR_W+:2*PAIR_W])
+    );
+  end
 
   // The same turn, two steps before its products, and one step after them.
   logic [SEQUENCE_W-1:0] energy_sequence;
@@ -241,15 +244,8 @@ module lamafd_correlate
       else terms_q <= '0;
     end
 
-    lamafd_complex_multiply #(
-        .TERMS(ANTENNAS_PER_BEAT),
-        .LEFT_W(PAIR_W),
-        .RIGHT_W(PAIR_W),
-        .CONJUGATE(1),
-        .GAUSS(1'b1)
-    ) u_product (
+    lamafd_pair_dot u_product (
         .clk_i,
-        .advance_i(1'b1),
         .left_i(earlier_pairs[far*PAIRS_W+:PAIRS_W]),
         .right_i(later),
         .product_o(products[far*2*PRODUCT_W+:2*PRODUCT_W])
@@ -270,7 +266,7 @@ module lamafd_correlate
   end
 
   lamafd_valid #(
-      .DEPTH(TERMS_AT + 3)
+      .DEPTH(TERMS_AT + 4)
   ) u_summed (
       .clk_i,
       .rst_i,

@@ -33,22 +33,14 @@ module lamafd_lags #(
       .data_i({new_s1, other_s1}),
       .data_o({new_s2, other_s2})
   );
-  logic holds_new_s2, holds_other_s2;
-  lamafd_copy #(
-      .WIDTH(2)
-  ) u_holds (
-      .clk_i,
-      .data_i({new_s1, other_s1}),
-      .data_o({holds_new_s2, holds_other_s2})
-  );
 
   always_ff @(posedge clk_i) begin
     {new_s1, other_s1} <= {valid_i && turn_i == 2'd0, valid_i && turn_i == 2'd2};
     {address_s1, address_s2} <= {sequence_i, index_i, address_s1};
     near_o <= new_s2 ? value_i : earlier[0+:WIDTH];
     far_o <= other_s2 ? other_q : earlier[WIDTH+:WIDTH];
-    if (holds_new_s2) new_o <= value_i;
-    if (holds_other_s2) other_q <= value_i;
+    if (new_s2) new_o <= value_i;
+    if (other_s2) other_q <= value_i;
   end
 
   // The value at lag 4 is read a cycle before the new one takes its place.
@@ -59,7 +51,7 @@ module lamafd_lags #(
         .LATENCY(2)
     ) u_values (
         .clk_i,
-        .write_i(holds_new_s2),
+        .write_i(new_s2),
         .write_address_i(address_s2),
         .data_i(value_i),
         .read_i(1'b1),

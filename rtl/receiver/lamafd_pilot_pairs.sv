@@ -28,16 +28,27 @@ module lamafd_pilot_pairs
   localparam int TOTAL_W = SUM_W + 1;
 
   logic [DMRS_POSITION_W-1:0] position_s1, position_s2, position_s3;
-  logic valid_s1, valid_s2, odd_s1, odd_s2, odd_s3, even_s3;
-  logic [6:1] overlaps_q;
+  logic valid_s1, valid_s2, odd_s1, odd_s2;
+  logic [5:1] overlaps_q;
   logic [PARTS*TOTAL_W-1:0] totals;
   logic unused_saturated;
 
   always_ff @(posedge clk_i) begin
     {position_s1, position_s2, position_s3} <= {position_i, position_s1, position_s2};
     {valid_s1, valid_s2, odd_s1, odd_s2} <= {valid_i, valid_s1, odd_i, odd_s1};
-    {odd_s3, even_s3} <= {valid_s2 && odd_s2, valid_s2 && !odd_s2};
-    overlaps_q <= {overlaps_q[5:1], valid_i && odd_i && !type_2_i};
+    overlaps_q <= {overlaps_q[4:1], valid_i && odd_i && !type_2_i};
+  end
+
+  for (genvar antenna = 0; antenna < ANTENNAS_PER_BEAT; antenna++) begin : g_antenna
+    logic odd_s3, even_s3, overlaps_s6;
+
+    lamafd_copy #(
+        .WIDTH(3)
+    ) u_control (
+        .clk_i,
+        .data_i({valid_s2 && odd_s2, valid_s2 && !odd_s2, overlaps_q[5]}),
+        .data_o({odd_s3, even_s3, overlaps_s6})
+    );
   end
 
   for (genvar part = 0; part < PARTS; part++) begin : g_part
@@ -60,7 +71,7 @@ module lamafd_pilot_pairs
       always_ff @(posedge clk_i) turned_s1 <= {chosen[GRID_WORD_W-1], chosen} + TURNED_W'(negate);
     end
 
-    assign other = overlaps_q[6] ? overlapping_s4 : sum_s4;
+    assign other = g_antenna[part/2].overlaps_s6 ? overlapping_s4 : sum_s4;
     assign totals[part*TOTAL_W+:TOTAL_W] = total_q;
 
     always_ff @(posedge clk_i) begin
@@ -68,8 +79,8 @@ module lamafd_pilot_pairs
       before_s2 <= owns[position_s1];
       if (valid_s2) owns[position_s2] <= own_s2;
       sum_s3 <= SUM_W'(own_s2) + SUM_W'(before_s2);
-      if (even_s3) even_sums[position_s3] <= sum_s3;
-      if (odd_s3) {sum_s4, overlapping_s4} <= {sum_s3, even_sums[position_s3]};
+      if (g_antenna[part/2].even_s3) even_sums[position_s3] <= sum_s3;
+      if (g_antenna[part/2].odd_s3) {sum_s4, overlapping_s4} <= {sum_s3, even_sums[position_s3]};
       total_q <= TOTAL_W'(sum_s4) + TOTAL_W'(other);
     end
   end

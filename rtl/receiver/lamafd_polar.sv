@@ -17,7 +17,8 @@ module lamafd_polar
 
     logic [SCALAR_W-2:0] x_q;
     logic signed [Y_BITS-1:0] y_q;
-    logic [BITS-1:0] turns_q;
+    // A bit that some steps leave alone must not become a shift-register LUT, which is too slow.
+    (* shreg_extract = "no" *) logic [BITS-1:0] turns_q;
 
     if (step == 0) begin : g_right_half
       always_ff @(posedge clk_i) begin
@@ -44,8 +45,9 @@ module lamafd_polar
       always_ff @(posedge clk_i) begin
         x_q <= (SCALAR_W - 1)'(({x, 1'b1} + {x_term, below}) >> 1);
         y_q <= Y_BITS'(({y[Y_BITS-1:0], 1'b1} + {y_term, !below}) >> 1);
-        turns_q <= g_step[step-1].turns_q + (below ? -ANGLE : ANGLE);
       end
+      (* keep *)
+      always_ff @(posedge clk_i) turns_q <= g_step[step-1].turns_q + (below ? -ANGLE : ANGLE);
     end
   end
 

@@ -5,7 +5,8 @@
 //   1           the address
 //   3           an entry's sums
 //   4           one of them
-//   6           that sum, on the energy's scale
+//   5, 6        that sum, shifted by whole bytes and then by bits, and held within +-1
+//   7           the correlation
 //   GIVEN_AT    the statistic
 module lamafd_statistics
   import lamafd_pkg::*;
@@ -33,7 +34,7 @@ module lamafd_statistics
     input logic out_ready_i,
     output statistic_beat_t out_o
 );
-  localparam int GIVEN_AT = 7;
+  localparam int GIVEN_AT = 8;
   localparam int SETUP_W = PHASE_STEP_W + PRB_NUMBER_W + LAYER_W + 2 + DMRS_W;
   localparam int WORD_W = $clog2(STATISTICS);
   localparam int ENERGY_W = LAG_SUM_W - 1;  // without its sign
@@ -85,7 +86,7 @@ module lamafd_statistics
   );
 
   logic [LAG_SUM_W:0] sum_s4;
-  logic [ENERGY_W-1:0] energy_q;
+  logic [ENERGY_W-1:0] energy_q, lost_q;  // the second marks the bits that the shift pushes out
   logic [AMOUNT_W-1:0] amount_q;
   logic [3*LAG_SUM_W-1:0] three;
   logic [1:0] part_s3;
@@ -108,8 +109,11 @@ module lamafd_statistics
       if (released_o) bank_o <= !bank_o;
     end
 
-    if (fetching_q[4]) {energy_q, amount_q} <= {sum_s4[ENERGY_W-1:0], AMOUNT_W'(0)};
-    else if (!scaled) {energy_q, amount_q} <= {energy_q << 1, amount_q + 1'b1};
+    if (fetching_q[4]) begin
+      {energy_q, amount_q, lost_q} <= {sum_s4[ENERGY_W-1:0], AMOUNT_W'(0), ENERGY_W'(0)};
+    end else if (!scaled) begin
+      {energy_q, amount_q, lost_q} <= {energy_q << 1, amount_q + 1'b1, 1'b1, lost_q[ENERGY_W-1:1]};
+    end
     silent_q <= !energy_q[ENERGY_W-1];
 
     layer_o  <= layer;
@@ -132,22 +136,40 @@ module lamafd_statistics
 
   logic [CORRELATION_W-1:0] correlation;
   logic [STATISTIC_W-1:0] statistic, given_step, setting_s1, setting;
-  logic is_setting, last_layer, unused_shifted, unused_statistic, unused_step;
+  logic is_setting, last_layer, unused_correlation, unused_statistic, unused_step;
 
-  lamafd_shift #(
-      .IN_W(LAG_SUM_W + 1),
-      .IN_F(ENERGY_W),
-      .MOST(ENERGY_W - 1),
-      .AMOUNT_W(AMOUNT_W),
+  localparam int KEPT_F = max(CORRELATION_F + 1, 1);
+  localparam int COARSE_W = KEPT_F + 7;
+
+  logic [LAG_SUM_W:0] unlike_sign;
+  logic [COARSE_W-1:0] coarse_s5;
+  logic [KEPT_F:0] scaled_s6;
+  logic [2:0] fine;
+  logic negative_s5, overflows_s5;
+
+  assign unlike_sign = sum_s4 ^ {(LAG_SUM_W + 1) {sum_s4[LAG_SUM_W]}};
+  assign fine = 3'(amount_q);
+
+  always_ff @(posedge clk_i) begin
+    coarse_s5 <= COARSE_W'({sum_s4[ENERGY_W-1:0], COARSE_W'(0)} << {amount_q >> 3, 3'd0} >> ENERGY_W);
+    negative_s5 <= sum_s4[LAG_SUM_W];
+    overflows_s5 <= |(unlike_sign &{2'b11, lost_q});
+    scaled_s6 <= {
+      negative_s5, overflows_s5 ? {KEPT_F{!negative_s5}} : KEPT_F'(coarse_s5 << fine >> 7)
+    };
+  end
+
+  lamafd_narrow #(
+      .IN_W (KEPT_F + 1),
+      .IN_F (KEPT_F),
       .OUT_W(CORRELATION_W),
       .OUT_F(CORRELATION_F)
   ) u_correlation (
       .clk_i,
       .advance_i(1'b1),
-      .value_i(sum_s4),
-      .amount_i(amount_q),
+      .exact_i(scaled_s6),
       .value_o(correlation),
-      .saturated_o(unused_shifted)
+      .saturated_o(unused_correlation)
   );
   lamafd_narrow #(
       .IN_W (CORRELATION_W),

@@ -10,6 +10,9 @@ from lamafd._receiver.arithmetic import Floating
 from lamafd._spec.allocation import Allocation
 from lamafd._spec.receiver.measuring import LAGS
 
+# Only overlapping pairs can have a correlation above the energy, and only with contrived pilots.
+_BELOW_ONE = 1 - 2.0**-50
+
 
 @dataclass(frozen=True)
 class Correlations:
@@ -44,7 +47,9 @@ def correlate(
     scale = 2.0 ** -math.frexp(energies.sum())[1] * energies.any()
 
     def total(terms: Complexes | Reals, label: str) -> complex:
-        return complex(arithmetic.narrow("correlation", terms.sum() * scale, label))
+        exact = complex(terms.sum() * scale)
+        parts = (min(max(part, -1), _BELOW_ONE) for part in (exact.real, exact.imag))
+        return complex(arithmetic.narrow("correlation", complex(*parts), label))
 
     return Correlations(
         len(pairs),

@@ -1,6 +1,6 @@
 """The first pass over an allocation's pilots, which measures each layer."""
 
-from lamafd._spec.blocks import Block, Port, Products, Step, Work, complex_operands
+from lamafd._spec.blocks import Block, Port, Step, Work
 from lamafd._spec.core import Core
 from lamafd._spec.fields import FLAG, Field, Number, record, signal
 from lamafd._spec.formats import Format
@@ -48,10 +48,6 @@ def _correlate(core: Core, antennas: int) -> Work:
     return Work(cycles, 2 * 3 * core.parallelism.antennas_per_beat)
 
 
-def _pair_products(core: Core) -> Products:
-    return complex_operands(core, 3, "pair", "pair")
-
-
 def _measure(core: Core, antennas: int) -> Work:
     """It works once for an allocation, so it never sets the pace of a wide one."""
     return Work(1, 2)
@@ -63,7 +59,6 @@ CORRELATE = Block(
     {"in": Port("pilot_beat")},
     {"out": Port("statistic_beat", depth="statistics")},
     ("antennas",),
-    _pair_products,
 )
 MEASURE = Block(
     "measure",
