@@ -70,12 +70,12 @@ void correlate(hls::stream<PilotBeat>& in, hls::stream<StatisticBeat>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
   static_assert(kAntennas % kAntennasPerBeat == 0, "a cluster must be a whole number of beats");
-  constexpr int kSequences = kMostLayers * (kAntennas / kAntennasPerBeat) * kMostPositions;
+  constexpr int kSeries = kMostLayers * (kAntennas / kAntennasPerBeat) * kMostPositions;
   constexpr int kTurns = 3, kEntries = kStatistics / 4, kLags = 4;
   // Each side has its own copy, so that every RAM has one reader and one writer.
-  static Pairs earlier_pairs[2][kSequences * kLags];
+  static Pairs earlier_pairs[2][kSeries * kLags];
   LAMAFD_RAMS(earlier_pairs);
-  static pair_sum_t earlier_energies[2][kSequences * kLags];
+  static pair_sum_t earlier_energies[2][kSeries * kLags];
   LAMAFD_RAMS(earlier_energies);
   static LagSums running[2][kMostLayers * kEntries];
   LAMAFD_RAMS(running);
@@ -124,7 +124,7 @@ void correlate(hls::stream<PilotBeat>& in, hls::stream<StatisticBeat>& out) {
 
   if (turns) {
     const int layer = pair.setup.layer;
-    const int sequence =
+    const int series =
         (layer * (kAntennas / kAntennasPerBeat) + pair.beat) * kMostPositions + pair.position;
     const bool last_turn = turn == kTurns - 1;
     const Pairs fresh = pilots.pairs(last_turn && !pair.setup.dmrs.type_2);
@@ -132,7 +132,7 @@ void correlate(hls::stream<PilotBeat>& in, hls::stream<StatisticBeat>& out) {
     for (int far = 0; far < 2; ++far) {
       const bool own = !far && turn == 0, across = far && last_turn;
       const int lag = turn + far * kTurns;
-      const int earlier = sequence * kLags + ap_uint<2>(pair.index - lag);
+      const int earlier = series * kLags + ap_uint<2>(pair.index - lag);
       const Pairs left = own ? fresh : across ? across_before : earlier_pairs[far][earlier];
       const Complex<pair_sum_t> term = correlation_of(left, far ? fresh : own_pair);
       if (own) own_energy = term.re;
@@ -150,8 +150,8 @@ void correlate(hls::stream<PilotBeat>& in, hls::stream<StatisticBeat>& out) {
         banks[far][(bank * kMostLayers + layer) * kEntries + entry] = sums;
       }
       if (last_turn) {
-        earlier_pairs[far][sequence * kLags + pair.index] = own_pair;
-        earlier_energies[far][sequence * kLags + pair.index] = own_energy;
+        earlier_pairs[far][series * kLags + pair.index] = own_pair;
+        earlier_energies[far][series * kLags + pair.index] = own_energy;
       }
     }
     if (last_turn) {

@@ -15,13 +15,14 @@ constexpr int kScalarBits = scalar_t::width, kScalarFraction = kScalarBits - sca
 using Scalar = ap_int<kScalarBits>;  // in LSBs
 
 struct Instruction {
-  explicit Instruction(const ap_uint<64>& bits) {
+  explicit Instruction(int counter) {
 #pragma HLS inline
-    constexpr int kFirstAt = opcode_t::width, kSecondAt = kFirstAt + scalar_address_t::width;
-    constexpr int kImmediateAt = kSecondAt + kScalarBits, kUnitAt = kImmediateAt + 1;
+    constexpr int kImmediateAt = opcode_t::width + scalar_address_t::width;
+    constexpr int kUnitAt = kImmediateAt + 1;
+    const ap_uint<32> bits = kInstructionTable[counter];
     operation = bits;
-    first = bits >> kFirstAt;
-    second = bits >> kSecondAt;
+    first = bits >> opcode_t::width;
+    second = kSecondOperandTable[counter];
     immediate = bits[kImmediateAt];
     stores = ap_uint<unit_code_t::width>(bits >> kUnitAt) != kUnitNone;
     destination = bits >> (kUnitAt + unit_code_t::width);
@@ -157,7 +158,7 @@ void measure(hls::stream<StatisticBeat>& in, Shared<Measured, kReaders>& out) {
     measured.last_layer = beat.last_layer;
     running = step<kStatistics>(word);
   } else if (runs) {
-    const Instruction instruction(kInstructionTable[counter]);
+    const Instruction instruction(counter);
     const Scalar a = registers[0][instruction.first];
     const Scalar named = registers[0][ap_uint<scalar_address_t::width>(instruction.second)];
     const Scalar b = instruction.immediate ? instruction.second : named;

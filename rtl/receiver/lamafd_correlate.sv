@@ -33,7 +33,7 @@ module lamafd_correlate
   localparam int PRODUCT_W = 2 * PAIR_W + $clog2(2 * ANTENNAS_PER_BEAT);
   localparam int TERM_W = PRODUCT_W + 1;
   localparam int LAYER_W = index_width(MOST_LAYERS);
-  localparam int SEQUENCE_W = LAYER_W + ANTENNA_BEAT_W + DMRS_POSITION_W;
+  localparam int SERIES_W = LAYER_W + ANTENNA_BEAT_W + DMRS_POSITION_W;
   localparam int TURN_AT = 4;
   localparam int PRODUCTS_AT = TURN_AT + 3 + 6 + $clog2(ceil_div(ANTENNAS_PER_BEAT, 2));
   localparam int TERMS_AT = PRODUCTS_AT + 2;
@@ -83,7 +83,7 @@ module lamafd_correlate
   // The pair's number in its allocation: modulo 4, and exact while it is below 4.
   logic [1:0] in_prb, before_prb, index, index_s3;
   logic early, first_s3, early_s3, crosses_s3, bank_s3, starts_s3;
-  logic [SEQUENCE_W-1:0] sequence_s3;
+  logic [SERIES_W-1:0] series_s3;
 
   assign in_prb = 2'(in_i.pilot >> 1);
   assign before_prb = dmrs.type_2 ? 2'(place.prb << 1) : 2'(-place.prb);
@@ -91,7 +91,7 @@ module lamafd_correlate
   assign early = place.prb == '0 || (place.prb == PRB_NUMBER_W'(1) && index >= 2'd2);
 
   lamafd_delay #(
-      .WIDTH(SEQUENCE_W + 6),
+      .WIDTH(SERIES_W + 6),
       .DEPTH(TURN_AT - 1)
   ) u_await_pair (
       .clk_i,
@@ -106,7 +106,7 @@ module lamafd_correlate
         in_i.position != '0 && (dmrs.type_2 || in_prb != '0),
         bank_q
       }),
-      .data_o({sequence_s3, index_s3, early_s3, first_s3, crosses_s3, bank_s3})
+      .data_o({series_s3, index_s3, early_s3, first_s3, crosses_s3, bank_s3})
   );
   lamafd_valid #(
       .DEPTH(TURN_AT - 1)
@@ -118,18 +118,18 @@ module lamafd_correlate
       .valid_o  (starts_s3)
   );
 
-  logic [SEQUENCE_W-1:0] sequence_q;
+  logic [SERIES_W-1:0] series_q;
   logic [1:0] turn_q, index_q, counts, firsts;
   logic valid_q, early_q, first_q, crosses_q, turn_bank_q, first_along;
 
-  assign first_along = first_q && sequence_q[DMRS_POSITION_W-1:0] == '0;
+  assign first_along = first_q && series_q[DMRS_POSITION_W-1:0] == '0;
   assign firsts = {turn_q[1] ? first_q : first_along, first_along};
   assign counts[0] = !early_q || index_q >= turn_q;
   assign counts[1] = turn_q[1] ? crosses_q : !early_q || (turn_q == 2'd0 && index_q == 2'd3);
 
   always_ff @(posedge clk_i) begin
     if (starts_s3) begin
-      {sequence_q, index_q, early_q} <= {sequence_s3, index_s3, early_s3};
+      {series_q, index_q, early_q} <= {series_s3, index_s3, early_s3};
       {first_q, crosses_q, turn_bank_q} <= {first_s3, crosses_s3, bank_s3};
     end
     turn_q  <= starts_s3 || rst_i ? 2'd0 : {turn_q[0], turn_q == 2'd0};
@@ -155,12 +155,12 @@ module lamafd_correlate
   for (genvar antenna = 0; antenna < ANTENNAS_PER_BEAT; antenna++) begin : g_antenna
     lamafd_lags #(
         .WIDTH(2 * PAIR_W),
-        .SEQUENCE_W(SEQUENCE_W)
+        .SERIES_W(SERIES_W)
     ) u_earlier_pairs (
         .clk_i,
         .valid_i(valid_q),
         .turn_i(turn_q),
-        .sequence_i(sequence_q),
+        .series_i(series_q),
         .index_i(index_q),
         .value_i(pairs[antenna*2*PAIR_W+:2*PAIR_W]),
         .new_o(new_pairs[antenna*2*PAIR_W+:2*PAIR_W]),
@@ -170,7 +170,7 @@ module lamafd_correlate
   end
 
   // The same turn, two steps before its products, and one step after them.
-  logic [SEQUENCE_W-1:0] energy_sequence;
+  logic [SERIES_W-1:0] energy_series;
   logic [LAYER_W-1:0] sum_layer, read_layer;
   logic [DMRS_POSITION_W-1:0] sum_position;
   logic [1:0] energy_turn, energy_index, sum_turn, sum_counts, sum_firsts;
@@ -182,23 +182,23 @@ module lamafd_correlate
   logic [2:0] read_entry;
 
   lamafd_delay #(
-      .WIDTH(SEQUENCE_W + 5),
+      .WIDTH(SERIES_W + 5),
       .DEPTH(PRODUCTS_AT - 2 - TURN_AT),
       .FAST (1)
   ) u_await_energy (
       .clk_i,
       .advance_i(1'b1),
-      .data_i({valid_q, turn_q, sequence_q, index_q}),
-      .data_o({energy_valid, energy_turn, energy_sequence, energy_index})
+      .data_i({valid_q, turn_q, series_q, index_q}),
+      .data_o({energy_valid, energy_turn, energy_series, energy_index})
   );
   lamafd_lags #(
       .WIDTH(PRODUCT_W),
-      .SEQUENCE_W(SEQUENCE_W)
+      .SERIES_W(SERIES_W)
   ) u_earlier_energies (
       .clk_i,
       .valid_i(energy_valid),
       .turn_i(energy_turn),
-      .sequence_i(energy_sequence),
+      .series_i(energy_series),
       .index_i(energy_index),
       .value_i(products[0+:PRODUCT_W]),
       .new_o(new_energy),
@@ -215,8 +215,8 @@ module lamafd_correlate
       .data_i({
         valid_q,
         turn_q,
-        sequence_q[SEQUENCE_W-1-:LAYER_W],
-        sequence_q[DMRS_POSITION_W-1:0],
+        series_q[SERIES_W-1-:LAYER_W],
+        series_q[DMRS_POSITION_W-1:0],
         counts,
         firsts,
         turn_bank_q

@@ -21,7 +21,7 @@ module lamafd_measure
     input logic out_ready_i,
     output measured_t out_o
 );
-  localparam int INSTRUCTION_W = OPCODE_W + UNIT_CODE_W + 2 * SCALAR_ADDRESS_W + SCALAR_W + 1;
+  localparam int INSTRUCTION_W = OPCODE_W + UNIT_CODE_W + 2 * SCALAR_ADDRESS_W + 1;
   localparam int COUNTER_W = $clog2(INSTRUCTIONS);
   localparam int WORD_W = $clog2(STATISTICS);
   localparam int RESULTS = RESULT_CLOSING_IM + 1;
@@ -32,11 +32,11 @@ module lamafd_measure
   logic [OPCODE_W-1:0] operation, operation_s1;
   logic [UNIT_CODE_W-1:0] unit;
   logic [SCALAR_ADDRESS_W-1:0] first, destination, destination_s1;
-  logic [SCALAR_W-1:0] second, a_s1, b_s1, result_s1;
+  logic [SCALAR_W-1:0] fetched_second, second, a_s1, b_s1, result_s1;
   logic signed [STATISTIC_W-1:0] statistic_s1;
   logic immediate, take, loading_q, loads_s1, stores_s1, finishes_s1, last_layer_q, room;
 
-  assign {destination, unit, immediate, second, first, operation} = instruction_q;
+  assign {destination, unit, immediate, first, operation} = instruction_q;
   // Room for this layer's record is certain by the last of its statistics.
   assign in_ready_o = loading_q && room;
   assign take = in_valid_i && in_ready_o;
@@ -57,11 +57,22 @@ module lamafd_measure
       .ADDRESS_W(COUNTER_W),
       .ENTRIES(INSTRUCTIONS),
       .CONTENTS(INSTRUCTION_TABLE)
-  ) u_program (
+  ) u_instructions (
       .clk_i,
       .advance_i(1'b1),
       .address_i(counter_q),
       .data_o(fetched)
+  );
+  lamafd_rom #(
+      .WIDTH(SCALAR_W),
+      .ADDRESS_W(COUNTER_W),
+      .ENTRIES(INSTRUCTIONS),
+      .CONTENTS(SECOND_OPERAND_TABLE)
+  ) u_second_operands (
+      .clk_i,
+      .advance_i(1'b1),
+      .address_i(counter_q),
+      .data_o(fetched_second)
   );
 
   (* ram_style = "distributed", no_rw_check *) logic [SCALAR_W-1:0] registers[1<<SCALAR_ADDRESS_W];
@@ -72,6 +83,7 @@ module lamafd_measure
     // After a reset of one cycle, the memory still gives an instruction of the old run.
     fetches_q <= !rst_i;
     instruction_q <= rst_i || !fetches_q ? '0 : fetched;
+    second <= fetched_second;
     finishes_s1 <= !rst_i && operation == OPCODE_W'(OP_FINISH);
 
     operation_s1 <= operation;

@@ -29,7 +29,7 @@ module lamafd_polar
     end else begin : g_rotation
       localparam logic [BITS-1:0] ANGLE = POLAR_ANGLE_TABLE[(step-1)*BITS+:BITS];
 
-      logic signed [SCALAR_W-1:0] y, y_shifted;
+      logic signed [SCALAR_W-1:0] y;
       logic [SCALAR_W-2:0] x, x_term;
       logic [Y_BITS-1:0] y_term;
       logic below;
@@ -37,8 +37,7 @@ module lamafd_polar
       assign x = g_step[step-1].x_q;
       assign y = SCALAR_W'(g_step[step-1].y_q);
       assign below = y[SCALAR_W-1];
-      assign y_shifted = y >>> (step - 1);
-      assign x_term = y_shifted[SCALAR_W-2:0] ^ {(SCALAR_W - 1) {below}};
+      assign x_term = (SCALAR_W - 1)'($unsigned(y >>> (step - 1))) ^ {(SCALAR_W - 1) {below}};
       assign y_term = Y_BITS'({1'b0, x} >> (step - 1)) ^ {Y_BITS{!below}};
 
       // The carry from below completes each negation.

@@ -26,6 +26,7 @@ _STATISTICS = 4 * len(fields(Settings))
 @dataclass(frozen=True)
 class _Assembled:
     instructions: Table
+    second_operands: Table
     lookups: Table
     widths: dict[str, int]  # of an instruction's fields, from its lowest bit on
 
@@ -42,17 +43,21 @@ def _assembled() -> _Assembled:
     widths = {
         "operation": max(Operation).bit_length(),
         "first": register,
-        "second": SCALAR.width,
         "immediate": 1,
         "unit": max(Unit).bit_length(),
         "destination": register,
     }
     entries = [0] * len(program)
     for name, width in reversed(widths.items()):
-        own = (getattr(each, name) % (1 << width) for each in program)
+        own = (int(getattr(each, name)) for each in program)
         entries = [entry << width | bits for entry, bits in zip(entries, own, strict=True)]
-    lookups = [entry % (1 << SCALAR.width) for entry in assembler.table]
-    return _Assembled(Table(sum(widths.values()), entries), Table(SCALAR.width, lookups), widths)
+    seconds = _scalars([each.second for each in program])
+    instructions = Table(sum(widths.values()), entries)
+    return _Assembled(instructions, seconds, _scalars(assembler.table), widths)
+
+
+def _scalars(values: list[int]) -> Table:
+    return Table(SCALAR.width, [value % (1 << SCALAR.width) for value in values])
 
 
 def add_constants(design: Design, constants: BlockConstants) -> None:
@@ -79,6 +84,7 @@ def add_constants(design: Design, constants: BlockConstants) -> None:
     }
     constants.tables |= {
         "instruction": assembled.instructions,
+        "second_operand": assembled.second_operands,
         "lookup": assembled.lookups,
         "polar_angle": Table(angle_bits, scalars.cordic_angles(angle_bits)),
     }
