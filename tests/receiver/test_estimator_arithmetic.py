@@ -10,7 +10,7 @@ from fxpmath import Fxp
 
 from lamafd import Allocation, Layer, receive
 from lamafd._receiver.arithmetic import BitTrue
-from lamafd._receiver.filters import FILTERS, wiener
+from lamafd._receiver.filters import FILTERS, NOISES, SPREADS, cubic, wiener
 from lamafd._receiver.measure_program import Program, Settings, Sum
 from lamafd._receiver.scalars import CORDIC_GAIN, COUNT, BitTrueScalars, Scalars
 from lamafd._receiver.slot_buffer import slot_buffer
@@ -110,7 +110,9 @@ def test_a_phasor_is_the_nearest_entry_of_its_table():
 
 def test_the_doubles_are_exact_in_the_longest_words():
     longest = {name: signal.most_bits for name, signal in RECEIVER_SIGNALS.items()}
-    design = ARRAY.replace(antennas=2, users=1, formats=longest | {"phase_index": 10})
+    design = ARRAY.replace(
+        antennas=2, users=1, formats=longest | {"phase_index": 10, "prb_noise": 10}
+    )
     formats, allocation = core_of(design).formats, Allocation([Layer(0, "qpsk")], 3, [2, 7, 11])
     words = np.rint(20_000 * send([allocation], 2, n0=0.01, delays=3e-7, offsets=200).grid)
     assert 2**14 <= np.abs(words[0, [2, 7, 11]].view(float)).max() < 2**15
@@ -130,19 +132,22 @@ def test_the_doubles_are_exact_in_the_longest_words():
 
     pilots = words[0, [2, 7, 11], 0::2].T / 2**15
     averaged = [dot("averaged", *each) for each in zip(traced["weight"], pilots, strict=True)]
-    filtered = [dot("filtered", row, averaged) for row in traced["coefficient"]]
-    estimate = [
-        dot("estimate", [a], [b]) for a, b in zip(filtered, traced["delay.phasor"], strict=True)
+    assert averaged == traced["averaged"][:, 0].tolist()
+    polynomial = [
+        [dot("polynomial", row, averaged) for row in prb] for prb in traced["coefficient"]
     ]
-    assert estimate == traced["estimate"][:, 0].tolist()
+    assert polynomial == traced["polynomial"][..., 0].tolist()
+    filtered = [dot("filtered", row, prb) for prb in polynomial for row in cubic(1, 0)]
+    assert filtered == traced["filtered"].ravel().tolist()
 
 
 @pytest.mark.parametrize(("dmrs_type", "group"), [(1, 0), (1, 1), (2, 2)])
 def test_a_filter_keeps_its_own_port_and_removes_the_other(dmrs_type, group):
-    chosen = wiener(dmrs_type, group, 3, 2.0**-7, 2.0**-13, True)
-    flat = np.ones(chosen.matrix.shape[1])
-    errors = np.abs([chosen.matrix @ flat - 1, chosen.matrix @ (-flat) ** np.arange(len(flat))])
+    chosen = wiener(dmrs_type, 3, SPREADS.index(2.0**-7) * len(NOISES), True)
+    matrix = np.concatenate(cubic(dmrs_type, group) @ chosen.differences)
+    flat = np.ones(matrix.shape[1])
+    errors = np.abs([matrix @ flat - 1, matrix @ (-flat) ** np.arange(len(flat))])
     assert errors[:, 12:24].max() < 10 ** (-60 / 20)
     assert errors.max() < 10 ** (-40 / 20)  # an allocation's ends have pilots on one side only
     # The orthogonality principle: at its own SNR, a Wiener filter needs no calibration.
-    assert chosen.overlap == pytest.approx(chosen.signal_gain + 2.0**-13 * chosen.noise_gain)
+    assert chosen.overlap == pytest.approx(chosen.signal_gain + NOISES[0] * chosen.noise_gain)
