@@ -70,7 +70,7 @@ inline Scalar scalar_of(const phasor_t& part) {
   return integer_of(ap_fixed<kScalarBits, scalar_t::iwidth>(part));
 }
 
-inline void give(int result, const Scalar& bits, Measured& measured) {
+inline void give_result(int result, const Scalar& bits, Measured& measured) {
 #pragma HLS inline
   const scalar_t value = from_bits<scalar_t>(bits);
   const phase_step_t phase_step = narrow<phase_step_t>(value);
@@ -89,7 +89,7 @@ inline void give(int result, const Scalar& bits, Measured& measured) {
 
 // Puts each result as many places up in `pending` as its unit takes trips.
 template <unsigned long kPlaces>
-void start(int operation, const Scalar& a, const Scalar& b, Scalar (&pending)[kPlaces]) {
+void start_operation(int operation, const Scalar& a, const Scalar& b, Scalar (&pending)[kPlaces]) {
 #pragma HLS inline
   switch (operation) {
     case kOpAdd:
@@ -164,8 +164,8 @@ void measure(hls::stream<StatisticBeat>& in, Shared<Measured, kReaders>& out) {
     const Scalar b = instruction.immediate ? instruction.second : named;
     for (int place = 0; place < kPlaces - 1; ++place) pending[place] = pending[place + 1];
     if (instruction.stores) registers[0][instruction.destination] = pending[0];
-    start(instruction.operation, a, b, pending);
-    if (instruction.operation == kOpGive) give(instruction.second, a, measured);
+    start_operation(instruction.operation, a, b, pending);
+    if (instruction.operation == kOpGive) give_result(instruction.second, a, measured);
     if (instruction.operation == kOpFinish) write_to_all<kReaders>(out, measured);
     running = !step<kInstructions>(counter);
   }

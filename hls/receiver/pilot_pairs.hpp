@@ -5,8 +5,6 @@
 
 namespace lamafd {
 
-constexpr int kMostPositions = 1 << dmrs_position_t::width;
-
 struct Pairs {
   Complex<pair_t> of[kAntennasPerBeat];
 };
