@@ -262,9 +262,11 @@ def test_a_reset_in_mid_slot_costs_only_the_slots_and_schedules_that_were_stored
 @pytest.mark.parametrize("kind", sweep_except(["kernel", "verilator"]))
 def test_slot_after_slot_comes_in_at_a_beat_a_cycle(kind, tmp_path):
     bench = Bench(design := _DESIGNS["wide"], STEPS, tmp_path)
-    traffic, layers = Traffic(design), [Layer(port, "qpsk") for port in range(design.users)]
-    for symbols, pilots in [(range(14), [2, 3, 10, 11]), (range(4), [2, 3]), (range(14), [2, 3])]:
-        traffic.add(design.prbs, [Allocation(layers, 35, pilots, 1, symbols, dmrs_length=2)])
+    traffic, layers = Traffic(design), [Layer(port, "qpsk") for port in range(6)]
+    # No page of an allocation is freed before its first pass ends, so that must be short here.
+    for symbols in map(range, (SYMBOLS, 4, SYMBOLS)):
+        allocation = Allocation(layers, 35, [2], 1, symbols, dmrs_type=2, cdm_groups=3)
+        traffic.add(design.prbs, [allocation])
     beats = traffic.streams()
     assert len(beats["measured_pilots"]) < len(beats["all_pilots"])
     cycles = bench.check(bench.build(kind), beats, seed=0)["allocations"]
