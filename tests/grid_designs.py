@@ -9,6 +9,15 @@ def _grid(**keys):
 
 GRID = {
     "grid-one": _grid(antennas=1, users=1, clusters=1, equalizer="mrc", prbs=1),
+    "grid-two": _grid(
+        antennas=2,
+        users=2,
+        clusters=2,
+        equalizer="lmmse",
+        architecture="pd",
+        link="compact",
+        prbs=3,
+    ),
     "grid-pd": _grid(
         antennas=4,
         users=3,

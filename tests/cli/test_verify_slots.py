@@ -28,7 +28,7 @@ def verify_replay(folder, *change, design=DESIGN, **options):
     )
 
 
-@pytest.mark.parametrize("sim", ["icarus", slow("verilator")])
+@pytest.mark.parametrize("sim", ["icarus", sweep("verilator")])
 def test_the_pace_of_a_core_with_known_timing_is_measured(tmp_path, sim):
     result = verify_replay(tmp_path, sim=sim, waves=True)
     assert (result.passed, result.slots, result.vectors) == (True, 2, 2 * 144)
@@ -87,12 +87,12 @@ def test_a_failed_accuracy_names_the_estimators_format_at_fault(tmp_path):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        slow("grid-pd", {}),
-        slow("grid-one", {"sim": "icarus", "only": "rtl", "slots": 3, "corners": False}),
-        slow("grid-fd", {"active_clusters": [1], "only": "engine,rtl"}),
-        sweep("grid-pd", {"sim": "icarus", "only": "rtl", "slots": 3}),
+        slow("grid-two", {"slots": 3}),
+        sweep("grid-one", {"sim": "icarus", "only": "rtl"}),
+        sweep("grid-pd", {"sim": "icarus", "only": "rtl", "slots": 1, "corners": False}),
+        sweep("grid-fd", {"active_clusters": [1], "only": "engine,rtl"}),
         sweep("grid-pd", {"active_clusters": [1]}),
-        *(sweep(name, {}) for name in GRID if name != "grid-pd"),
+        *(sweep(name, {}) for name in GRID if name != "grid-two"),
     ],
     ids=str,
 )

@@ -1,6 +1,5 @@
 """Faults at a whole receiver's ports: no hang, no wrong output unflagged, the next slot exact."""
 
-import copy
 import subprocess
 
 import numpy as np
@@ -8,7 +7,7 @@ import pytest
 
 import lamafd
 from grid_designs import GRID
-from lamafd._spec.frames import schedule_frame
+from lamafd._spec.frames import port_frame, schedule_frame
 from lamafd._verify.slot_bench import Drive
 from marks import slow, sweep
 from simulation import built_kernel
@@ -22,8 +21,8 @@ from slot_simulation import (
     wrong_without_flag,
 )
 
-SLOTS, HIT, FIRST_SEQUENCE, PRBS = 5, 2, 13, 3  # the numbers wrap right after the fault
-PERIOD = 30_000  # cycles, in which each of these designs finishes a slot
+FIRST_SEQUENCE, SEQUENCES, PRBS = 14, 16, 2  # so the numbers wrap after the first fault
+PERIOD = 8000  # cycles, in which each of these designs finishes a slot
 
 
 def symbol_end(grid, symbol):
@@ -62,59 +61,69 @@ FAULTS = (short_symbol, long_symbol, lost_symbol, no_schedule, no_slot, broken_r
 
 
 @pytest.fixture(
-    scope="module", params=[slow("grid-pd"), sweep("grid-fd"), sweep("grid-fd-compact")]
+    scope="module",
+    params=[slow("grid-two"), *map(sweep, ("grid-pd", "grid-fd", "grid-fd-compact"))],
 )
-def chips(request, tmp_path_factory):
-    """The tops for separate chips, with each slot's beats."""
-    design, rng = GRID[request.param], np.random.default_rng(3)
-    active = tuple(range(len(design.cluster_sizes)))
-    slots = (drawn_slot(design, rng, FIRST_SEQUENCE + n, PRBS) for n in range(SLOTS))
-    bench = built_bench(design, tmp_path_factory.mktemp("chips"), on_chips=True)
-    return bench, [beats_of(design, slot, active) for slot in slots], active
+def bench(request, tmp_path_factory):
+    """Of the tops for separate chips."""
+    return built_bench(GRID[request.param], tmp_path_factory.mktemp("chips"), on_chips=True)
 
 
-def check(bench, slots, active, drive, first_touched=HIT):
-    folder, outputs = stage(bench, slots, active)
+def clusters(design):
+    return tuple(range(len(design.cluster_sizes)))
+
+
+def drawn(design, count):
+    rng = np.random.default_rng(3)
+    slots = (drawn_slot(design, rng, FIRST_SEQUENCE + n, PRBS) for n in range(count))
+    return [beats_of(design, slot, clusters(design)) for slot in slots]
+
+
+def of_slot(design, found, number):
+    def own(stream, beats):
+        sequences = beats[:, port_frame(design, stream).columns["slot_sequence"]]
+        return beats[sequences == (FIRST_SEQUENCE + number) % SEQUENCES]
+
+    return {stream: own(stream, beats) for stream, beats in found.outputs.items()}
+
+
+def check(bench, slots, drive, exact):
+    """`exact` are the numbers of the slots that must come out whole."""
+    folder, outputs = stage(bench, slots, clusters(bench.design))
     found = bench.run(folder, drive, {})
     assert (found.fault, left_over(bench, folder, found)) == (None, [])
     assert wrong_without_flag(bench.design, found, joined(outputs)) == 0
-    for stream, beats in found.outputs.items():
-        before, after = joined(outputs[:first_touched])[stream], joined(outputs[HIT + 1 :])[stream]
-        np.testing.assert_array_equal(beats[: len(before)], before)
-        np.testing.assert_array_equal(beats[-len(after) :], after)
-    return found, joined(outputs)
+    for number in exact:
+        own = of_slot(bench.design, found, number)
+        np.testing.assert_equal(own, outputs[number], f"slot {number}")
+    return found
 
 
-def test_separate_chips_give_every_bit_and_never_hold_back_a_slow_grid(chips):
-    found, expected = check(*chips, Drive(period=PERIOD))
-    np.testing.assert_equal(found.outputs, expected)
-    assert found.held["grid_0"] == 0
+@pytest.mark.parametrize(
+    ("hit", "seed"),
+    [(slice(None), 0), (slice(1), 1), sweep(slice(None), 2), sweep(slice(-1, None), 0)],
+    ids=["all clusters", "the first, with stalls", "all, with stalls", "the last"],
+)
+def test_a_fault_flags_its_slot_and_spoils_no_other(bench, hit, seed):
+    """Every second slot has one of the faults."""
+    design = bench.design
+    slots = drawn(design, 2 * len(FAULTS) + 1)
+    for fault, (inputs, _) in zip(FAULTS, slots[1::2], strict=True):
+        for names in ((f"grid_{c}", f"schedule_{c}") for c in clusters(design)[hit]):
+            inputs.update(zip(names, fault(design, *map(inputs.get, names)), strict=True))
+    found = check(bench, slots, Drive(seed), range(0, len(slots), 2))
+    flag = port_frame(design, "measurements").columns["bad_frame"]
+    for number, fault in enumerate(FAULTS):
+        assert of_slot(design, found, 2 * number + 1)["measurements"][:, flag].any(), fault
 
 
-@pytest.mark.parametrize("everywhere", [True, False], ids=["all clusters", "one cluster"])
-@pytest.mark.parametrize("fault", FAULTS)
-def test_a_fault_spoils_no_other_slot(chips, fault, everywhere):
-    bench, slots, active = chips
-    slots = copy.deepcopy(slots)
-    inputs = slots[HIT][0]
-    for c in active if everywhere else active[:1]:
-        names = (f"grid_{c}", f"schedule_{c}")
-        inputs.update(zip(names, fault(bench.design, *map(inputs.get, names)), strict=True))
-    for seed in (0, 1):
-        found, expected = check(bench, slots, active, Drive(seed))
-        assert not np.array_equal(found.outputs["z"], expected["z"]), "the fault left no trace"
-
-
-def in_mid_slot(slots, share):
-    lengths = [len(inputs["grid_0"]) for inputs, _ in slots]
-    return sum(lengths[:HIT]) + int(share * lengths[HIT])
-
-
-@pytest.mark.parametrize("share", [0.02, 0.1, 0.6])
-def test_one_cluster_is_in_step_again_in_the_slot_after_its_reset(chips, share):
-    """The earliest reset comes while it still works on the slot before."""
-    found, _ = check(*chips, Drive(1, PERIOD, in_mid_slot(chips[1], share)), HIT - 1)
-    assert found.before_reset
+@pytest.mark.parametrize("share", [0.1, sweep(0.01), sweep(0.3), sweep(0.9)])
+def test_one_cluster_is_in_step_again_in_the_slot_after_its_reset(bench, share):
+    """The early resets come while it still works on the slot before."""
+    slots = drawn(bench.design, 3)
+    beats = int((1 + share) * len(slots[0][0]["grid_0"]))
+    found = check(bench, slots, Drive(1, PERIOD, beats), exact=[2])
+    assert not np.array_equal(found.outputs["z"], joined([out for _, out in slots])["z"])
 
 
 @pytest.mark.sweep

@@ -21,10 +21,10 @@ def test_the_soak_passes_our_core_and_fails_one_with_other_bits(tmp_path):
     assert soak.soak(other, command, 400, seed=1)["mismatches"] > 0
 
 
-@pytest.mark.slow
+@pytest.mark.sweep
 def test_the_soak_of_slots_passes_our_core_and_fails_other_bits_or_too_fast_a_grid(tmp_path):
     design = GRID["grid-one"]
-    bench = built_bench(design, tmp_path)
+    bench = built_bench(design, tmp_path, optimised=True)
     counts = slot_soak.soak(bench, 10_000, seed=1)
     assert (counts["mismatches"], counts["resets"] > 0) == (0, True)
     assert slot_soak.soak(bench, 100, 1, design.replace(formats={"sample": 8}))["mismatches"] > 0
