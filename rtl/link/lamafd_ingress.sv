@@ -104,10 +104,16 @@ module lamafd_ingress
   link_t second;
   logic [SEQUENCE_W-1:0] second_number;
   logic [POSITION_W-1:0] second_position;
-  logic second_valid, second_follows, front_free;
+  logic second_valid, second_follows, second_late, marked_late_q, front_free;
+
+  // A grid's numbers are too long to compare behind the buffer's memory, so they are judged before.
+  always_ff @(posedge clk_i) begin
+    marked_late_q <= GRID &&
+        is_late(arrived_number, number_i, arrived_q.position, position_i, locked_i);
+  end
 
   lamafd_credit #(
-      .WIDTH(1 + LINK_W),
+      .WIDTH(2 + LINK_W),
       .LATENCY(2),
       .REGISTERED(0)
   ) u_waiting (
@@ -116,20 +122,22 @@ module lamafd_ingress
       .room_o(in_ready_o),
       .reserve_i(in_valid_i && in_ready_o),
       .in_valid_i(marked_valid_q),
-      .in_i({follows_q, judged}),
+      .in_i({marked_late_q, follows_q, judged}),
       .out_valid_o(second_valid),
       .out_ready_i(front_free),
-      .out_o({second_follows, second})
+      .out_o({second_late, second_follows, second})
   );
 
   assign front_free = !valid_o || drop || used;
   assign {second_number, second_position} = {second.flags.number, second.position};
 
-  // A beat further back cannot be judged: it may be so far ahead that its number wraps.
+  // Short numbers cannot be judged further back: a beat there may be so far ahead that they wrap.
   always_ff @(posedge clk_i) begin
     if (front_free) begin
       {beat_o, follows} <= {second, second_follows};
-      came_late <= is_late(second_number, number_i, second_position, position_i, locked_i);
+      came_late <= GRID ? second_late : is_late(
+          second_number, number_i, second_position, position_i, locked_i
+      );
     end
     if (rst_i) valid_o <= 1'b0;
     else if (front_free) valid_o <= second_valid;

@@ -53,13 +53,14 @@ module lamafd_offsets
   // The steps go round in a ring, once for each vector. It follows the handshakes by a step.
 
   logic [USER_BEATS*STEPS_W-1:0] ring_q;
-  logic [STEPS_W-1:0] arriving, arrived_s1;
+  logic [STEPS_W-1:0] arriving, arrived_s1, entering;
   logic [OWNER_W-1:0] owner_q;
   logic [TAG_SYMBOL_BITS:0] centre_q;
   logic [SYMBOL_TIME_W-1:0] time_s1;
   logic opened_q, bad_opening_q, owned, turns_s1, arrives_s1, usable_s1, bad_s1, bad;
 
   assign owned = opened_q && owner_of(tag) == owner_q;
+  assign entering = arrives_s1 ? arrived_s1 : ring_q[0+:STEPS_W];
 
   always_ff @(posedge clk_i) begin
     {turns_s1, arrives_s1, arrived_s1} <= {take || arrives, arrives, arriving};
@@ -67,7 +68,7 @@ module lamafd_offsets
     usable_s1 <= owned && !is_tone(tag);
     bad_s1 <= !is_tone(tag) && (!owned || bad_opening_q);
     if (turns_s1) begin
-      ring_q <= (USER_BEATS * STEPS_W)'({arrives_s1 ? arrived_s1 : ring_q[0+:STEPS_W], ring_q} >> STEPS_W);
+      ring_q <= (USER_BEATS * STEPS_W)'({entering, ring_q} >> STEPS_W);
     end
     if (take && is_tone(tag)) begin
       {owner_q, centre_q, bad_opening_q} <= {owner_of(tag), centre_of(tag), first.flags.bad_frame};

@@ -59,6 +59,7 @@ module lamafd_send_offsets
     logic [2*Z_W-1:0] z;
     logic [RHO_W-1:0] weight_q;
     logic [1:0] unused_saturated;
+    logic [ESTIMATE_BITS-1:0] standing_in;
     logic saturated;
 
     assign offset = offsets_i[user_lane*OFFSET_W+:OFFSET_W];
@@ -85,6 +86,7 @@ module lamafd_send_offsets
 
     assign rounded[user_lane*ESTIMATE_BITS+:ESTIMATE_BITS] = {weight_q, z};
     assign in = in_i[user_lane*EQUALIZED_W+:EQUALIZED_W];
+    assign standing_in = waited[user_lane*ESTIMATE_BITS+:ESTIMATE_BITS];
     assign given = in.flags;
     assign saturated = given.saturated && !tone;
 
@@ -93,7 +95,7 @@ module lamafd_send_offsets
       flags.saturated = saturated;
     end
 
-    assign {out.rho, out.z} = tone ? waited[user_lane*ESTIMATE_BITS+:ESTIMATE_BITS] : {in.rho, in.z};
+    assign {out.rho, out.z} = tone ? standing_in : {in.rho, in.z};
     assign out.flags = flags;
     assign out_o[user_lane*EQUALIZED_W+:EQUALIZED_W] = out;
   end

@@ -27,7 +27,8 @@ class LinkBlocks(Blocks):
     send_vote = receive_vote = link_in = downsize = wires
 
     def weigh(self) -> float:
-        return self.weighting() + self.unstalled(self.record("vote"))
+        long_flags = core_of(self.design).grid * self.user_lanes * adder(self.record("flags"))
+        return self.weighting() + long_flags + self.unstalled(self.record("vote"))
 
     def weighting(self) -> float:
         return self.scale(2 * self.user_lanes, "z", "rho", "weighted")

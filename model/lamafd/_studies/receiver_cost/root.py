@@ -10,7 +10,7 @@ from lamafd._studies.parts import adder, choice, credit, delay, memory, register
 class RootBlocks(Blocks):
     def offset_angles(self) -> float:
         tone, steps = tone_format(self.design).width, len(arctangents(self.design).raw)
-        cordic = (steps + 1) * adder(2 * (tone + 2) + turn_bits(self.design))
+        cordic = (steps + 1) * (adder(2 * (tone + 2)) + register(turn_bits(self.design)))
         tones = adder(2 * self.user_lanes * self.bits("mrc")) + rounding(2 * tone)
         found = register((1 + self.user_lanes) * self.record("offset")) + self.results("offset")
         return tones + cordic + found
