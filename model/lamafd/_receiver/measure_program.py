@@ -12,7 +12,7 @@ from typing import Generic
 from lamafd._receiver.correlate import trusted_lags
 from lamafd._receiver.filters import FILTERS, NOISES, SPREADS, WINDOW, wiener
 from lamafd._receiver.scalars import CORDIC_GAIN, COUNT, Lookup, Scalars, T
-from lamafd._spec.allocation import MOST_PRBS
+from lamafd._spec.design import MOST_PRBS
 from lamafd._spec.dmrs import pair_spacing
 from lamafd._spec.receiver.measuring import GAPS, LAGS
 from lamafd._spec.tags import STEPS_IN_ANGLE
