@@ -36,6 +36,7 @@ module lamafd_filter_window
   localparam int TAP_W = index_width(FILTER_TAPS);
   localparam int PILOTS_W = ANTENNAS_PER_BEAT * 2 * AVERAGED_W;
   localparam int SETTINGS_W = 2 + CDM_GROUP_W + FILTER_NUMBER_W + PHASE_STEP_W + PLACE_W;
+  localparam int READ_AT = 2;
   localparam int PLAN_LATENCY = 5;  // from a write to the plan that follows from it
 
   // The tap's PRB in the window, and its pilot there.
@@ -51,7 +52,7 @@ module lamafd_filter_window
   logic [BANK_W-1:0] write_bank_q;
   logic [PLACE_INDEX_W-1:0] write_index_q;
   logic [PILOT_W-1:0] write_pilot_q;
-  logic take, place_stored, prb_stored, prb_settled, prb_started, unused_any;
+  logic take, place_stored, prb_stored, prb_settled, prb_started, bank_freed, unused_any;
 
   assign take = in_valid_i && in_ready_o;
   assign place_stored = take && in_i.last_pilot;
@@ -75,9 +76,19 @@ module lamafd_filter_window
       .clk_i,
       .rst_i,
       .comes_i(prb_stored),
-      .goes_i (prb_started),
+      .goes_i (bank_freed),
       .room_o (in_ready_o),
       .any_o  (unused_any)
+  );
+  // With one place in a PRB, the window before it is still reading the oldest bank at a start.
+  lamafd_valid #(
+      .DEPTH(READ_AT)
+  ) u_freed (
+      .clk_i,
+      .rst_i,
+      .advance_i(1'b1),
+      .valid_i  (prb_started),
+      .valid_o  (bank_freed)
   );
   lamafd_valid #(
       .DEPTH(PLAN_LATENCY)

@@ -87,7 +87,7 @@ def wiener(dmrs_type: int, prbs: int, number: int, shared: bool) -> Filter:
     other = np.outer(cover, cover) * correlation(own, spread + _OTHER_DELAY)
     signal = correlation(own, spread) + shared * other
     steps = np.arange(len(basis), dtype=float) - first_step(dmrs_type, 0)
-    cross = correlation(PRB * np.arange(prbs)[:, None] + steps, spread)
+    cross = correlation(PRB * np.arange(prbs, dtype=float)[:, None] + steps, spread)
     differences = np.linalg.pinv(basis) @ cross @ np.linalg.inv(signal + noise * np.eye(len(own)))
 
     middle = prbs // 2

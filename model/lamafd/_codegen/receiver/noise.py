@@ -29,7 +29,7 @@ def _whitening_table(arithmetic: BitTrue) -> Table:
 
 def add_constants(design: Design, constants: BlockConstants) -> None:
     core = core_of(design)
-    arithmetic, index = BitTrue(core.formats), core.formats["prb_noise"]
+    arithmetic, index = BitTrue(dict(core.formats)), core.formats["prb_noise"]
     logs = {
         "log_of_zero": float(arithmetic.log2(0.0)),
         "log_ceiling": log_ceiling(arithmetic, design.antennas),
