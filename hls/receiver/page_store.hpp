@@ -90,7 +90,8 @@ void page_store(hls::stream<StoredBeat>& in, hls::stream<PageEvent>& events,
   LAMAFD_RAMS(mantissas);
   static StoredExponents exponents[kWordBeats][kLines];
   LAMAFD_RAMS(exponents);
-  static page_t tables[1][(kPrbs << symbol_number_t::width) * kPageTables];
+  constexpr int kEntries = (kPrbs << symbol_number_t::width) * kPageTables;
+  static page_t tables[1][kEntries];
   LAMAFD_RAMS(tables);
   static Arbiter arbiter;
   static PageEvent event{};
