@@ -8,8 +8,8 @@ namespace lamafd {
 template <class T>
 class LayerTable {
  public:
-  bool has_room() const { return !full_[write_bank_]; }
-  bool available() const { return full_[read_bank_]; }
+  bool has_room() const { return !full_.test(write_bank_); }
+  bool available() const { return full_.test(read_bank_); }
 
   void push(const T& entry, bool last) {
 #pragma HLS inline
