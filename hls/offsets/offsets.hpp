@@ -26,7 +26,7 @@ void offsets(hls::stream<Group<Offset>>& found, hls::stream<Group<MrcBeat>>& in,
              hls::stream<Group<MrcBeat>>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
-  static Ring<phase_step_t> steps;
+  static BeatRing<phase_step_t> steps;
   static Index<kUserBeats> beat = 0;
   static owner_t owner = 0;
   static centre_t centre = 0;

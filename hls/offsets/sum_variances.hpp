@@ -18,7 +18,7 @@ void sum_variances(hls::stream<Fused>& in, hls::stream<VarianceTotals>& totals,
                    hls::stream<ZBeat>& out) {
 #pragma HLS pipeline II = 1 style = flp
   LAMAFD_STAGE();
-  static Ring<variance_sum_t> ring;
+  static BeatRing<variance_sum_t> ring;
   static vector_count_t vectors = 0;
   static owner_t owner = 0;
   static bool empty = true, opened = false, bad = false;

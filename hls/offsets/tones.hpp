@@ -53,7 +53,7 @@ inline bool ends_slot(const tag_t& tag) {
 
 // A value for each beat of a vector. Those of the present beat are at the front.
 template <class T>
-class Ring {
+class BeatRing {
  public:
   const Group<T>& front() const { return beats_[0]; }
 
