@@ -11,7 +11,7 @@ MOST_LAYERS = 12  # the DM-RS has no more ports
 
 # The first pass over the pilots has to end before the second starts, so of a wide allocation it
 # reads only the middle. More pilots would not change what it finds.
-LEAST_MEASURED_PRBS, _MEASURED_CHANNELS = 32, 8192
+LEAST_MEASURED_PRBS, _MEASURED_CHANNELS = 32, 4096
 
 
 def measured_for_one_layer(antennas: int) -> int:
