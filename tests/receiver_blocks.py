@@ -48,7 +48,7 @@ _ODD_FORMATS = {"sample": 7, "phase_index": 7, "phasor": 10, "phase_step": 15, "
 _ODD_FORMATS |= {"averaged": "s17/18", "polynomial": "s19/20", "filtered": "s16/17", "h": 11}
 _ODD_FORMATS |= {"pilot_residual": "s11/14", "whitening": 5, "prb_noise": 4, "y": "s10/9"}
 DESIGNS = {
-    "one": _GRID.replace(prbs=2),
+    "one": _GRID.replace(prbs=4),
     "small": _GRID.replace(
         antennas=4, users=4, modulation="16qam", prbs=5, hardware={"antennas_per_beat": 2}
     ),

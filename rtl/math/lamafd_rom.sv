@@ -23,7 +23,7 @@ module lamafd_rom #(
   for (genvar first = 0; first < 1 << ADDRESS_W; first = first + PAGE) begin : g_page
     localparam int SHIFT = first < ENTRIES ? first * WIDTH : 0;
     localparam logic [PAGE*WIDTH-1:0] STORED = (PAGE * WIDTH)'(CONTENTS >> SHIFT);
-    localparam logic [PAGE*WIDTH-1:0] BITS = first < ENTRIES ? STORED : '0;
+    localparam logic [PAGE*WIDTH-1:0] BITS = first < ENTRIES ? STORED : (PAGE * WIDTH)'(0);
     initial for (int i = 0; i < PAGE; i++) entries[first+i] = BITS[i*WIDTH+:WIDTH];
   end
 

@@ -99,13 +99,16 @@ def test_allocations_beside_and_after_each_other_keep_their_own_modulations(arit
 def test_the_measurements_are_in_physical_units(arithmetic):
     allocation = Allocation(layers(0, 1, 2, 3), 12, [2, 11])
     delays, offsets = np.array([-0.5e-6, 0, 0.3e-6, 1.5e-6]), np.array([-700, 0, 150, 1300])
-    sent = send([allocation], n0=0.02, delays=delays, offsets=offsets, gains=[1, 0.5, 2, 1])
-    (result,) = receive(ARRAY, 300 * sent.grid, [allocation], arithmetic=arithmetic)
-    assert result.timing_offset == pytest.approx(delays, abs=0.1e-6)
-    assert result.frequency_offset == pytest.approx(offsets, abs=10)
-    assert result.sinr_db == pytest.approx(-mse_db(result, sent.symbols[0]), abs=0.7)
-    assert result.noise / 300**2 == pytest.approx(np.full(12, 0.02), rel=0.25)
-    assert np.mean(np.abs(result.channel / 300 - sent.channels[0]) ** 2) < 0.02 / 4 / 4
+    link, too_high_db = {"delays": delays, "offsets": offsets, "gains": [1, 0.5, 2, 1]}, []
+    for seed in range(5):  # one slot's SINR scatters with the error of its frequency offset
+        sent = send([allocation], n0=0.02, seed=seed, **link)
+        (result,) = receive(ARRAY, 300 * sent.grid, [allocation], arithmetic=arithmetic)
+        assert result.timing_offset == pytest.approx(delays, abs=0.1e-6)
+        assert result.frequency_offset == pytest.approx(offsets, abs=10)
+        assert result.noise / 300**2 == pytest.approx(np.full(12, 0.02), rel=0.25)
+        assert np.mean(np.abs(result.channel / 300 - sent.channels[0]) ** 2) < 0.02 / 4 / 4
+        too_high_db.append(result.sinr_db + mse_db(result, sent.symbols[0]))
+    assert np.abs(too_high_db).mean(axis=0).max() < 0.4
 
 
 def test_the_subcarrier_spacing_changes_only_the_units():

@@ -20,7 +20,7 @@ from lamafd._spec.records import ANTENNAS_PER_BEAT, BAD_FRAME, MODULATION
 # A page holds one PRB of one symbol, and each stored slot has a table of its pages. Three slots are
 # in the buffer at once: one's data leaves, the next one's pilots are measured, and a third arrives.
 PAGE_TABLES = 4
-_LEAST_SPARE_PRBS = 4
+_LEAST_SPARE_PRBS = 48
 SCHEDULE_PATIENCE = 4096  # cycles for which a slot without its schedule may hold the port grid
 
 _SEQUENCE = Field("slot_sequence", SLOT_SEQUENCE, "rises by 1 from slot to slot, and wraps")
@@ -75,7 +75,7 @@ STORED_BEAT = record(
 
 
 def slot_pages(prbs: int) -> int:
-    """1.25 slots. Below 16 PRBs that would not cover the receiver's latency, so it is up to 2."""
+    """1.25 slots. In a narrow carrier that would not last for the first pass, so it is up to 2."""
     return SYMBOLS * prbs + max(SYMBOLS * prbs // 4, SYMBOLS * min(prbs, _LEAST_SPARE_PRBS))
 
 
