@@ -59,7 +59,8 @@ class BeatRing {
 
   void turn(const Group<T> back) {
 #pragma HLS inline
-#pragma HLS array_partition variable = beats_ complete dim = 0
+#pragma HLS aggregate variable = beats_
+#pragma HLS array_partition variable = beats_ complete
     for (int beat = 0; beat + 1 < kUserBeats; ++beat) beats_[beat] = beats_[beat + 1];
     beats_[kUserBeats - 1] = back;
   }

@@ -108,7 +108,7 @@ void filter(hls::stream<AveragedBeat>& in, Shared<FilteredBeat, kReaders>& outs)
 
   if (stores) {
     const AveragedBeat beat = in.read();
-    const typename Window::Written at = window.write(beat);
+    const typename Window::Written at = window.store(beat);
     for (int antenna = 0; antenna < kAntennasPerBeat; ++antenna) {
       ring[2 * antenna][at.bank][at.index][at.pilot] = beat.averaged[antenna].re;
       ring[2 * antenna + 1][at.bank][at.index][at.pilot] = beat.averaged[antenna].im;

@@ -33,7 +33,7 @@ class FilterWindow {
     return ahead_ > 2 || (ahead_ == 2 && (before_ != 0 || ends(1))) || (ahead_ != 0 && ends(0));
   }
 
-  Written write(const AveragedBeat& beat) {
+  Written store(const AveragedBeat& beat) {
 #pragma HLS inline
 #pragma HLS array_partition variable = last_index_ complete
     const Written at = next_;

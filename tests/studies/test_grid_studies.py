@@ -14,6 +14,7 @@ from lamafd._spec.design import core_of
 from lamafd._spec.signals import RECEIVER_SIGNALS
 from lamafd._studies.cost import cost, cost_by_block
 from lamafd._studies.known_channel import error_share, loss_db
+from lamafd._studies.parts import lut_equivalents
 from lamafd._studies.ranges import measured_formats
 from lamafd._studies.search import Move
 from lamafd._studies.slot_runs import RepeatedSlot, received
@@ -99,7 +100,7 @@ def test_what_a_grid_cannot_do_is_refused():
 def test_a_search_gets_the_bits_of_the_receiver_whatever_it_tried_before():
     slot = slot_model({"schedule": "mixed"}, DESIGN.replace(modulation="qpsk")).draw([1], 3, 0.05)
     repeated, seen = RepeatedSlot(slot), set()
-    for formats, level in (({}, 0), ({"z": 6}, 0), ({"estimate": 5}, 0), ({}, -25), ({}, 0)):
+    for formats, level in (({}, 0), ({"z": 6}, 0), ({"filtered": 5}, 0), ({}, -25), ({}, 0)):
         design = DESIGN.replace(formats=formats)
         timing = slot.allocations, slot.number
         expected = lamafd.receive(design, slot.words(level), *timing)
@@ -113,7 +114,7 @@ def test_a_search_gets_the_bits_of_the_receiver_whatever_it_tried_before():
 
 def test_measured_formats_hold_the_estimators_signals():
     model = slot_model({}, DESIGN)
-    tight = DESIGN.replace(formats={"averaged": "s12/14", "estimate": "s12/14"})
+    tight = DESIGN.replace(formats={"averaged": "s12/14", "filtered": "s12/14"})
     formats = measured_formats(tight, model, [10], 1)
     mended = DESIGN.replace(formats={name: str(fmt) for name, fmt in formats.items()})
     slot = model.draw([2], 0, 0.025)
@@ -128,14 +129,14 @@ def test_each_bit_of_the_estimator_has_a_cost(name):
     assert cost(Move(name, 1).applied(DESIGN), smooth=True) < cost(DESIGN, smooth=True)
 
 
-def test_the_slot_buffer_costs_the_block_ram_that_its_bits_fill():
-    design = DESIGN.replace(antennas=64, prbs=273, formats={"sample": 9})
-    block_rams = 64 * 14 * 273 * (24 * 9 + 4) / 36_864
-    assert cost_by_block(design)["slot_buffer"] == pytest.approx(295 * block_rams, rel=0.02)
+def test_the_slot_buffer_costs_what_yosys_builds():
+    each = lut_equivalents({"lut": 6504, "ff": 18_660, "dsp": 0, "bram": 957})
+    estimate = cost_by_block(lamafd.Design.load("pusch100"))["slot_buffer"]
+    assert estimate == pytest.approx(2 * each, rel=0.02)
 
 
 @pytest.mark.slow
-def test_explore_narrows_the_estimator_and_the_equalizer_and_says_what_its_cost_is(tmp_path):
+def test_explore_narrows_the_estimator_and_the_equalizer(tmp_path):
     design, free = DESIGN.replace(clusters=1), ("sample", "filtered", "z")
     usual = core_of(design).formats
     given = design.replace(formats={name: str(usual[name]) for name in usual if name not in free})
@@ -143,4 +144,4 @@ def test_explore_narrows_the_estimator_and_the_equalizer_and_says_what_its_cost_
     assert found.passed, found.reason
     assert found.headroom_db == 18
     assert all(core_of(found.chosen).formats[name].width < usual[name].width for name in free)
-    assert "not held against synthesis" in found.report.read_text(encoding="utf-8")
+    assert "slot_buffer" in found.report.read_text(encoding="utf-8")

@@ -105,7 +105,7 @@ class BitTrueScalars(FloatingScalars):
     """Constants are rounded to the nearest, and all else is truncated."""
 
     def __init__(self, arithmetic: BitTrue) -> None:
-        self._arithmetic, formats = arithmetic, arithmetic.formats
+        self._rounding, formats = arithmetic, arithmetic.formats
         self._angle_bits, self._angles_found = angle_bits(formats["angle"]), 0
         self._phasors = phasors(formats["phase_index"].width, formats["phasor"])
 
@@ -131,7 +131,7 @@ class BitTrueScalars(FloatingScalars):
             else:
                 x, y, turns = x + (y >> shift), y - (x >> shift), turns + step
         angle = self.turned_back(turns / (1 << self._angle_bits), 0)
-        self._arithmetic.traced("angle", angle, f"polar{self._angles_found}")
+        self._rounding.traced("angle", angle, f"polar{self._angles_found}")
         self._angles_found += 1
         return x * COUNT, angle
 

@@ -63,8 +63,7 @@ class RepeatedSlot:
         return self.slot.grid.nbytes * (1 + 2 * _KEPT * (2 + users // SYMBOLS))
 
     def received(self, design: Design, level_db: float) -> list[Equalized]:
-        own = core_of(design).formats
-        formats = {name: own[name] for name in _READ if name in own}
+        formats = {name: fmt for name, fmt in core_of(design).formats.items() if name in _READ}
         kept, key = self._fronts.get(level_db, {}), tuple(formats.values())
         fronts = kept.get(key) or list(self._estimated(design, formats, level_db))
         others = [pair for pair in kept.items() if pair[0] != key]
