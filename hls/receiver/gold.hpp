@@ -15,7 +15,7 @@ GoldState gold_after(GoldState state) {
     state.x1 >>= 1;
     state.x1[kTop] = fed_back;
     state.mask <<= 1;
-    if (wraps) state.mask ^= kX2Taps;
+    if (wraps) state.mask ^= gold_register_t(kX2Taps);
   }
   return state;
 }
