@@ -28,6 +28,7 @@ ARRAY = lamafd.Design(
     antennas=64, users=8, clusters=2, architecture="pd", equalizer="lmmse", input="grid"
 )
 MOST_RESCALING_GAIN, MOST_ROUNDING_LOSS_DB = 0.01, 0.1
+_MOST_SATURATED = 0.01
 _FACTORS = np.geomspace(0.25, 4, 25)  # by which the LLRs are rescaled
 
 
@@ -104,28 +105,31 @@ def missing_share(margins: Reals) -> float:
     return float(np.log1p(np.exp(-margins.astype(np.float32).clip(-60, 60))).mean() / math.log(2))
 
 
-def link_case(case: Case, slots: Slots) -> tuple[dict[str, float], float]:
+def link_case(
+    case: Case, slots: Slots, ours: lamafd.Design | None = None
+) -> tuple[dict[str, float], float]:
     """Each receiver's SNR for the case's share, and what rescaling gains our LLRs there."""
 
     def margins(receiver: str, snr_db: float) -> Reals:
-        llrs = ((RECEIVERS[receiver](slots.design, s), s.sent[0].bits) for s in slots.at(snr_db))
+        design = ours if ours and receiver == "bit-true" else slots.design
+        llrs = ((RECEIVERS[receiver](design, s), s.sent[0].bits) for s in slots.at(snr_db))
         return np.concatenate([llr * (1 - 2 * bits) for llr, bits in llrs])
 
     def excess(receiver: str, snr_db: float) -> float:
         return math.log(missing_share(margins(receiver, snr_db)) / (1 - case.share))
 
     snrs = {name: crossing_snr(cache(partial(excess, name)), case.near_db) for name in RECEIVERS}
-    ours = margins("bit-true", min(snrs["bit-true"], 60))
-    return snrs, missing_share(ours) - min(missing_share(factor * ours) for factor in _FACTORS)
+    own = margins("bit-true", min(snrs["bit-true"], 60))
+    return snrs, missing_share(own) - min(missing_share(factor * own) for factor in _FACTORS)
 
 
-def link(channel: str, drops: str | None, slots: int) -> bool:
+def link(channel: str, drops: str | None, slots: int, design: lamafd.Design | None) -> bool:
     """How far each receiver is behind L-MMSE that is told H and N0, in dB."""
     print(f"{'case':30}", *(f"{name:>18}" for name in RECEIVERS), "  rescaling gains")
     met = True
     for name, case in CASES.items():
         more = 4 if case.layers * case.prbs < 32 else 1  # for as little scatter as the others
-        snrs, gain = link_case(case, Slots(case, more * slots, channel, drops))
+        snrs, gain = link_case(case, Slots(case, more * slots, channel, drops), design)
         known, ours, *peers = snrs.values()
         figures = [known, *(each - known for each in (ours, *peers))]
         print(f"{name:30}", *(f"{each:18.2f}" for each in figures), f"{gain:17.4f}", flush=True)
@@ -152,21 +156,27 @@ def rounding_loss_db(design: lamafd.Design, slots: Sequence[Slot], dbfs: float) 
     return float(lost / np.sum(1 - errors["float"]))
 
 
-def rounding(channel: str, drops: str | None, slots: int) -> bool:
+def saturated_share(design: lamafd.Design, slots: Sequence[Slot]) -> float:
+    return float(np.mean([received(design, slot, "fixed")[0].saturated.mean() for slot in slots]))
+
+
+def rounding(channel: str, drops: str | None, slots: int, design: lamafd.Design | None) -> bool:
     """Bit-true against floating point, for lama-lmmse with the compact link. The loss is in dB."""
-    levels, worst = (-12, -48), 0.0
-    print("layers  powers  SNR after combining", *(f"{level:6} dBFS" for level in levels))
+    design = design or ARRAY.replace(equalizer="lama-lmmse", link="compact", modulation="256qam")
+    levels, met = (-12, -48), True
+    headings = (f"{level:6} dBFS" for level in levels)
+    print("layers  powers  SNR after combining", *headings, "  saturated")
     for layers, (spread, snr_db) in product(
         (1, 3, 8), ((0, -10), (0, 0), (0, 20), (0, 35), (10, 0), (10, 25))
     ):
         modulation = "qpsk" if snr_db < 10 else "256qam"
         drawn = Slots(Case(modulation, 0, 0, layers, power_spread=spread), slots, channel, drops)
-        design = drawn.design.replace(equalizer="lama-lmmse", link="compact", modulation="256qam")
         noisy = list(drawn.at(snr_db + 10 * math.log10(layers / design.antennas)))
         losses = [rounding_loss_db(design, noisy, level) for level in levels]
-        print(f"{layers:6} {f'±{spread}':>7} {snr_db:20}", *(f"{each:11.3f}" for each in losses))
-        worst = max(worst, *losses)
-    return worst <= MOST_ROUNDING_LOSS_DB
+        flagged, figures = saturated_share(design, noisy), (f"{each:11.3f}" for each in losses)
+        print(f"{layers:6} {f'±{spread}':>7} {snr_db:20}", *figures, f"{flagged:11.2%}", flush=True)
+        met &= max(losses) <= MOST_ROUNDING_LOSS_DB and flagged < _MOST_SATURATED
+    return met
 
 
 def grids(file: str) -> bool:
@@ -213,5 +223,6 @@ if __name__ == "__main__":
             continue
         own.add_argument("channel", help="tdla30, tdlb100, tdlc300, or a file of paths at 30 km/h")
         own.add_argument("--drops", help="of the file, as in 0:11")
+        own.add_argument("--design", type=lamafd.Design.load, help="64×8, such as pusch100")
         own.add_argument("--slots", type=count, default=slots)
     run(parser, main)
