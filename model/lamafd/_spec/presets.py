@@ -54,13 +54,13 @@ EXPLORED_FORMATS = {
         reciprocal=u10/10 link_gram=s14/13 link_mrc=s13/12 link_exponent=u3/0
     """),
     "pusch100": _formats("""
-        whitening=u6/6 h=s16/14 y=s12/10 n0=u2/13 gram=s23/21 mrc=s20/17 shift=u3/0 loading=u12/12
-        factor=s16/13 ratio=s15/12 pivot_index=u8/8 pivot_reciprocal=u12/12 rough=s6/4 energy=u11/10
-        spread=u15/10 shortfall=u14/14 unbias=u14/6 scaled=s15/12 forward=s20/17 quotient=s14/10
-        biased=s13/10 gain=u24/5 a=s13/9 w=u12/6 noise=u20/13 x=s14/8 interference=u18/12 z=s17/9
-        tau=u22/13 rho=u18/7 magnitude=u7/6 log_rho=u4/0 s=s9/7 var=u6/8 excess=u14/13 share=u5/4
-        weighted=s21/6 numerator=s14/7 variance=u20/13 llr=s8/4 reciprocal_index=u8/8
-        reciprocal=u8/8 link_gram=s11/10 link_mrc=s10/9 link_exponent=u4/0
+        whitening=u6/6 h=s17/15 y=s14/12 n0=u2/13 gram=s23/21 mrc=s22/19 shift=u3/0 loading=u12/12
+        factor=s17/14 ratio=s15/12 pivot_index=u8/8 pivot_reciprocal=u13/13 rough=s6/4 energy=u11/10
+        spread=u13/8 shortfall=u14/14 unbias=u14/6 scaled=s17/14 forward=s20/17 quotient=s16/12
+        biased=s13/10 gain=u24/8 a=s14/10 w=u12/6 noise=u22/15 x=s15/9 interference=u19/13 z=s19/11
+        tau=u22/13 rho=u20/9 magnitude=u7/6 log_rho=u4/0 s=s11/9 var=u6/8 excess=u15/14 share=u5/4
+        weighted=s22/7 numerator=s15/8 variance=u21/13 llr=s8/4 reciprocal_index=u10/10
+        reciprocal=u11/11 link_gram=s12/11 link_mrc=s12/11 link_exponent=u4/0
     """),
     "fpga2014": _formats("""
         h=s11/10 y=s11/9 n0=u12/15 gram=s22/16 mrc=s20/13 shift=u3/0 loading=u16/17 factor=s22/19
