@@ -67,9 +67,12 @@ PRESETS = {
     "paper": Run("paper", vectors=100),
     "tiny": Run("tiny"),
 }
+# One allocation with two DM-RS positions. `make soak` gives the pace of the other schedules.
+RECEIVER = {"pusch100": Run("pusch100", vectors=1, stimulus="--schedule full --snr 20 --only rtl")}
 SEEDS = {f"seed-{n}": Run("fpga2017", vectors=0, synth=f"--timing --seed {n}") for n in (1, 2, 3)}
 RUNS = {
     **PRESETS,
+    **RECEIVER,
     **SEEDS,
     "nr40-12-vectors": Run("nr40", "vectors_per_channel=12", 240, synth=None),
     **SCALING,
@@ -93,6 +96,8 @@ LIMITS: dict[str, Figures] = {
     "paper": {"cycles": 32, "latency": 324, "path_ns": 2.97},
     "tiny": {"cycles": 4, "latency": 111, "path_ns": 2.79},
 }
+PUSCH100 = {"cycles_per_slot": 184_320, "last_llr_cycles": 202_752, "path_ns": 2.5}
+PUSCH100 |= {"dsp": 1050, "lut": 130_000, **EVERY_PRESET}
 
 
 def command(*words: object) -> Figures:
@@ -113,7 +118,7 @@ def measure(name: str, out: Path) -> Figures:
     figures = {}
     if run.vectors:
         figures = command("verify", *shared, "--vectors", run.vectors, *run.stimulus.split())
-        figures["trips_per_vector"] = figures["kernel_trips_per_vector"]["whole_kernel"]
+        figures["trips_per_vector"] = figures["kernel_trips_per_vector"].get("whole_kernel")
     if run.synth is not None:
         figures |= command("synth", *shared, *run.synth.split())
     if name in WITH_LOSS:
@@ -152,6 +157,8 @@ def preset_targets(name: str, figures: Figures) -> list[Target]:
 def targets(found: dict[str, Figures]) -> list[Target]:
     """Those whose designs have been measured."""
     rows = [row for name in PRESETS if name in found for row in preset_targets(name, found[name])]
+    for name in filter(found.__contains__, RECEIVER):
+        rows += [(f"{name}: {key}", found[name][key], most) for key, most in PUSCH100.items()]
     if ACCURACY in found:
         rows += [
             ("nr100: dB behind floating-point lmmse", found[ACCURACY]["behind_lmmse_db"], 0.1),

@@ -8,6 +8,7 @@ import pytest
 
 from grid_designs import GRID
 from lamafd import Design, export
+from lamafd._codegen.target import USUAL_TARGET, misfit
 from lamafd._spec.latency import estimated_latency
 from lamafd._system.tools import hls_headers, tool_environment
 from marks import slow, sweep
@@ -187,3 +188,10 @@ def test_a_receiver_passes_its_testbench_and_fails_a_changed_measurement(tmp_pat
     path.write_text(" ".join(words))
     status, output = run(folder, job)
     assert (status != 0, finding in output) == (True, True), output
+
+
+def test_pusch100_needs_more_memory_than_the_usual_part_has():
+    """64 antennas, 1.25 slots of 273 PRBs and 18 bits make 63 Mbit."""
+    design = Design.load("pusch100")
+    assert "it needs about 63 Mbit of memory of 35." in misfit(design, USUAL_TARGET)
+    assert misfit(design.replace(prbs=100), USUAL_TARGET) is None

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from lamafd._caller import option
 from lamafd._errors import LamafdError
+from lamafd._spec.allocation import PRB
 from lamafd._spec.coverage import MAX_CLUSTERS
-from lamafd._spec.design import Design
+from lamafd._spec.design import Design, core_of
+from lamafd._spec.receiver.slot import slot_pages
 from lamafd._studies.cost import dsp_blocks_and_luts
 
 
@@ -44,12 +46,16 @@ class Target:
 
 
 USUAL_TARGET = Target()
-_USUAL_PART_HAS = {"DSP blocks": 1824, "LUTs": 216_960}  # by AMD's DS890
+_USUAL_PART_HAS = {"DSP blocks": 1824, "LUTs": 216_960, "Mbit of memory": 35}  # by AMD's DS890
 
 
 def misfit(design: Design, target: Target) -> str | None:
     """A warning, if the whole core is too large for the usual part. No other part is known."""
-    needs = dict(zip(_USUAL_PART_HAS, dsp_blocks_and_luts(design), strict=True))
+    core, stored = core_of(design), 0.0
+    if core.grid:
+        samples = slot_pages(design.prbs) * PRB * design.antennas
+        stored = samples * 2 * core.formats["sample"].width / 2**20
+    needs = dict(zip(_USUAL_PART_HAS, (*dsp_blocks_and_luts(design), stored), strict=True))
     lacks = [
         f"about {needs[name]:,.0f} {name} of {most:,}"
         for name, most in _USUAL_PART_HAS.items()

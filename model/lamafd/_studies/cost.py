@@ -7,6 +7,7 @@ from collections import Counter
 
 from lamafd._spec.chain import instances
 from lamafd._spec.design import Design
+from lamafd._spec.receiver.slot import SLOT_BUFFER
 from lamafd._studies.inverse_cost import InverseBlocks
 from lamafd._studies.link_cost import LinkBlocks
 from lamafd._studies.parts import DSP, dsp_blocks
@@ -45,8 +46,10 @@ def cost_by_block(design: Design, smooth: bool = False) -> dict[str, float]:
 
 
 def dsp_blocks_and_luts(design: Design) -> tuple[float, float]:
-    logic = sum(_costs(_WithFreeDsp(design, smooth=False)).values())
-    return (cost(design) - logic) / DSP, _LUT_SHARE * logic
+    """The slot buffers are left out of the LUTs, since they are nearly all block RAM."""
+    costs = _costs(_WithFreeDsp(design, smooth=False))
+    logic = sum(costs.values())
+    return (cost(design) - logic) / DSP, _LUT_SHARE * (logic - costs.get(SLOT_BUFFER.name, 0))
 
 
 class _WithFreeDsp(_Blocks):
