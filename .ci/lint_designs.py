@@ -22,25 +22,29 @@ from lamafd._synth.yowasp import require_programs
 from lamafd._system.programs import YOSYS
 from lamafd._system.tools import hls_headers, tool_environment
 from lamafd._vectors.plan import plan_corners
+from lamafd._vectors.slot_plan import Length, plan_slot_corners
 
 (YOSYS_PROGRAM,) = require_programs(YOSYS)
 TESTED = runpy.run_path(str(source_root() / "tests" / "designs.py"))
+TESTED |= runpy.run_path(str(source_root() / "tests" / "grid_designs.py"))
 PRESETS = {name: Design.load(name) for name in ("default", "fpga2014", "fpga2017", "nr100")}
 DESIGNS: dict[str, Design] = {
     name: design
-    for group in ("SMALL", "INVERSE", "COMPACT", "WIDE")
+    for group in ("SMALL", "INVERSE", "COMPACT", "WIDE", "GRID")
     for name, design in TESTED[group].items()
 } | PRESETS
 SLOW_CHECKS_ON = {  # both architectures, each with one of the kernel's two programs
     "wide-mix": ("lamafd_chips", "chips_testbench"),
     "compact-fd": ("lamafd_top",),
     "wide-lama": ("lamafd_top", "testbench"),
+    "grid-pd": ("lamafd_top", "testbench"),
     "far-apart-formats": ("lamafd_chips", "chips_testbench"),
 }
 # Every equalizer, both links in FD and in PD, and the smallest and the largest sizes.
 IN_CI = (
     *("nr100", "wide-mix", "compact-fd", "wide-lama"),
     *("odd", "mrc", "one-by-one", "lmmse-odd", "wide-zf", "mix-one-user"),
+    *("grid-pd", "grid-fd-compact"),
 )
 STYLE_CHECKED: set[str] = set()
 
@@ -85,7 +89,11 @@ def complaints(name: str) -> list[str]:
     """A warning counts as much as an error."""
     with tempfile.TemporaryDirectory() as folder:
         design, sources = DESIGNS[name], Path(folder) / "rtl"
-        export(plan_corners(design, Schedule.of(design), 2, 1), USUAL_TARGET, Path(folder), SILENT)
+        if design.input == "grid":
+            plan = plan_slot_corners(design, Schedule.of(design), Length(slots=1), 1)
+        else:
+            plan = plan_corners(design, Schedule.of(design), 2, 1)
+        export(plan, USUAL_TARGET, Path(folder), SILENT)
         found = []
         for command in commands(name, sources):
             run = subprocess.run(

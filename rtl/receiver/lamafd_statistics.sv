@@ -37,8 +37,8 @@ module lamafd_statistics
   localparam int GIVEN_AT = 8;
   localparam int SETUP_W = PHASE_STEP_W + PRB_NUMBER_W + LAYER_W + 2 + DMRS_W;
   localparam int WORD_W = $clog2(STATISTICS);
-  localparam int MAGNITUDE_W = LAG_SUM_W - 1;  // without its sign
-  localparam int AMOUNT_W = $clog2(MAGNITUDE_W);
+  localparam int SUM_MAGNITUDE_W = LAG_SUM_W - 1;  // without its sign
+  localparam int AMOUNT_W = $clog2(SUM_MAGNITUDE_W);
 
   logic [SETUP_W-1:0] setup;
   logic [PHASE_STEP_W-1:0] step;
@@ -86,13 +86,14 @@ module lamafd_statistics
   );
 
   logic [LAG_SUM_W:0] sum_s4;
-  logic [MAGNITUDE_W-1:0] energy_q, lost_q;  // the second marks the bits that the shift pushes out
+  logic [SUM_MAGNITUDE_W-1:0]
+      energy_q, lost_q;  // the second marks the bits that the shift pushes out
   logic [AMOUNT_W-1:0] amount_q;
   logic [3*LAG_SUM_W-1:0] three;
   logic [1:0] part_s3;
   logic far_s3, absent_s3, absent;
 
-  assign scaled = energy_q[MAGNITUDE_W-1] || amount_q == AMOUNT_W'(MAGNITUDE_W - 1);
+  assign scaled = energy_q[SUM_MAGNITUDE_W-1] || amount_q == AMOUNT_W'(SUM_MAGNITUDE_W - 1);
   assign absent = (giving_q && silent_q) ||
       (entry > 3'd4 && (part == '0 || 2'(entry) > dmrs.last_position));
   assign three = far_s3 ? sums_i[3*LAG_SUM_W+:3*LAG_SUM_W] : sums_i[0+:3*LAG_SUM_W];
@@ -110,13 +111,15 @@ module lamafd_statistics
     end
 
     if (fetching_q[4]) begin
-      {energy_q, amount_q, lost_q} <= {sum_s4[MAGNITUDE_W-1:0], AMOUNT_W'(0), MAGNITUDE_W'(0)};
+      {energy_q, amount_q, lost_q} <= {
+        sum_s4[SUM_MAGNITUDE_W-1:0], AMOUNT_W'(0), SUM_MAGNITUDE_W'(0)
+      };
     end else if (!scaled) begin
       {energy_q, amount_q, lost_q} <= {
-        energy_q << 1, amount_q + 1'b1, 1'b1, lost_q[MAGNITUDE_W-1:1]
+        energy_q << 1, amount_q + 1'b1, 1'b1, lost_q[SUM_MAGNITUDE_W-1:1]
       };
     end
-    silent_q <= !energy_q[MAGNITUDE_W-1];
+    silent_q <= !energy_q[SUM_MAGNITUDE_W-1];
 
     layer_o  <= layer;
     entry_o  <= entry == 3'd3 || entry == 3'd4 ? entry - 3'd3 : entry;
@@ -144,18 +147,18 @@ module lamafd_statistics
   localparam int COARSE_W = KEPT_F + 7;
 
   logic [LAG_SUM_W:0] unlike_sign;
-  logic [MAGNITUDE_W+COARSE_W-1:0] padded;
+  logic [SUM_MAGNITUDE_W+COARSE_W-1:0] padded;
   logic [COARSE_W-1:0] coarse_s5;
   logic [KEPT_F:0] scaled_s6;
   logic [2:0] fine;
   logic negative_s5, overflows_s5;
 
   assign unlike_sign = sum_s4 ^ {(LAG_SUM_W + 1) {sum_s4[LAG_SUM_W]}};
-  assign padded = {sum_s4[MAGNITUDE_W-1:0], COARSE_W'(0)};
+  assign padded = {sum_s4[SUM_MAGNITUDE_W-1:0], COARSE_W'(0)};
   assign fine = 3'(amount_q);
 
   always_ff @(posedge clk_i) begin
-    coarse_s5 <= COARSE_W'(padded << {amount_q >> 3, 3'd0} >> MAGNITUDE_W);
+    coarse_s5 <= COARSE_W'(padded << {amount_q >> 3, 3'd0} >> SUM_MAGNITUDE_W);
     negative_s5 <= sum_s4[LAG_SUM_W];
     overflows_s5 <= |(unlike_sign &{2'b11, lost_q});
     scaled_s6 <= {
