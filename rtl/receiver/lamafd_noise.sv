@@ -29,14 +29,16 @@ module lamafd_noise
     output prb_gain_t out_o
 );
   localparam int COUNT_W = 5;  // 8 symbols in 3 groups
-  localparam int SHARE_F = max(LEVERAGE_SUM_F, 3);
-  localparam int SHARE_W = max(LEVERAGE_SUM_W - LEVERAGE_SUM_F, COUNT_W) + 1 + SHARE_F;
+  localparam int DIMENSIONS_F = max(LEVERAGE_SUM_F, 3);
+  localparam int DIMENSIONS_W = max(LEVERAGE_SUM_W - LEVERAGE_SUM_F, COUNT_W) + 1 + DIMENSIONS_F;
   localparam int TERMS_W = $clog2(36 * ANTENNAS + 1);
-  localparam int OPERAND_F = max(max(RESIDUAL_ENERGY_F, WORD_ENERGY_F), SHARE_F);
+  localparam int OPERAND_F = max(max(RESIDUAL_ENERGY_F, WORD_ENERGY_F), DIMENSIONS_F);
   localparam int ENERGY_INTEGER = max(
       RESIDUAL_ENERGY_W - RESIDUAL_ENERGY_F, WORD_ENERGY_W - WORD_ENERGY_F
   );
-  localparam int OPERAND_W = max(ENERGY_INTEGER, max(SHARE_W - SHARE_F, TERMS_W)) + OPERAND_F;
+  localparam int OPERAND_W = max(
+      ENERGY_INTEGER, max(DIMENSIONS_W - DIMENSIONS_F, TERMS_W)
+  ) + OPERAND_F;
   // The gain has a fraction bit more than a logarithm, and counts from the lowest that is allowed.
   localparam int GAIN_LOG_F = PRB_NOISE_W + 1;
   localparam int GAIN_LOG_W = GAIN_OCTAVES_W + GAIN_LOG_F;
@@ -65,8 +67,8 @@ module lamafd_noise
   dmrs_t dmrs;
   logic [MANTISSAS_AT:1] step_q;
   logic [COUNT_W-1:0] symbols, dimensions_q, boosted_q;
-  logic [SHARE_W-1:0] leverage, eighth, left_q, with_leverage_q;
-  logic signed [SHARE_W-1:0] unfitted_q;
+  logic [DIMENSIONS_W-1:0] leverage, eighth, left_q, with_leverage_q;
+  logic signed [DIMENSIONS_W-1:0] unfitted_q;
   logic [TERMS_W-1:0] terms_q;
   logic [OPERAND_W-1:0] operand_q;
   logic signed [LOGARITHM_W-1:0] log, with_error_q, least_q, larger_q, unit_q, exact_q;
@@ -76,8 +78,8 @@ module lamafd_noise
 
   assign take = in_valid_i && in_ready_o;
   assign dmrs = prb_q.dmrs;
-  assign leverage = SHARE_W'(prb_q.leverage) << (SHARE_F - LEVERAGE_SUM_F);
-  assign eighth = SHARE_W'(dimensions_q) << (SHARE_F - 3);
+  assign leverage = DIMENSIONS_W'(prb_q.leverage) << (DIMENSIONS_F - LEVERAGE_SUM_F);
+  assign eighth = DIMENSIONS_W'(dimensions_q) << (DIMENSIONS_F - 3);
   assign unused_fields = ^dmrs;
 
   // These follow from prb_q, and stay. The count of dimensions is ready at step 2, and left_q at 4.
@@ -88,8 +90,8 @@ module lamafd_noise
     dimensions_q <= times(symbols, prb_q.groups);
     boosted_q <= times(symbols, dmrs.cdm_groups);
     terms_q <= terms_of(dmrs.type_2, symbols != 1, dmrs.cdm_groups);
-    unfitted_q <= (SHARE_W'(dimensions_q) << SHARE_F) - leverage;
-    with_leverage_q <= (SHARE_W'(boosted_q) << SHARE_F) + leverage;
+    unfitted_q <= (DIMENSIONS_W'(dimensions_q) << DIMENSIONS_F) - leverage;
+    with_leverage_q <= (DIMENSIONS_W'(boosted_q) << DIMENSIONS_F) + leverage;
     left_q <= unfitted_q > $signed(eighth) ? unfitted_q : eighth;
   end
 
@@ -97,9 +99,9 @@ module lamafd_noise
     if (step_q[OPERAND_AT-1]) begin
       operand_q <= OPERAND_W'(prb_q.residual) << (OPERAND_F - RESIDUAL_ENERGY_F);
     end else if (step_q[OPERAND_AT]) begin
-      operand_q <= OPERAND_W'(left_q) << (OPERAND_F - SHARE_F);
+      operand_q <= OPERAND_W'(left_q) << (OPERAND_F - DIMENSIONS_F);
     end else if (step_q[OPERAND_AT+1]) begin
-      operand_q <= OPERAND_W'(with_leverage_q) << (OPERAND_F - SHARE_F);
+      operand_q <= OPERAND_W'(with_leverage_q) << (OPERAND_F - DIMENSIONS_F);
     end else if (step_q[OPERAND_AT+2]) begin
       operand_q <= OPERAND_W'(prb_q.received) << (OPERAND_F - WORD_ENERGY_F);
     end else begin
