@@ -1,8 +1,11 @@
 """The blocks that give H and y, in the shapes and formats that choose their other branches."""
 
+from itertools import product
+
 import pytest
 
 from lamafd._spec.receiver.whitening import STEPS
+from marks import sweep_except
 from receiver_blocks import DESIGNS, Bench, busy_slot, varied_slots
 
 SHAPES = {
@@ -24,9 +27,10 @@ SHAPES = {
 }
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", ["icarus", "kernel"])
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(
+    ("shape", "kind"),
+    sweep_except(product(SHAPES, ["icarus", "kernel"]), in_ci=[("short", "icarus")]),
+)
 def test_h_and_y_are_the_models_under_stalls(shape, kind, tmp_path):
     bench = Bench(SHAPES[shape], list(STEPS), tmp_path)
     bench.check(bench.build(kind), varied_slots(SHAPES[shape], seed=5, count=3), seed=2)
