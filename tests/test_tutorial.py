@@ -28,8 +28,8 @@ def test_the_tutorial_leads_to_an_exported_core_that_passes(tmp_path):
     assert "warning" not in run.stderr
     assert all((tmp_path / name).exists() for name in re.findall(r"`(out/\S+)`", text))
     assert len(re.findall(r"^PASS  (C\+\+|HLS|RTL|Accuracy)", run.stdout, re.MULTILINE)) == 9
-    assert "PASS" in run.stdout.splitlines()[-1]
-    assert len(re.findall(r"^PASS: ", run.stdout, re.MULTILINE)) == 2  # one for each export
+    assert re.search(r"^PASS: \d+ vectors, 0 mismatches", run.stdout, re.MULTILINE)
+    assert (tmp_path / "receiver/vectors/measurements.hex").stat().st_size
 
     with (tmp_path / "out/ser/ser.csv").open() as file:
         rows = [(row["snr_db"], float(row["ser"])) for row in csv.DictReader(file)]
