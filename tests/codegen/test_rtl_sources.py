@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 from designs import INVERSE, SMALL
+from grid_designs import GRID
 from lamafd import Design
 from lamafd._codegen.sources import source_root, write_rtl
 from simulation import write_rtl_with
@@ -48,6 +49,13 @@ BAD_INVERSE = [
     ("forward", {}, {"SOLVE_LANES": 6}, "SPREAD_LANES must divide SOLVE_LANES"),
     ("rows", {}, {"USERS_PER_BEAT": 3}, "USERS_PER_BEAT must divide SOLVE_LANES"),
 ]
+BAD_RECEIVER = [
+    ("corner_turn", {"TURNS": 3}, {}, "TURNS must be even, and at least ROWS and COLUMNS"),
+    ("scalar_units", {}, {"SINE_READY": 7}, "The program must be assembled for the latencies"),
+    ("filter_table", {"ORDER": 4}, {}, "ORDER must be 0 to 3"),
+    ("energy", {"DEPTH": 24}, {}, "DEPTH must be a power of two, and at least 2"),
+]
+EVERY_BAD = BAD + BAD_INVERSE + BAD_RECEIVER
 
 
 def start_simulation(folder, module, parameters, constants, design=DESIGN):
@@ -62,11 +70,12 @@ def start_simulation(folder, module, parameters, constants, design=DESIGN):
     return subprocess.run(["vvp", "sim.vvp"], cwd=folder, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize(("module", "parameters", "constants", "rule"), BAD + BAD_INVERSE)
+@pytest.mark.parametrize(("module", "parameters", "constants", "rule"), EVERY_BAD)
 def test_a_bad_parameter_stops_the_simulation_with_its_rule(
     tmp_path, module, parameters, constants, rule
 ):
-    design = DESIGN if (module, parameters, constants, rule) in BAD else INVERTING
+    case = (module, parameters, constants, rule)
+    design = DESIGN if case in BAD else INVERTING if case in BAD_INVERSE else GRID["grid-one"]
     run = start_simulation(tmp_path, module, parameters, constants, design)
     assert (run.returncode != 0, rule in run.stdout) == (True, True), run.stdout
 
@@ -80,9 +89,7 @@ def test_every_rule_in_the_rtl_has_a_case():
     texts = [path.read_text() for path in (source_root() / "rtl").rglob("*.sv")]
     messages = re.findall(r'\$fatal\(1, "(.*)"\)', "".join(texts))
     assert messages
-    assert not [
-        text for text in messages if not any(rule in text for *_, rule in BAD + BAD_INVERSE)
-    ]
+    assert not [text for text in messages if not any(rule in text for *_, rule in EVERY_BAD)]
 
 
 def test_an_equalizer_that_does_not_iterate_gets_nothing_of_the_iterations(tmp_path):
@@ -93,6 +100,7 @@ def test_an_equalizer_that_does_not_iterate_gets_nothing_of_the_iterations(tmp_p
 
     (modules, constants), (fewer_modules, fewer_constants) = written("lama"), written("mrc")
     iterating = {"denoise", "posterior", "damp", "cancel", "sweep", "dot", "onsager"}
+    iterating |= {"belief", "rotate"}  # around the posterior
     assert modules - fewer_modules == iterating
     assert constants - fewer_constants >= {
         "MEAN_TABLE",
@@ -118,7 +126,7 @@ def test_every_product_says_where_it_belongs():
 
 
 def test_the_shared_modules_name_nothing_of_lamas():
-    lamas = r"\b(RESIDUAL|HISTORY|NOMINAL|DAMP|LAMA)\w*|\b[ABSVWX]_[WF]\b|B_CAP|lamafd_lama_pkg"
+    lamas = r"\b(HISTORY|NOMINAL|DAMP|LAMA)\w*|\b([ABSVWX]|RESIDUAL)_[WF]\b|B_CAP|lamafd_lama_pkg"
     paths = list((source_root() / "rtl").rglob("*.sv"))
     naming = {path for path in paths if re.search(lamas, path.read_text())}
     cancelling = {path for path in paths if path.stem in ("lamafd_match", "lamafd_refine")}

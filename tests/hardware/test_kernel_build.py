@@ -40,7 +40,8 @@ void other(hls::stream<GramBeat>& grams, hls::stream<Group<MrcBeat>>& in,
   user.flags = in.read().user[0].flags;
   user.rho = 1;
   user.z = {1, 1};
-  user.z.re = posterior(user.z, user.rho, grams.read().label.modulation).s.re;
+  user.flags.label = grams.read().label;
+  user.z.re = posterior(user.z, user.rho, user.flags).s.re;
   write_to(out, {{user}});
 }
 }

@@ -114,7 +114,7 @@ def test_a_search_gets_the_bits_of_the_receiver_whatever_it_tried_before():
 
 def test_measured_formats_hold_the_estimators_signals():
     model = slot_model({}, DESIGN)
-    tight = DESIGN.replace(formats={"averaged": "s12/14", "filtered": "s12/14"})
+    tight = DESIGN.replace(formats={"averaged": "s12/18", "filtered": "s12/18"})
     formats = measured_formats(tight, model, [10], 1)
     mended = DESIGN.replace(formats={name: str(fmt) for name, fmt in formats.items()})
     slot = model.draw([2], 0, 0.025)
