@@ -31,7 +31,8 @@ class Rotation {
     if (!given_) return estimates;
     batch_.pass(
         [&](Tile at, const Equalized& own, const Complexes& phasor, Equalized& upright) {
-          upright = {path.narrow<Signal::z, kFlagged>(own.z * conjugate(phasor), at.flags), own.rho};
+          upright = {path.narrow<Signal::z, kFlagged>(own.z * conjugate(phasor), at.flags),
+                     own.rho};
         },
         estimates, phasors_.data(), upright_.data());
     return upright_.data();
